@@ -1,0 +1,33 @@
+# Finds what orthowave::dft links to, and lists it in ORTHOWAVE_DEPENDENCIES.
+find_package(PkgConfig REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(ZLIB REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(pugixml REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(CLI11 REQUIRED)
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3 fftw3f)
+pkg_check_modules(LIBXC REQUIRED IMPORTED_TARGET libxc)
+
+# OpenBLAS's OpenMP build shares this program's threads. Its pthread build starts more.
+find_library(OPENBLAS_LIBRARY openblas HINTS /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-openmp REQUIRED)
+find_path(OPENBLAS_INCLUDE_DIR openblas_config.h PATH_SUFFIXES openblas-openmp openblas REQUIRED)
+find_path(LAPACK_INCLUDE_DIR lapack.h HINTS ${OPENBLAS_INCLUDE_DIR} REQUIRED)
+if(NOT TARGET orthowave::openblas)
+  add_library(orthowave::openblas UNKNOWN IMPORTED)
+  set_target_properties(orthowave::openblas PROPERTIES IMPORTED_LOCATION ${OPENBLAS_LIBRARY}
+    INTERFACE_INCLUDE_DIRECTORIES "${OPENBLAS_INCLUDE_DIR};${LAPACK_INCLUDE_DIR}")
+endif()
+
+set(ORTHOWAVE_DEPENDENCIES OpenMP::OpenMP_CXX HDF5::HDF5 ZLIB::ZLIB fmt::fmt
+  nlohmann_json::nlohmann_json pugixml::pugixml tomlplusplus::tomlplusplus PkgConfig::FFTW
+  PkgConfig::LIBXC orthowave::openblas)
+
+if(ORTHOWAVE_MPI)
+  find_package(MPI COMPONENTS C)
+  if(MPI_FOUND)
+    list(APPEND ORTHOWAVE_DEPENDENCIES MPI::MPI_C)
+  endif()
+endif()

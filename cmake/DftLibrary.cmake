@@ -1,0 +1,22 @@
+include(Dependencies)
+
+add_library(orthowave_dft STATIC)
+add_library(orthowave::dft ALIAS orthowave_dft)
+orthowave_compile_settings(orthowave_dft)
+foreach(folder structure parallel pseudo basis energy ground_state io)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/src/orthowave/${folder}/*.cpp")
+  target_sources(orthowave_dft PRIVATE ${sources})
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
+set_target_properties(orthowave_dft PROPERTIES UNITY_BUILD_MODE GROUP)
+target_compile_options(orthowave_dft INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${ORTHOWAVE_CPU_FLAGS}>")
+# The library spreads work over threads itself.
+target_compile_definitions(orthowave_dft PRIVATE EIGEN_DONT_PARALLELIZE)
+target_link_libraries(orthowave_dft PUBLIC orthowave::stiefel PRIVATE ${ORTHOWAVE_DEPENDENCIES})
+
+file(GLOB sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/src/cli/*.cpp")
+if(EXISTS "${PROJECT_SOURCE_DIR}/src/cli/main.cpp")
+  add_executable(orthowave ${sources})
+  orthowave_compile_settings(orthowave)
+  target_link_libraries(orthowave PRIVATE orthowave::dft CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+endif()

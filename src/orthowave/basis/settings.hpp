@@ -1,0 +1,35 @@
+// The choice of plane waves, grid and k-points.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "orthowave/structure/cell.hpp"
+
+namespace orthowave {
+
+using GridShape = std::array<int, 3>;
+
+struct KPoint {
+  Vector3 k = Vector3::Zero();  ///< in units of the reciprocal vectors
+  double weight = 1;
+};
+
+struct BasisSettings {
+  double ecut = 0;  ///< keeps ½|k + G|² ≤ ecut
+  /// Unset, it is a fast size that holds the density without aliasing.
+  std::optional<GridShape> fft_grid = {};
+  /// Weights are normalized, and k is merged with −k, when the calculation is set up.
+  std::vector<KPoint> kpoints = {KPoint{}};
+};
+
+/// The points (i + shift)/divisions along each axis. A zero shift centres the grid on Γ.
+std::vector<KPoint> kpoint_grid(const std::array<int, 3>& divisions,
+                                const Vector3& shift = Vector3::Zero());
+
+/// Merges points that are equal or opposite up to a reciprocal lattice vector, and makes the weights
+/// sum to 1. Throws InputError if there are no points or a weight is not positive.
+std::vector<KPoint> reduce_by_time_reversal(const std::vector<KPoint>& points);
+
+}  // namespace orthowave

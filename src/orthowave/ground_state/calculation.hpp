@@ -1,0 +1,68 @@
+// What to compute, and how. Hartree and bohr.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "orthowave/basis/settings.hpp"
+#include "orthowave/energy/model.hpp"
+
+namespace orthowave {
+
+enum class Smearing { none, fermi_dirac, gaussian, cold };
+
+struct Electrons {
+  double charge = 0;
+  /// 2S + 1. If set, the two spins have orbitals of their own, even for 1. If unset, an even count
+  /// is a closed shell and an odd one a doublet; with smearing, atoms that carry a `moment` leave the
+  /// magnetization free.
+  std::optional<int> multiplicity = {};
+  std::optional<double> count = {};  ///< only for a system without atoms
+  int per_orbital = 2;               ///< 1 puts one electron in each orbital of an unpolarized system
+  Smearing smearing = Smearing::none;
+  double width = 0;  ///< zero gives whole occupations
+  /// Levels for each k-point and spin, filled and empty together. Unset, it is chosen.
+  std::optional<int> bands = {};
+};
+
+struct Calculation {
+  Structure structure;
+  Pseudopotentials pseudopotentials;
+  Model model;
+  BasisSettings basis;
+  Electrons electrons;
+};
+
+enum class Method {
+  afbb,        ///< preconditioned, with a quasi-Newton direction
+  afbb_paper,  ///< Algorithm 4.1 as published
+  scf,         ///< LOBPCG and Pulay mixing
+};
+
+enum class Start { atomic, random };
+
+/// `automatic` runs real orbitals at Γ, and goes on with complex ones only if they can lie lower.
+enum class OrbitalField { automatic, complex, real };
+
+struct SolverOptions {
+  Method method = Method::afbb;
+  double tolerance = 1e-6;  ///< bounds the residual ‖HX − X(X*HX)‖_F
+  Start start = Start::atomic;
+  std::uint64_t seed = 1;
+  OrbitalField orbitals = OrbitalField::automatic;
+  /// Unset, it is 200 SCF steps or 3000 AFBB iterations.
+  std::optional<int> max_iterations = {};
+  int threads = 0;  ///< 0 leaves the choice to OpenMP
+  bool forces = false;
+  bool stress = false;
+  double mixing = 0.7;  ///< SCF: the share of the new density
+  /// SCF: Kerker's screening wave number in 1/bohr; 0 turns it off. Unset, it is on with smearing.
+  std::optional<double> kerker = {};
+};
+
+struct RelaxOptions {
+  double force_tolerance = 3e-4;  ///< bounds each free force component, hartree/bohr
+  int max_steps = 200;
+};
+
+}  // namespace orthowave

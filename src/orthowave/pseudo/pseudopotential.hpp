@@ -1,0 +1,35 @@
+// A separable norm-conserving pseudopotential, whatever its origin. Hartree and bohr.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "orthowave/pseudo/radial_function.hpp"
+
+namespace orthowave {
+
+struct AtomicOrbital {
+  RadialFunction radial;  ///< ∫ r² R² dr = 1
+  double occupation = 0;  ///< electrons in the shell of the neutral atom
+};
+
+/// V = −Z·erf(r/(√2·core_radius))/r + short_range(r) + Σ_ij Σ_m |p_i Y_lm⟩ coupling_ij ⟨p_j Y_lm|
+struct Pseudopotential {
+  int element = 0;
+  double valence = 0;      ///< Z
+  std::string source;      ///< the table entry or file, for reports
+  std::string functional;  ///< "lda", "pbe" or libxc names joined by +; empty if unknown
+  double suggested_cutoff = 0;  ///< an ecut fit for chemistry; 0 if unknown
+
+  double core_radius = 1;
+  RadialFunction short_range;
+  std::vector<RadialFunction> projectors;  ///< l ≤ 3
+  Eigen::MatrixXd coupling;                ///< symmetric, and zero between different l
+  RadialFunction core_density;             ///< for the nonlinear core correction; may be empty
+
+  /// The pseudo-atom, which serves only as the start. See complete_pseudo_atom.
+  std::vector<AtomicOrbital> orbitals;
+  RadialFunction valence_density;
+};
+
+}  // namespace orthowave

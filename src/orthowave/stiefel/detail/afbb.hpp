@@ -1,0 +1,165 @@
+// Algorithm 4.1, the adaptive feasible BB-like method, on any Manifold.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "orthowave/stiefel/detail/line_search.hpp"
+#include "orthowave/stiefel/detail/secant_model.hpp"
+#include "orthowave/stiefel/detail/stopping.hpp"
+
+namespace orthowave::stiefel::detail {
+
+template <Manifold M, class Objective>
+class Afbb {
+ public:
+  using Point = typename M::Point;
+
+  Afbb(M& manifold, Objective& objective, const Options& options, const Hooks<Point>& hooks)
+      : manifold_(manifold),
+        objective_(objective),
+        options_(options),
+        hooks_(hooks),
+        model_(manifold, options, hooks),
+        line_search_(options),
+        stopping_(options) {}
+
+  Result<Point> run(Point start) {
+    x_ = std::move(start);
+    manifold_.project(x_);
+    rows_ = manifold_.rows(x_);
+    now_.value = record_ = evaluate(x_, gradient_);
+    now_.gradient_norm = norm(gradient_);
+
+    std::optional<Status> status = review();
+    while (!status) {
+      status = advance();
+      if (!status) status = review();
+    }
+    return finish(*status);
+  }
+
+ private:
+  double norm(const Point& a) { return std::sqrt(manifold_.inner(a, a)); }
+
+  double noise() const { return options_.value_noise + 16 * M::epsilon * std::abs(now_.value); }
+
+  double evaluate(const Point& x, Point& gradient) {
+    manifold_.shape_like(x, gradient);
+    const double value = objective_(x, gradient);
+    ++now_.evaluations;
+    manifold_.to_gradient(x, gradient);
+    return value;
+  }
+
+  std::optional<Status> review() {
+    const bool lowest = now_.value < record_ - noise();
+    if (lowest) record_ = now_.value;
+    const auto verdict = stopping_.verdict(now_, lowest);
+    if (verdict == Status::non_finite) return verdict;
+    const bool go_on = !hooks_.callback || hooks_.callback(now_, x_, gradient_);
+    return verdict || go_on ? verdict : Status::stopped;
+  }
+
+  /// Steps 2 to 4. Returns a status only if no step could be taken.
+  std::optional<Status> advance() {
+    auto [step, slope] = aim();
+    if (!(slope < 0) && model_.has_pairs()) {
+      model_.forget();
+      std::tie(step, slope) = aim();
+    }
+    if (!(slope < 0)) return std::isfinite(slope) ? Status::stalled : Status::non_finite;
+
+    model_.recycle(trial_, trial_gradient_);
+    const bool was_best = line_search_.at_best();
+    const bool below_noise = -step * slope <= 100 * noise();
+    const auto accepted = line_search_.search(
+        [this, slope = slope, below_noise](double tau) { return try_step(tau, slope, below_noise); },
+        step, slope);
+    if (!accepted) {
+      if (!std::isfinite(trial_value_ + trial_norm_)) return Status::non_finite;
+      return below_noise ? Status::stalled : Status::line_search_failed;
+    }
+    if (was_best && !line_search_.at_best()) {
+      manifold_.combine(1, x_, 0, x_, best_x_);
+      best_ = now_;
+    }
+    accept(*accepted, slope);
+    return std::nullopt;
+  }
+
+  /// Prepares the curve. Returns the first trial step, bounded by (4.4), and the slope.
+  std::pair<double, double> aim() {
+    model_.direction(x_, gradient_, scratch_, direction_);
+    const bool plain = !hooks_.preconditioner && !model_.has_pairs();
+    const double length = plain ? now_.gradient_norm : norm(direction_);
+    double step = model_.has_pairs() ? 1 : model_.curvature_step();
+    if (now_.iterations == 0) step = options_.initial_step.value_or(0.5 / length);
+    step = std::min({step, options_.max_step_length / length, options_.max_step});
+    step = std::max(step, options_.min_step_length / length);
+    return {step, manifold_.aim(x_, gradient_, direction_)};
+  }
+
+  /// F(Y(τ)) − F(X). Where that is lost in noise, the trapezoid rule on the gradients gives it.
+  double try_step(double tau, double slope, bool below_noise) {
+    manifold_.step(x_, direction_, tau, scratch_, trial_);
+    trial_value_ = evaluate(trial_, trial_gradient_);
+    trial_norm_ = norm(trial_gradient_);
+    if (!std::isfinite(trial_norm_)) return trial_norm_;
+    const double change = trial_value_ - now_.value;
+    if (!below_noise || !(std::abs(change) <= noise())) return change;
+    manifold_.combine(1, trial_, -1, x_, scratch_);
+    return tau * slope +
+           (manifold_.inner(scratch_, trial_gradient_) - manifold_.inner(scratch_, gradient_)) / 2;
+  }
+
+  void accept(double tau, double slope) {
+    std::swap(x_, trial_);
+    std::swap(gradient_, trial_gradient_);
+    Point& s = trial_;
+    Point& y = trial_gradient_;
+    manifold_.combine(1, x_, -1, s, s);
+    manifold_.combine(1, gradient_, -1, y, y);
+    if (stopping_.watches_changes()) {
+      stopping_.record_change(norm(s) / std::sqrt(rows_),
+                              std::abs(trial_value_ - now_.value) / (std::abs(now_.value) + 1));
+    }
+    model_.update(x_, s, y, scratch_, ++now_.iterations, tau, slope);
+    now_.value = trial_value_;
+    now_.gradient_norm = trial_norm_;
+    now_.step = tau;
+    now_.curvature_step = model_.curvature_step();
+  }
+
+  Result<Point> finish(Status status) {
+    Result<Point> result{now_, std::move(x_), status};
+    if (!result.converged() && status != Status::stopped && !line_search_.at_best()) {
+      result.x = std::move(best_x_);
+      result.value = best_.value;
+      result.gradient_norm = best_.gradient_norm;
+    }
+    manifold_.project(result.x);
+    result.feasibility = manifold_.feasibility(result.x);
+    return result;
+  }
+
+  M& manifold_;
+  Objective& objective_;
+  const Options& options_;
+  const Hooks<Point>& hooks_;
+  SecantModel<M> model_;
+  LineSearch line_search_;
+  StoppingRules stopping_;
+
+  Progress now_;
+  Progress best_;
+  double rows_ = 1;
+  double record_ = 0;
+  double trial_value_ = 0;
+  double trial_norm_ = 0;
+  Point x_, gradient_, direction_, trial_, trial_gradient_, scratch_, best_x_;
+};
+
+}  // namespace orthowave::stiefel::detail

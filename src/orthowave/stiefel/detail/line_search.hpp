@@ -1,0 +1,79 @@
+// Nonmonotone backtracking, (4.2) and (4.3). It sees only changes of a function of τ.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <optional>
+
+#include "orthowave/stiefel/options.hpp"
+
+namespace orthowave::stiefel::detail {
+
+/// Past values are kept as heights above the current one, so that changes far below the rounding
+/// error of F still count.
+class LineSearch {
+ public:
+  explicit LineSearch(const Options& options)
+      : options_(options),
+        reference_(options.search == Search::adaptive ? std::numeric_limits<double>::infinity()
+                                                      : 0) {}
+
+  /// The first τ in step, σ·step, … with change(τ) ≤ F_r − F + δ·τ·slope. It is the last one tried.
+  template <class Change>
+  std::optional<double> search(Change&& change, double step, double slope) {
+    for (int i = 0; i <= options_.max_backtracks; ++i, step *= options_.backtracking) {
+      const double rise = change(step);
+      if (std::isfinite(rise) && rise <= reference_ + options_.sufficient_decrease * step * slope) {
+        accept(rise);
+        return step;
+      }
+    }
+    return std::nullopt;
+  }
+
+  /// Whether the current value is the lowest so far.
+  bool at_best() const { return at_best_; }
+
+ private:
+  void accept(double rise) {
+    reference_ -= rise;
+    highest_ -= rise;
+    best_ -= rise;
+    at_best_ = best_ > 0;
+    if (at_best_) best_ = 0;
+
+    switch (options_.search) {
+      case Search::adaptive:
+        adapt();
+        break;
+      case Search::zhang_hager:
+        weight_ = options_.averaging * weight_ + 1;
+        reference_ *= (weight_ - 1) / weight_;
+        break;
+      case Search::monotone:
+        reference_ = 0;
+        break;
+    }
+  }
+
+  void adapt() {
+    highest_ = at_best_ ? 0 : std::max(highest_, 0.0);
+    since_best_ = at_best_ ? 0 : since_best_ + 1;
+    if (since_best_ == options_.patience) {
+      reference_ = highest_;
+      highest_ = 0;
+      since_best_ = 0;
+    }
+  }
+
+  const Options& options_;
+  double reference_;    // F_r
+  double best_ = 0;     // F_best
+  double highest_ = 0;  // F_c
+  int since_best_ = 0;  // l
+  double weight_ = 1;   // Zhang and Hager's Q
+  bool at_best_ = true;
+};
+
+}  // namespace orthowave::stiefel::detail

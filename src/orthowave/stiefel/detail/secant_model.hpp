@@ -1,0 +1,107 @@
+// Directions and step sizes from secant pairs S = X₊ − X, Y = D₊ − D: Barzilai–Borwein (4.1) and
+// limited-memory BFGS. Pairs are differences in the ambient space; the manifold projects the result.
+#pragma once
+
+#include <cmath>
+#include <deque>
+#include <utility>
+#include <vector>
+
+#include "orthowave/stiefel/manifold.hpp"
+#include "orthowave/stiefel/options.hpp"
+#include "orthowave/stiefel/result.hpp"
+
+namespace orthowave::stiefel::detail {
+
+template <Manifold M>
+class SecantModel {
+ public:
+  using Point = typename M::Point;
+
+  SecantModel(M& manifold, const Options& options, const Hooks<Point>& hooks)
+      : manifold_(manifold), options_(options), hooks_(hooks) {}
+
+  /// The BB step of the last pair, or 0 before there is one.
+  double curvature_step() const { return curvature_step_; }
+
+  /// Whether `direction` is scaled already, so that τ = 1 is its natural step.
+  bool has_pairs() const { return !pairs_.empty(); }
+
+  void forget() { pairs_.clear(); }
+
+  /// out = (inverse Hessian model)·gradient, by the two-loop recursion.
+  void direction(const Point& x, const Point& gradient, Point& scratch, Point& out) {
+    if (pairs_.empty()) return precondition(x, gradient, out);
+    std::vector<double> weights(pairs_.size());
+    const Point* rest = &gradient;
+    for (auto i = pairs_.size(); i-- > 0; rest = &scratch) {
+      weights[i] = manifold_.inner(pairs_[i].s, *rest) / pairs_[i].curvature;
+      manifold_.combine(1, *rest, -weights[i], pairs_[i].y, scratch);
+    }
+    precondition(x, scratch, out);
+    double scale = curvature_step_;
+    for (std::size_t i = 0; i < pairs_.size(); ++i, scale = 1) {
+      const double seen = scale * manifold_.inner(pairs_[i].y, out) / pairs_[i].curvature;
+      manifold_.combine(scale, out, weights[i] - seen, pairs_[i].s, out);
+    }
+  }
+
+  /// Hands over the storage of the pair that the next one will displace.
+  void recycle(Point& s, Point& y) {
+    if (std::ssize(pairs_) < options_.memory) return;
+    s = std::move(pairs_.front().s);
+    y = std::move(pairs_.front().y);
+    pairs_.pop_front();
+  }
+
+  /// Learns from iteration number `iteration`, which reached x by a step τ along a curve of the given
+  /// slope. May take s and y away.
+  void update(const Point& x, Point& s, Point& y, Point& scratch, int iteration, double tau,
+              double slope) {
+    const double curvature = manifold_.inner(s, y);
+    if (options_.step_rule == StepRule::lbfgs && !(curvature > 0)) {
+      // Concave along S: no positive model fits it, so keep the old one and stride out.
+      curvature_step_ = 2 * (has_pairs() ? curvature_step_ : tau);
+      return;
+    }
+    const bool is_long = options_.step_rule == StepRule::long_bb ||
+                         (options_.step_rule == StepRule::alternating && iteration % 2 == 0);
+    // In the metric of K, ⟨S, K⁻¹S⟩ ≈ τ²|slope| because S ≈ −τKD.
+    const double step =
+        is_long ? (hooks_.preconditioner ? -tau * tau * slope : manifold_.inner(s, s)) /
+                      std::abs(curvature)
+                : std::abs(curvature) / preconditioned_square(x, y, scratch);
+    curvature_step_ = std::isfinite(step) && step > 0 ? step : 2 * tau;
+    if (options_.step_rule == StepRule::lbfgs) {
+      pairs_.push_back({std::exchange(s, {}), std::exchange(y, {}), curvature});
+    }
+  }
+
+ private:
+  struct Pair {
+    Point s;
+    Point y;
+    double curvature;  // ⟨S, Y⟩
+  };
+
+  void precondition(const Point& x, const Point& in, Point& out) {
+    if (!hooks_.preconditioner) return manifold_.combine(1, in, 0, in, out);
+    manifold_.shape_like(in, out);
+    hooks_.preconditioner(x, in, out);
+  }
+
+  /// ⟨Y, KY⟩
+  double preconditioned_square(const Point& x, const Point& y, Point& scratch) {
+    if (!hooks_.preconditioner) return manifold_.inner(y, y);
+    precondition(x, y, scratch);
+    return manifold_.inner(y, scratch);
+  }
+
+  M& manifold_;
+  const Options& options_;
+  const Hooks<Point>& hooks_;
+  std::deque<Pair> pairs_;
+  double curvature_step_ = 0;
+};
+
+}  // namespace orthowave::stiefel::detail

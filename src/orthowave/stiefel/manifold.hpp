@@ -1,0 +1,35 @@
+// What the driver asks of a constraint set.
+#pragma once
+
+#include <concepts>
+
+namespace orthowave::stiefel {
+
+/// Points, gradients and directions share one type, `Point`. A manifold may keep work from one call
+/// for the next: `aim` follows `to_gradient` at the same point, and each `step` follows one `aim`.
+template <class M>
+concept Manifold = requires(M m, const typename M::Point& in, typename M::Point& out, double t) {
+  // The relative rounding error of the arithmetic on points.
+  { M::epsilon } -> std::convertible_to<double>;
+  // Moves a point onto the constraint. Throws std::invalid_argument if there is no such point.
+  m.project(out);
+  // The violation of the constraint, such as ‖X*X − I‖.
+  { m.feasibility(in) } -> std::convertible_to<double>;
+  // The n of the stopping rule ‖X₊ − X‖/√n.
+  { m.rows(in) } -> std::convertible_to<double>;
+  // The inner product in which the objective states its gradient.
+  { m.inner(in, in) } -> std::convertible_to<double>;
+  // shape_like(a, y): gives y the shape of a, with any content.
+  m.shape_like(in, out);
+  // combine(α, a, β, b, y): y = αa + βb. y takes the shape of a, and may be a or b.
+  m.combine(t, in, t, in, out);
+  // to_gradient(x, g): replaces the objective's gradient by the tangent one, the paper's D.
+  m.to_gradient(in, out);
+  // aim(x, d, e): prepares the curve with Y'(0) = −(tangent part of e), and returns the slope of
+  // the objective along it. May overwrite e.
+  { m.aim(in, in, out) } -> std::convertible_to<double>;
+  // step(x, e, τ, scratch, y): y = Y(τ), with e as `aim` left it.
+  m.step(in, in, t, out, out);
+};
+
+}  // namespace orthowave::stiefel

@@ -1,0 +1,40 @@
+// The vector-space operations that all manifolds of single matrices share.
+#pragma once
+
+#include <limits>
+#include <stdexcept>
+#include <utility>
+
+#include "orthowave/stiefel/matrix.hpp"
+
+namespace orthowave::stiefel::detail {
+
+template <class Scalar, class Algebra>
+class MatrixSpace {
+ public:
+  using Point = Matrix<Scalar>;
+  static constexpr double epsilon = std::numeric_limits<RealOf<Scalar>>::epsilon();
+
+  explicit MatrixSpace(Algebra algebra = {}) : algebra_(std::move(algebra)) {}
+
+  const Algebra& algebra() const { return algebra_; }
+  double rows(const Point& x) const { return algebra_.sum(static_cast<double>(x.rows())); }
+  double inner(const Point& a, const Point& b) const { return algebra_.inner(a, b); }
+  static void shape_like(const Point& a, Point& y) { y.resize(a.rows(), a.cols()); }
+
+  void combine(double alpha, const Point& a, double beta, const Point& b, Point& y) const {
+    algebra_.combine(alpha, a, beta, b, y);
+  }
+
+ protected:
+  static void require_same_shape(const Point& x, const Point& other) {
+    if (other.rows() != x.rows() || other.cols() != x.cols()) {
+      throw std::invalid_argument("a gradient or direction differs in shape from the point");
+    }
+  }
+
+ private:
+  Algebra algebra_;
+};
+
+}  // namespace orthowave::stiefel::detail

@@ -1,0 +1,51 @@
+// Minimization under orthogonality constraints by AFBB (Jiang and Dai, Math. Program. 153, 2015).
+//
+// The sum of the p lowest eigenvalues of a symmetric matrix a:
+//
+//   using Matrix = stiefel::Matrix<double>;
+//   auto result = stiefel::minimize(
+//       [&](const Matrix& x, Matrix& gradient) {
+//         gradient = 2 * a * x;
+//         return 0.5 * stiefel::dot(x, gradient);
+//       },
+//       stiefel::random_point<double>(n, p, seed), {.tolerance = 1e-8});
+//   if (result.converged()) use(result.value, result.x);
+//
+// The objective returns F(X) and writes G with dF = ⟨G, dX⟩. Bad arguments throw
+// std::invalid_argument; not converging is a status.
+#pragma once
+
+#include <type_traits>
+#include <utility>
+
+#include "orthowave/stiefel/detail/afbb.hpp"
+#include "orthowave/stiefel/manifolds/stiefel.hpp"
+
+namespace orthowave::stiefel {
+
+template <class F, class Point>
+concept ObjectiveOn = std::is_invocable_r_v<double, F&, const Point&, Point&>;
+
+template <class M>
+using PointOf = typename std::remove_cvref_t<M>::Point;
+
+/// Minimizes over `manifold`. An infeasible start is projected first.
+template <class M, ObjectiveOn<PointOf<M>> Objective>
+requires Manifold<std::remove_cvref_t<M>> Result<PointOf<M>> minimize(
+    M&& manifold, Objective&& objective, PointOf<M> start, const Options& options = {},
+    const Hooks<PointOf<M>>& hooks = {}) {
+  options.validate();
+  detail::Afbb<std::remove_cvref_t<M>, std::remove_reference_t<Objective>> afbb(manifold, objective,
+                                                                                options, hooks);
+  return afbb.run(std::move(start));
+}
+
+/// Minimizes over X*X = I with the paper's update (3.11).
+template <class Scalar, ObjectiveOn<Matrix<Scalar>> Objective>
+Result<Matrix<Scalar>> minimize(Objective&& objective, Matrix<Scalar> start,
+                                const Options& options = {},
+                                const Hooks<std::type_identity_t<Matrix<Scalar>>>& hooks = {}) {
+  return minimize(Stiefel<Scalar>(), objective, std::move(start), options, hooks);
+}
+
+}  // namespace orthowave::stiefel

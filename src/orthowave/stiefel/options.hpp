@@ -1,0 +1,81 @@
+// Settings of the minimizer. The defaults are those of section 6.1 of Jiang and Dai's paper.
+#pragma once
+
+#include <optional>
+#include <stdexcept>
+#include <string>
+
+namespace orthowave::stiefel {
+
+/// How the next direction and trial step come from the last steps S and gradient changes Y.
+enum class StepRule {
+  alternating,  ///< (4.1): short and long in turn
+  long_bb,      ///< ⟨S,S⟩/|⟨S,Y⟩|
+  short_bb,     ///< |⟨S,Y⟩|/⟨Y,Y⟩
+  lbfgs,        ///< limited-memory BFGS, seeded with the short step
+};
+
+/// Which value a trial point has to undercut.
+enum class Search {
+  adaptive,     ///< (4.2)
+  zhang_hager,  ///< a running mean of past values
+  monotone,     ///< the current value
+};
+
+struct Options {
+  /// ε: stop when ‖D‖ ≤ ε‖D₀‖.
+  double tolerance = 1e-5;
+  /// Stop when ‖D‖ is at most this.
+  double absolute_tolerance = 0;
+  /// ε_x and ε_f: stop when ‖X₊ − X‖/√n and |F₊ − F|/(|F| + 1) are both below these, or their means
+  /// over `window` steps are below ten times these. Unset, they are ε and 100ε². Zero turns it off.
+  std::optional<double> step_tolerance = {};
+  std::optional<double> value_tolerance = {};
+  int window = 5;  ///< T
+  int max_iterations = 3000;
+  /// Give up after this many iterations that improve neither the value nor ‖D‖.
+  int max_stalled_iterations = 200;
+
+  StepRule step_rule = StepRule::alternating;
+  int memory = 8;                           ///< pairs (S, Y) that `lbfgs` keeps
+  std::optional<double> initial_step = {};  ///< τ₀; unset, it is 0.5/‖D₀‖
+  double min_step_length = 1e-8;            ///< ε_min ≤ τ‖D‖
+  double max_step_length = 1e8;             ///< τ‖D‖ ≤ ε_max
+  double max_step = 1e10;                   ///< τ ≤ Δ
+
+  Search search = Search::adaptive;
+  double backtracking = 0.5;          ///< σ
+  double sufficient_decrease = 1e-3;  ///< δ
+  int patience = 3;                   ///< L of (4.2)
+  double averaging = 0.85;            ///< Zhang and Hager's η
+  int max_backtracks = 40;
+  /// The absolute error of the objective's value, where it exceeds rounding. Smaller changes are
+  /// judged by gradients.
+  double value_noise = 0;
+
+  /// Throws std::invalid_argument, naming the first setting that is out of range.
+  void validate() const {
+    const auto require = [](bool holds, const char* rule) {
+      if (!holds) throw std::invalid_argument(std::string("stiefel::Options needs ") + rule);
+    };
+    require(tolerance >= 0 && absolute_tolerance >= 0, "tolerance, absolute_tolerance >= 0");
+    require(step_tolerance.value_or(0) >= 0, "step_tolerance >= 0");
+    require(value_tolerance.value_or(0) >= 0, "value_tolerance >= 0");
+    require(window >= 1, "window >= 1");
+    require(max_iterations >= 0, "max_iterations >= 0");
+    require(max_stalled_iterations >= 1, "max_stalled_iterations >= 1");
+    require(memory >= 1, "memory >= 1");
+    require(initial_step.value_or(1) > 0, "initial_step > 0");
+    require(min_step_length >= 0 && min_step_length < max_step_length,
+            "0 <= min_step_length < max_step_length");
+    require(max_step > 0, "max_step > 0");
+    require(backtracking > 0 && backtracking < 1, "0 < backtracking < 1");
+    require(sufficient_decrease > 0 && sufficient_decrease < 1, "0 < sufficient_decrease < 1");
+    require(patience >= 1, "patience >= 1");
+    require(averaging >= 0 && averaging <= 1, "0 <= averaging <= 1");
+    require(max_backtracks >= 0, "max_backtracks >= 0");
+    require(value_noise >= 0, "value_noise >= 0");
+  }
+};
+
+}  // namespace orthowave::stiefel

@@ -1,0 +1,68 @@
+// What the minimizer reports, during a run and after it.
+#pragma once
+
+#include <functional>
+#include <string_view>
+
+namespace orthowave::stiefel {
+
+enum class Status {
+  converged,           ///< ‖D‖ met its tolerance
+  small_change,        ///< the point and the value met theirs
+  stopped,             ///< the callback asked to stop
+  iteration_limit,     ///< `max_iterations` was reached
+  line_search_failed,  ///< no step lowers the value: the gradient may be wrong
+  non_finite,          ///< the objective gave NaN or infinity
+  stalled,             ///< no more progress: the tolerance may be out of reach
+};
+
+constexpr std::string_view to_string(Status status) {
+  switch (status) {
+    case Status::converged:
+      return "converged";
+    case Status::small_change:
+      return "small_change";
+    case Status::stopped:
+      return "stopped";
+    case Status::iteration_limit:
+      return "iteration_limit";
+    case Status::line_search_failed:
+      return "line_search_failed";
+    case Status::non_finite:
+      return "non_finite";
+    case Status::stalled:
+      return "stalled";
+  }
+  return "unknown";
+}
+
+/// The state at an accepted point. Iteration 0 is the start.
+struct Progress {
+  int iterations = 0;
+  int evaluations = 0;
+  double value = 0;
+  double gradient_norm = 0;  ///< ‖D‖
+  double step = 0;           ///< the τ that led here
+  double curvature_step = 0;  ///< the latest BB step: a good `initial_step` for a sequel
+};
+
+/// `x` is the last point if the run converged or was stopped, and else the best one.
+template <class Point>
+struct Result : Progress {
+  Point x;
+  Status status = Status::iteration_limit;
+  double feasibility = 0;
+
+  bool converged() const { return status == Status::converged || status == Status::small_change; }
+};
+
+/// The caller's optional parts of the iteration.
+template <class Point>
+struct Hooks {
+  /// out = K·in for a positive definite K near the inverse Hessian at x. `out` comes shaped.
+  std::function<void(const Point& x, const Point& in, Point& out)> preconditioner = {};
+  /// Called at each accepted point, which is the last one evaluated. Return false to stop.
+  std::function<bool(const Progress&, const Point& x, const Point& tangent_gradient)> callback = {};
+};
+
+}  // namespace orthowave::stiefel

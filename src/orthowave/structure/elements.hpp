@@ -1,0 +1,20 @@
+// The periodic table. An element is its atomic number.
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+namespace orthowave {
+
+inline constexpr int element_count = 118;
+
+/// "H" for 1. Throws InputError outside 1 … element_count.
+std::string_view element_symbol(int element);
+
+/// The element with this symbol, in any letter case.
+std::optional<int> find_element(std::string_view symbol);
+
+/// In bohr.
+double covalent_radius(int element);
+
+}  // namespace orthowave

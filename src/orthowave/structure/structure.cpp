@@ -1,0 +1,75 @@
+#include "orthowave/structure/structure.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "orthowave/structure/elements.hpp"
+#include "orthowave/structure/error.hpp"
+
+namespace orthowave {
+
+void check_atoms(const Structure& structure) {
+  constexpr double closest = 0.1;  // bohr, far below any bond
+  const auto& atoms = structure.atoms;
+  for (std::size_t i = 0; i < atoms.size(); ++i) {
+    if (!(atoms[i].position.array().abs() < 1e8).all()) {
+      throw InputError(fmt::format("atom {} has a position that is not finite or is huge", i + 1));
+    }
+    for (std::size_t j = 0; j < i; ++j) {
+      if (structure.cell.wrapped(atoms[i].position - atoms[j].position).norm() < closest) {
+        throw InputError(fmt::format(
+            "atoms {} ({}) and {} ({}) coincide, directly or through the periodic cell: remove one "
+            "or check the units",
+            j + 1, element_symbol(atoms[j].element), i + 1, element_symbol(atoms[i].element)));
+      }
+    }
+  }
+}
+
+Structure boxed(std::vector<Atom> atoms, double vacuum) {
+  Vector3 low = atoms.empty() ? Vector3::Zero() : atoms.front().position;
+  Vector3 high = low;
+  for (const Atom& atom : atoms) {
+    low = low.cwiseMin(atom.position);
+    high = high.cwiseMax(atom.position);
+  }
+  const Vector3 margin = Vector3::Constant(vacuum);
+  for (Atom& atom : atoms) atom.position += margin - low;
+  return {Cell((high - low + 2 * margin).asDiagonal()), std::move(atoms)};
+}
+
+Vector3 vacuum_corner(const Structure& structure) {
+  Vector3 corner = Vector3::Zero();
+  for (int axis = 0; axis < 3 && !structure.atoms.empty(); ++axis) {
+    std::vector<double> places;
+    for (const Atom& atom : structure.atoms) {
+      const double place = structure.cell.fractional(atom.position)[axis];
+      places.push_back(place - std::floor(place));
+    }
+    std::ranges::sort(places);
+    double previous = places.back() - 1;
+    double widest = 0;
+    for (const double place : places) {
+      if (place - previous > widest) {
+        widest = place - previous;
+        corner[axis] = place - widest / 2;
+      }
+      previous = place;
+    }
+  }
+  return corner;
+}
+
+std::vector<Vector3> positions_in_cell(const Structure& structure, const Vector3& corner) {
+  const Vector3 centre = structure.cell.vectors() * (corner + Vector3::Constant(0.5));
+  std::vector<Vector3> positions;
+  positions.reserve(structure.atoms.size());
+  for (const Atom& atom : structure.atoms) {
+    positions.emplace_back(centre + structure.cell.wrapped(atom.position - centre));
+  }
+  return positions;
+}
+
+}  // namespace orthowave

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "orthowave/structure/cell.hpp"
+
+namespace orthowave {
+
+struct Atom {
+  int element = 0;
+  Vector3 position = Vector3::Zero();  ///< Cartesian, bohr
+  double moment = 0;                   ///< spin-up less spin-down electrons at the start
+  std::array<bool, 3> fixed = {};      ///< Cartesian components that a relaxation leaves alone
+};
+
+struct Structure {
+  Cell cell;
+  std::vector<Atom> atoms;
+};
+
+/// Throws InputError, naming the atoms, if a position is not finite or if two atoms or their
+/// periodic images coincide.
+void check_atoms(const Structure& structure);
+
+/// The atoms, centred in an orthorhombic box that leaves `vacuum` bohr on every side.
+Structure boxed(std::vector<Atom> atoms, double vacuum);
+
+/// The fractional coordinates of the cell corner that puts the cell's faces in the middle of the
+/// widest atom-free gap along each axis.
+Vector3 vacuum_corner(const Structure& structure);
+
+/// Positions moved by lattice vectors into the cell whose corner is at fractional `corner`.
+std::vector<Vector3> positions_in_cell(const Structure& structure, const Vector3& corner);
+
+}  // namespace orthowave

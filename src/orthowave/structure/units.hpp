@@ -1,0 +1,20 @@
+// Other units in hartree and bohr (CODATA 2018): multiply to convert in, divide to convert out.
+#pragma once
+
+#include <numbers>
+
+namespace orthowave {
+
+inline constexpr double pi = std::numbers::pi;
+
+namespace units {
+
+inline constexpr double angstrom = 1 / 0.529177210903;
+inline constexpr double electronvolt = 1 / 27.211386245988;
+inline constexpr double rydberg = 0.5;
+inline constexpr double kelvin = 3.1668115634556e-6;
+inline constexpr double debye = 0.3934302697868;
+inline constexpr double gigapascal = 1 / 29421.015697;
+
+}  // namespace units
+}  // namespace orthowave
