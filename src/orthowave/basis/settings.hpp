@@ -28,8 +28,8 @@ struct BasisSettings {
 std::vector<KPoint> kpoint_grid(const std::array<int, 3>& divisions,
                                 const Vector3& shift = Vector3::Zero());
 
-/// Merges points that are equal or opposite up to a reciprocal lattice vector, and makes the weights
-/// sum to 1. Throws InputError if there are no points or a weight is not positive.
+/// Merges points that are equal or opposite up to a reciprocal lattice vector, and makes the
+/// weights sum to 1. Throws InputError if there are no points or a weight is not positive.
 std::vector<KPoint> reduce_by_time_reversal(const std::vector<KPoint>& points);
 
 }  // namespace orthowave

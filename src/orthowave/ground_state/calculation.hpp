@@ -14,11 +14,11 @@ enum class Smearing { none, fermi_dirac, gaussian, cold };
 struct Electrons {
   double charge = 0;
   /// 2S + 1. If set, the two spins have orbitals of their own, even for 1. If unset, an even count
-  /// is a closed shell and an odd one a doublet; with smearing, atoms that carry a `moment` leave the
-  /// magnetization free.
+  /// is a closed shell and an odd one a doublet; with smearing, atoms that carry a `moment` leave
+  /// the magnetization free.
   std::optional<int> multiplicity = {};
   std::optional<double> count = {};  ///< only for a system without atoms
-  int per_orbital = 2;               ///< 1 puts one electron in each orbital of an unpolarized system
+  int per_orbital = 2;  ///< 1 puts one electron in each orbital of an unpolarized system
   Smearing smearing = Smearing::none;
   double width = 0;  ///< zero gives whole occupations
   /// Levels for each k-point and spin, filled and empty together. Unset, it is chosen.

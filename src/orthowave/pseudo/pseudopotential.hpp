@@ -16,9 +16,9 @@ struct AtomicOrbital {
 /// V = −Z·erf(r/(√2·core_radius))/r + short_range(r) + Σ_ij Σ_m |p_i Y_lm⟩ coupling_ij ⟨p_j Y_lm|
 struct Pseudopotential {
   int element = 0;
-  double valence = 0;      ///< Z
-  std::string source;      ///< the table entry or file, for reports
-  std::string functional;  ///< "lda", "pbe" or libxc names joined by +; empty if unknown
+  double valence = 0;           ///< Z
+  std::string source;           ///< the table entry or file, for reports
+  std::string functional;       ///< "lda", "pbe" or libxc names joined by +; empty if unknown
   double suggested_cutoff = 0;  ///< an ecut fit for chemistry; 0 if unknown
 
   double core_radius = 1;

@@ -24,7 +24,8 @@ double spherical_bessel(int l, double x) {
   double current = std::sin(x) / x;
   if (l == 0) return current;
   double previous = std::cos(x) / x;
-  for (int i = 0; i < l; ++i) previous = std::exchange(current, (2 * i + 1) / x * current - previous);
+  for (int i = 0; i < l; ++i)
+    previous = std::exchange(current, (2 * i + 1) / x * current - previous);
   return current;
 }
 

@@ -15,8 +15,8 @@ namespace orthowave::stiefel {
 /// Sums `values` in place over all holders of rows, and leaves the same bits with each.
 using Reduction = std::function<void(std::span<double> values)>;
 
-/// Eigen's kernels. Give it a Reduction when rows are spread over processes; give a manifold another
-/// class with these members to use other kernels.
+/// Eigen's kernels. Give it a Reduction when rows are spread over processes; give a manifold
+/// another class with these members to use other kernels.
 template <class Scalar>
 class EigenAlgebra {
  public:

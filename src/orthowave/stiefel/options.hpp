@@ -39,9 +39,10 @@ struct Options {
   StepRule step_rule = StepRule::alternating;
   int memory = 8;                           ///< pairs (S, Y) that `lbfgs` keeps
   std::optional<double> initial_step = {};  ///< τ₀; unset, it is 0.5/‖D₀‖
-  double min_step_length = 1e-8;            ///< ε_min ≤ τ‖D‖
-  double max_step_length = 1e8;             ///< τ‖D‖ ≤ ε_max
-  double max_step = 1e10;                   ///< τ ≤ Δ
+  /// ε_min ≤ τ‖D‖. Unset, it is 1e-8, or ε/100 if less: longer steps could not meet the tolerance.
+  std::optional<double> min_step_length = {};
+  double max_step_length = 1e8;  ///< τ‖D‖ ≤ ε_max
+  double max_step = 1e10;        ///< τ ≤ Δ
 
   Search search = Search::adaptive;
   double backtracking = 0.5;          ///< σ
@@ -66,7 +67,7 @@ struct Options {
     require(max_stalled_iterations >= 1, "max_stalled_iterations >= 1");
     require(memory >= 1, "memory >= 1");
     require(initial_step.value_or(1) > 0, "initial_step > 0");
-    require(min_step_length >= 0 && min_step_length < max_step_length,
+    require(min_step_length.value_or(0) >= 0 && min_step_length.value_or(0) < max_step_length,
             "0 <= min_step_length < max_step_length");
     require(max_step > 0, "max_step > 0");
     require(backtracking > 0 && backtracking < 1, "0 < backtracking < 1");

@@ -41,8 +41,8 @@ struct Progress {
   int iterations = 0;
   int evaluations = 0;
   double value = 0;
-  double gradient_norm = 0;  ///< ‖D‖
-  double step = 0;           ///< the τ that led here
+  double gradient_norm = 0;   ///< ‖D‖
+  double step = 0;            ///< the τ that led here
   double curvature_step = 0;  ///< the latest BB step: a good `initial_step` for a sequel
 };
 

@@ -75,9 +75,10 @@ class Afbb {
     model_.recycle(trial_, trial_gradient_);
     const bool was_best = line_search_.at_best();
     const bool below_noise = -step * slope <= 100 * noise();
-    const auto accepted = line_search_.search(
-        [this, slope = slope, below_noise](double tau) { return try_step(tau, slope, below_noise); },
-        step, slope);
+    const auto accepted =
+        line_search_.search([this, slope = slope,
+                             below_noise](double tau) { return try_step(tau, slope, below_noise); },
+                            step, slope);
     if (!accepted) {
       if (!std::isfinite(trial_value_ + trial_norm_)) return Status::non_finite;
       return below_noise ? Status::stalled : Status::line_search_failed;
@@ -98,7 +99,9 @@ class Afbb {
     double step = model_.has_pairs() ? 1 : model_.curvature_step();
     if (now_.iterations == 0) step = options_.initial_step.value_or(0.5 / length);
     step = std::min({step, options_.max_step_length / length, options_.max_step});
-    step = std::max(step, options_.min_step_length / length);
+    const double shortest =
+        options_.min_step_length.value_or(std::min(1e-8, options_.tolerance / 100));
+    step = std::max(step, shortest / length);
     return {step, manifold_.aim(x_, gradient_, direction_)};
   }
 

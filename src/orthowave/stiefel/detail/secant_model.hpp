@@ -1,5 +1,6 @@
 // Directions and step sizes from secant pairs S = X₊ − X, Y = D₊ − D: Barzilai–Borwein (4.1) and
-// limited-memory BFGS. Pairs are differences in the ambient space; the manifold projects the result.
+// limited-memory BFGS. Pairs are differences in the ambient space; the manifold projects the
+// result.
 #pragma once
 
 #include <cmath>
@@ -54,8 +55,8 @@ class SecantModel {
     pairs_.pop_front();
   }
 
-  /// Learns from iteration number `iteration`, which reached x by a step τ along a curve of the given
-  /// slope. May take s and y away.
+  /// Learns from iteration number `iteration`, which reached x by a step τ along a curve of the
+  /// given slope. May take s and y away.
   void update(const Point& x, Point& s, Point& y, Point& scratch, int iteration, double tau,
               double slope) {
     const double curvature = manifold_.inner(s, y);
@@ -67,10 +68,10 @@ class SecantModel {
     const bool is_long = options_.step_rule == StepRule::long_bb ||
                          (options_.step_rule == StepRule::alternating && iteration % 2 == 0);
     // In the metric of K, ⟨S, K⁻¹S⟩ ≈ τ²|slope| because S ≈ −τKD.
-    const double step =
-        is_long ? (hooks_.preconditioner ? -tau * tau * slope : manifold_.inner(s, s)) /
-                      std::abs(curvature)
-                : std::abs(curvature) / preconditioned_square(x, y, scratch);
+    const double step = is_long
+                            ? (hooks_.preconditioner ? -tau * tau * slope : manifold_.inner(s, s)) /
+                                  std::abs(curvature)
+                            : std::abs(curvature) / preconditioned_square(x, y, scratch);
     curvature_step_ = std::isfinite(step) && step > 0 ? step : 2 * tau;
     if (options_.step_rule == StepRule::lbfgs) {
       pairs_.push_back({std::exchange(s, {}), std::exchange(y, {}), curvature});

@@ -91,7 +91,8 @@ class Stiefel : public detail::MatrixSpace<Scalar, Algebra> {
     if (!(values(0) > 8 * this->epsilon * values.maxCoeff())) {
       throw std::invalid_argument("the columns of the point are linearly dependent");
     }
-    const Point scaled = vectors * values.cwiseSqrt().cwiseInverse().template cast<Real>().asDiagonal();
+    const Point scaled =
+        vectors * values.cwiseSqrt().cwiseInverse().template cast<Real>().asDiagonal();
     Point root = Point::Zero(overlap.rows(), overlap.cols());
     this->algebra().add_product(scaled, vectors.adjoint(), root);
     return root;
