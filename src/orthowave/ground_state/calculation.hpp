@@ -13,10 +13,11 @@ enum class Smearing { none, fermi_dirac, gaussian, cold };
 
 struct Electrons {
   double charge = 0;
-  /// 2S + 1. If set, the two spins have orbitals of their own, even for 1. If unset, an even count
-  /// is a closed shell and an odd one a doublet; with smearing, atoms that carry a `moment` leave
-  /// the magnetization free.
+  /// 2S + 1. If unset, an even count is a closed shell and an odd one a doublet; with smearing, a
+  /// polarized system finds its own magnetization.
   std::optional<int> multiplicity = {};
+  /// Gives each spin its own orbitals. A multiplicity above 1 or an atom's moment implies it.
+  bool spin_polarized = false;
   std::optional<double> count = {};  ///< only for a system without atoms
   int per_orbital = 2;  ///< 1 puts one electron in each orbital of an unpolarized system
   Smearing smearing = Smearing::none;
