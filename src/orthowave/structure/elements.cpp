@@ -1,0 +1,65 @@
+#include "orthowave/structure/elements.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <string>
+
+#include "orthowave/structure/error.hpp"
+#include "orthowave/structure/units.hpp"
+
+namespace orthowave {
+namespace {
+
+struct ElementData {
+  std::string_view symbol;
+  double radius;  // ångström
+};
+
+// Radii up to Cm: Cordero et al., Dalton Trans. 2008, 2832. Later elements have none and get 1.7.
+constexpr std::array<ElementData, element_count> periodic_table = {
+    {{"H", 0.31},  {"He", 0.28}, {"Li", 1.28}, {"Be", 0.96}, {"B", 0.84},  {"C", 0.76},
+     {"N", 0.71},  {"O", 0.66},  {"F", 0.57},  {"Ne", 0.58}, {"Na", 1.66}, {"Mg", 1.41},
+     {"Al", 1.21}, {"Si", 1.11}, {"P", 1.07},  {"S", 1.05},  {"Cl", 1.02}, {"Ar", 1.06},
+     {"K", 2.03},  {"Ca", 1.76}, {"Sc", 1.70}, {"Ti", 1.60}, {"V", 1.53},  {"Cr", 1.39},
+     {"Mn", 1.39}, {"Fe", 1.32}, {"Co", 1.26}, {"Ni", 1.24}, {"Cu", 1.32}, {"Zn", 1.22},
+     {"Ga", 1.22}, {"Ge", 1.20}, {"As", 1.19}, {"Se", 1.20}, {"Br", 1.20}, {"Kr", 1.16},
+     {"Rb", 2.20}, {"Sr", 1.95}, {"Y", 1.90},  {"Zr", 1.75}, {"Nb", 1.64}, {"Mo", 1.54},
+     {"Tc", 1.47}, {"Ru", 1.46}, {"Rh", 1.42}, {"Pd", 1.39}, {"Ag", 1.45}, {"Cd", 1.44},
+     {"In", 1.42}, {"Sn", 1.39}, {"Sb", 1.39}, {"Te", 1.38}, {"I", 1.39},  {"Xe", 1.40},
+     {"Cs", 2.44}, {"Ba", 2.15}, {"La", 2.07}, {"Ce", 2.04}, {"Pr", 2.03}, {"Nd", 2.01},
+     {"Pm", 1.99}, {"Sm", 1.98}, {"Eu", 1.98}, {"Gd", 1.96}, {"Tb", 1.94}, {"Dy", 1.92},
+     {"Ho", 1.92}, {"Er", 1.89}, {"Tm", 1.90}, {"Yb", 1.87}, {"Lu", 1.87}, {"Hf", 1.75},
+     {"Ta", 1.70}, {"W", 1.62},  {"Re", 1.51}, {"Os", 1.44}, {"Ir", 1.41}, {"Pt", 1.36},
+     {"Au", 1.36}, {"Hg", 1.32}, {"Tl", 1.45}, {"Pb", 1.46}, {"Bi", 1.48}, {"Po", 1.40},
+     {"At", 1.50}, {"Rn", 1.50}, {"Fr", 2.60}, {"Ra", 2.21}, {"Ac", 2.15}, {"Th", 2.06},
+     {"Pa", 2.00}, {"U", 1.96},  {"Np", 1.90}, {"Pu", 1.87}, {"Am", 1.80}, {"Cm", 1.69},
+     {"Bk", 1.70}, {"Cf", 1.70}, {"Es", 1.70}, {"Fm", 1.70}, {"Md", 1.70}, {"No", 1.70},
+     {"Lr", 1.70}, {"Rf", 1.70}, {"Db", 1.70}, {"Sg", 1.70}, {"Bh", 1.70}, {"Hs", 1.70},
+     {"Mt", 1.70}, {"Ds", 1.70}, {"Rg", 1.70}, {"Cn", 1.70}, {"Nh", 1.70}, {"Fl", 1.70},
+     {"Mc", 1.70}, {"Lv", 1.70}, {"Ts", 1.70}, {"Og", 1.70}}};
+
+const ElementData& element_data(int element) {
+  if (element < 1 || element > element_count) {
+    throw InputError("there is no element with atomic number " + std::to_string(element));
+  }
+  return periodic_table[element - 1];
+}
+
+}  // namespace
+
+std::string_view element_symbol(int element) { return element_data(element).symbol; }
+
+std::optional<int> find_element(std::string_view symbol) {
+  const auto same_letter = [](unsigned char a, unsigned char b) {
+    return std::tolower(a) == std::tolower(b);
+  };
+  for (int element = 1; element <= element_count; ++element) {
+    if (std::ranges::equal(symbol, element_symbol(element), same_letter)) return element;
+  }
+  return std::nullopt;
+}
+
+double covalent_radius(int element) { return element_data(element).radius * units::angstrom; }
+
+}  // namespace orthowave
