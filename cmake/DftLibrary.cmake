@@ -9,6 +9,7 @@ foreach(folder structure parallel pseudo basis energy ground_state io)
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
 endforeach()
 set_target_properties(orthowave_dft PROPERTIES UNITY_BUILD_MODE GROUP)
+include(Pseudopotentials)
 target_compile_options(orthowave_dft INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${ORTHOWAVE_CPU_FLAGS}>")
 # The library spreads work over threads itself.
 target_compile_definitions(orthowave_dft PRIVATE EIGEN_DONT_PARALLELIZE)
