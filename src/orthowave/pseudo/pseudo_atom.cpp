@@ -154,8 +154,6 @@ double cutoff_for(const std::vector<AtomicOrbital>& orbitals, double tolerance) 
 }
 
 void complete_pseudo_atom(Pseudopotential& pseudo) {
-  // Bond lengths and reaction energies converge well before total energies do.
-  constexpr double chemistry_tolerance = 1.5e-3;
   if (pseudo.orbitals.empty()) {
     pseudo.orbitals = self_consistent_orbitals(pseudo);
     for (AtomicOrbital& orbital : pseudo.orbitals) {
@@ -175,7 +173,11 @@ void complete_pseudo_atom(Pseudopotential& pseudo) {
     }
   }
   if (pseudo.suggested_cutoff == 0) {
-    pseudo.suggested_cutoff = cutoff_for(pseudo.orbitals, chemistry_tolerance);
+    // Above 40 hartree only the inside of the core still changes. That cancels in bond lengths and
+    // reaction energies, so hard potentials are allowed the larger error.
+    const double tight = cutoff_for(pseudo.orbitals, 1.5e-3);
+    pseudo.suggested_cutoff =
+        tight <= 40 ? tight : std::max(40.0, cutoff_for(pseudo.orbitals, 1e-2));
   }
 }
 

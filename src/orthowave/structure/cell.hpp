@@ -11,8 +11,9 @@ using Matrix3 = Eigen::Matrix3d;
 /// Three lattice vectors of either handedness, in bohr.
 class Cell {
  public:
+  Cell() : Cell(Matrix3::Identity()) {}
   /// The vectors are the columns. Throws InputError if they are not finite or nearly coplanar.
-  explicit Cell(const Matrix3& vectors = Matrix3::Identity());
+  explicit Cell(const Matrix3& vectors);
 
   const Matrix3& vectors() const { return vectors_; }
   /// Columns b_j with a_i·b_j = 2πδ_ij.

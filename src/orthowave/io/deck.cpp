@@ -1,0 +1,49 @@
+#include "orthowave/io/deck.hpp"
+
+#include <fmt/core.h>
+
+#include "orthowave/io/detail/deck_draft.hpp"
+#include "orthowave/io/detail/geometry_formats.hpp"
+#include "orthowave/io/detail/text.hpp"
+#include "orthowave/structure/error.hpp"
+
+namespace orthowave {
+namespace {
+
+/// Content decides. The extension only makes a damaged file get the right reader's message.
+detail::DeckDraft parse_any_input(const std::string& text, const std::filesystem::path& path) {
+  const std::string name = detail::lowercase(path.filename().string());
+  if (detail::trim(text).empty())
+    throw InputError(fmt::format("{}: the file is empty", path.string()));
+  if (name.ends_with(".toml")) return detail::parse_toml_deck(text, path);
+  if (detail::looks_like_poscar(text) || detail::looks_like_xyz(text) || name.ends_with("xyz")) {
+    return {.file = path.string(), .geometry = parse_geometry(text, path.string())};
+  }
+  if (name.ends_with(".vasp") || name.starts_with("poscar") || name.starts_with("contcar")) {
+    return {.file = path.string(), .geometry = detail::parse_poscar(text, path.string())};
+  }
+  if (detail::lowercase(text.substr(0, limits::deck_bytes)).find("system") == std::string::npos) {
+    throw InputError(
+        fmt::format("{}: this is not a deck with [system], an XYZ file, a POSCAR or a pw.x input",
+                    path.string()));
+  }
+  return detail::parse_toml_deck(text, path);
+}
+
+}  // namespace
+
+Deck read_deck(const std::filesystem::path& path) {
+  std::string text = detail::read_text(path, limits::geometry_bytes);
+  Deck deck = detail::complete_deck(parse_any_input(text, path));
+  deck.text = std::move(text);
+  return deck;
+}
+
+Deck parse_deck(const std::string& text, const std::filesystem::path& path) {
+  std::string decoded = detail::decode_text(text, path.string());
+  Deck deck = detail::complete_deck(detail::parse_toml_deck(decoded, path));
+  deck.text = std::move(decoded);
+  return deck;
+}
+
+}  // namespace orthowave

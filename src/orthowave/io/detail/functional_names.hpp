@@ -1,0 +1,21 @@
+// Other programs' names for functionals, as "lda", "pbe" or libxc names joined by +. A name that
+// is not known comes back in lower case, so that whoever evaluates it can refuse it by name.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace orthowave::detail {
+
+/// "PBE", "BLYP", or pw.x's four slots, as in "SLA PW PBX PBC".
+std::string functional_from_name(std::string_view name);
+
+/// ABINIT's ixc. A negative one holds two libxc numbers of three digits.
+std::string functional_from_ixc(int ixc);
+
+bool is_local_density(std::string_view functional);
+
+/// Whether a pseudopotential made for one suits the other. All fits of the LDA count as one.
+bool equivalent_functionals(std::string_view a, std::string_view b);
+
+}  // namespace orthowave::detail

@@ -1,0 +1,28 @@
+// Pseudopotentials from the built-in tables and from files. All come with their pseudo-atom, and
+// every function throws InputError with the reason when it has none to give.
+#pragma once
+
+#include <filesystem>
+#include <string_view>
+
+#include "orthowave/pseudo/pseudopotential.hpp"
+
+namespace orthowave {
+
+/// `name` is "GTH-PADE" (or "GTH-LDA") or "GTH-PBE", with "-q10" or the like to choose the valence.
+Pseudopotential builtin_pseudopotential(int element, std::string_view name = "GTH-PADE");
+
+/// UPF 1 or 2, psp8, or GTH in ABINIT's or CP2K's layout, told by content. The file must be for
+/// `element`, unless that is 0. `name` chooses among the entries of a CP2K table.
+Pseudopotential read_pseudopotential(const std::filesystem::path& path, int element = 0,
+                                     std::string_view name = "");
+
+/// The same for text in memory, which `file` names in messages.
+Pseudopotential parse_pseudopotential(std::string_view text, std::string_view file, int element = 0,
+                                      std::string_view name = "");
+
+/// The one usable file in `folder` that is named after the element, as O.psp8,
+/// O_ONCV_PBE-1.0.upf and 08o.6.hgh are.
+Pseudopotential find_pseudopotential(const std::filesystem::path& folder, int element);
+
+}  // namespace orthowave
