@@ -11,7 +11,7 @@ enum class Status {
   small_change,        ///< the point and the value met theirs
   stopped,             ///< the callback asked to stop
   iteration_limit,     ///< `max_iterations` was reached
-  line_search_failed,  ///< no step lowers the value: the gradient may be wrong
+  line_search_failed,  ///< the values do not bear out the gradient, which may be wrong
   non_finite,          ///< the objective gave NaN or infinity
   stalled,             ///< no more progress: the tolerance may be out of reach
 };

@@ -30,7 +30,7 @@ class Afbb {
     x_ = std::move(start);
     manifold_.project(x_);
     rows_ = manifold_.rows(x_);
-    now_.value = record_ = evaluate(x_, gradient_);
+    now_.value = record_ = start_value_ = evaluate(x_, gradient_);
     now_.gradient_norm = norm(gradient_);
 
     std::optional<Status> status = review();
@@ -98,6 +98,7 @@ class Afbb {
     const double length = plain ? now_.gradient_norm : norm(direction_);
     double step = model_.has_pairs() ? 1 : model_.curvature_step();
     if (now_.iterations == 0) step = options_.initial_step.value_or(0.5 / length);
+    model_step_ = step;
     step = std::min({step, options_.max_step_length / length, options_.max_step});
     const double shortest =
         options_.min_step_length.value_or(std::min(1e-8, options_.tolerance / 100));
@@ -125,10 +126,8 @@ class Afbb {
     Point& y = trial_gradient_;
     manifold_.combine(1, x_, -1, s, s);
     manifold_.combine(1, gradient_, -1, y, y);
-    if (stopping_.watches_changes()) {
-      stopping_.record_change(norm(s) / std::sqrt(rows_),
-                              std::abs(trial_value_ - now_.value) / (std::abs(now_.value) + 1));
-    }
+    if (stopping_.watches_changes()) record_change(norm(s), tau);
+    compare_with_gradients(s, tau * slope);
     model_.update(x_, s, y, scratch_, ++now_.iterations, tau, slope);
     now_.value = trial_value_;
     now_.gradient_norm = trial_norm_;
@@ -136,8 +135,29 @@ class Afbb {
     now_.curvature_step = model_.curvature_step();
   }
 
+  /// A small change means convergence only if curvature asked for it. So the first step, which is a
+  /// guess, and a null step do not count, and one that was cut short counts at its full length.
+  void record_change(double distance, double tau) {
+    if (now_.iterations == 0 || distance == 0) return;
+    const double uncut = std::max(1.0, model_step_ / tau);
+    const double change = std::abs(trial_value_ - now_.value) / (std::abs(now_.value) + 1);
+    stopping_.record_change(uncut * distance / std::sqrt(rows_), uncut * change);
+  }
+
+  /// A nonmonotone search can follow a wrong gradient all the way to its zero. There, short steps
+  /// change the value far more than the gradients at their ends allow.
+  void compare_with_gradients(const Point& s, double predicted) {
+    const double change = std::abs(trial_value_ - now_.value);
+    const double scale = std::max(std::abs(start_value_), std::abs(now_.value));
+    if (change <= 100 * noise() + std::sqrt(M::epsilon) * scale) return;
+    contradicted_ = change > -100 * predicted &&
+                    change > 100 * norm(s) * (now_.gradient_norm + trial_norm_) &&
+                    norm(s) < 1e-2 * norm(x_);
+  }
+
   Result<Point> finish(Status status) {
     Result<Point> result{now_, std::move(x_), status};
+    if (result.converged() && contradicted_) result.status = Status::line_search_failed;
     if (!result.converged() && status != Status::stopped && !line_search_.at_best()) {
       result.x = std::move(best_x_);
       result.value = best_.value;
@@ -159,7 +179,10 @@ class Afbb {
   Progress now_;
   Progress best_;
   double rows_ = 1;
+  double start_value_ = 0;
   double record_ = 0;
+  bool contradicted_ = false;  // whether the last clear change of F defied the gradients
+  double model_step_ = 0;      // τ before bounds and backtracking
   double trial_value_ = 0;
   double trial_norm_ = 0;
   Point x_, gradient_, direction_, trial_, trial_gradient_, scratch_, best_x_;

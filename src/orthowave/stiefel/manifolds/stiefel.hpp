@@ -7,6 +7,7 @@
 
 #include "orthowave/stiefel/algebra.hpp"
 #include "orthowave/stiefel/curves/jiang_dai.hpp"
+#include "orthowave/stiefel/detail/gram_power.hpp"
 #include "orthowave/stiefel/manifolds/matrix_space.hpp"
 
 namespace orthowave::stiefel {
@@ -29,13 +30,18 @@ class Stiefel : public detail::MatrixSpace<Scalar, Algebra> {
       : detail::MatrixSpace<Scalar, Algebra>(std::move(algebra)),
         options_(options),
         curve_(std::move(curve)) {
-    if (!(options.rho > 0)) throw std::invalid_argument("StiefelOptions needs rho > 0");
+    if (!(options.rho > 0 && std::isfinite(options.rho))) {
+      throw std::invalid_argument("StiefelOptions needs a finite rho > 0");
+    }
   }
 
   double feasibility(const Point& x) const { return (gram(x) - identity(x)).norm(); }
 
   /// X ← X(X*X)^(−1/2), the nearest feasible point (2.4). A second pass mends the first's rounding.
   void project(Point& x) const {
+    if (x.cols() < 1 || static_cast<double>(x.cols()) > this->rows(x)) {
+      throw std::invalid_argument("X*X = I needs 1 <= p <= n");
+    }
     const double rounding = 8 * this->epsilon * std::sqrt(static_cast<double>(x.cols()));
     for (int pass = 0; pass < 3; ++pass) {
       const Point overlap = gram(x);
@@ -47,7 +53,7 @@ class Stiefel : public detail::MatrixSpace<Scalar, Algebra> {
         return this->algebra().add_product(source, (identity(x) - overlap) / Real(2), x);
       }
       x.setZero();
-      this->algebra().add_product(source, inverse_square_root(overlap), x);
+      this->algebra().add_product(source, detail::gram_power(this->algebra(), overlap, -0.5), x);
     }
   }
 
@@ -69,12 +75,13 @@ class Stiefel : public detail::MatrixSpace<Scalar, Algebra> {
     algebra.add_product(x, -along_x, direction);
     rotation_ = detail::skew_part(along_x);
     if (options_.rotation_invariant) rotation_.setZero();
-    curve_.prepare(algebra, Tangent<Scalar>{x, direction, rotation_});
+    curve_.prepare(algebra, Tangent<Scalar>{x, direction, rotation_, multipliers_});
     return -algebra.inner(gradient, direction) - dot(detail::skew_part(multipliers_), rotation_);
   }
 
   void step(const Point& x, const Point& direction, double tau, Point& scratch, Point& y) const {
-    curve_.at(this->algebra(), Tangent<Scalar>{x, direction, rotation_}, tau, scratch, y);
+    curve_.at(this->algebra(), Tangent<Scalar>{x, direction, rotation_, multipliers_}, tau, scratch,
+              y);
   }
 
   /// X*G at the point last given to `to_gradient`: the Lagrange multipliers at a solution.
@@ -85,18 +92,6 @@ class Stiefel : public detail::MatrixSpace<Scalar, Algebra> {
 
   static auto identity(const Point& x) { return Point::Identity(x.cols(), x.cols()); }
   Point gram(const Point& x) const { return this->algebra().hermitian_overlap(x, x); }
-
-  Point inverse_square_root(const Point& overlap) const {
-    const auto [values, vectors] = this->algebra().diagonalize(overlap);
-    if (!(values(0) > 8 * this->epsilon * values.maxCoeff())) {
-      throw std::invalid_argument("the columns of the point are linearly dependent");
-    }
-    const Point scaled =
-        vectors * values.cwiseSqrt().cwiseInverse().template cast<Real>().asDiagonal();
-    Point root = Point::Zero(overlap.rows(), overlap.cols());
-    this->algebra().add_product(scaled, vectors.adjoint(), root);
-    return root;
-  }
 
   StiefelOptions options_;
   Curve curve_;
