@@ -16,6 +16,7 @@ detail::DeckDraft parse_any_input(const std::string& text, const std::filesystem
   if (detail::trim(text).empty())
     throw InputError(fmt::format("{}: the file is empty", path.string()));
   if (name.ends_with(".toml")) return detail::parse_toml_deck(text, path);
+  if (detail::looks_like_pw_input(text)) return detail::parse_pw_input(text, path);
   if (detail::looks_like_poscar(text) || detail::looks_like_xyz(text) || name.ends_with("xyz")) {
     return {.file = path.string(), .geometry = parse_geometry(text, path.string())};
   }

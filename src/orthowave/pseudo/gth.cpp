@@ -13,8 +13,8 @@ namespace {
 
 /// xˡ times the series, out to where its highest term has fallen to about 1e-14.
 RadialFunction sample_gaussian(int l, const GaussianSeries& series) {
-  if (!(series.radius >= 1e-3 && series.radius <= 10)) {
-    throw InputError(fmt::format("a GTH radius of {} is outside 0.001 … 10 bohr", series.radius));
+  if (!(series.radius >= 1e-4 && series.radius <= 10)) {
+    throw InputError(fmt::format("a GTH radius of {} is outside 0.0001 … 10 bohr", series.radius));
   }
   const double step = std::min(series.radius / 5, 0.05);
   const double reach = (8 + 0.25 * (l + 2.0 * series.coefficients.size())) * series.radius;

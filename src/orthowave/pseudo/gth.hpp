@@ -28,7 +28,7 @@ struct GthParameters {
 };
 
 /// Samples the functions so finely that their transforms are exact to rounding for q < 60/bohr.
-/// Leaves the pseudo-atom empty. Throws InputError for a radius outside 0.001 … 10 bohr.
+/// Leaves the pseudo-atom empty. Throws InputError for a radius outside 0.0001 … 10 bohr.
 Pseudopotential gth_pseudopotential(const GthParameters& parameters);
 
 }  // namespace orthowave

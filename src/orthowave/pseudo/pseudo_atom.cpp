@@ -177,7 +177,7 @@ void complete_pseudo_atom(Pseudopotential& pseudo) {
     // reaction energies, so hard potentials are allowed the larger error.
     const double tight = cutoff_for(pseudo.orbitals, 1.5e-3);
     pseudo.suggested_cutoff =
-        tight <= 40 ? tight : std::max(40.0, cutoff_for(pseudo.orbitals, 1e-2));
+        tight <= 40 ? std::max(10.0, tight) : std::max(40.0, cutoff_for(pseudo.orbitals, 1e-2));
   }
 }
 

@@ -19,6 +19,8 @@ class Lines {
   Lines(std::string_view text, std::string_view file, std::string_view comment_marks = "",
         int first_line = 1);
 
+  void set_comment_marks(std::string_view marks) { comment_marks_ = marks; }
+
   /// Whether only blank lines and comments are left.
   bool done() const;
   /// The next line, even if blank. `expected` describes it for when the text has ended.

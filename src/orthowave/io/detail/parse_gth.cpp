@@ -180,7 +180,8 @@ bool looks_like_abinit(std::string_view text) {
     if (lines.done()) return false;
     std::string_view line = lines.line("");
     for (std::size_t i = 0; i < count; ++i) {
-      if (!parse_number(take_word(line, " \t,"))) return false;
+      const auto number = parse_number(take_word(line, " \t,"));
+      if (!number || (i == 0 && *number < 1)) return false;
     }
   }
   return true;
@@ -205,7 +206,7 @@ Pseudopotential parse_abinit(std::string_view text, std::string_view file) {
                     header.format));
   }
   const int ixc = lines.integer(header.third_line[1], "pspxc", -999'999, 999);
-  header.max_l = lines.integer(header.third_line[2], "lmax", 0, 3);
+  header.max_l = lines.integer(header.third_line[2], "lmax", -1, 3);
   Pseudopotential pseudo =
       header.format == 8 ? parse_psp8(lines, header) : read_abinit_gth(lines, header);
   pseudo.functional = functional_from_ixc(ixc);

@@ -36,8 +36,11 @@ UpfHeader read_upf1_header(Lines lines) {
   header.element = read_element(lines, lines.words("the element")[0]);
   header.kind = lowercase(lines.words("the type")[0]);
   header.has_core = parse_logical(lines.words("the core correction flag")[0]).value_or(false);
-  header.functional =
-      lines.line("the functional").substr(0, 21);  // a short name and a label follow
+  // Four slots, or one name. A short name and a label may follow.
+  const Words names = lines.words("the functional");
+  const auto label =
+      std::ranges::find_if(names, [](auto word) { return word.starts_with("Exch"); });
+  header.functional = {names[0].begin(), names[label - names.begin() >= 4 ? 3 : 0].end()};
   header.valence = lines.number(lines.words("the valence")[0], "the valence");
   for (const auto* unused : {"the total energy", "the cutoffs", "the largest l"})
     lines.words(unused);
