@@ -152,7 +152,7 @@ def turned_to_fit(atoms: Atoms, bohr: Sequence[float]) -> Atoms:
 def write_geometry(name: str, atoms: Atoms) -> None:
     lattice = " ".join(f"{x:.10f}" for x in atoms.cell.array.flat)
     lines = [str(len(atoms)), f'Lattice="{lattice}"' if atoms.cell.rank == 3 else name]
-    for symbol, (x, y, z) in zip(atoms.symbols, atoms.positions.round(8) + 0.0):
+    for symbol, (x, y, z) in zip(atoms.symbols, atoms.positions.round(8) + 0.0, strict=True):
         lines.append(f"{symbol:2} {x:13.8f} {y:13.8f} {z:13.8f}")
     (INPUTS / f"{name}.xyz").write_text("\n".join(lines) + "\n")
 

@@ -95,7 +95,7 @@ void Namelists::read_group(Lines& lines, std::string_view line) {
       continue;
     }
     if (!token->quoted && (token->text == "/" || lowercase(token->text) == "&end")) {
-      if (line.substr(0, 1).find_first_not_of(" \t,!") == 0)
+      if (line.substr(0, 1).find_first_not_of(" \t,!&") == 0)
         lines.fail("a / closes the namelist: put paths in quotes, and write fractions as decimals");
       break;
     }

@@ -45,20 +45,30 @@ bool is_switched_off(const NamelistValue& value) {
   return number ? *number == 0 : value.word() == "none" || parse_logical(value.text) == false;
 }
 
+std::string base_name(const std::string& key) { return key.substr(0, key.find('(')); }
+
+[[noreturn]] void refuse_keyword(const NamelistValue& value) {
+  value.fail(
+      fmt::format("this keyword of &{} is not supported, and ignoring it could change the result",
+                  value.group));
+}
+
 }  // namespace
 
 std::vector<std::string> check_unused_pw_keywords(const Namelists& namelists) {
+  // A switch that is on says more than the settings that come with it.
+  for (const auto& [key, value] : namelists.untaken()) {
+    if (lists_word(pw_switches, base_name(key)) && !is_switched_off(value)) refuse_keyword(value);
+  }
   std::vector<std::string> steering;
   for (const auto& [key, value] : namelists.untaken()) {
-    const std::string name = key.substr(0, key.find('('));
+    const std::string name = base_name(key);
     // &cell is read only by the kinds of calculation that are refused.
     if (lists_word(pw_housekeeping, name) || value.group == "cell") continue;
     if (lists_word(pw_steering, name)) {
       steering.push_back(key);
-    } else if (!lists_word(pw_switches, name) || !is_switched_off(value)) {
-      value.fail(fmt::format(
-          "this keyword of &{} is not supported, and ignoring it could change the result",
-          value.group));
+    } else if (!lists_word(pw_switches, name)) {
+      refuse_keyword(value);
     }
   }
   return steering;

@@ -50,6 +50,24 @@ std::vector<Matrix3> lattice_rotations(const Cell& cell) {
   return rotations;
 }
 
+/// The largest index along `axis` of any reciprocal lattice vector no longer than `radius`.
+int largest_miller_index(const Cell& cell, int axis, double radius) {
+  const Vector3 a = cell.vectors().col(axis);
+  int index = static_cast<int>(radius * a.norm() / (2 * pi));
+  for (; index > 0; --index) {
+    // Search the plane of this index around its point nearest to the origin.
+    const Vector3 nearest =
+        (index * cell.vectors().transpose() * a / a.squaredNorm()).array().round();
+    for (int step = 0; step < 25; ++step) {
+      Vector3 miller = nearest;
+      miller[(axis + 1) % 3] += step % 5 - 2;
+      miller[(axis + 2) % 3] += std::floor(step / 5.0) - 2;
+      if ((cell.reciprocal() * miller).norm() < radius) return index;
+    }
+  }
+  return index;
+}
+
 bool has_only_factors_2_3_5(int size) {
   for (const int factor : {2, 3, 5}) {
     while (size % factor == 0) size /= factor;
@@ -113,9 +131,7 @@ std::vector<KPoint> unfold_by_lattice_symmetry(const Cell& cell,
 GridShape pw_density_grid(const Cell& cell, double cutoff) {
   GridShape grid{};
   for (int axis = 0; axis < 3; ++axis) {
-    grid[axis] =
-        2 * static_cast<int>(std::sqrt(2 * cutoff) * cell.vectors().col(axis).norm() / (2 * pi)) +
-        1;
+    grid[axis] = 2 * largest_miller_index(cell, axis, std::sqrt(2 * cutoff)) + 1;
     while (!has_only_factors_2_3_5(grid[axis])) ++grid[axis];
   }
   return grid;

@@ -1,0 +1,34 @@
+# A project of its own, which tools/fuzz configures with clang. It compiles only what reads input.
+cmake_minimum_required(VERSION 3.22)
+project(orthowave_fuzz LANGUAGES CXX)
+cmake_path(SET PROJECT_SOURCE_DIR NORMALIZE "${CMAKE_CURRENT_SOURCE_DIR}/../..")
+set(library "${PROJECT_SOURCE_DIR}/src/orthowave")
+
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET fmt libxc tomlplusplus zlib)
+
+set(CMAKE_CXX_STANDARD 20)
+add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS
+                    -fsanitize=address,undefined -fno-sanitize-recover=all)
+add_link_options(-fsanitize=fuzzer,address,undefined)
+
+file(GLOB_RECURSE numerics "${library}/structure/*.cpp" "${library}/pseudo/*.cpp")
+file(GLOB readers CONFIGURE_DEPENDS "${library}/io/*.cpp" "${library}/io/detail/*.cpp")
+list(FILTER readers INCLUDE REGEX
+  "/(deck|deck_draft|geometry|pseudopotentials|text|lines|spelling|namelist|functional_names|(parse|toml|upf|pw)_[a-z0-9_]+)\\.cpp$")
+add_library(orthowave_dft STATIC ${numerics} "${library}/basis/settings.cpp" ${readers})
+set_source_files_properties(${numerics} PROPERTIES UNITY_GROUP numerics)
+set_source_files_properties(${readers} PROPERTIES UNITY_GROUP readers)
+set_target_properties(orthowave_dft PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+target_compile_options(orthowave_dft PUBLIC -fsanitize=fuzzer-no-link)
+target_include_directories(orthowave_dft PUBLIC "${PROJECT_SOURCE_DIR}/src")
+target_link_libraries(orthowave_dft PUBLIC Eigen3::Eigen PkgConfig::LIBRARIES)
+include("${PROJECT_SOURCE_DIR}/cmake/Pseudopotentials.cmake")
+
+file(GLOB targets CONFIGURE_DEPENDS *.cpp)
+foreach(source ${targets})
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE orthowave_dft)
+endforeach()
