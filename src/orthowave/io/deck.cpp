@@ -34,7 +34,8 @@ detail::DeckDraft parse_any_input(const std::string& text, const std::filesystem
 }  // namespace
 
 Deck read_deck(const std::filesystem::path& path) {
-  std::string text = detail::read_text(path, limits::geometry_bytes);
+  const bool is_toml = path.extension() == ".toml";
+  std::string text = detail::read_text(path, is_toml ? limits::deck_bytes : limits::geometry_bytes);
   Deck deck = detail::complete_deck(parse_any_input(text, path));
   deck.text = std::move(text);
   return deck;

@@ -166,7 +166,7 @@ PwCards read_pw_cards(Lines& lines, int species_count, int atom_count) {
       if (option != "gamma")
         cards.kpoints =
             option == "automatic" ? read_automatic_kpoints(lines) : read_listed_kpoints(lines);
-    } else if (parse_number(card) || (words.size() > 2 && parse_number(words.back()))) {
+    } else if (parse_number(card) || words.size() > 2) {
       lines.fail("this line belongs to no card: check nat, ntyp and the number of k-points");
     } else {
       lines.fail(fmt::format("the card {} is not supported", quote(words[0])));
