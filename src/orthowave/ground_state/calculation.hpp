@@ -54,6 +54,8 @@ struct SolverOptions {
   /// Unset, it is 200 SCF steps or 3000 AFBB iterations.
   std::optional<int> max_iterations = {};
   int threads = 0;  ///< 0 leaves the choice to OpenMP
+  /// Finds the lowest empty level. Without it, `automatic` orbitals at Γ stay real.
+  bool gap = true;
   bool forces = false;
   bool stress = false;
   double mixing = 0.7;  ///< SCF: the share of the new density

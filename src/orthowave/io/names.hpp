@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include "orthowave/ground_state/calculation.hpp"
+#include "orthowave/ground_state/ground_state.hpp"
 
 namespace orthowave {
 
@@ -29,6 +29,8 @@ inline constexpr auto names_of<Smearing> = std::to_array<std::string_view>({"non
 template <>
 inline constexpr auto names_of<Boundary> = std::to_array<std::string_view>({"periodic",
                                                                             "isolated"});
+template <>
+inline constexpr auto names_of<Termination> = std::to_array<std::string_view>({"converged", "iteration-limit", "stalled", "interrupted"});
 
 template <class Choice>
 concept NamedChoice = requires {

@@ -76,7 +76,9 @@ class Stiefel : public detail::MatrixSpace<Scalar, Algebra> {
     rotation_ = detail::skew_part(along_x);
     if (options_.rotation_invariant) rotation_.setZero();
     curve_.prepare(algebra, Tangent<Scalar>{x, direction, rotation_, multipliers_});
-    return -algebra.inner(gradient, direction) - dot(detail::skew_part(multipliers_), rotation_);
+    const double slope = -algebra.inner(gradient, direction);
+    if (options_.rotation_invariant) return slope;
+    return slope - dot(detail::skew_part(multipliers_), rotation_);
   }
 
   void step(const Point& x, const Point& direction, double tau, Point& scratch, Point& y) const {

@@ -1,0 +1,37 @@
+// Where text goes. Only the root rank prints, and with --json only the JSON goes to standard output.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <cstdio>
+#include <stdexcept>
+#include <string_view>
+
+#include "orthowave/parallel/communicator.hpp"
+
+namespace orthowave::cli {
+
+class Console {
+ public:
+  Console(const Communicator& world, bool json) : speaks_(world.is_root()), json_(json) {}
+
+  bool json() const { return json_; }
+
+  void progress(std::string_view text) const { write(json_ ? stderr : stdout, text); }
+  /// For remarks that must stay out of a table on standard output.
+  void aside(std::string_view text) const { write(stderr, text); }
+
+  void result(std::string_view text) const {
+    if (!write(stdout, text)) throw std::runtime_error("cannot write to standard output");
+  }
+
+ private:
+  bool write(std::FILE* stream, std::string_view text) const {
+    return !speaks_ || (std::fwrite(text.data(), 1, text.size(), stream) == text.size() && std::fflush(stream) == 0);
+  }
+
+  bool speaks_;
+  bool json_;
+};
+
+}  // namespace orthowave::cli

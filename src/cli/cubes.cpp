@@ -1,0 +1,50 @@
+#include "cli/cubes.hpp"
+
+#include <fmt/core.h>
+
+#include <cctype>
+
+#include "orthowave/io/cube.hpp"
+#include "orthowave/io/detail/on_root.hpp"
+
+namespace orthowave::cli {
+
+CubeRequest::CubeRequest(const std::string& argument) {
+  const std::size_t equals = argument.find('=');
+  what_ = argument.substr(0, equals);
+  down_ = what_.ends_with(":down");
+  if (down_ || what_.ends_with(":up")) what_.erase(what_.rfind(':'));
+  if (equals != std::string::npos) path_ = argument.substr(equals + 1);
+
+  const bool is_number = !what_.empty() && what_.size() < 7 && what_[0] != '0' &&
+                         what_.find_first_not_of("0123456789") == std::string::npos;
+  const bool is_field = (what_ == "density" || what_ == "spin") && !down_;
+  if (path_.empty() || !(is_number || is_field || what_ == "homo" || what_ == "lumo")) {
+    throw InputError(fmt::format(
+        "--cube {}: write WHAT=FILE, where WHAT is density, spin, homo, lumo or an orbital's number, "
+        "as in homo:down=beta.cube", argument));
+  }
+}
+
+int CubeRequest::levels_needed(int filled) const {
+  if (what_ == "lumo") return filled + 1;
+  return std::isdigit(what_[0]) != 0 ? std::stoi(what_) : 0;
+}
+
+void CubeRequest::write(const GroundState& state, const Communicator& world) const {
+  const bool polarized = state.density.cols() == 2;
+  Eigen::ArrayXd values;
+  if (what_ == "density") {
+    values = state.density.rowwise().sum();
+  } else if (what_ == "spin") {
+    values = state.density.col(0) - state.density.col(polarized ? 1 : 0);
+  } else {
+    const int block = down_ && polarized ? static_cast<int>(state.blocks.size() / 2) : 0;
+    const Eigen::ArrayXd occupations = state.blocks[block].occupations;
+    const auto filled = static_cast<int>((occupations > (polarized ? 0.5 : 0.99)).count());
+    values = orbital_on_grid(state, block, (what_ == "homo" ? filled : levels_needed(filled)) - 1, world);
+  }
+  detail::on_root(world, [&] { write_cube(path_, state, values, what_ + (down_ ? ":down" : "")); });
+}
+
+}  // namespace orthowave::cli

@@ -1,0 +1,45 @@
+// Flags that several subcommands share. A flag that is given wins over the deck.
+#pragma once
+
+#include <CLI/CLI.hpp>
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "orthowave/io/deck.hpp"
+
+namespace orthowave::cli {
+
+class DeckFlags {
+ public:
+  /// Adds the flags that choose a solver, and --json.
+  explicit DeckFlags(CLI::App& command);
+  DeckFlags(const DeckFlags&) = delete;
+  DeckFlags& operator=(const DeckFlags&) = delete;
+
+  /// Adds --output, --restart and --checkpoint-interval.
+  void add_files();
+  /// Adds an option whose value `apply(deck, value)` puts into the deck.
+  template <class T, class Apply>
+  CLI::Option* add(const std::string& name, const std::string& help, Apply apply) {
+    return command_.add_option_function<T>(
+        name, [this, apply](const T& value) { changes_.push_back([=](Deck& deck) { apply(deck, value); }); }, help);
+  }
+
+  void add_switch(const std::string& name, const std::string& help, bool SolverOptions::*member);
+
+  Deck read(const std::filesystem::path& path) const;
+
+  bool json = false;
+  double checkpoint_interval = 60;
+
+ private:
+  template <class Choice>
+  void add_choice(const std::string& name, const std::string& help, Choice SolverOptions::*member);
+
+  CLI::App& command_;
+  std::vector<std::function<void(Deck&)>> changes_;
+};
+
+}  // namespace orthowave::cli

@@ -1,0 +1,96 @@
+#include "cli/job.hpp"
+
+#include <csignal>
+
+#include "orthowave/io/detail/on_root.hpp"
+#include "orthowave/io/detail/safe_file.hpp"
+#include "orthowave/io/result_file.hpp"
+
+namespace orthowave::cli {
+namespace {
+
+volatile std::sig_atomic_t stop_signal = 0;
+
+/// The first signal asks for an orderly stop. A second one ends the program as usual.
+void request_stop(int signal) {
+  stop_signal = 1;
+  std::signal(signal, SIG_DFL);
+}
+
+}  // namespace
+
+Job::Job(const std::filesystem::path& path, const DeckFlags& flags, const Communicator& world)
+    : world_(world), console_(world, flags.json), deck_(flags.read(path)), interval_(flags.checkpoint_interval) {
+  try {
+    sizes_ = plan(deck_.calculation, deck_.solver, world);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", path.string(), error.what()));
+  }
+  sizes_.notes.insert(sizes_.notes.begin(), deck_.notes.begin(), deck_.notes.end());
+  will_write(deck_.output);
+}
+
+bool Job::stop_requested(const Communicator& world) { return world.max(stop_signal) != 0; }
+
+void Job::will_write(const std::filesystem::path& path) const {
+  if (!path.empty()) detail::on_root(world_, [&] { detail::require_writable(path); });
+}
+
+void Job::write(const std::filesystem::path& path, const std::string& text) const {
+  detail::on_root(world_, [&] { detail::write_text_file(path, text); });
+}
+
+void Job::read_restart() {
+  if (deck_.restart.empty()) return;
+  // So that one command line serves for a job's first run and all later ones.
+  if (deck_.restart == deck_.output && world_.max(std::filesystem::exists(deck_.restart) ? 1 : 0) == 0) {
+    return console_.progress(fmt::format("* {} does not exist yet: starting afresh\n", deck_.restart.string()));
+  }
+  guess_ = read_result(deck_.restart, world_).state;
+  try {
+    check_guess(deck_.calculation, *guess_);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", deck_.restart.string(), error.what()));
+  }
+}
+
+Context Job::begin(bool shows_steps) {
+  read_restart();
+  if (stop_signal == 0) {
+    std::signal(SIGINT, request_stop);
+    std::signal(SIGTERM, request_stop);
+    std::signal(SIGUSR1, request_stop);  // which mpirun passes on without ending the job
+  }
+  std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then an ordinary failure to write
+  if (shows_steps) console_.progress("\niteration  evaluations            energy   residual   seconds\n");
+
+  const auto on_step = [this, shows_steps](const Step& step) {
+    if (shows_steps) {
+      console_.progress(fmt::format("{:9} {:12.0f} {:17.9f} {:10.2e} {:9.2f}\n", step.iteration,
+                                    step.evaluations, step.energy, step.residual, step.seconds));
+    }
+    if (stop_signal != 0) return Request::stop;
+    const bool due = !deck_.output.empty() && Clock::now() - last_checkpoint_ >= interval_;
+    return due ? Request::checkpoint : Request::proceed;
+  };
+  return {world_, guess_ ? &*guess_ : nullptr, on_step, [this](const GroundState& state) { checkpoint(state); }};
+}
+
+void Job::checkpoint(const GroundState& state) {
+  try {
+    save(state);
+  } catch (const InputError& error) {
+    console_.aside(fmt::format("orthowave: warning: no checkpoint: {}\n", error.what()));
+  }
+  last_checkpoint_ = Clock::now();
+}
+
+void Job::save(const GroundState& state) const {
+  if (!deck_.output.empty()) write_result(deck_.output, deck_.calculation, state, deck_.text, world_);
+}
+
+void Job::annotate(GroundState& state) const {
+  state.notes.insert(state.notes.begin(), deck_.notes.begin(), deck_.notes.end());
+}
+
+}  // namespace orthowave::cli

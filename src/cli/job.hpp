@@ -1,0 +1,55 @@
+// What surrounds the calculations on one deck: checks, progress, signals, restart and checkpoints.
+#pragma once
+
+#include <chrono>
+#include <filesystem>
+#include <optional>
+
+#include "cli/console.hpp"
+#include "cli/flags.hpp"
+#include "orthowave/ground_state/plan.hpp"
+#include "orthowave/ground_state/solve.hpp"
+
+namespace orthowave::cli {
+
+class Job {
+ public:
+  /// Throws at once for anything that would keep the deck from running.
+  Job(const std::filesystem::path& path, const DeckFlags& flags, const Communicator& world);
+
+  /// Whether any rank has had a signal.
+  static bool stop_requested(const Communicator& world);
+
+  Deck& deck() { return deck_; }
+  const Plan& sizes() const { return sizes_; }
+  const Console& console() const { return console_; }
+
+  /// Checks now that a file can be written later. An empty path asks for none.
+  void will_write(const std::filesystem::path& path) const;
+  /// Writes a text file from the root rank.
+  void write(const std::filesystem::path& path, const std::string& text) const;
+
+  /// Reads the restart file, if any. The context stops on SIGINT and SIGTERM, and writes checkpoints.
+  Context begin(bool shows_steps);
+  /// Writes the output file, if any, and only warns if that fails.
+  void checkpoint(const GroundState& state);
+  /// Writes the output file, if any.
+  void save(const GroundState& state) const;
+  /// Puts the deck's notes before those of the run.
+  void annotate(GroundState& state) const;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void read_restart();
+
+  Communicator world_;
+  Console console_;
+  Deck deck_;
+  Plan sizes_;
+  std::optional<GroundState> guess_;
+  std::chrono::duration<double> interval_;
+  Clock::time_point last_checkpoint_ = Clock::now();
+};
+
+}  // namespace orthowave::cli

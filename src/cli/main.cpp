@@ -1,0 +1,70 @@
+#include <fmt/format.h>
+
+#include <cstdio>
+#include <new>
+
+#include "cli/commands.hpp"
+#include "orthowave/io/version.hpp"
+
+namespace orthowave::cli {
+namespace {
+
+constexpr const char* examples = R"(Examples:
+  orthowave run water.xyz                      a ground state, with reported defaults
+  orthowave run deck.toml --forces --json      for scripts
+  orthowave run pw.in --output state.h5        a pw.x input
+  orthowave compare a.toml b.toml --starts 5   AFBB beside SCF
+  orthowave relax deck.toml --trajectory path.xyz
+  mpirun -np 4 orthowave run deck.toml
+
+Exit status: 0 converged, 1 ran but did not converge, 2 bad input or usage.)";
+
+int run_command(int argc, char** argv, const Communicator& world) {
+  CLI::App app("Plane-wave Kohn-Sham DFT by direct minimization on the Stiefel manifold", "orthowave");
+  app.set_version_flag("--version", [] {
+    return fmt::format("orthowave {}\n  {}\n  CLI11 {}", version(), fmt::join(libraries(), "\n  "), CLI11_VERSION);
+  });
+  app.require_subcommand(1);
+  int exit_status = 0;
+  add_run(app, exit_status, world);
+  add_compare(app, exit_status, world);
+  add_relax(app, exit_status, world);
+  add_converge(app, exit_status, world);
+  add_bands(app, exit_status, world);
+  add_dos(app, exit_status, world);
+  app.footer(examples);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    if (world.is_root()) app.exit(error);
+    return error.get_exit_code() == 0 ? 0 : bad_input;
+  }
+  return exit_status;
+}
+
+/// One message, whether all ranks failed alike or one failed alone.
+int report_failure(const MpiSession& mpi, const char* message) {
+  const bool everywhere = mpi.all_ranks_failed();
+  if (!everywhere) {
+    std::fprintf(stderr, "orthowave: error on rank %d: %s\n", mpi.world().rank(), message);
+    mpi.abort(bad_input);
+  } else if (mpi.world().is_root()) {
+    std::fprintf(stderr, "orthowave: error: %s\n", message);
+  }
+  return bad_input;
+}
+
+}  // namespace
+}  // namespace orthowave::cli
+
+int main(int argc, char** argv) {
+  using namespace orthowave;
+  const MpiSession mpi;
+  try {
+    return cli::run_command(argc, argv, mpi.world());
+  } catch (const std::bad_alloc&) {
+    return cli::report_failure(mpi, "out of memory: lower ecut, shrink the cell or use more machines");
+  } catch (const std::exception& error) {
+    return cli::report_failure(mpi, error.what());
+  }
+}

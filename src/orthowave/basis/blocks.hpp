@@ -1,0 +1,66 @@
+// The list of orbital blocks, one for each spin and k-point, and who works on which.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "orthowave/basis/grid.hpp"
+#include "orthowave/basis/plane_waves.hpp"
+
+namespace orthowave::detail {
+
+struct Block {
+  int index = 0;  ///< among all blocks: spin·(number of k-points) + k-point
+  int spin = 0;
+  double weight = 1;  ///< of the k-point
+  std::shared_ptr<const PlaneWaves> waves;
+};
+
+/// The ranks form groups. Each group takes some of the blocks, and its ranks share their rows.
+class Blocks {
+ public:
+  Blocks(const Grid& grid, double ecut, std::vector<KPoint> kpoints, int spins, Communicator world);
+
+  /// The blocks of this rank's group.
+  Index size() const { return std::ssize(local_); }
+  const Block& operator[](Index b) const { return local_[b]; }
+
+  const std::vector<KPoint>& kpoints() const { return kpoints_; }
+  int spins() const { return spins_; }
+  /// The number of blocks of all groups.
+  int total() const { return spins_ * static_cast<int>(kpoints_.size()); }
+  const KPoint& kpoint_of(int index) const { return kpoints_[index % kpoints_.size()]; }
+  int spin_of(int index) const { return index / static_cast<int>(kpoints_.size()); }
+
+  const Communicator& world() const { return world_; }
+  const Communicator& group() const { return group_; }
+
+  /// Calls body(b) for each block of this group, with a thread for each where that pays.
+  void for_each(const std::function<void(Index)>& body) const;
+  /// The sum of body(b) over the blocks of all groups. A group's root speaks for it.
+  double sum(const std::function<double(Index)>& body) const;
+  /// The same for Eigen arrays of the shape of `zero`.
+  template <class Value, class Body>
+  Value sum_of(Value zero, const Body& body) const {
+    std::vector<Value> terms(size());
+    for_each([&](Index b) { terms[b] = body(b); });
+    for (Index b = 0; b < size() && group_.is_root(); ++b) zero += terms[b];
+    world_.sum({zero.data(), zero.data() + zero.size()});
+    return zero;
+  }
+  /// From one array for each block of this group to one for each of all blocks.
+  std::vector<Eigen::ArrayXd> from_all_groups(const std::vector<Eigen::ArrayXd>& mine) const;
+
+ private:
+  std::vector<KPoint> kpoints_;
+  int spins_;
+  Communicator world_;
+  Communicator group_;
+  std::vector<Block> local_;
+};
+
+/// The number of groups that leaves the least work with the busiest rank.
+int group_count(int blocks, int ranks);
+
+}  // namespace orthowave::detail

@@ -1,0 +1,43 @@
+#include "orthowave/basis/grid.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "orthowave/structure/error.hpp"
+#include "orthowave/structure/units.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+bool has_small_factors(int size) {
+  for (const int factor : {2, 3, 5}) {
+    while (size % factor == 0) size /= factor;
+  }
+  return size == 1;
+}
+
+}  // namespace
+
+double Grid::integral(const Eigen::Ref<const Field>& a, const Eigen::Ref<const Field>& b) const {
+  return volume_element() * parallel_sum(size(), light_work, [&](Range part) {
+           return (a.segment(part.first, part.size) * b.segment(part.first, part.size)).sum();
+         });
+}
+
+GridShape default_grid(const Cell& cell, double ecut) {
+  GridShape shape{};
+  for (int axis = 0; axis < 3; ++axis) {
+    const double least = 2 * std::sqrt(2 * ecut) * cell.vectors().col(axis).norm() / pi;
+    if (!(least < 1e6)) {
+      throw InputError(fmt::format(
+          "the grid would need {:.3g} points along one axis: check the units of the cell and ecut",
+          least));
+    }
+    shape[axis] = static_cast<int>(least) + 1;
+    while (!has_small_factors(shape[axis])) ++shape[axis];
+  }
+  return shape;
+}
+
+}  // namespace orthowave::detail

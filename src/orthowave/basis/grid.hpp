@@ -1,0 +1,39 @@
+// The real-space grid, on which densities and potentials live.
+#pragma once
+
+#include "orthowave/basis/settings.hpp"
+#include "orthowave/parallel/threads.hpp"
+
+namespace orthowave::detail {
+
+/// Values on the grid. Point (i, j, k) is at index (i·n₁ + j)·n₂ + k.
+using Field = Eigen::ArrayXd;
+/// One Field in each column: the whole density or potential, or those of spin up and down.
+using SpinField = Eigen::ArrayXXd;
+
+struct Grid {
+  Cell cell;
+  GridShape shape = {};
+
+  Index size() const { return Index{shape[0]} * shape[1] * shape[2]; }
+  double volume_element() const { return cell.volume() / static_cast<double>(size()); }
+
+  Eigen::Array3i point(Index index) const {
+    return Eigen::Array<Index, 3, 1>(index / shape[2] / shape[1], index / shape[2] % shape[1],
+                                     index % shape[2])
+        .cast<int>();
+  }
+
+  Vector3 fractional(Index index) const {
+    return point(index).cast<double>() / Eigen::Array3d(shape[0], shape[1], shape[2]);
+  }
+
+  /// ∫ a·b
+  double integral(const Eigen::Ref<const Field>& a, const Eigen::Ref<const Field>& b) const;
+};
+
+/// The smallest sizes with factors 2, 3 and 5 that hold the density, |G| ≤ 2√(2·ecut), without
+/// aliasing. Throws InputError if they are beyond any machine.
+GridShape default_grid(const Cell& cell, double ecut);
+
+}  // namespace orthowave::detail

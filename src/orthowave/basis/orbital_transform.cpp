@@ -1,0 +1,145 @@
+#include "orthowave/basis/orbital_transform.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+namespace orthowave::detail {
+namespace {
+
+/// Calls body(j) for j = 0, step, 2·step, … below `columns`. Whole rounds go one to a thread; the
+/// few left over are run in turn, each with its planes spread over the threads.
+void for_each_transform(Index columns, Index step, const std::function<void(Index)>& body) {
+  const Index count = (columns + step - 1) / step;
+  const Index whole = count - count % available_threads();
+  parallel_for(whole, [&](Index i) { body(i * step); });
+  for (Index i = whole; i < count; ++i) body(i * step);
+}
+
+template <class Real>
+void add_squares(const std::complex<Real>* plane, Index size, Real of_real, Real of_imaginary,
+                 Real* __restrict tally) {
+  const auto* parts = reinterpret_cast<const Real*>(plane);
+  for (Index i = 0; i < size; ++i) {
+    tally[i] += of_real * parts[2 * i] * parts[2 * i] +
+                of_imaginary * parts[2 * i + 1] * parts[2 * i + 1];
+  }
+}
+
+template <class Real>
+void scale_values(const std::complex<Real>* from, const Real* __restrict factors, Index size,
+                  std::complex<Real>* to) {
+  const auto* in = reinterpret_cast<const Real*>(from);
+  auto* out = reinterpret_cast<Real*>(to);
+#pragma omp simd
+  for (Index i = 0; i < size; ++i) {
+    out[2 * i] = in[2 * i] * factors[i];
+    out[2 * i + 1] = in[2 * i + 1] * factors[i];
+  }
+}
+
+}  // namespace
+
+template <class Scalar>
+OrbitalTransform<Scalar>::OrbitalTransform(const Grid& grid, const PlaneWaves& waves,
+                                           bool keeps_values)
+    : grid_(grid),
+      size_(std::ssize(waves.miller)),
+      keeps_values_(keeps_values),
+      transform_(grid.shape, waves.miller),
+      exchange_(waves.ranks, waves.shares),
+      buffers_(thread_count()) {}
+
+template <class Scalar>
+void OrbitalTransform<Scalar>::add_density(const View<Scalar>& x, const Eigen::ArrayXd& weights,
+                                           Tallies& tallies) {
+  values_.resize(x.cols());
+  const Index plane_size = transform_.plane_size();
+  const auto work = [&](Index first, const View<Scalar>& whole, const Columns<Scalar>& /*out*/) {
+    for_each_transform(whole.cols(), per_transform, [&](Index j) {
+      const Index partner = std::min(j + per_transform, whole.cols()) - 1;
+      const auto of_real = Real(weights[first + j] / grid_.cell.volume());
+      const auto of_imaginary = Real(weights[first + partner] / grid_.cell.volume());
+      ArrayOf<Value>& kept = values_[first + j];
+      if (keeps_values_) kept.resize(grid_.size());
+      const auto add = [&](Index offset, Value* plane) {
+        add_squares(plane, plane_size, of_real, of_imaginary, &tallies[thread_index()][offset]);
+        if (keeps_values_) std::copy_n(plane, plane_size, &kept[offset]);
+      };
+      transform_.run(load(whole, j), add, nullptr);
+    });
+  };
+  Matrix<Scalar> no_result;
+  exchange_.run(x, work, no_result);
+}
+
+template <class Scalar>
+void OrbitalTransform<Scalar>::apply_potential(const Eigen::Ref<const ArrayOf<Real>>& potential, const View<Scalar>& x,
+                                               Columns<Scalar> y, bool as_in_density) {
+  const bool known = keeps_values_ && as_in_density;
+  const Index plane_size = transform_.plane_size();
+  const auto work = [&](Index first, const View<Scalar>& whole, Columns<Scalar> out) {
+    for_each_transform(whole.cols(), per_transform, [&](Index j) {
+      const auto multiply = [&](Index offset, Value* plane) {
+        scale_values(known ? &values_[first + j][offset] : plane, potential.data() + offset, plane_size, plane);
+      };
+      transform_.run(known ? nullptr : load(whole, j), multiply, buffer());
+      store(buffer(), Real(1) / Real(grid_.size()), out, j);
+    });
+  };
+  exchange_.run(x, work, y);
+}
+
+template <class Scalar>
+auto OrbitalTransform<Scalar>::buffer() -> Value* {
+  ArrayOf<Value>& mine = buffers_[thread_index()];
+  mine.resize(size_);
+  return mine.data();
+}
+
+template <class Scalar>
+auto OrbitalTransform<Scalar>::load(const View<Scalar>& x, Index j) -> const Value* {
+  const Scalar* a = x.col(j).data();
+  if constexpr (is_complex<Scalar>) {
+    return a;
+  } else {
+    constexpr Real of_a = 1 / std::numbers::sqrt2_v<Real>;
+    const bool paired = j + 1 < x.cols();
+    const Real of_b = paired ? of_a : 0;
+    const Real* b = paired ? x.col(j + 1).data() : a;
+    Value* c = buffer();
+    c[0] = {a[0], paired ? b[0] : 0};
+    for (Index i = 1; i < size_; i += 2) {
+      c[i] = {of_a * a[i] - of_b * b[i + 1], of_b * b[i] + of_a * a[i + 1]};
+      c[i + 1] = {of_a * a[i] + of_b * b[i + 1], of_b * b[i] - of_a * a[i + 1]};
+    }
+    return c;
+  }
+}
+
+template <class Scalar>
+void OrbitalTransform<Scalar>::store(const Value* coefficients, Real scale, Columns<Scalar>& y,
+                                     Index j) const {
+  const Value* c = coefficients;
+  Scalar* a = y.col(j).data();
+  if constexpr (is_complex<Scalar>) {
+    for (Index i = 0; i < size_; ++i) a[i] = scale * c[i];
+  } else {
+    const Real half = scale / std::numbers::sqrt2_v<Real>;
+    a[0] = scale * c[0].real();
+    for (Index i = 1; i < size_; i += 2) {
+      a[i] = half * (c[i].real() + c[i + 1].real());
+      a[i + 1] = half * (c[i].imag() - c[i + 1].imag());
+    }
+    if (j + 1 == y.cols()) return;
+    Real* b = y.col(j + 1).data();
+    b[0] = scale * c[0].imag();
+    for (Index i = 1; i < size_; i += 2) {
+      b[i] = half * (c[i].imag() + c[i + 1].imag());
+      b[i + 1] = half * (c[i + 1].real() - c[i].real());
+    }
+  }
+}
+
+ORTHOWAVE_INSTANTIATE_CLASS(OrbitalTransform);
+
+}  // namespace orthowave::detail

@@ -1,0 +1,50 @@
+// What a block of orbitals does on the grid: add to the density, and feel a local potential.
+#pragma once
+
+#include <vector>
+
+#include "orthowave/basis/grid.hpp"
+#include "orthowave/basis/plane_waves.hpp"
+#include "orthowave/basis/sphere_transform.hpp"
+#include "orthowave/parallel/column_exchange.hpp"
+
+namespace orthowave::detail {
+
+/// Threads take whole orbitals. Two real orbitals a and b share one transform, as a + ib.
+template <class Scalar>
+class OrbitalTransform {
+ public:
+  using Real = RealOf<Scalar>;
+  /// One partial density for each thread.
+  using Tallies = std::vector<ArrayOf<Real>>;
+
+  /// With `keeps_values`, add_density remembers the orbitals on the grid, which spares the next
+  /// apply_potential half of its transforms.
+  OrbitalTransform(const Grid& grid, const PlaneWaves& waves, bool keeps_values);
+
+  /// Adds Σ_j weight_j·|ψ_j(r)|² over the orbitals that fall to this rank.
+  void add_density(const View<Scalar>& x, const Eigen::ArrayXd& weights, Tallies& tallies);
+
+  /// y = Vx. Set `as_in_density` if x is what add_density was last given.
+  void apply_potential(const Eigen::Ref<const ArrayOf<Real>>& potential, const View<Scalar>& x, Columns<Scalar> y,
+                       bool as_in_density);
+
+ private:
+  using Value = std::complex<Real>;
+  static constexpr Index per_transform = is_complex<Scalar> ? 1 : 2;
+
+  /// The coefficients of the transform that starts at column j.
+  const Value* load(const View<Scalar>& x, Index j);
+  Value* buffer();
+  void store(const Value* coefficients, Real scale, Columns<Scalar>& y, Index j) const;
+
+  Grid grid_;
+  Index size_;
+  bool keeps_values_;
+  SphereTransform<Real> transform_;
+  ColumnExchange<Scalar> exchange_;
+  std::vector<ArrayOf<Value>> buffers_;  // one for each thread
+  std::vector<ArrayOf<Value>> values_;   // one for each transform
+};
+
+}  // namespace orthowave::detail

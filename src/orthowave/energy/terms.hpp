@@ -1,0 +1,35 @@
+#pragma once
+
+#include <array>
+#include <utility>
+
+namespace orthowave {
+
+/// The parts of the energy (6.5), in hartree for one cell.
+struct EnergyTerms {
+  double kinetic = 0;
+  double local = 0;  ///< with the finite rest of the pseudopotentials at G = 0
+  double nonlocal = 0;
+  double hartree = 0;
+  double xc = 0;
+  double ewald = 0;     ///< the repulsion of the ions
+  double external = 0;  ///< the harmonic potential
+  double entropy = 0;   ///< −TS of the smearing
+
+  /// With smearing, the free energy.
+  double total() const { return kinetic + local + nonlocal + hartree + xc + ewald + external + entropy; }
+};
+
+/// For code that treats all terms alike.
+inline constexpr std::array<std::pair<const char*, double EnergyTerms::*>, 8> energy_term_names = {{
+    {"kinetic", &EnergyTerms::kinetic},
+    {"local", &EnergyTerms::local},
+    {"nonlocal", &EnergyTerms::nonlocal},
+    {"hartree", &EnergyTerms::hartree},
+    {"xc", &EnergyTerms::xc},
+    {"ewald", &EnergyTerms::ewald},
+    {"external", &EnergyTerms::external},
+    {"entropy", &EnergyTerms::entropy},
+}};
+
+}  // namespace orthowave

@@ -1,0 +1,28 @@
+// How many electrons there are, and how they divide among spins and orbitals.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "orthowave/ground_state/calculation.hpp"
+
+namespace orthowave::detail {
+
+struct Filling {
+  /// Throws InputError if the settings contradict each other.
+  explicit Filling(const Calculation& calculation);
+
+  int spins() const { return static_cast<int>(counts.size()); }
+  double electrons() const { return counts.front() + (spins() == 2 ? counts.back() : 0); }
+  bool smeared() const { return smearing != Smearing::none; }
+
+  double capacity = 2;         ///< electrons in a full orbital
+  std::vector<double> counts;  ///< electrons of each spin; with one Fermi level, those at the start
+  std::vector<int> orbitals;   ///< columns of each spin's blocks
+  Smearing smearing = Smearing::none;
+  double width = 0;
+  bool one_fermi_level = true;  ///< electrons may pass from one spin to the other
+  std::vector<std::string> notes;
+};
+
+}  // namespace orthowave::detail

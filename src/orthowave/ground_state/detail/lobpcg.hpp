@@ -1,0 +1,44 @@
+// The lowest eigenpairs of one block's Hamiltonian, by Knyazev's LOBPCG with soft locking.
+#pragma once
+
+#include <functional>
+
+#include "orthowave/energy/hamiltonian.hpp"
+
+namespace orthowave::detail {
+
+/// The residual norm at which each pair is locked, given the present eigenvalues.
+using Tolerances = std::function<Eigen::ArrayXd(const Eigen::ArrayXd& values)>;
+
+struct Eigenpairs {
+  Eigen::ArrayXd values = {};
+  Index applications = 0;  ///< of H to one column
+  bool converged = false;
+};
+
+/// Keeps its work arrays between calls.
+template <class Scalar>
+class Lobpcg {
+ public:
+  Lobpcg(const Blocks& blocks, Hamiltonian<Scalar>& hamiltonian)
+      : blocks_(blocks), hamiltonian_(hamiltonian), algebra_(blocks.group()) {}
+
+  /// Improves the independent columns of x in block b, keeping them orthogonal to the orthonormal
+  /// columns of `fixed`, which may be none.
+  Eigenpairs solve(Index b, Matrix<Scalar>& x, const View<Scalar>& fixed, const Tolerances& tolerances,
+                   int max_iterations);
+
+ private:
+  void project_out(const View<Scalar>& others, Columns<Scalar> w) const;
+  /// Replaces X by the lowest Ritz vectors of the first `size` columns, and P by their new part.
+  Eigen::ArrayXd rayleigh_ritz(Index p, Index size);
+
+  const Blocks& blocks_;
+  Hamiltonian<Scalar>& hamiltonian_;
+  RowAlgebra<Scalar> algebra_;
+  Matrix<Scalar> basis_;  // [X P W]
+  Matrix<Scalar> image_;  // H times the basis, less its part in `fixed`
+  Matrix<Scalar> spare_;
+};
+
+}  // namespace orthowave::detail

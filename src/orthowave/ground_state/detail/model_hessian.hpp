@@ -1,0 +1,11 @@
+// A guess at the second derivatives of the energy, from springs on the bonds and bond angles.
+#pragma once
+
+#include "orthowave/structure/structure.hpp"
+
+namespace orthowave::detail {
+
+/// Positive definite and 3N×3N, in hartree/bohr². A fixed component is coupled to no other.
+Eigen::MatrixXd model_hessian(const Structure& structure);
+
+}  // namespace orthowave::detail

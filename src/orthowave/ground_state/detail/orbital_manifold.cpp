@@ -1,0 +1,99 @@
+#include "orthowave/ground_state/detail/orbital_manifold.hpp"
+
+namespace orthowave::detail {
+
+// Single precision is always followed by a projection in double, so it can do without (4.13).
+template <class Scalar>
+OrbitalManifold<Scalar>::OrbitalManifold(const KohnSham<Scalar>& energy)
+    : energy_(energy),
+      blocks_(energy.blocks()),
+      factors_(blocks_.size(), Factor({.rotation_invariant = true, .control_feasibility = !is_single<Scalar>},
+                                      {}, energy.algebra())),
+      column_weights_(blocks_.size()) {}
+
+template <class Scalar>
+void OrbitalManifold<Scalar>::project(Point& point) const {
+  blocks_.for_each([&](Index b) {
+    if (point.x[b].cols() > 0) factors_[b].project(point.x[b]);  // a spin may have no electrons
+  });
+}
+
+template <class Scalar>
+double OrbitalManifold<Scalar>::feasibility(const Point& point) const {
+  Eigen::ArrayXd violations(blocks_.size());
+  blocks_.for_each([&](Index b) { violations[b] = factors_[b].feasibility(point.x[b]); });
+  return blocks_.world().max(violations.maxCoeff());
+}
+
+template <class Scalar>
+double OrbitalManifold<Scalar>::rows(const Point& /*point*/) const {
+  return blocks_.sum([&](Index b) { return static_cast<double>(blocks_[b].waves->miller.size()); });
+}
+
+template <class Scalar>
+double OrbitalManifold<Scalar>::inner(const Point& a, const Point& b) const {
+  using Algebra = RowAlgebra<Scalar>;
+  Eigen::ArrayXd sums(blocks_.size());
+  blocks_.for_each([&](Index i) {
+    sums[i] = (column_weights_[i] * Algebra::local_column_inner(a.x[i], b.x[i])).sum();
+    if (a.levels.empty() || !blocks_.group().is_root()) return;
+    const BlockState<Scalar>& state = energy_.state(i);
+    const Matrix<Scalar> left = Algebra::in_frame(a.levels[i], state.frame);
+    const Matrix<Scalar> right = Algebra::in_frame(b.levels[i], state.frame);
+    sums[i] += energy_.filling().capacity * blocks_[i].weight *
+               (state.response.abs() * (left.array().conjugate() * right.array()).real().template cast<double>()).sum();
+  });
+  return blocks_.world().sum(sums.sum());
+}
+
+template <class Scalar>
+void OrbitalManifold<Scalar>::shape_like(const Point& a, Point& y) {
+  y.x.resize(a.x.size());
+  y.levels.resize(a.levels.size());
+  for (std::size_t b = 0; b < a.x.size(); ++b) y.x[b].resizeLike(a.x[b]);
+  for (std::size_t b = 0; b < a.levels.size(); ++b) y.levels[b].resizeLike(a.levels[b]);
+}
+
+template <class Scalar>
+void OrbitalManifold<Scalar>::combine(double alpha, const Point& a, double beta, const Point& b,
+                                      Point& y) const {
+  shape_like(a, y);
+  blocks_.for_each([&](Index i) {
+    RowAlgebra<Scalar>::combine(alpha, a.x[i], beta, b.x[i], y.x[i]);
+    if (!a.levels.empty()) RowAlgebra<Scalar>::combine(alpha, a.levels[i], beta, b.levels[i], y.levels[i]);
+  });
+}
+
+// A column of X holds the electrons that the diagonal of U·f·U* gives it. The rest of that matrix is
+// left out, which is right while η stays nearly diagonal.
+template <class Scalar>
+void OrbitalManifold<Scalar>::to_gradient(const Point& /*point*/, Point& /*gradient*/) {
+  for (Index b = 0; b < blocks_.size(); ++b) {
+    column_weights_[b] = energy_.state(b).by_column(2 * energy_.occupations().electrons[b]);
+  }
+}
+
+template <class Scalar>
+double OrbitalManifold<Scalar>::aim(const Point& point, const Point& gradient, Point& direction) {
+  const double of_full_orbitals = blocks_.sum([&](Index b) {
+    return 2 * energy_.filling().capacity * blocks_[b].weight *
+           factors_[b].aim(point.x[b], gradient.x[b], direction.x[b]);
+  });
+  return point.levels.empty() ? of_full_orbitals : -inner(gradient, direction);
+}
+
+template <class Scalar>
+void OrbitalManifold<Scalar>::step(const Point& point, const Point& direction, double tau,
+                                   Point& scratch, Point& y) const {
+  shape_like(point, scratch);
+  shape_like(point, y);
+  blocks_.for_each([&](Index b) {
+    factors_[b].step(point.x[b], direction.x[b], tau, scratch.x[b], y.x[b]);
+    if (point.levels.empty()) return;
+    RowAlgebra<Scalar>::combine(1, point.levels[b], -tau, direction.levels[b], y.levels[b]);
+  });
+}
+
+ORTHOWAVE_INSTANTIATE_CLASS(OrbitalManifold);
+
+}  // namespace orthowave::detail

@@ -1,0 +1,87 @@
+// What a calculation finds. Hartree and bohr.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "orthowave/basis/sphere.hpp"
+#include "orthowave/energy/terms.hpp"
+#include "orthowave/ground_state/calculation.hpp"
+#include "orthowave/parallel/communicator.hpp"
+
+namespace orthowave {
+
+enum class Termination {
+  converged,
+  iteration_limit,
+  stalled,      ///< no step made progress: the tolerance may be out of reach
+  interrupted,  ///< by the monitor; also the status of a checkpoint
+};
+
+/// The orbitals of one spin and k-point: ψ_j(r) = Σ_G c_Gj·e^(i(k+G)r)/√Ω.
+struct OrbitalBlock {
+  KPoint kpoint;
+  int spin = 0;
+  Eigen::VectorXd eigenvalues;  ///< ascending
+  Eigen::VectorXd occupations;  ///< electrons in each orbital
+  /// The rows that this rank holds. Taken in the order of the ranks, they make up the block.
+  std::vector<Miller> miller;
+  Eigen::MatrixXcd coefficients;
+};
+
+struct Step {
+  int iteration = 0;
+  double evaluations = 0;  ///< applications of H so far, in whole blocks
+  double seconds = 0;
+  double energy = 0;
+  double residual = 0;
+};
+
+/// Seconds of wall time.
+struct Timings {
+  double setup = 0;
+  double start = 0;
+  double iterations = 0;
+  double properties = 0;  ///< empty levels, forces and stress
+
+  double total() const { return setup + start + iterations + properties; }
+};
+
+struct GroundState {
+  Termination status = Termination::interrupted;
+  Method method = Method::afbb;
+  EnergyTerms energy;
+  double residual = 0;
+  double feasibility = 0;  ///< the largest ‖X*X − I‖_F of any block
+  int iterations = 0;
+  int evaluations = 0;
+  std::vector<Step> history;
+  Timings seconds;
+  Communicator::Traffic traffic;  ///< of this rank
+  std::vector<std::string> notes;  ///< choices that were made, and warnings
+
+  Structure structure;
+  double ecut = 0;
+  GridShape grid = {};
+  long plane_waves = 0;  ///< in the whole sphere at Γ
+  int orbitals = 0;      ///< that took part in the minimization, in all blocks
+  bool real_orbitals = false;
+  std::vector<OrbitalBlock> blocks;  ///< spin up at every k-point, then spin down
+  /// Electrons per bohr³, with a column for each spin. Point (i, j, k) is row (i·n₁ + j)·n₂ + k.
+  Eigen::ArrayXXd density;
+
+  double electrons = 0;
+  double magnetization = 0;           ///< spin-up less spin-down electrons
+  std::optional<double> fermi_level;  ///< with smearing; that of spin up if the spins have their own
+  /// With whole occupations: the lowest empty level less the highest filled one of the same spin.
+  std::optional<double> gap;
+  /// About the centre of the ions' charge, for a system surrounded by vacuum.
+  std::optional<Vector3> dipole;
+  std::optional<Eigen::Matrix3Xd> forces;
+  std::optional<Matrix3> stress;  ///< (1/Ω)·∂E/∂ε
+
+  bool converged() const { return status == Termination::converged; }
+};
+
+}  // namespace orthowave

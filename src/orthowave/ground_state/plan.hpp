@@ -1,0 +1,28 @@
+// The sizes of a run, found without allocating anything large.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "orthowave/ground_state/calculation.hpp"
+#include "orthowave/parallel/communicator.hpp"
+
+namespace orthowave {
+
+struct Plan {
+  GridShape grid = {};
+  long plane_waves = 0;  ///< in the whole sphere at Γ
+  int kpoints = 0;       ///< after time reversal
+  double electrons = 0;
+  std::vector<int> orbitals;  ///< in each block of each spin
+  bool real_orbitals = false;
+  int threads = 0;   ///< of each rank
+  double bytes = 0;  ///< an estimate of one rank's peak memory
+  std::vector<std::string> notes;
+};
+
+/// Throws InputError if `solve` would, as for a run that cannot fit in memory.
+Plan plan(const Calculation& calculation, const SolverOptions& options = {},
+          const Communicator& ranks = {});
+
+}  // namespace orthowave

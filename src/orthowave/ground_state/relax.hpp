@@ -1,0 +1,35 @@
+// Relaxation of the atoms to a minimum of the ground-state energy, in a fixed cell.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "orthowave/ground_state/solve.hpp"
+
+namespace orthowave {
+
+/// One geometry that a relaxation tried.
+struct Frame {
+  Structure structure;
+  double energy = 0;
+  Eigen::Matrix3Xd forces;
+  double largest_force = 0;  ///< of the free components
+  int evaluations = 0;       ///< of H, at this geometry
+};
+
+struct Relaxation {
+  Termination status = Termination::interrupted;
+  std::vector<Frame> frames;
+  GroundState state;  ///< at the last frame, to the tolerance of the SolverOptions
+
+  bool converged() const { return status == Termination::converged; }
+};
+
+using FrameObserver = std::function<void(const Frame&, const GroundState&)>;
+
+/// A guess in `context` gives the first orbitals; the first geometry is always the calculation's.
+Relaxation relax(const Calculation& calculation, const SolverOptions& solver = {},
+                 const RelaxOptions& options = {}, const Context& context = {},
+                 const FrameObserver& on_frame = {});
+
+}  // namespace orthowave

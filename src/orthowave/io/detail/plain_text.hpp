@@ -1,0 +1,20 @@
+// Results as text for a terminal.
+#pragma once
+
+#include <string>
+
+#include "orthowave/io/json.hpp"
+
+namespace orthowave::detail {
+
+std::string text_of(const Calculation& calculation, const Plan& sizes);
+std::string text_of(const GroundState& state);
+std::string text_of(const Relaxation& relaxation);
+/// The paper's Table 6, which is also a Markdown table.
+std::string text_of(const Comparisons& comparisons);
+std::string text_of(const CutoffScan& scan, double accuracy);
+/// Columns for a plotting program.
+std::string text_of(const Bands& bands, const Cell& cell, double fermi_level);
+std::string text_of(const DensityOfStates& dos, double fermi_level);
+
+}  // namespace orthowave::detail

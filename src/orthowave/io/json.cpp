@@ -1,0 +1,170 @@
+#include "orthowave/io/json.hpp"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "orthowave/io/names.hpp"
+#include "orthowave/structure/elements.hpp"
+
+namespace orthowave {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+std::string dumped(const Json& object) {
+  return object.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+Json json_list(const Eigen::VectorXd& values) { return std::vector(values.begin(), values.end()); }
+
+Json json_columns(const Eigen::MatrixXd& values) {
+  Json columns = Json::array();
+  for (const auto& column : values.colwise()) columns.push_back(json_list(column));
+  return columns;
+}
+
+void add_blocks(const GroundState& state, Json& object) {
+  std::vector<double> eigenvalues;
+  Json blocks = Json::array();
+  for (const OrbitalBlock& block : state.blocks) {
+    eigenvalues.insert(eigenvalues.end(), block.eigenvalues.begin(), block.eigenvalues.end());
+    blocks.push_back({{"spin", block.spin},
+                      {"k", json_list(block.kpoint.k)},
+                      {"weight", block.kpoint.weight},
+                      {"eigenvalues", json_list(block.eigenvalues)},
+                      {"occupations", json_list(block.occupations)}});
+  }
+  object["eigenvalues"] = eigenvalues;
+  object["blocks"] = blocks;
+}
+
+void add_structure(const Structure& structure, Json& object) {
+  object["cell"] = json_columns(structure.cell.vectors());
+  object["symbols"] = object["positions"] = Json::array();
+  for (const Atom& atom : structure.atoms) {
+    object["symbols"].push_back(element_symbol(atom.element));
+    object["positions"].push_back(json_list(atom.position));
+  }
+}
+
+Json state_object(const GroundState& state) {
+  Json energy = {{"total", state.energy.total()}};
+  for (const auto& [name, term] : energy_term_names) energy[name] = state.energy.*term;
+  Json object = {{"converged", state.converged()},
+                 {"status", to_string(state.status)},
+                 {"method", to_string(state.method)},
+                 {"energy", energy},
+                 {"residual", state.residual},
+                 {"feasibility", state.feasibility},
+                 {"iterations", state.iterations},
+                 {"evaluations", state.evaluations},
+                 {"plane_waves", state.plane_waves},
+                 {"orbitals", state.orbitals},
+                 {"real_orbitals", state.real_orbitals},
+                 {"electrons", state.electrons},
+                 {"magnetization", state.magnetization},
+                 {"ecut", state.ecut},
+                 {"fft_grid", state.grid},
+                 {"seconds", state.seconds.total()},
+                 {"timings",
+                  {{"setup", state.seconds.setup},
+                   {"start", state.seconds.start},
+                   {"iterations", state.seconds.iterations},
+                   {"properties", state.seconds.properties}}},
+                 {"traffic", {{"collectives", state.traffic.collectives}, {"bytes", state.traffic.bytes}}},
+                 {"notes", state.notes}};
+  if (state.gap) object["gap"] = *state.gap;
+  if (state.fermi_level) object["fermi_level"] = *state.fermi_level;
+  if (state.dipole) object["dipole"] = json_list(*state.dipole);
+  if (state.forces) object["forces"] = json_columns(*state.forces);
+  if (state.stress) object["stress"] = json_columns(*state.stress);
+  add_structure(state.structure, object);
+  add_blocks(state, object);
+  return object;
+}
+
+Json record_object(const MethodRecord& record) {
+  return {{"method", to_string(record.method)},
+          {"converged_starts", record.converged},
+          {"initial_energy", record.initial_energy},
+          {"energy", record.energy},
+          {"residual", record.residual},
+          {"iterations", record.iterations},
+          {"evaluations", record.evaluations},
+          {"feasibility", record.feasibility},
+          {"error", record.error},
+          {"seconds", record.seconds}};
+}
+
+}  // namespace
+
+std::string json_of(const Plan& sizes) {
+  return dumped({{"fft_grid", sizes.grid},
+                 {"plane_waves", sizes.plane_waves},
+                 {"kpoints", sizes.kpoints},
+                 {"electrons", sizes.electrons},
+                 {"orbitals_by_spin", sizes.orbitals},
+                 {"real_orbitals", sizes.real_orbitals},
+                 {"threads", sizes.threads},
+                 {"memory_bytes", sizes.bytes},
+                 {"notes", sizes.notes}});
+}
+
+std::string json_of(const GroundState& state) { return dumped(state_object(state)); }
+
+std::string json_of(const Relaxation& relaxation) {
+  Json object = state_object(relaxation.state);
+  object["converged"] = relaxation.converged();
+  object["status"] = to_string(relaxation.status);
+  object["largest_force"] = relaxation.frames.back().largest_force;
+  for (const Frame& frame : relaxation.frames) {
+    object["steps"].push_back(
+        {{"energy", frame.energy}, {"largest_force", frame.largest_force}, {"evaluations", frame.evaluations}});
+  }
+  return dumped(object);
+}
+
+std::string json_of(const Comparisons& comparisons) {
+  Json systems = Json::array();
+  bool converged = true;
+  for (const auto& [name, comparison] : comparisons) {
+    converged = converged && comparison.converged();
+    systems.push_back({{"name", name},
+                       {"plane_waves", comparison.plane_waves},
+                       {"orbitals", comparison.orbitals},
+                       {"starts", comparison.starts},
+                       {"scf", record_object(comparison.methods[0])},
+                       {"afbb", record_object(comparison.methods[1])}});
+  }
+  return dumped({{"converged", converged}, {"systems", systems}});
+}
+
+std::string json_of(const CutoffScan& scan) {
+  Json object = {{"converged", scan.ecut.has_value()}, {"ecut", scan.ecut ? Json(*scan.ecut) : Json()}};
+  for (const ScanPoint& point : scan.points) {
+    object["points"].push_back({{"ecut", point.ecut},
+                                {"energy", point.energy},
+                                {"error", point.error},
+                                {"plane_waves", point.plane_waves},
+                                {"evaluations", point.evaluations},
+                                {"seconds", point.seconds},
+                                {"converged", point.converged}});
+  }
+  return dumped(object);
+}
+
+std::string json_of(const Bands& bands, double fermi_level) {
+  Json object = {{"converged", bands.converged}, {"fermi_level", fermi_level}};
+  for (const KPoint& point : bands.kpoints) object["kpoints"].push_back(json_list(point.k));
+  for (const Eigen::MatrixXd& levels : bands.levels) object["levels"].push_back(json_columns(levels));
+  return dumped(object);
+}
+
+std::string json_of(const DensityOfStates& dos, double fermi_level, bool converged) {
+  return dumped({{"converged", converged},
+                 {"fermi_level", fermi_level},
+                 {"energies", json_list(dos.energies.matrix())},
+                 {"states", json_columns(dos.states.matrix())}});
+}
+
+}  // namespace orthowave

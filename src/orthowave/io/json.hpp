@@ -1,0 +1,28 @@
+// Results as one JSON object each, in hartree and bohr. docs/outputs.md lists the keys.
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "orthowave/ground_state/bands.hpp"
+#include "orthowave/ground_state/compare.hpp"
+#include "orthowave/ground_state/cutoff_scan.hpp"
+#include "orthowave/ground_state/plan.hpp"
+#include "orthowave/ground_state/relax.hpp"
+
+namespace orthowave {
+
+/// Each with the name of its system.
+using Comparisons = std::vector<std::pair<std::string, Comparison>>;
+
+std::string json_of(const Plan& sizes);
+std::string json_of(const GroundState& state);
+std::string json_of(const Relaxation& relaxation);
+std::string json_of(const Comparisons& comparisons);
+std::string json_of(const CutoffScan& scan);
+/// `fermi_level` is the level up to which the bands are filled.
+std::string json_of(const Bands& bands, double fermi_level);
+std::string json_of(const DensityOfStates& dos, double fermi_level, bool converged);
+
+}  // namespace orthowave

@@ -1,0 +1,26 @@
+// Results and checkpoints in HDF5. docs/outputs.md gives the layout.
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "orthowave/ground_state/ground_state.hpp"
+
+namespace orthowave {
+
+struct StoredResult {
+  Calculation calculation;
+  GroundState state;
+  std::string input_text;
+};
+
+/// All ranks call this together. A failure throws InputError on all, and leaves any earlier file of
+/// that name as it was.
+void write_result(const std::filesystem::path& path, const Calculation& calculation,
+                  const GroundState& state, const std::string& input_text = {},
+                  const Communicator& ranks = {});
+
+/// Each rank gets a share of the orbitals' rows, however many ranks wrote them. Throws InputError.
+StoredResult read_result(const std::filesystem::path& path, const Communicator& ranks = {});
+
+}  // namespace orthowave
