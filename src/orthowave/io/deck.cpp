@@ -10,6 +10,12 @@
 namespace orthowave {
 namespace {
 
+/// The geometry is parsed before the braces open: if an initializer throws inside them, GCC 12
+/// destroys the nested members twice.
+detail::DeckDraft draft_of(Geometry geometry, const std::filesystem::path& path) {
+  return {.file = path.string(), .geometry = std::move(geometry)};
+}
+
 /// Content decides. The extension only makes a damaged file get the right reader's message.
 detail::DeckDraft parse_any_input(const std::string& text, const std::filesystem::path& path) {
   const std::string name = detail::lowercase(path.filename().string());
@@ -18,10 +24,10 @@ detail::DeckDraft parse_any_input(const std::string& text, const std::filesystem
   if (name.ends_with(".toml")) return detail::parse_toml_deck(text, path);
   if (detail::looks_like_pw_input(text)) return detail::parse_pw_input(text, path);
   if (detail::looks_like_poscar(text) || detail::looks_like_xyz(text) || name.ends_with("xyz")) {
-    return {.file = path.string(), .geometry = parse_geometry(text, path.string())};
+    return draft_of(parse_geometry(text, path.string()), path);
   }
   if (name.ends_with(".vasp") || name.starts_with("poscar") || name.starts_with("contcar")) {
-    return {.file = path.string(), .geometry = detail::parse_poscar(text, path.string())};
+    return draft_of(detail::parse_poscar(text, path.string()), path);
   }
   if (detail::lowercase(text.substr(0, limits::deck_bytes)).find("system") == std::string::npos) {
     throw InputError(

@@ -98,8 +98,8 @@ Pseudopotential read_abinit_gth(Lines& lines, const AbinitHeader& header) {
     gth.channels = read_counted_channels(lines, true);
   } else {
     gth.local = read_fixed_series(lines, 4, "rloc and c1 … c4");
-    if (header.format == 2)
-      gth.channels = {read_diagonal_channel(lines, 2), read_diagonal_channel(lines, 1)};
+    for (int l = 0; header.format == 2 && l < 2; ++l)
+      gth.channels.push_back(read_diagonal_channel(lines, 2 - l));
     for (int l = 0; header.format == 3 && l <= header.max_l; ++l)
       gth.channels.push_back(read_hgh_channel(lines, l));
   }

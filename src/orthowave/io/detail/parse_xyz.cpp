@@ -166,7 +166,10 @@ bool read_xyz_footer(Lines& lines, Geometry& geometry) {
     more = is_count_line(words);
     if (!more) lines = ahead;
   }
-  if (!vectors.isZero(0)) geometry.cell = checked_cell(vectors, lines.place());
+  if (vectors.isZero(0)) return more;
+  if (vectors.colwise().norm().minCoeff() == 0)
+    lines.fail("a cell needs all of VEC1, VEC2 and VEC3");
+  geometry.cell = checked_cell(vectors, lines.place());
   return more;
 }
 
