@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "orthowave/stiefel/detail/thin_products.hpp"
 #include "orthowave/stiefel/matrix.hpp"
 
 namespace orthowave::stiefel {
@@ -35,18 +36,27 @@ class EigenAlgebra {
   double inner(const Dense& a, const Dense& b) const { return sum(dot(a, b)); }
 
   /// A*B
-  Dense overlap(const Dense& a, const Dense& b) const { return reduced(a.adjoint() * b); }
+  Dense overlap(const Dense& a, const Dense& b) const {
+    Dense partial;
+    detail::adjoint_times(a, b, partial);
+    return reduced(std::move(partial));
+  }
 
   /// A*B where that is known to be Hermitian, at half the cost.
   Dense hermitian_overlap(const Dense& a, const Dense& b) const {
-    Dense lower = Dense::Zero(a.cols(), b.cols());
-    lower.template triangularView<Eigen::Lower>() = a.adjoint() * b;
+    Dense lower = lower_overlap(a, b);
     lower.diagonal() = lower.diagonal().real().template cast<Scalar>();
     return reduced(lower.template selfadjointView<Eigen::Lower>());
   }
 
   /// Y += A·C
-  void add_product(const Dense& a, const Dense& c, Dense& y) const { y.noalias() += a * c; }
+  void add_product(const Dense& a, const Dense& c, Dense& y) const {
+    if constexpr (std::floating_point<Scalar>) {
+      if (a.cols() <= detail::thin_columns)
+        return detail::ThinProducts<Scalar>::add_product(a, c, y);
+    }
+    y.noalias() += a * c;
+  }
 
   /// Y = αA + βB. Y may be A or B.
   void combine(double alpha, const Dense& a, double beta, const Dense& b, Dense& y) const {
@@ -63,6 +73,18 @@ class EigenAlgebra {
   }
 
  private:
+  static Dense lower_overlap(const Dense& a, const Dense& b) {
+    Dense lower = Dense::Zero(a.cols(), b.cols());
+    if constexpr (std::floating_point<Scalar>) {
+      if (b.cols() <= detail::thin_columns) {
+        detail::ThinProducts<Scalar>::overlap(a, b, lower, /*lower_only=*/true);
+        return lower;
+      }
+    }
+    lower.template triangularView<Eigen::Lower>() = a.adjoint() * b;
+    return lower;
+  }
+
   Dense reduced(Dense partial) const {
     if (!reduction_) return partial;
     constexpr Eigen::Index parts = Eigen::NumTraits<Scalar>::IsComplex ? 2 : 1;

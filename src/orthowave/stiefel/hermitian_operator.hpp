@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "orthowave/stiefel/detail/thin_products.hpp"
 #include "orthowave/stiefel/matrix.hpp"
 
 namespace orthowave::stiefel {
@@ -35,7 +36,7 @@ class HermitianOperator {
       throw std::invalid_argument("the matrix is not Hermitian, or not finite");
     }
     function_ = [stored](const Matrix<Scalar>& in, Matrix<Scalar>& out) {
-      out.noalias() = *stored * in;
+      detail::adjoint_times(*stored, in, out);
     };
   }
 

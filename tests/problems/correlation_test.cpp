@@ -1,0 +1,147 @@
+#include "orthowave/problems/correlation.hpp"
+
+#include <catch2/catch.hpp>
+
+#include "orthowave/stiefel/check_gradient.hpp"
+
+namespace correlation_test {
+
+using namespace orthowave::problems;
+using namespace orthowave::stiefel;
+using Eigen::MatrixXd;
+
+const double missing = std::numeric_limits<double>::quiet_NaN();
+
+MatrixXd example_3(int n) {
+  return MatrixXd::NullaryExpr(n, n, [](Eigen::Index i, Eigen::Index j) {
+    return 0.5 + 0.5 * std::exp(-0.05 * static_cast<double>(std::abs(i - j)));
+  });
+}
+
+MatrixXd random_symmetric(int n, int seed) {
+  const MatrixXd a = random_matrix<double>(n, n, seed);
+  return (a + a.transpose()) / 2;
+}
+
+MatrixXd random_correlation(int n, int rank, int seed) {
+  const MatrixXd v = random_matrix<double>(rank, n, seed).colwise().normalized();
+  return v.transpose() * v;
+}
+
+TEST_CASE("the misfit is its definition, and its gradient is right") {
+  const MatrixXd c = random_symmetric(110, 1), v = random_matrix<double>(4, 110, 2);
+  const bool weighted = GENERATE(false, true);
+  const MatrixXd h =
+      weighted ? MatrixXd(random_symmetric(110, 3).cwiseAbs()) : MatrixXd::Ones(110, 110);
+  const CorrelationMisfit misfit(c, weighted ? h : MatrixXd());
+  const MatrixXd x = v.transpose() * v;
+  MatrixXd gradient;
+  CHECK(misfit(v, gradient) == Approx(h.cwiseProduct(x - c).squaredNorm() / 2).epsilon(1e-12));
+  CHECK(misfit.residual(v) == Approx(h.cwiseProduct(x - c).norm()).epsilon(1e-12));
+  CHECK(check_gradient(Spheres<double>(), misfit, v, random_matrix<double>(4, 110, 4)).passed);
+}
+
+TEST_CASE("Ex. 3 reaches the residuals that SciPy's L-BFGS finds from the modified PCA") {
+  const auto [rank, start, minimum] = GENERATE(table<int, double, double>({{2, 203.8131, 156.3924},
+                                                                           {5, 135.0002, 78.8287},
+                                                                           {10, 78.1991, 38.6826},
+                                                                           {20, 38.8941, 15.7069},
+                                                                           {50, 14.6116, 4.1392}}));
+  const auto result = nearest_correlation(example_3(500), rank);
+  CHECK(result.converged());
+  CHECK(std::abs(result.start_residual - start) < 5e-5);
+  CHECK(std::abs(result.residual - minimum) < 5e-5);
+  CHECK(result.feasibility < 1e-13);
+}
+
+TEST_CASE("Newton's method and AFBB both repair equal correlations below −1/(n − 1)") {
+  // The problem is convex and symmetric, so its solution has equal entries on the boundary.
+  MatrixXd c = MatrixXd::Constant(6, 6, -0.7), nearest = MatrixXd::Constant(6, 6, -0.2);
+  c.diagonal().setOnes();
+  nearest.diagonal().setOnes();
+  const auto [values, vectors] = orthowave::problems::detail::repair_correlation(c, 1e-12);
+  const MatrixXd scaled = vectors * values.asDiagonal();
+  CHECK((scaled * vectors.transpose() - nearest).norm() < 1e-10);
+  const auto result = nearest_correlation(c, 6);
+  CHECK(result.converged());
+  CHECK((result.matrix() - nearest).norm() < 1e-5);
+}
+
+TEST_CASE("at full rank, the repaired start is what AFBB reaches from anywhere") {
+  const MatrixXd c = random_symmetric(25, GENERATE(1, 2, 3));
+  const auto repaired = nearest_correlation(c, 25);
+  const auto random = nearest_correlation(c, 25, {.start = random_matrix<double>(25, 25, 9)});
+  CHECK(repaired.converged());
+  CHECK(repaired.start_residual == Approx(random.residual).epsilon(1e-7));
+  CHECK(repaired.residual == Approx(random.residual).epsilon(1e-8));
+}
+
+TEST_CASE("a matrix that fits already comes back") {
+  const MatrixXd c = random_correlation(20, 3, 1);
+  const auto result = nearest_correlation(c, GENERATE(3, 5, 20));
+  CHECK(result.converged());
+  CHECK(result.residual < 1e-5);
+}
+
+TEST_CASE("the identity gives a tight frame, and rank 1 gives signs") {
+  // Welch's bound: ‖VᵀV‖² ≥ n²/r.
+  const int rank = GENERATE(1, 2, 3, 8);
+  const auto result = nearest_correlation(MatrixXd::Identity(8, 8), rank);
+  CHECK(result.converged());
+  CHECK(result.residual == Approx(std::sqrt(64.0 / rank - 8)).margin(1e-7));
+}
+
+TEST_CASE("missing entries of a low-rank matrix are recovered") {
+  const MatrixXd whole = random_correlation(30, 3, 1), dice = random_symmetric(30, 2);
+  const MatrixXd holed = (dice.array() > 0.5).select(missing, whole);
+  CHECK((nearest_correlation(holed, 3).matrix() - whole).norm() < 1e-4);
+
+  const MatrixXd spoiled = (dice.array() > 0.5).select(9, whole);
+  const MatrixXd weights = (dice.array() <= 0.5).cast<double>();
+  CHECK((nearest_correlation(spoiled, 3, {.weights = weights}).matrix() - whole).norm() < 1e-4);
+
+  MatrixXd triangle = whole;
+  triangle.triangularView<Eigen::Upper>().setConstant(missing);
+  CHECK((nearest_correlation(triangle, 3).matrix() - whole).norm() < 1e-6);
+}
+
+TEST_CASE("a fixed entry gives the closed form") {
+  // With X₁₂ = q, the others are equal, and reach at most √((1 + q)/2).
+  const double q = GENERATE(0.0, -0.6, 0.5, 1.0);
+  MatrixXd fixed = MatrixXd::Constant(3, 3, missing);
+  fixed(0, 1) = q;
+  const auto result = nearest_correlation(MatrixXd::Ones(3, 3), GENERATE(2, 3), {.fixed = fixed});
+  CHECK(result.converged());
+  CHECK(std::abs(result.matrix()(0, 1) - q) <= 3e-8);
+  CHECK(result.matrix()(0, 2) == Approx(std::sqrt((1 + q) / 2)).epsilon(1e-6));
+}
+
+TEST_CASE("many fixed entries are met, and impossible ones are reported") {
+  MatrixXd fixed = MatrixXd::Constant(40, 40, missing);
+  for (int i = 0; i < 30; ++i) fixed(i + 7, i) = 0.1;
+  const auto met = nearest_correlation(example_3(40), 5, {.fixed = fixed});
+  CHECK(met.converged());
+  CHECK((met.matrix().diagonal(-7).head(30).array() - 0.1).abs().sum() <= 3e-8);
+
+  const auto impossible = nearest_correlation(example_3(3), 2, {.fixed = MatrixXd::Identity(3, 3)});
+  CHECK(impossible.status == Status::stalled);
+  CHECK(impossible.violation > 0.5);
+}
+
+TEST_CASE("bad correlation problems throw") {
+  using Catch::Contains;
+  const MatrixXd c = example_3(4);
+  MatrixXd lopsided = c;
+  lopsided(2, 1) = 0;
+  CHECK_THROWS_WITH(nearest_correlation(lopsided, 2), Contains("not symmetric: entry (2, 1)"));
+  CHECK_THROWS_WITH(nearest_correlation(MatrixXd::Ones(2, 3), 1), Contains("square"));
+  CHECK_THROWS_WITH(nearest_correlation(c * HUGE_VAL, 1), Contains("not finite"));
+  CHECK_THROWS_WITH(nearest_correlation(c * 1e200, 1), Contains("too large"));
+  CHECK_THROWS_WITH(nearest_correlation(c, GENERATE(0, 5)), Contains("rank"));
+  CHECK_THROWS_WITH(nearest_correlation(c, 2, {.weights = -c}), Contains("negative"));
+  CHECK_THROWS_WITH(nearest_correlation(c, 2, {.weights = example_3(3)}), Contains("size"));
+  CHECK_THROWS_WITH(nearest_correlation(c, 2, {.fixed = 2 * c}), Contains("[-1, 1]"));
+  CHECK_THROWS_WITH(nearest_correlation(c, 2, {.start = c}), Contains("start"));
+}
+
+}  // namespace correlation_test

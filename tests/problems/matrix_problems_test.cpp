@@ -1,0 +1,109 @@
+#include <Eigen/SparseCore>
+#include <catch2/catch.hpp>
+#include <complex>
+#include <functional>
+#include <numbers>
+
+#include "orthowave/problems/eigenpairs.hpp"
+#include "orthowave/problems/heterogeneous_quadratics.hpp"
+#include "orthowave/problems/joint_diagonalization.hpp"
+#include "orthowave/problems/procrustes.hpp"
+#include "orthowave/stiefel/check_gradient.hpp"
+#include "orthowave/stiefel/manifolds/unitary.hpp"
+
+namespace matrix_problems_test {
+
+using namespace orthowave::problems;
+using namespace orthowave::stiefel;
+using Complex = std::complex<double>;
+using Eigen::MatrixXcd;
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+using ComplexObjective = std::function<double(const MatrixXcd&, MatrixXcd&)>;
+
+Eigen::SparseMatrix<double> tridiagonal(int n, double diagonal, double beside) {
+  MatrixXd a = diagonal * MatrixXd::Identity(n, n);
+  a.diagonal(1).setConstant(beside);
+  a.diagonal(-1).setConstant(beside);
+  return a.sparseView();
+}
+
+/// Q·Diag(values)·Q*
+MatrixXcd with_spectrum(const MatrixXcd& q, const VectorXd& values) {
+  const MatrixXcd scaled = q * values.asDiagonal(), inverse = q.adjoint();
+  return scaled * inverse;
+}
+
+TEST_CASE("both ends of the spectra of sparse finite-element matrices") {
+  const int n = 60;
+  const auto stiffness = tridiagonal(n, 2, -1), mass = tridiagonal(n, 4, 1);
+  const auto extreme = GENERATE(Extreme::lowest, Extreme::highest);
+  const auto plain = eigenpairs<double>(stiffness, 4, {.extreme = extreme});
+  const auto general = eigenpairs<double>(stiffness, mass, 4, {.extreme = extreme});
+  CHECK(plain.converged());
+  CHECK(general.converged());
+  for (int i = 0; i < 4; ++i) {
+    const double cosine =
+        std::cos((extreme == Extreme::lowest ? i + 1 : n - i) * std::numbers::pi / (n + 1));
+    CHECK(plain.eigenvalues(i) == Approx(2 - 2 * cosine).epsilon(1e-10));
+    CHECK(general.eigenvalues(i) == Approx((2 - 2 * cosine) / (4 + 2 * cosine)).epsilon(1e-10));
+    const VectorXd x = general.x.col(i);
+    CHECK((stiffness * x - general.eigenvalues(i) * (mass * x)).norm() < 1e-7);
+  }
+}
+
+TEST_CASE("eigenpairs of a dense complex matrix, up to all of them") {
+  const VectorXd values = VectorXd::LinSpaced(15, -3, 11);
+  const MatrixXcd a = with_spectrum(random_point<Complex>(15, 15, 4), values);
+  const int count = GENERATE(1, 4, 15);
+  const auto pairs = eigenpairs<Complex>(a, count);
+  CHECK(pairs.converged());
+  CHECK((pairs.eigenvalues - values.head(count)).norm() < 1e-12);
+  const MatrixXcd image = a * pairs.x;
+  CHECK((image - pairs.x * pairs.eigenvalues.asDiagonal()).norm() < 1e-6);
+  CHECK_THROWS_AS(eigenpairs<Complex>(a, 16), std::invalid_argument);
+}
+
+TEST_CASE("Balogh's quadratics reach Σ l_i, also in a rotated complex basis") {
+  const VectorXd l = VectorXd::LinSpaced(3, -0.9, -0.1);
+  const DiagonalQuadratics diagonal = balogh_quadratics(20, l);
+  CHECK(diagonal.diagonals(0, 2) == 41);
+  CHECK(minimize(diagonal, random_point<double>(20, 3, 1), {.tolerance = 1e-9}).value ==
+        Approx(-1.5).epsilon(1e-10));
+
+  HeterogeneousQuadratics<Complex> rotated;
+  for (int i = 0; i < 3; ++i) {
+    rotated.matrices.emplace_back(
+        with_spectrum(random_point<Complex>(20, 20, 2), diagonal.diagonals.col(i)));
+  }
+  const MatrixXcd start = random_point<Complex>(20, 3, 1);
+  CHECK(check_gradient(ComplexObjective(rotated), start).passed);
+  CHECK(minimize(ComplexObjective(rotated), start, {.tolerance = 1e-9}).value ==
+        Approx(-1.5).epsilon(1e-10));
+}
+
+TEST_CASE("Procrustes recovers a planted solution") {
+  const int p = GENERATE(2, 8);
+  const MatrixXcd a = random_matrix<Complex>(30, 8, 1), planted = random_point<Complex>(8, p, 2);
+  const Procrustes<Complex> problem(a, a * planted);
+  CHECK(check_gradient(ComplexObjective(problem), random_point<Complex>(8, p, 3)).passed);
+  const auto result = minimize(ComplexObjective(problem), problem.start(), {.tolerance = 1e-9});
+  CHECK(result.converged());
+  CHECK((result.x - planted).norm() < 1e-6);
+  CHECK(Stiefel<Complex>().feasibility(Procrustes<Complex>(a, MatrixXcd::Ones(30, p)).start()) <
+        1e-14);
+  CHECK_THROWS_AS(Procrustes<Complex>(a, planted), std::invalid_argument);
+}
+
+TEST_CASE("commuting matrices are diagonalized jointly") {
+  const MatrixXcd q = random_point<Complex>(6, 6, 1), start = random_point<Complex>(6, 6, 2);
+  const MatrixXd values = random_matrix<double>(6, 4, 3);
+  JointDiagonalization<Complex> problem;
+  for (int k = 0; k < 4; ++k) problem.matrices.emplace_back(with_spectrum(q, values.col(k)));
+  CHECK(check_gradient(ComplexObjective(problem), start).passed);
+  const auto result = minimize(Unitary<Complex>(), problem, start, {.tolerance = 1e-9});
+  CHECK(result.converged());
+  CHECK(result.value == Approx(-values.squaredNorm()).epsilon(1e-12));
+}
+
+}  // namespace matrix_problems_test
