@@ -3,6 +3,7 @@ project(orthowave VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Plane-wave Kohn-Sham DFT by direct minimization on the Stiefel manifold")
 
 option(ORTHOWAVE_CORE_ONLY "Build only the Stiefel library, which needs just Eigen" OFF)
+option(ORTHOWAVE_INSTALL "Add the rules for cmake --install" ${PROJECT_IS_TOP_LEVEL})
 option(ORTHOWAVE_MPI "Run across processes under mpirun, if MPI is found" ON)
 option(ORTHOWAVE_PORTABLE "Build for any CPU of this architecture, not for this one" OFF)
 option(ORTHOWAVE_TESTS "Build the tests" OFF)
@@ -14,6 +15,9 @@ include(CompilerSettings)
 include(StiefelLibrary)
 if(NOT ORTHOWAVE_CORE_ONLY)
   include(DftLibrary)
+endif()
+if(ORTHOWAVE_INSTALL)
+  include(Install)
 endif()
 
 if(ORTHOWAVE_TESTS)

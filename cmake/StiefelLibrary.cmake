@@ -6,3 +6,19 @@ target_compile_features(orthowave_stiefel INTERFACE cxx_std_20)
 target_include_directories(orthowave_stiefel INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(orthowave_stiefel INTERFACE Eigen3::Eigen)
+
+# Shared, so that C and Fortran programs link without a C++ compiler and see none of its Eigen.
+add_library(orthowave_c SHARED "${PROJECT_SOURCE_DIR}/src/bindings/c/orthowave.cpp")
+add_library(orthowave::c ALIAS orthowave_c)
+orthowave_compile_settings(orthowave_c)
+target_include_directories(orthowave_c PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src/bindings/c> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(orthowave_c PRIVATE orthowave::stiefel)
+set_target_properties(orthowave_c PROPERTIES CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+if(NOT PROJECT_IS_TOP_LEVEL AND NOT ORTHOWAVE_INSTALL)
+  set_target_properties(orthowave_c PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
+
+include(FortranModule)
+orthowave_add_fortran_module("${PROJECT_SOURCE_DIR}/src/bindings/fortran/orthowave.f90")

@@ -1,0 +1,39 @@
+# What `cmake --install` lays out, and the package that find_package(orthowave) reads.
+include(CMakePackageConfigHelpers)
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/orthowave)
+
+# Each part has its own export, so that a caller needs only the dependencies of the parts it uses.
+function(orthowave_install_part part)
+  set_target_properties(orthowave_${part} PROPERTIES EXPORT_NAME ${part})
+  install(TARGETS orthowave_${part} EXPORT orthowave-${part})
+  install(EXPORT orthowave-${part} NAMESPACE orthowave:: DESTINATION ${package_dir})
+endfunction()
+
+orthowave_install_part(stiefel)
+orthowave_install_part(c)
+install(FILES src/bindings/c/orthowave.h src/bindings/fortran/orthowave.f90 TYPE INCLUDE)
+
+if(ORTHOWAVE_CORE_ONLY)
+  install(DIRECTORY src/orthowave/stiefel src/orthowave/problems
+          DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/orthowave)
+else()
+  orthowave_install_part(dft)
+  install(DIRECTORY src/orthowave TYPE INCLUDE FILES_MATCHING PATTERN "*.hpp")
+  install(DIRECTORY pseudopotentials DESTINATION ${CMAKE_INSTALL_DATADIR}/orthowave)
+  if(TARGET orthowave)
+    install(TARGETS orthowave)
+  endif()
+
+  # The package repeats the build's search for dependencies, but may come away empty-handed.
+  file(READ cmake/Dependencies.cmake search)
+  string(REGEX REPLACE "((find_package|pkg_check_modules)\\([^)]*) REQUIRED" "\\1 QUIET" search "${search}")
+  string(REPLACE " REQUIRED" "" search "${search}")
+  file(GENERATE OUTPUT "${PROJECT_BINARY_DIR}/orthowave-dependencies.cmake" CONTENT "${search}")
+  install(FILES "${PROJECT_BINARY_DIR}/orthowave-dependencies.cmake" DESTINATION ${package_dir})
+endif()
+
+configure_package_config_file(cmake/orthowave-config.cmake.in orthowave-config.cmake
+  INSTALL_DESTINATION ${package_dir} PATH_VARS CMAKE_INSTALL_INCLUDEDIR)
+write_basic_package_version_file(orthowave-config-version.cmake COMPATIBILITY SameMinorVersion)
+install(FILES cmake/FortranModule.cmake "${PROJECT_BINARY_DIR}/orthowave-config.cmake"
+  "${PROJECT_BINARY_DIR}/orthowave-config-version.cmake" DESTINATION ${package_dir})

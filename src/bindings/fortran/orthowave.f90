@@ -1,0 +1,159 @@
+! Minimization under orthogonality constraints, for Fortran 2008. Link to orthowave::fortran.
+!
+!   result = minimize(objective, x)      ! x(n, p), real or complex, is the start and the result
+!
+! The types and constants are those of orthowave.h, which describes them.
+module orthowave
+  use, intrinsic :: iso_c_binding
+  implicit none
+  private
+  public :: minimize, default_options, message
+  public :: orthowave_converged, orthowave_stopped, orthowave_iteration_limit, &
+            orthowave_line_search_failed, orthowave_non_finite, orthowave_stalled, &
+            orthowave_invalid_argument, orthowave_error
+  public :: orthowave_orthonormal_columns, orthowave_unit_columns
+  public :: orthowave_alternating_bb, orthowave_long_bb, orthowave_short_bb, orthowave_lbfgs
+  public :: orthowave_adaptive, orthowave_zhang_hager, orthowave_monotone
+
+  enum, bind(c)
+    enumerator :: orthowave_converged, orthowave_stopped, orthowave_iteration_limit, &
+                  orthowave_line_search_failed, orthowave_non_finite, orthowave_stalled, &
+                  orthowave_invalid_argument, orthowave_error
+  end enum
+  enum, bind(c)
+    enumerator :: orthowave_orthonormal_columns, orthowave_unit_columns
+  end enum
+  enum, bind(c)
+    enumerator :: orthowave_alternating_bb, orthowave_long_bb, orthowave_short_bb, orthowave_lbfgs
+  end enum
+  enum, bind(c)
+    enumerator :: orthowave_adaptive, orthowave_zhang_hager, orthowave_monotone
+  end enum
+
+  type, bind(c), public :: orthowave_result
+    integer(c_int) :: status, iterations, evaluations
+    real(c_double) :: value, gradient_norm, feasibility
+    character(kind=c_char) :: message(128)
+  end type
+
+  ! Set the pointers with c_funloc and c_loc. Their procedures are bind(c), as in orthowave.h.
+  type, bind(c), public :: orthowave_options
+    real(c_double) :: tolerance, absolute_tolerance, step_tolerance, value_tolerance, value_noise, rho
+    integer(c_int) :: max_iterations, constraint, step_rule, memory, search
+    type(c_funptr) :: metric
+    type(c_ptr) :: k
+    type(c_funptr) :: preconditioner, reduce, monitor
+  end type
+
+  abstract interface
+    subroutine real_objective(x, value, gradient)
+      import :: c_double
+      real(c_double), intent(in) :: x(:, :)
+      real(c_double), intent(out) :: value, gradient(:, :)
+    end subroutine
+
+    subroutine complex_objective(x, value, gradient)
+      import :: c_double
+      complex(c_double), intent(in) :: x(:, :)
+      real(c_double), intent(out) :: value
+      complex(c_double), intent(out) :: gradient(:, :)
+    end subroutine
+  end interface
+
+  ! What the C library hands back to the callbacks, so that calls may nest or run in threads.
+  type :: callback
+    procedure(real_objective), pointer, nopass :: of_real => null()
+    procedure(complex_objective), pointer, nopass :: of_complex => null()
+  end type
+
+  interface
+    type(orthowave_options) function default_options() bind(c, name="orthowave_default_options")
+      import
+    end function
+
+    type(orthowave_result) function c_minimize(n, p, x, objective, data, options) &
+      bind(c, name="orthowave_minimize")
+      import
+      integer(c_int), value :: n, p
+      real(c_double), intent(inout) :: x(*)
+      type(c_funptr), value :: objective
+      type(c_ptr), value :: data
+      type(orthowave_options), intent(in) :: options
+    end function
+
+    type(orthowave_result) function c_minimize_complex(n, p, x, objective, data, options) &
+      bind(c, name="orthowave_minimize_complex")
+      import
+      integer(c_int), value :: n, p
+      complex(c_double), intent(inout) :: x(*)
+      type(c_funptr), value :: objective
+      type(c_ptr), value :: data
+      type(orthowave_options), intent(in) :: options
+    end function
+  end interface
+
+  interface minimize
+    module procedure minimize_real, minimize_complex
+  end interface
+
+contains
+
+  recursive type(orthowave_result) function minimize_real(objective, x, options) result(outcome)
+    procedure(real_objective) :: objective
+    real(c_double), intent(inout) :: x(:, :)
+    type(orthowave_options), intent(in), optional :: options
+    type(callback), target :: user
+    user%of_real => objective
+    outcome = c_minimize(size(x, 1, c_int), size(x, 2, c_int), x, c_funloc(evaluate_real), &
+                         c_loc(user), or_default(options))
+  end function
+
+  recursive type(orthowave_result) function minimize_complex(objective, x, options) result(outcome)
+    procedure(complex_objective) :: objective
+    complex(c_double), intent(inout) :: x(:, :)
+    type(orthowave_options), intent(in), optional :: options
+    type(callback), target :: user
+    user%of_complex => objective
+    outcome = c_minimize_complex(size(x, 1, c_int), size(x, 2, c_int), x, &
+                                 c_funloc(evaluate_complex), c_loc(user), or_default(options))
+  end function
+
+  ! The name of the status, or the cause of an error.
+  function message(outcome) result(text)
+    type(orthowave_result), intent(in) :: outcome
+    character(:), allocatable :: text
+    allocate (character(findloc(outcome%message, c_null_char, 1) - 1) :: text)
+    text = transfer(outcome%message(:len(text)), text)
+  end function
+
+  type(orthowave_options) function or_default(options)
+    type(orthowave_options), intent(in), optional :: options
+    or_default = default_options()
+    if (present(options)) or_default = options
+  end function
+
+  recursive function evaluate_real(n, p, x, gradient, data) result(value) &
+    bind(c, name="orthowave_fortran_real")
+    integer(c_int), value :: n, p
+    real(c_double), intent(in) :: x(n, p)
+    real(c_double), intent(out) :: gradient(n, p)
+    type(c_ptr), value :: data
+    real(c_double) :: value
+    type(callback), pointer :: user
+    call c_f_pointer(data, user)
+    call user%of_real(x, value, gradient)
+  end function
+
+  recursive function evaluate_complex(n, p, x, gradient, data) result(value) &
+    bind(c, name="orthowave_fortran_complex")
+    integer(c_int), value :: n, p
+    complex(c_double), intent(in) :: x(n, p)
+    complex(c_double), intent(out) :: gradient(n, p)
+    type(c_ptr), value :: data
+    real(c_double) :: value
+    type(callback), pointer :: user
+    call c_f_pointer(data, user)
+    call user%of_complex(x, value, gradient)
+  end function
+
+end module

@@ -1,0 +1,20 @@
+# What the examples leave out: the rest of the C and Fortran interfaces, and orthowave::dft.
+cmake_minimum_required(VERSION 3.22)
+project(installed LANGUAGES C CXX Fortran)
+find_package(orthowave 0.1 REQUIRED)
+enable_testing()
+
+function(add_consumer part source)
+  add_executable(uses_${part} ${source})
+  target_link_libraries(uses_${part} PRIVATE orthowave::${part} m)
+  add_test(NAME ${part} COMMAND uses_${part})
+endfunction()
+
+add_consumer(c interface.c)
+target_compile_options(uses_c PRIVATE -std=c99 -Wall -Wpedantic -Werror)
+add_consumer(fortran interface.f90)
+if(HAS_DFT)
+  add_consumer(dft dft.cpp)
+elseif(TARGET orthowave::dft OR NOT TARGET orthowave::stiefel)
+  message(FATAL_ERROR "expected orthowave::stiefel without orthowave::dft")
+endif()

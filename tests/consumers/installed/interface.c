@@ -1,0 +1,99 @@
+/* Every option of the C interface, on F(X) = sum of i |X_ij|^2 with i counted from 1. */
+#include <complex.h>
+#include <math.h>
+#include <orthowave.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define CHECK(condition) \
+  if (!(condition)) printf("line %d: %s\n", __LINE__, #condition), exit(1)
+
+enum { N = 40 };
+static double x[N * N];
+
+static double real_trace(int n, int p, const double* point, double* gradient, void* data) {
+  double value = 0;
+  for (int i = 0; i < n * p; ++i) {
+    gradient[i] = 2 * (i % n + 1) * point[i];
+    value += point[i] * gradient[i] / 2;
+  }
+  return data ? *(double*)data : value;
+}
+
+static double complex_trace(int n, int p, const double complex* point, double complex* gradient,
+                            void* data) {
+  double value = 0;
+  for (int i = 0; i < n * p; ++i) {
+    gradient[i] = 2 * (i % n + 1) * point[i];
+    value += creal(conj(point[i]) * gradient[i]) / 2;
+  }
+  return value;
+}
+
+static void divide_by_row(int n, int p, const void* in, void* out, void* data) {
+  for (int i = 0; i < n * p; ++i) ((double*)out)[i] = ((const double*)in)[i] / (i % n + 1);
+}
+
+/* As if a second process held the same rows. */
+static void add_twin(int count, double* values, void* data) {
+  for (int i = 0; i < count; ++i) values[i] *= 2;
+}
+
+static int stop_at_two(int iteration, double value, double norm, void* data) {
+  return iteration == 2;
+}
+
+static orthowave_result solve(int p, orthowave_options options) {
+  for (int i = 0; i < N * p; ++i) x[i] = (double)rand() / RAND_MAX - 0.5;
+  return orthowave_minimize(N, p, x, real_trace, NULL, &options);
+}
+
+static int reaches(orthowave_result result, double minimum) {
+  return result.status == ORTHOWAVE_CONVERGED && fabs(result.value - minimum) < 1e-9 &&
+         result.feasibility < 1e-13;
+}
+
+int main(void) {
+  orthowave_options tight = orthowave_default_options(), options;
+  tight.tolerance = 1e-9;
+  CHECK(reaches(solve(1, tight), 1) && fabs(fabs(x[0]) - 1) < 1e-9);
+  options = tight, options.absolute_tolerance = 1e-10;
+  CHECK(reaches(solve(N, options), N * (N + 1) / 2.0));
+  options = tight, options.step_rule = ORTHOWAVE_LBFGS, options.search = ORTHOWAVE_MONOTONE;
+  CHECK(reaches(solve(3, options), 6));
+  options = tight, options.constraint = ORTHOWAVE_UNIT_COLUMNS;
+  CHECK(reaches(solve(3, options), 3));
+  options = tight, options.preconditioner = divide_by_row;
+  CHECK(reaches(solve(3, options), 6) &&
+        solve(3, options).evaluations < solve(3, tight).evaluations);
+  options = tight, options.reduce = add_twin, options.max_iterations = 0;
+  CHECK(solve(3, options).status == ORTHOWAVE_ITERATION_LIMIT);
+  double squares = 0;
+  for (int i = 0; i < N; ++i) squares += x[i] * x[i];
+  CHECK(fabs(squares - 0.5) < 1e-14);
+
+  /* With H = diag(1/i), the generalized eigenvalues are i^2. */
+  const double k[] = {3, 0, 0, 2};
+  options = tight, options.metric = divide_by_row, options.k = k;
+  CHECK(reaches(solve(2, options), 3 * 1 + 2 * 4));
+
+  double complex z[N * 3];
+  for (int i = 0; i < N * 3; ++i) z[i] = cexp(I * rand());
+  CHECK(reaches(orthowave_minimize_complex(N, 3, z, complex_trace, NULL, &tight), 6));
+
+  options = tight, options.monitor = stop_at_two;
+  CHECK(solve(3, options).status == ORTHOWAVE_STOPPED && solve(3, options).iterations == 2);
+  double not_a_number = NAN;
+  CHECK(orthowave_minimize(N, 3, x, real_trace, &not_a_number, NULL).status ==
+        ORTHOWAVE_NON_FINITE);
+  options = tight, options.search = 7;
+  CHECK(strstr(solve(3, options).message, "search"));
+  CHECK(orthowave_minimize(2, 3, x, real_trace, NULL, NULL).status == ORTHOWAVE_INVALID_ARGUMENT);
+  CHECK(orthowave_minimize(N, 3, NULL, real_trace, NULL, NULL).status ==
+        ORTHOWAVE_INVALID_ARGUMENT);
+  for (int i = 0; i < N * 3; ++i) x[i] = 1;
+  CHECK(strstr(orthowave_minimize(N, 3, x, real_trace, NULL, NULL).message, "dependent") &&
+        x[0] == 1);
+  return 0;
+}

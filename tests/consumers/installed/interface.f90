@@ -1,0 +1,45 @@
+! Complex arrays, array sections, the layout of the options, and errors.
+module callbacks
+  use, intrinsic :: iso_c_binding
+  implicit none
+contains
+  subroutine trace(x, value, gradient)
+    complex(c_double), intent(in) :: x(:, :)
+    real(c_double), intent(out) :: value
+    complex(c_double), intent(out) :: gradient(:, :)
+    integer :: i
+    forall (i=1:size(x, 1)) gradient(i, :) = 2*i*x(i, :)
+    value = real(sum(conjg(x)*gradient))/2
+  end subroutine
+
+  integer(c_int) function stop_at_two(iteration, value, norm, data) bind(c)
+    integer(c_int), value :: iteration
+    real(c_double), value :: value, norm
+    type(c_ptr), value :: data
+    stop_at_two = merge(1, 0, iteration == 2)
+  end function
+end module
+
+program interface
+  use callbacks
+  use orthowave
+  implicit none
+  complex(c_double) :: x(30, 3)
+  type(orthowave_options) :: options
+  type(orthowave_result) :: result
+  integer :: i
+
+  x = reshape([(exp(cmplx(0, i*i, c_double)), i=1, 90)], shape(x))
+  options = default_options()
+  options%monitor = c_funloc(stop_at_two)
+  result = minimize(trace, x(:20, :), options)
+  if (result%status /= orthowave_stopped .or. result%iterations /= 2) error stop "monitor"
+
+  result = minimize(trace, x(:20, :))
+  if (result%status /= orthowave_converged .or. abs(result%value - 6) > 1d-6) error stop "minimum"
+  if (maxval(abs(x(4:20, :))) > 1d-3 .or. minval(abs(x(21:, :))) < 0.99) error stop "section"
+
+  result = minimize(trace, x(:2, :))
+  if (result%status /= orthowave_invalid_argument) error stop "status"
+  if (message(result) /= "X*X = I needs 1 <= p <= n") error stop "message"
+end program
