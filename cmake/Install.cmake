@@ -20,9 +20,7 @@ else()
   orthowave_install_part(dft)
   install(DIRECTORY src/orthowave TYPE INCLUDE FILES_MATCHING PATTERN "*.hpp")
   install(DIRECTORY pseudopotentials DESTINATION ${CMAKE_INSTALL_DATADIR}/orthowave)
-  if(TARGET orthowave)
-    install(TARGETS orthowave)
-  endif()
+  install(TARGETS orthowave)
 
   # The package repeats the build's search for dependencies, but may come away empty-handed.
   file(READ cmake/Dependencies.cmake search)

@@ -25,5 +25,6 @@ void add_relax(CLI::App& app, int& exit_status, const Communicator& world);
 void add_converge(CLI::App& app, int& exit_status, const Communicator& world);
 void add_bands(CLI::App& app, int& exit_status, const Communicator& world);
 void add_dos(CLI::App& app, int& exit_status, const Communicator& world);
+void add_correlation(CLI::App& app, int& exit_status, const Communicator& world);
 
 }  // namespace orthowave::cli

@@ -32,6 +32,7 @@ int run_command(int argc, char** argv, const Communicator& world) {
   add_converge(app, exit_status, world);
   add_bands(app, exit_status, world);
   add_dos(app, exit_status, world);
+  add_correlation(app, exit_status, world);
   app.footer(examples);
   try {
     app.parse(argc, argv);
