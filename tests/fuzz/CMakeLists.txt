@@ -6,7 +6,7 @@ set(library "${PROJECT_SOURCE_DIR}/src/orthowave")
 
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET fmt libxc tomlplusplus zlib)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET fmt hdf5 libxc tomlplusplus zlib)
 
 set(CMAKE_CXX_STANDARD 20)
 add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS
@@ -16,7 +16,7 @@ add_link_options(-fsanitize=fuzzer,address,undefined)
 file(GLOB_RECURSE numerics "${library}/structure/*.cpp" "${library}/pseudo/*.cpp")
 file(GLOB readers CONFIGURE_DEPENDS "${library}/io/*.cpp" "${library}/io/detail/*.cpp")
 list(FILTER readers INCLUDE REGEX
-  "/(deck|deck_draft|geometry|pseudopotentials|text|lines|spelling|namelist|functional_names|(parse|toml|upf|pw)_[a-z0-9_]+)\\.cpp$")
+  "/(deck|deck_draft|geometry|pseudopotentials|text|lines|spelling|namelist|functional_names|(matrix|parse|toml|upf|pw)_[a-z0-9_]+)\\.cpp$")
 add_library(orthowave_dft STATIC ${numerics} "${library}/basis/settings.cpp" ${readers})
 set_source_files_properties(${numerics} PROPERTIES UNITY_GROUP numerics)
 set_source_files_properties(${readers} PROPERTIES UNITY_GROUP readers)
