@@ -63,7 +63,7 @@ void detail::require_matrix_shape(std::size_t rows, std::size_t columns, std::st
   if (rows != columns) {
     throw InputError(fmt::format(
         "{}: the matrix is not square: it has {} rows and {} columns, so row {}, column {} has no "
-        "mirror",
+        "mirror; put labels first, and leave out totals",
         file, rows, columns, rows > columns ? columns + 1 : 1, rows > columns ? 1 : rows + 1));
   }
   if (rows > static_cast<std::size_t>(reading.max_rows)) {
