@@ -314,7 +314,7 @@ def write_solids() -> None:
         "Bulk aluminium.",
         bulk("Al", a=4.05),
         model=lda,
-        basis={"ecut": "12", "kpoints": "[8, 8, 8]"},
+        basis={"ecut": "10", "kpoints": "[6, 6, 6]"},
         electrons=SMEARING,
     )
     write(
@@ -322,7 +322,7 @@ def write_solids() -> None:
         "Twelve (100) layers of aluminium and 12 Å of vacuum: a long metal, where charge sloshes.",
         fcc100("Al", (1, 1, 12), a=4.05, vacuum=6),
         model=lda,
-        basis={"ecut": "8", "kpoints": "[4, 4, 1]"},
+        basis={"ecut": "6", "kpoints": "[3, 3, 1]"},
         electrons=SMEARING,
     )
     write(
@@ -330,7 +330,7 @@ def write_solids() -> None:
         "Iron, which finds its own magnetization. Quick rather than converged.",
         bulk("Fe", a=2.87),
         model=lda,
-        basis={"ecut": "40", "kpoints": "[4, 4, 4]"},
+        basis={"ecut": "40", "kpoints": "[3, 3, 3]"},
         electrons={**SMEARING, "moments": "{ Fe = 3.0 }"},
         pseudopotentials={"Fe": '"GTH-PADE-q8"'},
     )
