@@ -7,9 +7,12 @@ namespace orthowave::cli {
 namespace {
 
 struct CompareCommand {
-  explicit CompareCommand(CLI::App& command) : flags(command), start_flag(command.get_option("--start")) {
+  explicit CompareCommand(CLI::App& command)
+      : flags(command), start_flag(command.get_option("--start")) {
     command.add_option("inputs", inputs, "Decks, geometries or pw.x inputs")->required();
-    command.add_option("--starts", starts, "Starts to average over. More than one are random, unless --start is given")
+    command
+        .add_option("--starts", starts,
+                    "Starts to average over. More than one are random, unless --start is given")
         ->check(CLI::Range(1, 100000));
     command.footer("Example:\n  orthowave compare inputs/benzene.toml inputs/qdot.toml --starts 3");
   }
@@ -25,7 +28,8 @@ struct CompareCommand {
       Deck& deck = jobs[i].deck();
       deck.output = deck.restart = "";
       if (starts > 1 && start_flag->empty()) deck.solver.start = Start::random;
-      jobs[i].console().aside(inputs[i] + "\n" + detail::text_of(deck.calculation, jobs[i].sizes()) + "\n");
+      jobs[i].console().aside(inputs[i] + "\n" +
+                              detail::text_of(deck.calculation, jobs[i].sizes()) + "\n");
       table.emplace_back(std::filesystem::path(inputs[i]).stem(),
                          compare(deck.calculation, deck.solver, starts, jobs[i].begin(false)));
       converged = converged && table.back().second.converged();
@@ -43,7 +47,8 @@ struct CompareCommand {
 }  // namespace
 
 void add_compare(CLI::App& app, int& exit_status, const Communicator& world) {
-  add_command<CompareCommand>(*app.add_subcommand("compare", "Run AFBB and SCF from the same starts"), exit_status, world);
+  add_command<CompareCommand>(
+      *app.add_subcommand("compare", "Run AFBB and SCF from the same starts"), exit_status, world);
 }
 
 }  // namespace orthowave::cli

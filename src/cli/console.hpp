@@ -1,4 +1,5 @@
-// Where text goes. Only the root rank prints, and with --json only the JSON goes to standard output.
+// Where text goes. Only the root rank prints, and with --json only the JSON goes to standard
+// output.
 #pragma once
 
 #include <fmt/core.h>
@@ -27,7 +28,8 @@ class Console {
 
  private:
   bool write(std::FILE* stream, std::string_view text) const {
-    return !speaks_ || (std::fwrite(text.data(), 1, text.size(), stream) == text.size() && std::fflush(stream) == 0);
+    return !speaks_ || (std::fwrite(text.data(), 1, text.size(), stream) == text.size() &&
+                        std::fflush(stream) == 0);
   }
 
   bool speaks_;

@@ -20,9 +20,11 @@ CubeRequest::CubeRequest(const std::string& argument) {
                          what_.find_first_not_of("0123456789") == std::string::npos;
   const bool is_field = (what_ == "density" || what_ == "spin") && !down_;
   if (path_.empty() || !(is_number || is_field || what_ == "homo" || what_ == "lumo")) {
-    throw InputError(fmt::format(
-        "--cube {}: write WHAT=FILE, where WHAT is density, spin, homo, lumo or an orbital's number, "
-        "as in homo:down=beta.cube", argument));
+    throw InputError(
+        fmt::format("--cube {}: write WHAT=FILE, where WHAT is density, spin, homo, lumo or an "
+                    "orbital's number, "
+                    "as in homo:down=beta.cube",
+                    argument));
   }
 }
 
@@ -42,7 +44,8 @@ void CubeRequest::write(const GroundState& state, const Communicator& world) con
     const int block = down_ && polarized ? static_cast<int>(state.blocks.size() / 2) : 0;
     const Eigen::ArrayXd occupations = state.blocks[block].occupations;
     const auto filled = static_cast<int>((occupations > (polarized ? 0.5 : 0.99)).count());
-    values = orbital_on_grid(state, block, (what_ == "homo" ? filled : levels_needed(filled)) - 1, world);
+    values = orbital_on_grid(state, block, (what_ == "homo" ? filled : levels_needed(filled)) - 1,
+                             world);
   }
   detail::on_root(world, [&] { write_cube(path_, state, values, what_ + (down_ ? ":down" : "")); });
 }

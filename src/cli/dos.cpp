@@ -8,18 +8,23 @@ namespace {
 
 struct DosCommand {
   explicit DosCommand(CLI::App& command) : flags(command) {
-    command.add_option("--kpoints", grid, "A Γ-centred grid to solve on. Default: the stored k-points")
+    command
+        .add_option("--kpoints", grid, "A Γ-centred grid to solve on. Default: the stored k-points")
         ->expected(3)
         ->check(CLI::Range(1, 100));
-    command.add_option("--width", width, "Of each level's Gaussian, in hartree")->capture_default_str();
-    command.add_option("--points", points, "Energies")->capture_default_str()->check(CLI::Range(2, 1000000));
+    command.add_option("--width", width, "Of each level's Gaussian, in hartree")
+        ->capture_default_str();
+    command.add_option("--points", points, "Energies")
+        ->capture_default_str()
+        ->check(CLI::Range(2, 1000000));
     command.footer("Example:\n  orthowave dos al.h5 --kpoints 12 12 12 > dos.dat");
   }
 
   int operator()(const Communicator& world) const {
     const StoredResult result = flags.read(world);
     Bands bands = stored_bands(result.state);
-    if (!grid.empty()) bands.kpoints = reduce_by_time_reversal(kpoint_grid({grid[0], grid[1], grid[2]}));
+    if (!grid.empty())
+      bands.kpoints = reduce_by_time_reversal(kpoint_grid({grid[0], grid[1], grid[2]}));
     if (!grid.empty() || flags.bands) bands = flags.levels_at(result, bands.kpoints, world);
 
     const int capacity = bands.levels.size() == 2 ? 1 : result.calculation.electrons.per_orbital;
@@ -40,7 +45,8 @@ struct DosCommand {
 }  // namespace
 
 void add_dos(CLI::App& app, int& exit_status, const Communicator& world) {
-  add_command<DosCommand>(*app.add_subcommand("dos", "A density of states, from a stored state"), exit_status, world);
+  add_command<DosCommand>(*app.add_subcommand("dos", "A density of states, from a stored state"),
+                          exit_status, world);
 }
 
 }  // namespace orthowave::cli

@@ -5,10 +5,14 @@
 namespace orthowave::cli {
 
 template <class Choice>
-void DeckFlags::add_choice(const std::string& name, const std::string& help, Choice SolverOptions::*member) {
-  add<std::string>(name, help, [member](Deck& deck, const std::string& word) {
-    deck.solver.*member = *from_string<Choice>(word);
-  })->check(CLI::IsMember(std::vector<std::string>(names_of<Choice>.begin(), names_of<Choice>.end())));
+void DeckFlags::add_choice(const std::string& name, const std::string& help,
+                           Choice SolverOptions::*member) {
+  add<std::string>(name, help,
+                   [member](Deck& deck, const std::string& word) {
+                     deck.solver.*member = *from_string<Choice>(word);
+                   })
+      ->check(CLI::IsMember(
+          std::vector<std::string>(names_of<Choice>.begin(), names_of<Choice>.end())));
 }
 
 DeckFlags::DeckFlags(CLI::App& command) : command_(command) {
@@ -18,7 +22,8 @@ DeckFlags::DeckFlags(CLI::App& command) : command_(command) {
   add_choice("--start", "Default: atomic", &SolverOptions::start);
   add<std::uint64_t>("--seed", "Of the start's random numbers",
                      [](Deck& deck, std::uint64_t value) { deck.solver.seed = value; });
-  add_choice("--orbitals", "Default: auto, which is real where that is exact", &SolverOptions::orbitals);
+  add_choice("--orbitals", "Default: auto, which is real where that is exact",
+             &SolverOptions::orbitals);
   add<int>("--max-iterations", "Default: 3000 for AFBB, 200 for SCF",
            [](Deck& deck, int value) { deck.solver.max_iterations = value; });
   add<int>("--threads", "For each process. Default: all cores",
@@ -35,9 +40,14 @@ void DeckFlags::add_files() {
       ->capture_default_str();
 }
 
-void DeckFlags::add_switch(const std::string& name, const std::string& help, bool SolverOptions::*member) {
+void DeckFlags::add_switch(const std::string& name, const std::string& help,
+                           bool SolverOptions::*member) {
   command_.add_flag_callback(
-      name, [this, member] { changes_.emplace_back([member](Deck& deck) { deck.solver.*member = true; }); }, help);
+      name,
+      [this, member] {
+        changes_.emplace_back([member](Deck& deck) { deck.solver.*member = true; });
+      },
+      help);
 }
 
 Deck DeckFlags::read(const std::filesystem::path& path) const {

@@ -24,7 +24,11 @@ class DeckFlags {
   template <class T, class Apply>
   CLI::Option* add(const std::string& name, const std::string& help, Apply apply) {
     return command_.add_option_function<T>(
-        name, [this, apply](const T& value) { changes_.push_back([=](Deck& deck) { apply(deck, value); }); }, help);
+        name,
+        [this, apply](const T& value) {
+          changes_.push_back([=](Deck& deck) { apply(deck, value); });
+        },
+        help);
   }
 
   void add_switch(const std::string& name, const std::string& help, bool SolverOptions::*member);

@@ -20,7 +20,10 @@ void request_stop(int signal) {
 }  // namespace
 
 Job::Job(const std::filesystem::path& path, const DeckFlags& flags, const Communicator& world)
-    : world_(world), console_(world, flags.json), deck_(flags.read(path)), interval_(flags.checkpoint_interval) {
+    : world_(world),
+      console_(world, flags.json),
+      deck_(flags.read(path)),
+      interval_(flags.checkpoint_interval) {
   try {
     sizes_ = plan(deck_.calculation, deck_.solver, world);
   } catch (const InputError& error) {
@@ -43,8 +46,10 @@ void Job::write(const std::filesystem::path& path, const std::string& text) cons
 void Job::read_restart() {
   if (deck_.restart.empty()) return;
   // So that one command line serves for a job's first run and all later ones.
-  if (deck_.restart == deck_.output && world_.max(std::filesystem::exists(deck_.restart) ? 1 : 0) == 0) {
-    return console_.progress(fmt::format("* {} does not exist yet: starting afresh\n", deck_.restart.string()));
+  if (deck_.restart == deck_.output &&
+      world_.max(std::filesystem::exists(deck_.restart) ? 1 : 0) == 0) {
+    return console_.progress(
+        fmt::format("* {} does not exist yet: starting afresh\n", deck_.restart.string()));
   }
   guess_ = read_result(deck_.restart, world_).state;
   try {
@@ -62,7 +67,8 @@ Context Job::begin(bool shows_steps) {
     std::signal(SIGUSR1, request_stop);  // which mpirun passes on without ending the job
   }
   std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then an ordinary failure to write
-  if (shows_steps) console_.progress("\niteration  evaluations            energy   residual   seconds\n");
+  if (shows_steps)
+    console_.progress("\niteration  evaluations            energy   residual   seconds\n");
 
   const auto on_step = [this, shows_steps](const Step& step) {
     if (shows_steps) {
@@ -73,7 +79,8 @@ Context Job::begin(bool shows_steps) {
     const bool due = !deck_.output.empty() && Clock::now() - last_checkpoint_ >= interval_;
     return due ? Request::checkpoint : Request::proceed;
   };
-  return {world_, guess_ ? &*guess_ : nullptr, on_step, [this](const GroundState& state) { checkpoint(state); }};
+  return {world_, guess_ ? &*guess_ : nullptr, on_step,
+          [this](const GroundState& state) { checkpoint(state); }};
 }
 
 void Job::checkpoint(const GroundState& state) {
@@ -86,7 +93,8 @@ void Job::checkpoint(const GroundState& state) {
 }
 
 void Job::save(const GroundState& state) const {
-  if (!deck_.output.empty()) write_result(deck_.output, deck_.calculation, state, deck_.text, world_);
+  if (!deck_.output.empty())
+    write_result(deck_.output, deck_.calculation, state, deck_.text, world_);
 }
 
 void Job::annotate(GroundState& state) const {

@@ -29,7 +29,8 @@ class Job {
   /// Writes a text file from the root rank.
   void write(const std::filesystem::path& path, const std::string& text) const;
 
-  /// Reads the restart file, if any. The context stops on SIGINT and SIGTERM, and writes checkpoints.
+  /// Reads the restart file, if any. The context stops on SIGINT and SIGTERM, and writes
+  /// checkpoints.
   Context begin(bool shows_steps);
   /// Writes the output file, if any, and only warns if that fails.
   void checkpoint(const GroundState& state);

@@ -20,9 +20,11 @@ constexpr const char* examples = R"(Examples:
 Exit status: 0 converged, 1 ran but did not converge, 2 bad input or usage.)";
 
 int run_command(int argc, char** argv, const Communicator& world) {
-  CLI::App app("Plane-wave Kohn-Sham DFT by direct minimization on the Stiefel manifold", "orthowave");
+  CLI::App app("Plane-wave Kohn-Sham DFT by direct minimization on the Stiefel manifold",
+               "orthowave");
   app.set_version_flag("--version", [] {
-    return fmt::format("orthowave {}\n  {}\n  CLI11 {}", version(), fmt::join(libraries(), "\n  "), CLI11_VERSION);
+    return fmt::format("orthowave {}\n  {}\n  CLI11 {}", version(), fmt::join(libraries(), "\n  "),
+                       CLI11_VERSION);
   });
   app.require_subcommand(1);
   int exit_status = 0;
@@ -64,7 +66,8 @@ int main(int argc, char** argv) {
   try {
     return cli::run_command(argc, argv, mpi.world());
   } catch (const std::bad_alloc&) {
-    return cli::report_failure(mpi, "out of memory: lower ecut, shrink the cell or use more machines");
+    return cli::report_failure(mpi,
+                               "out of memory: lower ecut, shrink the cell or use more machines");
   } catch (const std::exception& error) {
     return cli::report_failure(mpi, error.what());
   }

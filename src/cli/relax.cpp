@@ -12,11 +12,15 @@ struct RelaxCommand {
   explicit RelaxCommand(CLI::App& command) : flags(command) {
     command.add_option("input", input, "A deck, a geometry or a pw.x input")->required();
     flags.add_files();
-    flags.add<double>("--force-tolerance", "Bound on each free force component. Default: 3e-4 hartree/bohr",
+    flags.add<double>("--force-tolerance",
+                      "Bound on each free force component. Default: 3e-4 hartree/bohr",
                       [](Deck& deck, double value) { deck.relax.force_tolerance = value; });
-    flags.add<int>("--max-steps", "Default: 200", [](Deck& deck, int value) { deck.relax.max_steps = value; });
+    flags.add<int>("--max-steps", "Default: 200",
+                   [](Deck& deck, int value) { deck.relax.max_steps = value; });
     command.add_option("--trajectory", trajectory_path, "Extended XYZ file for all geometries");
-    command.footer("Example:\n  orthowave relax water.toml --trajectory path.xyz --output last.h5 --restart last.h5");
+    command.footer(
+        "Example:\n  orthowave relax water.toml --trajectory path.xyz --output last.h5 --restart "
+        "last.h5");
   }
 
   int operator()(const Communicator& world) const {
@@ -31,15 +35,17 @@ struct RelaxCommand {
     std::string trajectory;
     if (context.guess) {
       std::vector<Atom>& atoms = deck.calculation.structure.atoms;
-      for (std::size_t a = 0; a < atoms.size(); ++a) atoms[a].position = context.guess->structure.atoms[a].position;
-      if (world.is_root() && std::filesystem::exists(trajectory_path)) trajectory = detail::read_text(trajectory_path);
+      for (std::size_t a = 0; a < atoms.size(); ++a)
+        atoms[a].position = context.guess->structure.atoms[a].position;
+      if (world.is_root() && std::filesystem::exists(trajectory_path))
+        trajectory = detail::read_text(trajectory_path);
     }
 
     console.progress("\ngeometry  evaluations            energy  largest force\n");
     int count = 0;
     const auto on_frame = [&](const Frame& frame, const GroundState& state) {
-      console.progress(fmt::format("{:8} {:12} {:17.9f} {:14.2e}\n", count++, frame.evaluations, frame.energy,
-                                   frame.largest_force));
+      console.progress(fmt::format("{:8} {:12} {:17.9f} {:14.2e}\n", count++, frame.evaluations,
+                                   frame.energy, frame.largest_force));
       job.checkpoint(state);
       trajectory += extended_xyz(frame, deck.calculation.model.boundary);
       if (!trajectory_path.empty()) job.write(trajectory_path, trajectory);
@@ -59,7 +65,9 @@ struct RelaxCommand {
 }  // namespace
 
 void add_relax(CLI::App& app, int& exit_status, const Communicator& world) {
-  add_command<RelaxCommand>(*app.add_subcommand("relax", "Move the atoms to a minimum of the energy"), exit_status, world);
+  add_command<RelaxCommand>(
+      *app.add_subcommand("relax", "Move the atoms to a minimum of the energy"), exit_status,
+      world);
 }
 
 }  // namespace orthowave::cli

@@ -9,11 +9,14 @@ namespace {
 
 struct RunCommand {
   explicit RunCommand(CLI::App& command) : flags(command) {
-    command.add_option("input", input, "A TOML deck, an XYZ or POSCAR geometry, or a pw.x input")->required();
+    command.add_option("input", input, "A TOML deck, an XYZ or POSCAR geometry, or a pw.x input")
+        ->required();
     flags.add_files();
     flags.add_switch("--forces", "Also find the forces", &SolverOptions::forces);
     flags.add_switch("--stress", "Also find the stress tensor", &SolverOptions::stress);
-    command.add_option("--cube", cube_arguments, "Write density, spin, homo, lumo or orbital N as a cube file")
+    command
+        .add_option("--cube", cube_arguments,
+                    "Write density, spin, homo, lumo or orbital N as a cube file")
         ->type_name("WHAT=FILE")
         ->allow_extra_args(false);
     command.add_flag("--dry-run", dry_run, "Check the input, print its sizes and memory, and stop");
@@ -31,7 +34,8 @@ struct RunCommand {
       job.will_write(cube.path());
       const int filled = job.sizes().orbitals.front();
       const int needed = cube.levels_needed(filled);
-      if (needed > calculation.electrons.bands.value_or(filled)) calculation.electrons.bands = needed;
+      if (needed > calculation.electrons.bands.value_or(filled))
+        calculation.electrons.bands = needed;
     }
     const std::string sizes = detail::text_of(calculation, job.sizes());
     if (dry_run) {

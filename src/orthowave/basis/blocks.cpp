@@ -42,7 +42,8 @@ Blocks::Blocks(const Grid& grid, double ecut, std::vector<KPoint> kpoints, int s
 void Blocks::for_each(const std::function<void(Index)>& body) const {
   // Only the main thread may communicate, and few blocks would leave threads idle.
   const bool even = size() % thread_count() == 0 && kpoints_.size() > 1;
-  if (group_.size() == 1 && (even || size() >= 4 * thread_count())) return parallel_for(size(), body);
+  if (group_.size() == 1 && (even || size() >= 4 * thread_count()))
+    return parallel_for(size(), body);
   for (Index b = 0; b < size(); ++b) body(b);
 }
 

@@ -53,7 +53,8 @@ std::shared_ptr<void> plan_lines(int length, int count, int sign) {
 
 template <class Real>
 void run_plan(void* plan, const std::complex<Real>* in, std::complex<Real>* out) {
-  Fftw<Real>::execute(static_cast<typename Fftw<Real>::Plan>(plan), fftw_values(in), fftw_values(out));
+  Fftw<Real>::execute(static_cast<typename Fftw<Real>::Plan>(plan), fftw_values(in),
+                      fftw_values(out));
 }
 
 }  // namespace

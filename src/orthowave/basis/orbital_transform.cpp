@@ -20,8 +20,8 @@ void add_squares(const std::complex<Real>* plane, Index size, Real of_real, Real
                  Real* __restrict tally) {
   const auto* parts = reinterpret_cast<const Real*>(plane);
   for (Index i = 0; i < size; ++i) {
-    tally[i] += of_real * parts[2 * i] * parts[2 * i] +
-                of_imaginary * parts[2 * i + 1] * parts[2 * i + 1];
+    tally[i] +=
+        of_real * parts[2 * i] * parts[2 * i] + of_imaginary * parts[2 * i + 1] * parts[2 * i + 1];
   }
 }
 
@@ -73,14 +73,16 @@ void OrbitalTransform<Scalar>::add_density(const View<Scalar>& x, const Eigen::A
 }
 
 template <class Scalar>
-void OrbitalTransform<Scalar>::apply_potential(const Eigen::Ref<const ArrayOf<Real>>& potential, const View<Scalar>& x,
-                                               Columns<Scalar> y, bool as_in_density) {
+void OrbitalTransform<Scalar>::apply_potential(const Eigen::Ref<const ArrayOf<Real>>& potential,
+                                               const View<Scalar>& x, Columns<Scalar> y,
+                                               bool as_in_density) {
   const bool known = keeps_values_ && as_in_density;
   const Index plane_size = transform_.plane_size();
   const auto work = [&](Index first, const View<Scalar>& whole, Columns<Scalar> out) {
     for_each_transform(whole.cols(), per_transform, [&](Index j) {
       const auto multiply = [&](Index offset, Value* plane) {
-        scale_values(known ? &values_[first + j][offset] : plane, potential.data() + offset, plane_size, plane);
+        scale_values(known ? &values_[first + j][offset] : plane, potential.data() + offset,
+                     plane_size, plane);
       };
       transform_.run(known ? nullptr : load(whole, j), multiply, buffer());
       store(buffer(), Real(1) / Real(grid_.size()), out, j);

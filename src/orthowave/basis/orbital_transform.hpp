@@ -26,8 +26,8 @@ class OrbitalTransform {
   void add_density(const View<Scalar>& x, const Eigen::ArrayXd& weights, Tallies& tallies);
 
   /// y = Vx. Set `as_in_density` if x is what add_density was last given.
-  void apply_potential(const Eigen::Ref<const ArrayOf<Real>>& potential, const View<Scalar>& x, Columns<Scalar> y,
-                       bool as_in_density);
+  void apply_potential(const Eigen::Ref<const ArrayOf<Real>>& potential, const View<Scalar>& x,
+                       Columns<Scalar> y, bool as_in_density);
 
  private:
   using Value = std::complex<Real>;

@@ -32,7 +32,8 @@ Eigen::ArrayXcd PartialFourier::analyze(const Eigen::Ref<const Field>& field) co
   Matrix<Complex> planes(waves_[2].cols() * waves_[1].cols(), waves_[0].rows());
   parallel_for(planes.cols(), [&](Index i) {
     Matrix<Complex> lines(last.rows(), n1);
-    RowAlgebra<double>::multiply(split_rows(last), Matrix<double>::Map(field.data() + i * n1 * n2, n2, n1),
+    RowAlgebra<double>::multiply(split_rows(last),
+                                 Matrix<double>::Map(field.data() + i * n1 * n2, n2, n1),
                                  split_rows(lines));
     planes.col(i) = RowAlgebra<Complex>::product(lines, waves_[1]).reshaped();
   });

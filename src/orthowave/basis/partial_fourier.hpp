@@ -11,8 +11,8 @@ namespace orthowave::detail {
 /// One matrix product for each axis, which beats a padded FFT while the components are few.
 class PartialFourier {
  public:
-  /// coordinates[axis] are those of the grid's planes, in periods. Keeps |m_axis| ≤ reach[axis], and
-  /// of axis 2 only m₂ ≥ 0.
+  /// coordinates[axis] are those of the grid's planes, in periods. Keeps |m_axis| ≤ reach[axis],
+  /// and of axis 2 only m₂ ≥ 0.
   PartialFourier(const std::array<Eigen::ArrayXd, 3>& coordinates, const std::array<int, 3>& reach);
 
   /// Σ_r f(r)·e^(−2πi·m·u), with m₂ fastest and m₀ slowest.

@@ -16,10 +16,11 @@ void require_room(const std::vector<Miller>& waves, const GridShape& shape) {
         std::ranges::minmax(waves, {}, [axis](const Miller& m) { return m[axis]; });
     const int needed = std::max(high[axis], 0) - std::min(low[axis], 0) + 1;
     if (needed > shape[axis]) {
-      throw InputError(fmt::format(
-          "fft_grid has {} points along axis {}, but the orbitals alone need {} and the density twice "
-          "that: enlarge fft_grid or leave it out",
-          shape[axis], axis + 1, needed));
+      throw InputError(
+          fmt::format("fft_grid has {} points along axis {}, but the orbitals alone need {} and "
+                      "the density twice "
+                      "that: enlarge fft_grid or leave it out",
+                      shape[axis], axis + 1, needed));
     }
   }
 }
@@ -36,8 +37,8 @@ std::vector<Range> share_rows(Index rows, int ranks) {
 
 }  // namespace
 
-PlaneWaves::PlaneWaves(const Cell& lattice, const GridShape& shape, double ecut, const Vector3& point,
-                       const Communicator& group)
+PlaneWaves::PlaneWaves(const Cell& lattice, const GridShape& shape, double ecut,
+                       const Vector3& point, const Communicator& group)
     : cell(lattice),
       k(point),
       ranks(group),

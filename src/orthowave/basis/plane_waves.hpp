@@ -1,8 +1,8 @@
 // The plane waves e^(i(k+G)r)/√Ω of one k-point, and the rows of them that this rank holds.
 //
-// At Γ the rows are 0, G₁, −G₁, G₂, −G₂, … A real orbital has c(−G) = c(G)*, and is stored in the same
-// number of real rows as c(0), √2·Re c(G₁), √2·Im c(G₁), …: its coefficients of cosines and sines.
-// Inner products are then plain real ones.
+// At Γ the rows are 0, G₁, −G₁, G₂, −G₂, … A real orbital has c(−G) = c(G)*, and is stored in the
+// same number of real rows as c(0), √2·Re c(G₁), √2·Im c(G₁), …: its coefficients of cosines and
+// sines. Inner products are then plain real ones.
 #pragma once
 
 #include <numbers>

@@ -18,8 +18,8 @@ std::vector<Miller> points_within(const Cell& cell, double radius, const Vector3
   const Eigen::Array3i high = (reach - k.array()).floor().cast<int>();
 
   std::vector<Miller> found;
-  found.reserve(static_cast<std::size_t>(1.05 * std::pow(radius, 3) * cell.volume() / (6 * pi * pi) /
-                                         (half ? 2 : 1)));
+  found.reserve(static_cast<std::size_t>(1.05 * std::pow(radius, 3) * cell.volume() /
+                                         (6 * pi * pi) / (half ? 2 : 1)));
   for (int m2 = half ? 0 : low[2]; m2 <= high[2]; ++m2) {
     for (int m1 = half && m2 == 0 ? 0 : low[1]; m1 <= high[1]; ++m1) {
       // |origin + t·b₀|² ≤ limit holds for t within `spread` of `middle`.
@@ -28,7 +28,8 @@ std::vector<Miller> points_within(const Cell& cell, double radius, const Vector3
       const double room = limit - (origin + middle * b.col(0)).squaredNorm();
       if (room < 0) continue;
       const double spread = std::sqrt(room) / b.col(0).norm();
-      const int first = half && m2 == 0 && m1 == 0 ? 0 : static_cast<int>(std::ceil(middle - spread));
+      const int first =
+          half && m2 == 0 && m1 == 0 ? 0 : static_cast<int>(std::ceil(middle - spread));
       for (int m0 = first; m0 <= middle + spread; ++m0) found.push_back({m0, m1, m2});
     }
   }

@@ -13,7 +13,9 @@ using Miller = std::array<int, 3>;
 
 namespace detail {
 
-inline Vector3 as_vector(const Miller& m) { return Eigen::Vector3i(m[0], m[1], m[2]).cast<double>(); }
+inline Vector3 as_vector(const Miller& m) {
+  return Eigen::Vector3i(m[0], m[1], m[2]).cast<double>();
+}
 
 /// All G with |k + G| ≤ radius, for k in units of the b_i. m₀ varies fastest.
 std::vector<Miller> sphere(const Cell& cell, double radius, const Vector3& k);

@@ -23,11 +23,13 @@ void transpose(const Value* from, Index from_stride, Index rows, Index columns, 
   const Index tiled = rows - rows % tile;
   for (Index i = 0; i < tiled; i += tile) {
     for (Index j = 0; j < columns; ++j) {
-      for (Index k = i; k < i + tile; ++k) move_value(from[k * from_stride + j], to[j * to_stride + k]);
+      for (Index k = i; k < i + tile; ++k)
+        move_value(from[k * from_stride + j], to[j * to_stride + k]);
     }
   }
   for (Index i = tiled; i < rows; ++i) {
-    for (Index j = 0; j < columns; ++j) move_value(from[i * from_stride + j], to[j * to_stride + i]);
+    for (Index j = 0; j < columns; ++j)
+      move_value(from[i * from_stride + j], to[j * to_stride + i]);
   }
 }
 
@@ -63,8 +65,8 @@ SphereLayout::SphereLayout(const GridShape& grid_shape, const std::vector<Miller
   entries.resize(waves.size());
   for (int row = 0; row < std::ssize(waves); ++row) {
     const int stick = stick_at[place_of(waves[row])];
-    entries[next[stick / bundle]++] = {row,
-                                       stick % bundle * shape[0] + wrap_index(waves[row][0], shape[0])};
+    entries[next[stick / bundle]++] = {
+        row, stick % bundle * shape[0] + wrap_index(waves[row][0], shape[0])};
   }
 }
 
@@ -87,7 +89,8 @@ void SphereTransform<Real>::run(const Value* in, const PlaneWork& work, Value* o
     work(i * plane_size(), plane);
     if (out) contract_plane(plane, sticks + i * stride());
   });
-  if (out) parallel_for(layout_.bundles(), [&](Index bundle) { store_bundle(bundle, sticks, out); });
+  if (out)
+    parallel_for(layout_.bundles(), [&](Index bundle) { store_bundle(bundle, sticks, out); });
 }
 
 template <class Real>

@@ -1,8 +1,8 @@
 // The transform between a sphere of plane waves and the grid.
 //
 // The sphere fills a sixteenth of the grid's box, so most lines are zero and are skipped. Axis 0 is
-// transformed on the "sticks" that pierce the sphere. Then each plane is finished in cache: axis 1 on
-// the lines that hold sticks, axis 2 on all, the caller's work, and the same way back.
+// transformed on the "sticks" that pierce the sphere. Then each plane is finished in cache: axis 1
+// on the lines that hold sticks, axis 2 on all, the caller's work, and the same way back.
 #pragma once
 
 #include <functional>
@@ -28,7 +28,7 @@ struct SphereLayout {
   Index bundles() const { return std::ssize(bundle_starts) - 1; }
 
   GridShape shape;
-  std::vector<int> lines;  ///< the positions along axis 2 that hold sticks
+  std::vector<int> lines;   ///< the positions along axis 2 that hold sticks
   std::vector<int> sticks;  ///< of each stick: (its line)·n₁ + its position along axis 1
   std::vector<Entry> entries;
   std::vector<int> bundle_starts;  ///< into `entries`

@@ -57,7 +57,8 @@ std::vector<Index> first_columns(const Ions& ions, Family family) {
   std::vector<Index> firsts = {0};
   for (int atom = 0; atom < ions.count(); ++atom) {
     firsts.push_back(firsts.back());
-    for (const FormFactor& radial : ions.species_of(atom).*family) firsts.back() += 2 * radial.l() + 1;
+    for (const FormFactor& radial : ions.species_of(atom).*family)
+      firsts.back() += 2 * radial.l() + 1;
   }
   return firsts;
 }

@@ -1,4 +1,5 @@
-// Functions f(|r − R|)·Y_lm on the atoms, in plane waves: (−i)ˡ·g(q)·qˡY_lm·e^(−iq·R)/√Ω at q = k + G.
+// Functions f(|r − R|)·Y_lm on the atoms, in plane waves: (−i)ˡ·g(q)·qˡY_lm·e^(−iq·R)/√Ω at q = k +
+// G.
 #pragma once
 
 #include <array>

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-
 #include "orthowave/energy/phases.hpp"
 #include "orthowave/structure/units.hpp"
 
@@ -40,7 +39,8 @@ void add_pair_sum(const std::vector<Vector3>& positions, const Eigen::ArrayXd& c
 void add_reciprocal_sum(const Cell& cell, const std::vector<Vector3>& positions,
                         const Eigen::ArrayXd& charges, double eta, Repulsion& sum) {
   const std::vector<Miller> waves = half_sphere(cell, 2 * eta * ewald_cutoff);
-  const Phases phases(cell, Eigen::Matrix3Xd::Map(positions.front().data(), 3, charges.size()), waves);
+  const Phases phases(cell, Eigen::Matrix3Xd::Map(positions.front().data(), 3, charges.size()),
+                      waves);
   phases.for_each(waves, {1, std::ssize(waves) - 1}, [&](Index i, const auto& of_atoms) {
     const Vector3 g = cell.reciprocal() * as_vector(waves[i]);
     const double g2 = g.squaredNorm();
@@ -61,7 +61,8 @@ void add_reciprocal_sum(const Cell& cell, const std::vector<Vector3>& positions,
 
 }  // namespace
 
-Repulsion ion_repulsion(const Structure& structure, const Eigen::ArrayXd& charges, Boundary boundary) {
+Repulsion ion_repulsion(const Structure& structure, const Eigen::ArrayXd& charges,
+                        Boundary boundary) {
   Repulsion sum{.forces = Forces::Zero(3, charges.size())};
   if (structure.atoms.empty()) return sum;
   const Cell& cell = structure.cell;
@@ -70,7 +71,8 @@ Repulsion ion_repulsion(const Structure& structure, const Eigen::ArrayXd& charge
     add_pair_sum(positions, charges, {Vector3::Zero()}, 0, sum);
   } else {
     // This η balances the two sums, of which the reciprocal one is cheaper term by term.
-    const double eta = 4 * std::pow(static_cast<double>(charges.size()), 1.0 / 6) / std::cbrt(cell.volume());
+    const double eta =
+        4 * std::pow(static_cast<double>(charges.size()), 1.0 / 6) / std::cbrt(cell.volume());
     double spread = 0;
     for (const Vector3& a : positions) {
       for (const Vector3& b : positions) spread = std::max(spread, (a - b).norm());

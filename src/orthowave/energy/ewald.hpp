@@ -11,6 +11,7 @@ struct Repulsion {
   Matrix3 stress = Matrix3::Zero();
 };
 
-Repulsion ion_repulsion(const Structure& structure, const Eigen::ArrayXd& charges, Boundary boundary);
+Repulsion ion_repulsion(const Structure& structure, const Eigen::ArrayXd& charges,
+                        Boundary boundary);
 
 }  // namespace orthowave::detail

@@ -39,7 +39,8 @@ std::shared_ptr<xc_func_type> open_functional(const std::string& name, int spins
   const int number = xc_functional_get_number(name.c_str());
   if (number < 0 || xc_func_init(part.get(), number, spins) != 0) {
     throw InputError(fmt::format(
-        "xc: libxc has no functional '{}'; use lda, pbe, or names such as gga_x_b88+gga_c_lyp", name));
+        "xc: libxc has no functional '{}'; use lda, pbe, or names such as gga_x_b88+gga_c_lyp",
+        name));
   }
   std::shared_ptr<xc_func_type> opened(part.release(), [](xc_func_type* done) {
     xc_func_end(done);

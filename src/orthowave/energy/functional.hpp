@@ -15,9 +15,9 @@ class Functional {
   /// One column for each point, in libxc's layout: ρ has a row for each spin, and σ is |∇ρ|² or
   /// (∇ρ↑·∇ρ↑, ∇ρ↑·∇ρ↓, ∇ρ↓·∇ρ↓).
   struct Values {
-    Eigen::ArrayXd energy;    ///< per volume
-    Eigen::ArrayXXd by_rho;   ///< ∂energy/∂ρ
-    Eigen::ArrayXXd by_sigma; ///< ∂energy/∂σ
+    Eigen::ArrayXd energy;     ///< per volume
+    Eigen::ArrayXXd by_rho;    ///< ∂energy/∂ρ
+    Eigen::ArrayXXd by_sigma;  ///< ∂energy/∂σ
   };
 
   /// `name` is "lda", "pbe", or libxc names joined by +. Throws InputError if it is no LDA or GGA.

@@ -14,7 +14,8 @@ Hamiltonian<Scalar>::Hamiltonian(const System& system, bool keeps_values)
     transforms_.emplace_back(system.grid, *blocks[b].waves, keeps_values);
   }
   blocks.for_each([&](Index b) {
-    if (b < kpoints) nonlocals_[b] = std::make_shared<Nonlocal<Scalar>>(*blocks[b].waves, system.ions);
+    if (b < kpoints)
+      nonlocals_[b] = std::make_shared<Nonlocal<Scalar>>(*blocks[b].waves, system.ions);
   });
   for (Index b = kpoints; b < blocks.size(); ++b) nonlocals_[b] = nonlocals_[b - kpoints];
 }
@@ -74,8 +75,9 @@ template <class Scalar>
 Forces Hamiltonian<Scalar>::forces(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
                                    const SpinField& density) const {
   return system_.potential.forces(density) +
-         system_.blocks.sum_of<Forces>(Forces::Zero(3, system_.ions.count()),
-                                 [&](Index b) { return nonlocals_[b]->forces(x[b], electrons[b]); });
+         system_.blocks.sum_of<Forces>(Forces::Zero(3, system_.ions.count()), [&](Index b) {
+           return nonlocals_[b]->forces(x[b], electrons[b]);
+         });
 }
 
 template <class Scalar>

@@ -35,9 +35,11 @@ class Hamiltonian {
   /// Sets v to the potential of `density`, and returns all terms but the kinetic and nonlocal ones.
   EnergyTerms set_density(const SpinField& density);
   const SpinField& potential() const { return potential_; }
+  const System& system() const { return system_; }
 
   /// y = Hx in block b. Set `as_in_density` if x is what compute_density was last given.
-  OrbitalEnergies apply(Index b, const View<Scalar>& x, Columns<Scalar> y, bool as_in_density = false);
+  OrbitalEnergies apply(Index b, const View<Scalar>& x, Columns<Scalar> y,
+                        bool as_in_density = false);
 
   /// The Hellmann–Feynman derivatives of the whole energy, for x with this density.
   Forces forces(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
@@ -50,7 +52,7 @@ class Hamiltonian {
 
   const System& system_;
   std::vector<OrbitalTransform<Scalar>> transforms_;
-  std::vector<std::shared_ptr<const Nonlocal<Scalar>>> nonlocals_;  // shared by the spins
+  std::vector<std::shared_ptr<const Nonlocal<Scalar>>> nonlocals_;   // shared by the spins
   std::vector<typename OrbitalTransform<Scalar>::Tallies> tallies_;  // for each spin
   SpinField potential_;
   Eigen::ArrayXXf single_potential_;

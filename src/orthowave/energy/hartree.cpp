@@ -31,7 +31,8 @@ Matrix3 Hartree::stress(const Components& density) const {
   Matrix3 stress = Matrix3::Zero();
   for (Index i = 1; i < basis_.size(); ++i) {
     const Vector3 unit = basis_.vector(i).normalized();
-    stress += kernel_[i] * std::norm(density[i]) * (2 * unit * unit.transpose() - Matrix3::Identity());
+    stress +=
+        kernel_[i] * std::norm(density[i]) * (2 * unit * unit.transpose() - Matrix3::Identity());
   }
   return stress;
 }

@@ -23,7 +23,8 @@ template <class Scalar>
 Matrix3 kinetic_stress(const PlaneWaves& waves, const Matrix<Scalar>& x,
                        const Eigen::ArrayXd& electrons) {
   Eigen::ArrayXd population = Eigen::ArrayXd::Zero(x.rows());
-  for (Index j = 0; j < x.cols(); ++j) population += electrons[j] * x.col(j).array().abs2().template cast<double>();
+  for (Index j = 0; j < x.cols(); ++j)
+    population += electrons[j] * x.col(j).array().abs2().template cast<double>();
   Matrix3 stress = Matrix3::Zero();
   for (Index i = 0; i < x.rows(); ++i) {
     stress -= population[i] * waves.vectors.col(i) * waves.vectors.col(i).transpose();

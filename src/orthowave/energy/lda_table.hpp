@@ -21,7 +21,8 @@ class LdaTable {
   /// Adds the potential at this density, and returns the energy per volume.
   double add_potential(double density, double& potential) const {
     const auto x = static_cast<float>(4 * pi / 3 * density);
-    const std::uint32_t bits = std::clamp(std::bit_cast<std::int32_t>(x), lowest, highest - 1) - lowest;
+    const std::uint32_t bits =
+        std::clamp(std::bit_cast<std::int32_t>(x), lowest, highest - 1) - lowest;
     const Piece& piece = pieces_[bits >> shift];
     const float t = static_cast<float>(bits & (piece_width - 1)) / piece_width - 0.5F;
     const auto at_t = [t](const Parabola& c) { return c[0] + t * (c[1] + t * c[2]); };

@@ -1,7 +1,7 @@
 // The energy ∫ρ·V of the local pseudopotentials.
 //
-// Periodic: the Coulomb tail's −4πZ/G² is dropped at G = 0 and the finite rest is kept. Isolated: the
-// tail is that of a Gaussian charge on the grid, which goes through the Hartree operator.
+// Periodic: the Coulomb tail's −4πZ/G² is dropped at G = 0 and the finite rest is kept. Isolated:
+// the tail is that of a Gaussian charge on the grid, which goes through the Hartree operator.
 #pragma once
 
 #include <optional>

@@ -85,7 +85,8 @@ Matrix3 Nonlocal<Scalar>::stress(const Matrix<Scalar>& x, const Eigen::ArrayXd& 
     for (int beta = 0; beta <= alpha; ++beta) {
       const Matrix<Scalar> strained = atomic_functions<Scalar>(waves_, ions_, &Species::projectors,
                                                                StrainComponent{alpha, beta});
-      stress(alpha, beta) = stress(beta, alpha) = stiefel::dot(weights, algebra_.overlap(strained, x));
+      stress(alpha, beta) = stress(beta, alpha) =
+          stiefel::dot(weights, algebra_.overlap(strained, x));
     }
   }
   return stress / waves_.cell.volume();

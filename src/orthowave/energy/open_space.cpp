@@ -8,12 +8,14 @@ namespace orthowave::detail {
 namespace {
 
 std::array<int, 3> doubled_cell_modes(const Cell& cell, double wave_number) {
-  const Eigen::Array3i modes = (wave_number / pi * cell.vectors().colwise().norm().array()).ceil().cast<int>();
+  const Eigen::Array3i modes =
+      (wave_number / pi * cell.vectors().colwise().norm().array()).ceil().cast<int>();
   return {modes[0], modes[1], modes[2]};
 }
 
 /// The grid's planes within the doubled cell.
-std::array<Eigen::ArrayXd, 3> doubled_cell_coordinates(const GridShape& shape, const Vector3& corner) {
+std::array<Eigen::ArrayXd, 3> doubled_cell_coordinates(const GridShape& shape,
+                                                       const Vector3& corner) {
   std::array<Eigen::ArrayXd, 3> coordinates;
   for (int axis = 0; axis < 3; ++axis) {
     const int n = shape[axis];
@@ -23,8 +25,8 @@ std::array<Eigen::ArrayXd, 3> doubled_cell_coordinates(const GridShape& shape, c
   return coordinates;
 }
 
-/// The kernel is erf(βr)/r smoothed by a Gaussian, each with β² = 2α². The first is sampled in space,
-/// which cuts off the images; the second, in G, damps the ringing of that cut.
+/// The kernel is erf(βr)/r smoothed by a Gaussian, each with β² = 2α². The first is sampled in
+/// space, which cuts off the images; the second, in G, damps the ringing of that cut.
 Eigen::ArrayXd open_space_kernel(const Grid& grid, const std::array<int, 3>& modes, double alpha) {
   const double beta = std::sqrt(2.0) * alpha;
   const Grid samples{Cell(2 * grid.cell.vectors()),

@@ -11,7 +11,8 @@ Phases::Phases(const Cell& cell, const Eigen::Matrix3Xd& positions, std::span<co
     tables_[axis].resize(positions.cols(), 2 * reach + 1);
     for (Index atom = 0; atom < positions.cols(); ++atom) {
       const double angle = cell.reciprocal().col(axis).dot(cell.wrapped(positions.col(atom)));
-      for (int m = -reach; m <= reach; ++m) tables_[axis](atom, reach + m) = std::polar(1.0, -m * angle);
+      for (int m = -reach; m <= reach; ++m)
+        tables_[axis](atom, reach + m) = std::polar(1.0, -m * angle);
     }
   }
 }

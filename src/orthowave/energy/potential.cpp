@@ -13,6 +13,7 @@ Potential::Potential(const FieldBasis& basis, const Ions& ions, const Model& mod
       repulsion_(ion_repulsion(ions.structure(), ions.charges(), model.boundary)) {
   if (model.harmonic_frequency != 0) {
     external_ = harmonic_potential(basis.grid(), model.harmonic_frequency);
+    typical_size_ += external_.mean() / 2;
   }
 }
 
@@ -26,7 +27,8 @@ EnergyTerms Potential::evaluate(const SpinField& density, SpinField& potential,
   EnergyTerms energy{.ewald = repulsion_.energy};
   potential.resize(density.rows(), density.cols());
   parallel_ranges(grid.size(), light_work, [&](Range part) {
-    potential.col(0).segment(part.first, part.size) = local_.potential().segment(part.first, part.size);
+    potential.col(0).segment(part.first, part.size) =
+        local_.potential().segment(part.first, part.size);
   });
   energy.local = grid.integral(total, local_.potential());
   if (external_.size() > 0) {

@@ -19,6 +19,9 @@ class Potential {
   /// Sets `potential` to the derivative of the returned terms with respect to `density`.
   EnergyTerms evaluate(const SpinField& density, SpinField& potential, Precision precision) const;
 
+  /// About how far the potential lies above the highest filled level, over most of the cell.
+  double typical_size() const { return typical_size_; }
+
   Forces forces(const SpinField& density) const;
   Matrix3 stress(const SpinField& density) const;
 
@@ -29,6 +32,7 @@ class Potential {
   ExchangeCorrelation xc_;
   Field external_;  // empty without a harmonic potential
   Repulsion repulsion_;
+  double typical_size_ = 0.5;
   mutable Field both_spins_;
 };
 

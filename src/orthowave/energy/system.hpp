@@ -10,7 +10,8 @@ struct System {
   /// Takes the k-points as they are, without merging any.
   System(const Structure& structure, const Pseudopotentials& pseudopotentials, const Model& model,
          const BasisSettings& basis, int spins, const Communicator& world)
-      : grid{structure.cell, basis.fft_grid ? *basis.fft_grid : default_grid(structure.cell, basis.ecut)},
+      : grid{structure.cell,
+             basis.fft_grid ? *basis.fft_grid : default_grid(structure.cell, basis.ecut)},
         blocks(grid, basis.ecut, basis.kpoints, spins, world),
         fields(grid, basis.ecut),
         ions(structure, pseudopotentials, basis.ecut),

@@ -17,7 +17,9 @@ struct EnergyTerms {
   double entropy = 0;   ///< −TS of the smearing
 
   /// With smearing, the free energy.
-  double total() const { return kinetic + local + nonlocal + hartree + xc + ewald + external + entropy; }
+  double total() const {
+    return kinetic + local + nonlocal + hartree + xc + ewald + external + entropy;
+  }
 };
 
 /// For code that treats all terms alike.

@@ -29,7 +29,8 @@ ExchangeCorrelation::ExchangeCorrelation(const FieldBasis& basis, const Ions& io
   if (functional_.uses_gradient()) gradient_.resize(basis.grid().size(), 3 * spins);
   const auto has_core = [](const auto& entry) { return !entry.second.core_density.empty(); };
   if (std::ranges::any_of(ions.species(), has_core)) {
-    core_.emplace(basis, ions, [](const Species& species, double q) { return species.core_density(q); });
+    core_.emplace(basis, ions,
+                  [](const Species& species, double q) { return species.core_density(q); });
     core_density_ = basis.synthesize(core_->components()) / spins;
   }
 }
@@ -97,7 +98,8 @@ double ExchangeCorrelation::evaluate_points(const SpinField& density, Range poin
     sigma.resize(2 * spins - 1, rho.cols());
     for (Index s = 0; s < spins; ++s) {
       for (Index t = s; t < spins; ++t) {
-        sigma.row(s + t) = (slopes.middleRows<3>(3 * s) * slopes.middleRows<3>(3 * t)).colwise().sum();
+        sigma.row(s + t) =
+            (slopes.middleRows<3>(3 * s) * slopes.middleRows<3>(3 * t)).colwise().sum();
       }
     }
   }
@@ -155,7 +157,8 @@ Matrix3 ExchangeCorrelation::stress(const SpinField& density) const {
   Matrix3 stress = Matrix3::Zero();
   for (Index column = 0; column < slopes.cols(); ++column) {
     for (int beta = 0; beta < 3; ++beta) {
-      stress(column % 3, beta) -= grid.integral(gradient_.col(column), slopes.col(column / 3 * 3 + beta));
+      stress(column % 3, beta) -=
+          grid.integral(gradient_.col(column), slopes.col(column / 3 * 3 + beta));
     }
   }
   ranks_.sum({stress.data(), 9});

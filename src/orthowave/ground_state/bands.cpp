@@ -34,8 +34,10 @@ detail::BlockValues lowest_levels(const detail::System& system, const detail::Sp
   detail::BlockValues levels(blocks.size());
   const double failures = blocks.sum([&](Index b) {
     auto x = detail::starting_vectors(system, hamiltonian, b, columns, Start::atomic, 1).x;
-    const detail::Eigenpairs found = detail::Lobpcg<Complex>(blocks, hamiltonian).solve(
-        b, x, x.leftCols(0), [&](const Eigen::ArrayXd& /*values*/) { return limits; }, 300);
+    const detail::Eigenpairs found =
+        detail::Lobpcg<Complex>(blocks, hamiltonian)
+            .solve(
+                b, x, x.leftCols(0), [&](const Eigen::ArrayXd& /*values*/) { return limits; }, 300);
     levels[b] = found.values.head(count);
     return found.converged ? 0.0 : 1.0;
   });
@@ -48,7 +50,8 @@ detail::BlockValues lowest_levels(const detail::System& system, const detail::Sp
 Bands band_energies(const Calculation& calculation, const GroundState& state,
                     const std::vector<KPoint>& kpoints, int count, double tolerance,
                     const Communicator& ranks) {
-  if (count < 1 || count > state.plane_waves) throw InputError("the number of bands is out of range");
+  if (count < 1 || count > state.plane_waves)
+    throw InputError("the number of bands is out of range");
   const auto spins = static_cast<int>(state.density.cols());
   Bands bands{kpoints, std::vector<Eigen::MatrixXd>(spins, Eigen::MatrixXd(count, kpoints.size()))};
 
@@ -58,10 +61,12 @@ Bands band_energies(const Calculation& calculation, const GroundState& state,
     const Index size = std::min(batch, std::ssize(kpoints) - first);
     BasisSettings basis{state.ecut, state.grid, {&kpoints[first], &kpoints[first] + size}};
     for (KPoint& point : basis.kpoints) point.k -= point.k.array().round().matrix();
-    const detail::System system(state.structure, calculation.pseudopotentials, calculation.model, basis,
-                                spins, ranks);
-    const detail::BlockValues levels = lowest_levels(system, state.density, count, tolerance, bands.converged);
-    for (Index i = 0; i < spins * size; ++i) bands.levels[i / size].col(first + i % size) = levels[i];
+    const detail::System system(state.structure, calculation.pseudopotentials, calculation.model,
+                                basis, spins, ranks);
+    const detail::BlockValues levels =
+        lowest_levels(system, state.density, count, tolerance, bands.converged);
+    for (Index i = 0; i < spins * size; ++i)
+      bands.levels[i / size].col(first + i % size) = levels[i];
   }
   return bands;
 }
@@ -93,7 +98,9 @@ double filled_up_to(const GroundState& state) {
 
 std::vector<KPoint> kpoint_path(const Cell& cell, const std::vector<Vector3>& corners, int points) {
   if (corners.empty()) throw InputError("a path needs at least one k-point");
-  const auto length_to = [&](std::size_t i) { return (cell.reciprocal() * (corners[i] - corners[i - 1])).norm(); };
+  const auto length_to = [&](std::size_t i) {
+    return (cell.reciprocal() * (corners[i] - corners[i - 1])).norm();
+  };
   double length = 1e-12;
   for (std::size_t i = 1; i < corners.size(); ++i) length += length_to(i);
 
@@ -109,7 +116,8 @@ std::vector<KPoint> kpoint_path(const Cell& cell, const std::vector<Vector3>& co
 }
 
 DensityOfStates density_of_states(const Bands& bands, double capacity, double width, int points) {
-  if (!(width > 0) || points < 2) throw InputError("a density of states needs width > 0 and 2 or more points");
+  if (!(width > 0) || points < 2)
+    throw InputError("a density of states needs width > 0 and 2 or more points");
   double low = std::numeric_limits<double>::max();
   double high = -low;
   for (const Eigen::MatrixXd& levels : bands.levels) {

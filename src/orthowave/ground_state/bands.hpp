@@ -13,8 +13,8 @@ struct Bands {
   bool converged = true;
 };
 
-/// The lowest `count` levels at each k-point, with residuals below `tolerance`. `state` is the ground
-/// state of `calculation`.
+/// The lowest `count` levels at each k-point, with residuals below `tolerance`. `state` is the
+/// ground state of `calculation`.
 Bands band_energies(const Calculation& calculation, const GroundState& state,
                     const std::vector<KPoint>& kpoints, int count, double tolerance = 1e-5,
                     const Communicator& ranks = {});

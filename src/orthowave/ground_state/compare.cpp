@@ -41,7 +41,8 @@ Comparison compare(const Calculation& calculation, SolverOptions options, int st
     }
   }
   const double lowest = std::min(table.methods[0].energy, table.methods[1].energy);
-  for (MethodRecord& record : table.methods) record.error = (record.energy - lowest) / std::abs(lowest);
+  for (MethodRecord& record : table.methods)
+    record.error = (record.energy - lowest) / std::abs(lowest);
   return table;
 }
 

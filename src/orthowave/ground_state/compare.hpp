@@ -29,11 +29,13 @@ struct Comparison {
   int starts = 0;  ///< fewer than were asked for, if the monitor stopped the comparison
   std::array<MethodRecord, 2> methods;  ///< SCF, then AFBB
 
-  bool converged() const { return methods[0].converged == starts && methods[1].converged == starts; }
+  bool converged() const {
+    return methods[0].converged == starts && methods[1].converged == starts;
+  }
 };
 
-/// Runs both methods from each of `starts` starts, with seeds counting up from options.seed. AFBB is
-/// the published one if options.method says so.
+/// Runs both methods from each of `starts` starts, with seeds counting up from options.seed. AFBB
+/// is the published one if options.method says so.
 Comparison compare(const Calculation& calculation, SolverOptions options, int starts,
                    const Context& context = {});
 

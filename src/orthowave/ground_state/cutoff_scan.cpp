@@ -9,10 +9,13 @@ namespace orthowave {
 
 CutoffScan scan_cutoff(Calculation calculation, SolverOptions solver, const ScanOptions& options,
                        Context context, const std::function<void(const ScanPoint&)>& on_point) {
-  if (!(options.accuracy > 0 && options.first > 0 && options.first <= options.last && options.ratio > 1)) {
-    throw InputError("a cutoff scan needs accuracy > 0, 0 < first cutoff <= last cutoff and ratio > 1");
+  if (!(options.accuracy > 0 && options.first > 0 && options.first <= options.last &&
+        options.ratio > 1)) {
+    throw InputError(
+        "a cutoff scan needs accuracy > 0, 0 < first cutoff <= last cutoff and ratio > 1");
   }
-  const auto atoms = static_cast<double>(std::max<std::size_t>(calculation.structure.atoms.size(), 1));
+  const auto atoms =
+      static_cast<double>(std::max<std::size_t>(calculation.structure.atoms.size(), 1));
   calculation.basis.fft_grid.reset();
   // The energy errs by about the square of the residual.
   solver.tolerance = std::max(solver.tolerance, std::min(std::sqrt(options.accuracy) / 100, 1e-3));
@@ -33,11 +36,14 @@ CutoffScan scan_cutoff(Calculation calculation, SolverOptions solver, const Scan
                       state.evaluations, state.seconds.total(), state.converged()});
     if (on_point) on_point(points.back());
     if (!state.converged()) break;
-    settled = points.size() >= 3 && step_back(2) < options.accuracy && step_back(1) < options.accuracy / 4;
+    settled = points.size() >= 3 && step_back(2) < options.accuracy &&
+              step_back(1) < options.accuracy / 4;
   }
 
-  for (ScanPoint& point : points) point.error = std::abs(point.energy - points.back().energy) / atoms;
-  for (auto point = points.rbegin(); settled && point != points.rend() && point->error <= options.accuracy; ++point) {
+  for (ScanPoint& point : points)
+    point.error = std::abs(point.energy - points.back().energy) / atoms;
+  for (auto point = points.rbegin();
+       settled && point != points.rend() && point->error <= options.accuracy; ++point) {
     scan.ecut = point->ecut;
   }
   return scan;

@@ -28,13 +28,16 @@ struct ScanPoint {
 
 struct CutoffScan {
   std::vector<ScanPoint> points;
-  /// The lowest cutoff from which on all errors meet the accuracy. Unset if the energy had not settled.
+  /// The lowest cutoff from which on all errors meet the accuracy. Unset if the energy had not
+  /// settled.
   std::optional<double> ecut;
 };
 
-/// Raises the cutoff, each run starting from the last, until two steps in a row change the energy by
-/// less than the accuracy and the second by less than a quarter of it. Every run has its default grid.
+/// Raises the cutoff, each run starting from the last, until two steps in a row change the energy
+/// by less than the accuracy and the second by less than a quarter of it. Every run has its default
+/// grid.
 CutoffScan scan_cutoff(Calculation calculation, SolverOptions solver, const ScanOptions& options,
-                       Context context = {}, const std::function<void(const ScanPoint&)>& on_point = {});
+                       Context context = {},
+                       const std::function<void(const ScanPoint&)>& on_point = {});
 
 }  // namespace orthowave

@@ -58,7 +58,7 @@ struct GroundState {
   int evaluations = 0;
   std::vector<Step> history;
   Timings seconds;
-  Communicator::Traffic traffic;  ///< of this rank
+  Communicator::Traffic traffic;   ///< of this rank
   std::vector<std::string> notes;  ///< choices that were made, and warnings
 
   Structure structure;
@@ -72,8 +72,9 @@ struct GroundState {
   Eigen::ArrayXXd density;
 
   double electrons = 0;
-  double magnetization = 0;           ///< spin-up less spin-down electrons
-  std::optional<double> fermi_level;  ///< with smearing; that of spin up if the spins have their own
+  double magnetization = 0;  ///< spin-up less spin-down electrons
+  std::optional<double>
+      fermi_level;  ///< with smearing; that of spin up if the spins have their own
   /// With whole occupations: the lowest empty level less the highest filled one of the same spin.
   std::optional<double> gap;
   /// About the centre of the ions' charge, for a system surrounded by vacuum.

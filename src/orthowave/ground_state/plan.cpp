@@ -27,7 +27,8 @@ void require(bool holds, const char* message) {
 }
 
 void check_settings(const Calculation& calculation, const SolverOptions& options) {
-  require(calculation.basis.ecut > 0 && std::isfinite(calculation.basis.ecut), "ecut must be positive");
+  require(calculation.basis.ecut > 0 && std::isfinite(calculation.basis.ecut),
+          "ecut must be positive");
   require(std::isfinite(calculation.model.harmonic_frequency), "harmonic_frequency must be finite");
   require(options.tolerance > 0, "tolerance must be positive");
   require(options.max_iterations.value_or(0) >= 0, "max_iterations cannot be negative");
@@ -41,7 +42,8 @@ void check_settings(const Calculation& calculation, const SolverOptions& options
   check_atoms(calculation.structure);
   for (const Atom& atom : calculation.structure.atoms) {
     if (!calculation.pseudopotentials.contains(atom.element)) {
-      throw InputError(fmt::format("there is no pseudopotential for {}", element_symbol(atom.element)));
+      throw InputError(
+          fmt::format("there is no pseudopotential for {}", element_symbol(atom.element)));
     }
   }
 }
@@ -68,14 +70,16 @@ double peak_bytes(const Plan& sizes, const Calculation& calculation, const Solve
   const auto spins = static_cast<double>(sizes.orbitals.size());
   const double column = static_cast<double>(sizes.plane_waves) * (sizes.real_orbitals ? 8 : 16) *
                         sizes.kpoints / ranks;
-  const double orbitals = column * std::accumulate(sizes.orbitals.begin(), sizes.orbitals.end(), 0.0);
+  const double orbitals =
+      column * std::accumulate(sizes.orbitals.begin(), sizes.orbitals.end(), 0.0);
   const bool smeared = calculation.electrons.width > 0;
   const int pairs = options.method == Method::afbb ? detail::secant_pairs(orbitals, !smeared) : 1;
   const int copies = (options.method == Method::scf ? 10 : 4 + 2 * pairs) + (smeared ? 2 : 0);
   const double fields = 4 + spins * (2 + sizes.threads + (uses_gradient ? 3 : 0) +
                                      (options.method == Method::scf ? 7 : 0));
   constexpr double libraries = 40e6;
-  return libraries + copies * orbitals + column * projector_count(calculation) + 8 * fields * grid_points;
+  return libraries + copies * orbitals + column * projector_count(calculation) +
+         8 * fields * grid_points;
 }
 
 }  // namespace
@@ -95,19 +99,20 @@ Plan plan(const Calculation& calculation, const SolverOptions& options, const Co
   const int neighbours = ranks.same_machine().size();
 
   const double radius = std::sqrt(2 * basis.ecut);
-  Plan sizes{
-      .grid = basis.fft_grid ? *basis.fft_grid : detail::default_grid(cell, basis.ecut),
-      .plane_waves = std::lround(std::min(1e18, cell.volume() * std::pow(radius, 3) / (6 * pi * pi))),
-      .kpoints = static_cast<int>(kpoints.size()),
-      .electrons = filling.electrons(),
-      .orbitals = filling.orbitals,
-      .real_orbitals = gamma_only && options.orbitals != OrbitalField::complex,
-      .threads = threads_of_rank(options, neighbours),
-      .notes = filling.notes};
+  Plan sizes{.grid = basis.fft_grid ? *basis.fft_grid : detail::default_grid(cell, basis.ecut),
+             .plane_waves =
+                 std::lround(std::min(1e18, cell.volume() * std::pow(radius, 3) / (6 * pi * pi))),
+             .kpoints = static_cast<int>(kpoints.size()),
+             .electrons = filling.electrons(),
+             .orbitals = filling.orbitals,
+             .real_orbitals = gamma_only && options.orbitals != OrbitalField::complex,
+             .threads = threads_of_rank(options, neighbours),
+             .notes = filling.notes};
   require(std::ranges::min(sizes.grid) >= 1, "fft_grid needs three positive sizes");
 
   const double points = 1.0 * sizes.grid[0] * sizes.grid[1] * sizes.grid[2];
-  sizes.bytes = peak_bytes(sizes, calculation, options, points, functional.uses_gradient(), ranks.size());
+  sizes.bytes =
+      peak_bytes(sizes, calculation, options, points, functional.uses_gradient(), ranks.size());
   const double available = -ranks.max(-detail::memory_limit() / neighbours);
   if (sizes.bytes > available || points > max_grid_points) {
     throw InputError(fmt::format(
@@ -119,24 +124,28 @@ Plan plan(const Calculation& calculation, const SolverOptions& options, const Co
   for (int axis = 0; axis < 3; ++axis) {
     const double reach = radius * cell.vectors().col(axis).norm() / (2 * pi);
     if (2 * std::floor(reach) > sizes.grid[axis]) {
-      throw InputError(fmt::format(
-          "fft_grid has {} points along axis {}, where this cutoff calls for {}: enlarge it or leave it out",
-          sizes.grid[axis], axis + 1, std::ceil(4 * reach)));
+      throw InputError(
+          fmt::format("fft_grid has {} points along axis {}, where this cutoff calls for {}: "
+                      "enlarge it or leave it out",
+                      sizes.grid[axis], axis + 1, std::ceil(4 * reach)));
     }
     if (2 * std::floor(2 * reach) > sizes.grid[axis]) {
-      sizes.notes.push_back(fmt::format("fft_grid is too coarse along axis {}: the density is aliased", axis + 1));
+      sizes.notes.push_back(
+          fmt::format("fft_grid is too coarse along axis {}: the density is aliased", axis + 1));
     }
   }
   sizes.plane_waves = 2 * std::ssize(detail::half_sphere(cell, radius)) - 1;
   // Near the limit the spheres of other k-points may be the smaller ones.
   long fewest = sizes.plane_waves;
-  const int levels = std::max(std::ranges::max(sizes.orbitals), calculation.electrons.bands.value_or(0));
+  const int levels =
+      std::max(std::ranges::max(sizes.orbitals), calculation.electrons.bands.value_or(0));
   for (std::size_t i = 0; i < kpoints.size() && fewest < 4 * levels + 50; ++i) {
     fewest = std::min<long>(fewest, std::ssize(detail::sphere(cell, radius, kpoints[i].k)));
   }
   if (levels > fewest) {
-    throw InputError(fmt::format(
-        "there are {} orbitals but only {} plane waves: raise ecut or enlarge the cell", levels, fewest));
+    throw InputError(
+        fmt::format("there are {} orbitals but only {} plane waves: raise ecut or enlarge the cell",
+                    levels, fewest));
   }
   return sizes;
 }

@@ -1,4 +1,5 @@
-// The ions go through the same minimizer as the electrons: L-BFGS, preconditioned by a model Hessian.
+// The ions go through the same minimizer as the electrons: L-BFGS, preconditioned by a model
+// Hessian.
 #include "orthowave/ground_state/relax.hpp"
 
 #include <algorithm>
@@ -29,8 +30,8 @@ class EnergySurface {
   /// Ends the minimization from within, when the electrons have not converged.
   struct Abandoned {};
 
-  EnergySurface(const Calculation& calculation, const Context& context, const FrameObserver& on_frame,
-                Relaxation& path)
+  EnergySurface(const Calculation& calculation, const Context& context,
+                const FrameObserver& on_frame, Relaxation& path)
       : calculation_(calculation), context_(context), on_frame_(on_frame), path_(path) {}
 
   const Structure& structure() const { return calculation_.structure; }
@@ -43,9 +44,9 @@ class EnergySurface {
     state = solve(calculation_, options, context_);
     context_.guess = &state;
     context_.ranks.broadcast(std::span(state.forces->data(), state.forces->size()));
-    path_.frames.push_back({structure(), context_.ranks.broadcast(state.energy.total()), *state.forces,
-                            free_forces(structure(), *state.forces).cwiseAbs().maxCoeff(),
-                            state.evaluations});
+    path_.frames.push_back(
+        {structure(), context_.ranks.broadcast(state.energy.total()), *state.forces,
+         free_forces(structure(), *state.forces).cwiseAbs().maxCoeff(), state.evaluations});
     if (on_frame_) on_frame_(path_.frames.back(), state);
     if (!state.converged()) throw Abandoned();
     return path_.frames.back();
@@ -59,8 +60,9 @@ class EnergySurface {
 };
 
 /// Descends until the free forces are below `limit`, or `path` has `max_frames`.
-stiefel::Result<Positions> descend_ions(EnergySurface& surface, Positions start, SolverOptions solver,
-                                        double limit, std::size_t max_frames, const Relaxation& path) {
+stiefel::Result<Positions> descend_ions(EnergySurface& surface, Positions start,
+                                        SolverOptions solver, double limit, std::size_t max_frames,
+                                        const Relaxation& path) {
   // Forces err by about the residual, so the electrons need only keep well ahead of the ions.
   solver.gap = false;
   solver.stress = false;
@@ -74,14 +76,18 @@ stiefel::Result<Positions> descend_ions(EnergySurface& surface, Positions start,
   const stiefel::Hooks<Positions> hooks{
       .preconditioner =
           [&](const Positions& /*at*/, const Positions& in, Positions& out) {
-            out.reshaped() = detail::RowAlgebra<double>::solve(detail::model_hessian(surface.structure()), in.reshaped());
+            out.reshaped() = detail::RowAlgebra<double>::solve(
+                detail::model_hessian(surface.structure()), in.reshaped());
           },
       .callback =
-          [&](const stiefel::Progress& /*now*/, const Positions& /*at*/, const Positions& gradient) {
+          [&](const stiefel::Progress& /*now*/, const Positions& /*at*/,
+              const Positions& gradient) {
             return gradient.cwiseAbs().maxCoeff() > limit && path.frames.size() < max_frames;
           }};
-  const double longest = 0.5 * std::max(1.0, std::sqrt(static_cast<double>(start.cols()) / 10));  // bohr
-  return stiefel::minimize(stiefel::Euclidean<double, detail::RowAlgebra<double>>(), energy, std::move(start),
+  const double longest =
+      0.5 * std::max(1.0, std::sqrt(static_cast<double>(start.cols()) / 10));  // bohr
+  return stiefel::minimize(stiefel::Euclidean<double, detail::RowAlgebra<double>>(), energy,
+                           std::move(start),
                            {.tolerance = 0,
                             .step_rule = stiefel::StepRule::lbfgs,
                             .memory = 30,
@@ -95,8 +101,9 @@ stiefel::Result<Positions> descend_ions(EnergySurface& surface, Positions start,
 
 }  // namespace
 
-Relaxation relax(const Calculation& calculation, const SolverOptions& solver, const RelaxOptions& options,
-                 const Context& context, const FrameObserver& on_frame) {
+Relaxation relax(const Calculation& calculation, const SolverOptions& solver,
+                 const RelaxOptions& options, const Context& context,
+                 const FrameObserver& on_frame) {
   const std::vector<Atom>& atoms = calculation.structure.atoms;
   if (atoms.empty()) throw InputError("there are no atoms to relax");
   if (!(options.force_tolerance > 0) || options.max_steps < 0) {
@@ -115,9 +122,12 @@ Relaxation relax(const Calculation& calculation, const SolverOptions& solver, co
     for (double limit = 0.9 * options.force_tolerance;; limit *= 0.9) {
       const auto descent = descend_ions(surface, positions, solver, limit, max_frames, path);
       positions = descent.x;
-      const bool met = surface.visit(positions, final_solver).largest_force <= options.force_tolerance;
+      const bool met =
+          surface.visit(positions, final_solver).largest_force <= options.force_tolerance;
       const bool spent = path.frames.size() >= max_frames;
-      path.status = met ? Termination::converged : spent ? Termination::iteration_limit : Termination::stalled;
+      path.status = met     ? Termination::converged
+                    : spent ? Termination::iteration_limit
+                            : Termination::stalled;
       if (met || spent || descent.status != stiefel::Status::stopped) break;
     }
   } catch (const EnergySurface::Abandoned&) {

@@ -10,7 +10,8 @@
 
 namespace orthowave {
 
-GroundState solve(const Calculation& calculation, const SolverOptions& options, const Context& context) {
+GroundState solve(const Calculation& calculation, const SolverOptions& options,
+                  const Context& context) {
   detail::Journal journal(context);
   const Plan sizes = plan(calculation, options, context.ranks);
   if (context.guess) check_guess(calculation, *context.guess);
@@ -22,7 +23,8 @@ void check_guess(const Calculation& calculation, const GroundState& guess) {
   const auto refuse = [](const std::string& difference) {
     throw InputError("the stored orbitals do not fit this calculation: " + difference);
   };
-  if (!std::ranges::equal(guess.structure.atoms, calculation.structure.atoms, {}, &Atom::element, &Atom::element)) {
+  if (!std::ranges::equal(guess.structure.atoms, calculation.structure.atoms, {}, &Atom::element,
+                          &Atom::element)) {
     refuse("they are for other atoms");
   }
   const detail::Filling filling(calculation);

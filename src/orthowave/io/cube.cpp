@@ -12,11 +12,14 @@
 
 namespace orthowave {
 
-void write_cube(const std::filesystem::path& path, const GroundState& state, const Eigen::ArrayXd& values,
-                const std::string& title) {
-  std::string text = fmt::format("Orthowave: {}\nOUTER LOOP: X, MIDDLE LOOP: Y, INNER LOOP: Z\n", title);
+void write_cube(const std::filesystem::path& path, const GroundState& state,
+                const Eigen::ArrayXd& values, const std::string& title) {
+  std::string text =
+      fmt::format("Orthowave: {}\nOUTER LOOP: X, MIDDLE LOOP: Y, INNER LOOP: Z\n", title);
   const auto out = std::back_inserter(text);
-  const auto end_line = [&](const Vector3& v) { fmt::format_to(out, " {:13.8f} {:13.8f} {:13.8f}\n", v[0], v[1], v[2]); };
+  const auto end_line = [&](const Vector3& v) {
+    fmt::format_to(out, " {:13.8f} {:13.8f} {:13.8f}\n", v[0], v[1], v[2]);
+  };
   const Structure& structure = state.structure;
   fmt::format_to(out, "{:5}", structure.atoms.size());
   end_line(Vector3::Zero());
@@ -37,14 +40,16 @@ void write_cube(const std::filesystem::path& path, const GroundState& state, con
   detail::write_text_file(path, text);
 }
 
-Eigen::ArrayXd orbital_on_grid(const GroundState& state, int block, int column, const Communicator& ranks) {
+Eigen::ArrayXd orbital_on_grid(const GroundState& state, int block, int column,
+                               const Communicator& ranks) {
   const OrbitalBlock& source = state.blocks.at(block);
   if (column < 0 || column >= source.eigenvalues.size()) {
-    throw InputError(fmt::format("there is no orbital {} among {}: set [electrons] bands for empty ones",
-                                 column + 1, source.eigenvalues.size()));
+    throw InputError(
+        fmt::format("there is no orbital {} among {}: set [electrons] bands for empty ones",
+                    column + 1, source.eigenvalues.size()));
   }
-  const auto coefficients =
-      ranks.concatenate<std::complex<double>>({source.coefficients.col(column).data(), source.miller.size()});
+  const auto coefficients = ranks.concatenate<std::complex<double>>(
+      {source.coefficients.col(column).data(), source.miller.size()});
   detail::SphereTransform<double> transform(state.grid, ranks.concatenate<Miller>(source.miller));
   Eigen::ArrayXd values(state.density.rows());
   const auto keep = [&](Eigen::Index offset, const std::complex<double>* plane) {

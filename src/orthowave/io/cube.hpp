@@ -9,11 +9,12 @@
 namespace orthowave {
 
 /// `values` are on the state's grid, in the order of its density.
-void write_cube(const std::filesystem::path& path, const GroundState& state, const Eigen::ArrayXd& values,
-                const std::string& title);
+void write_cube(const std::filesystem::path& path, const GroundState& state,
+                const Eigen::ArrayXd& values, const std::string& title);
 
-/// Orbital `column` of block `block` on the grid: ψ if the orbitals are real, and else |ψ|. All ranks
-/// call this together.
-Eigen::ArrayXd orbital_on_grid(const GroundState& state, int block, int column, const Communicator& ranks = {});
+/// Orbital `column` of block `block` on the grid: ψ if the orbitals are real, and else |ψ|. All
+/// ranks call this together.
+Eigen::ArrayXd orbital_on_grid(const GroundState& state, int block, int column,
+                               const Communicator& ranks = {});
 
 }  // namespace orthowave

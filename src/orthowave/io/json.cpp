@@ -50,29 +50,30 @@ void add_structure(const Structure& structure, Json& object) {
 Json state_object(const GroundState& state) {
   Json energy = {{"total", state.energy.total()}};
   for (const auto& [name, term] : energy_term_names) energy[name] = state.energy.*term;
-  Json object = {{"converged", state.converged()},
-                 {"status", to_string(state.status)},
-                 {"method", to_string(state.method)},
-                 {"energy", energy},
-                 {"residual", state.residual},
-                 {"feasibility", state.feasibility},
-                 {"iterations", state.iterations},
-                 {"evaluations", state.evaluations},
-                 {"plane_waves", state.plane_waves},
-                 {"orbitals", state.orbitals},
-                 {"real_orbitals", state.real_orbitals},
-                 {"electrons", state.electrons},
-                 {"magnetization", state.magnetization},
-                 {"ecut", state.ecut},
-                 {"fft_grid", state.grid},
-                 {"seconds", state.seconds.total()},
-                 {"timings",
-                  {{"setup", state.seconds.setup},
-                   {"start", state.seconds.start},
-                   {"iterations", state.seconds.iterations},
-                   {"properties", state.seconds.properties}}},
-                 {"traffic", {{"collectives", state.traffic.collectives}, {"bytes", state.traffic.bytes}}},
-                 {"notes", state.notes}};
+  Json object = {
+      {"converged", state.converged()},
+      {"status", to_string(state.status)},
+      {"method", to_string(state.method)},
+      {"energy", energy},
+      {"residual", state.residual},
+      {"feasibility", state.feasibility},
+      {"iterations", state.iterations},
+      {"evaluations", state.evaluations},
+      {"plane_waves", state.plane_waves},
+      {"orbitals", state.orbitals},
+      {"real_orbitals", state.real_orbitals},
+      {"electrons", state.electrons},
+      {"magnetization", state.magnetization},
+      {"ecut", state.ecut},
+      {"fft_grid", state.grid},
+      {"seconds", state.seconds.total()},
+      {"timings",
+       {{"setup", state.seconds.setup},
+        {"start", state.seconds.start},
+        {"iterations", state.seconds.iterations},
+        {"properties", state.seconds.properties}}},
+      {"traffic", {{"collectives", state.traffic.collectives}, {"bytes", state.traffic.bytes}}},
+      {"notes", state.notes}};
   if (state.gap) object["gap"] = *state.gap;
   if (state.fermi_level) object["fermi_level"] = *state.fermi_level;
   if (state.dipole) object["dipole"] = json_list(*state.dipole);
@@ -118,8 +119,9 @@ std::string json_of(const Relaxation& relaxation) {
   object["status"] = to_string(relaxation.status);
   object["largest_force"] = relaxation.frames.back().largest_force;
   for (const Frame& frame : relaxation.frames) {
-    object["steps"].push_back(
-        {{"energy", frame.energy}, {"largest_force", frame.largest_force}, {"evaluations", frame.evaluations}});
+    object["steps"].push_back({{"energy", frame.energy},
+                               {"largest_force", frame.largest_force},
+                               {"evaluations", frame.evaluations}});
   }
   return dumped(object);
 }
@@ -140,7 +142,8 @@ std::string json_of(const Comparisons& comparisons) {
 }
 
 std::string json_of(const CutoffScan& scan) {
-  Json object = {{"converged", scan.ecut.has_value()}, {"ecut", scan.ecut ? Json(*scan.ecut) : Json()}};
+  Json object = {{"converged", scan.ecut.has_value()},
+                 {"ecut", scan.ecut ? Json(*scan.ecut) : Json()}};
   for (const ScanPoint& point : scan.points) {
     object["points"].push_back({{"ecut", point.ecut},
                                 {"energy", point.energy},
@@ -156,7 +159,8 @@ std::string json_of(const CutoffScan& scan) {
 std::string json_of(const Bands& bands, double fermi_level) {
   Json object = {{"converged", bands.converged}, {"fermi_level", fermi_level}};
   for (const KPoint& point : bands.kpoints) object["kpoints"].push_back(json_list(point.k));
-  for (const Eigen::MatrixXd& levels : bands.levels) object["levels"].push_back(json_columns(levels));
+  for (const Eigen::MatrixXd& levels : bands.levels)
+    object["levels"].push_back(json_columns(levels));
   return dumped(object);
 }
 

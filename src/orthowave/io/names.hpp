@@ -30,7 +30,8 @@ template <>
 inline constexpr auto names_of<Boundary> = std::to_array<std::string_view>({"periodic",
                                                                             "isolated"});
 template <>
-inline constexpr auto names_of<Termination> = std::to_array<std::string_view>({"converged", "iteration-limit", "stalled", "interrupted"});
+inline constexpr auto names_of<Termination> =
+    std::to_array<std::string_view>({"converged", "iteration-limit", "stalled", "interrupted"});
 
 template <class Choice>
 concept NamedChoice = requires {

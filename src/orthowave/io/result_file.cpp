@@ -32,11 +32,13 @@ void write_all_but_orbitals(const Hdf5Group& file, const Calculation& calculatio
 }
 
 void check_format(const Hdf5Group& file) {
-  if (!file.has("format") || file.word("format") != "orthowave") file.fail("", "is not an Orthowave result");
+  if (!file.has("format") || file.word("format") != "orthowave")
+    file.fail("", "is not an Orthowave result");
   const double version = file.number("format_version");
   if (version != detail::result_format_version) {
-    file.fail("format_version", fmt::format("is {:g}, and this program reads up to {}: use a newer Orthowave",
-                                            version, detail::result_format_version));
+    file.fail("format_version",
+              fmt::format("is {:g}, and this program reads up to {}: use a newer Orthowave",
+                          version, detail::result_format_version));
   }
 }
 
@@ -44,10 +46,12 @@ void check_consistency(const Hdf5Group& file, const StoredResult& result) {
   const GroundState& state = result.state;
   const Eigen::Index spins = state.density.cols();
   const double points = 1.0 * state.grid[0] * state.grid[1] * state.grid[2];
-  if (std::ranges::min(state.grid) < 1 || points != static_cast<double>(state.density.rows()) || spins < 1 || spins > 2) {
+  if (std::ranges::min(state.grid) < 1 || points != static_cast<double>(state.density.rows()) ||
+      spins < 1 || spins > 2) {
     file.fail("density", "does not fit the grid");
   }
-  if (state.blocks.empty() || std::ssize(state.blocks) % spins != 0) file.fail("blocks", "do not fit the spins");
+  if (state.blocks.empty() || std::ssize(state.blocks) % spins != 0)
+    file.fail("blocks", "do not fit the spins");
   if (!(state.ecut > 0 && state.ecut < 1e6)) file.fail("ecut", "is out of range");
   for (const Atom& atom : state.structure.atoms) {
     if (!result.calculation.pseudopotentials.contains(atom.element)) {
@@ -63,20 +67,23 @@ void read_rows(const Hdf5Group& group, const Communicator& ranks, OrbitalBlock& 
       group.shape("coefficients") != Hdf5Group::Shape{columns, waves[0], 2}) {
     group.fail("coefficients", "do not fit the plane waves and levels");
   }
-  const detail::Range mine = detail::share(static_cast<detail::Index>(waves[0]), ranks.size(), ranks.rank());
+  const detail::Range mine =
+      detail::share(static_cast<detail::Index>(waves[0]), ranks.size(), ranks.rank());
   const std::uint64_t first = mine.first;
   const std::uint64_t rows = mine.size;
   block.miller.resize(rows);
   block.coefficients.resize(mine.size, block.eigenvalues.size());
   group.read("miller", reinterpret_cast<int*>(block.miller.data()), {rows, 3}, {first});
-  group.read("coefficients", reinterpret_cast<double*>(block.coefficients.data()), {columns, rows, 2}, {0, first});
+  group.read("coefficients", reinterpret_cast<double*>(block.coefficients.data()),
+             {columns, rows, 2}, {0, first});
   if (!block.coefficients.allFinite()) group.fail("coefficients", "are not finite");
 }
 
 }  // namespace
 
 void write_result(const std::filesystem::path& path, const Calculation& calculation,
-                  const GroundState& state, const std::string& input_text, const Communicator& ranks) {
+                  const GroundState& state, const std::string& input_text,
+                  const Communicator& ranks) {
   detail::OnRoot root(ranks);
   std::optional<detail::SafeFile> destination;
   std::optional<Hdf5Group> file;
@@ -97,10 +104,12 @@ void write_result(const std::filesystem::path& path, const Calculation& calculat
       group.create_array<double>("coefficients", {columns, miller.size(), 2});
     });
     for (std::uint64_t j = 0; j < columns; ++j) {
-      const auto column = ranks.concatenate<std::complex<double>>({block.coefficients.col(j).data(), block.miller.size()});
+      const auto column = ranks.concatenate<std::complex<double>>(
+          {block.coefficients.col(j).data(), block.miller.size()});
       root.attempt([&] {
-        block_group(*file, index).write("coefficients", reinterpret_cast<const double*>(column.data()),
-                                        {1, column.size(), 2}, {j});
+        block_group(*file, index)
+            .write("coefficients", reinterpret_cast<const double*>(column.data()),
+                   {1, column.size(), 2}, {j});
       });
     }
   }

@@ -11,9 +11,10 @@ std::string extended_xyz(const Frame& frame, Boundary boundary) {
   const std::vector<Atom>& atoms = frame.structure.atoms;
   const Matrix3 lattice = frame.structure.cell.vectors() / units::angstrom;
   std::string text = fmt::format(
-      "{}\nLattice=\"{:.10f}\" Properties=species:S:1:pos:R:3:forces:R:3 energy={:.8f} pbc=\"{}\"\n",
-      atoms.size(), fmt::join(lattice.data(), lattice.data() + 9, " "), frame.energy / units::electronvolt,
-      boundary == Boundary::periodic ? "T T T" : "F F F");
+      "{}\nLattice=\"{:.10f}\" Properties=species:S:1:pos:R:3:forces:R:3 energy={:.8f} "
+      "pbc=\"{}\"\n",
+      atoms.size(), fmt::join(lattice.data(), lattice.data() + 9, " "),
+      frame.energy / units::electronvolt, boundary == Boundary::periodic ? "T T T" : "F F F");
   for (Eigen::Index a = 0; a < std::ssize(atoms); ++a) {
     const Vector3 position = atoms[a].position / units::angstrom;
     const Vector3 force = frame.forces.col(a) * units::angstrom / units::electronvolt;

@@ -81,8 +81,8 @@ void Lapack<Scalar>::gram(In a, Columns<Scalar> y) {
   if (y.size() == 0) return;
   const ScopedThreads serial(1);
   form_for<Scalar>(cblas_ssyrk, cblas_dsyrk, cblas_cherk, cblas_zherk)(
-      CblasColMajor, CblasLower, adjoint_form<Scalar>, a.cols(), a.rows(), 1, a.data(), leading(a), 0,
-      y.data(), leading(y));
+      CblasColMajor, CblasLower, adjoint_form<Scalar>, a.cols(), a.rows(), 1, a.data(), leading(a),
+      0, y.data(), leading(y));
 }
 
 template <class Scalar>

@@ -119,7 +119,8 @@ Matrix<Scalar> RowAlgebra<Scalar>::product(In a, In c) {
 }
 
 template <class Scalar>
-void RowAlgebra<Scalar>::combine(double alpha, const Dense& a, double beta, const Dense& b, Dense& y) {
+void RowAlgebra<Scalar>::combine(double alpha, const Dense& a, double beta, const Dense& b,
+                                 Dense& y) {
   using Real = RealOf<Scalar>;
   y.resize(a.rows(), a.cols());
   parallel_ranges(a.rows(), light_work / std::max<Index>(a.cols(), 1), [&](Range rows) {

@@ -136,7 +136,8 @@ void Communicator::gather(const void* mine, void* all, const std::vector<int>& c
 void Communicator::exchange(const void* send, const std::vector<int>& send_counts, void* receive,
                             const std::vector<int>& receive_counts, std::size_t width) const {
   if (size_ == 1) return gather(send, receive, send_counts, width);
-  const std::size_t leaving = std::reduce(send_counts.begin(), send_counts.end(), -send_counts[rank_]);
+  const std::size_t leaving =
+      std::reduce(send_counts.begin(), send_counts.end(), -send_counts[rank_]);
   const Element element(width);
   MPI_Alltoallv(send, send_counts.data(), offsets_of(send_counts).data(), element.type(), receive,
                 receive_counts.data(), offsets_of(receive_counts).data(), element.type(),

@@ -17,7 +17,9 @@ Communicator Communicator::split(int /*colour*/) const { return {}; }
 Communicator Communicator::same_machine() const { return {}; }
 void Communicator::sum(std::span<double> /*values*/) const {}
 void Communicator::broadcast_bytes(void* /*data*/, std::size_t /*bytes*/) const {}
-std::vector<int> Communicator::counts_of(std::size_t mine) const { return {static_cast<int>(mine)}; }
+std::vector<int> Communicator::counts_of(std::size_t mine) const {
+  return {static_cast<int>(mine)};
+}
 
 void Communicator::gather(const void* mine, void* all, const std::vector<int>& counts,
                           std::size_t width) const {

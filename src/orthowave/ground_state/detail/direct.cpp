@@ -12,13 +12,37 @@
 namespace orthowave::detail {
 namespace {
 
+/// Adds the response of turning filled orbitals into the lowest empty ones: 1/(ε_a − ε_j), softened.
+/// Without a gap these are the slow directions, and the kinetic energy knows nothing of them.
 template <class Scalar>
-void precondition_blocks(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& in,
+void add_soft_directions(const KohnSham<Scalar>& energy, const EmptyLevels& empty, Index b,
+                         const Matrix<Scalar>& in, Matrix<Scalar>& out) {
+  const RowAlgebra<Scalar>& algebra = energy.algebra();
+  const Matrix<Scalar> vectors = convert<Scalar>(*energy.blocks()[b].waves, empty.vectors(b));
+  const Spectrum<Scalar> filled = algebra.diagonalize(energy.state(b).projected);
+  Matrix<Scalar> turns = algebra.product(algebra.overlap(vectors, in), filled.vectors);
+  const double softening = tune("DELTA", 0.05);
+  for (Index j = 0; j < turns.cols(); ++j) {
+    const Eigen::ArrayXd distance = (empty.values(b) - filled.values[j]).abs() + softening;
+    turns.col(j).array() *= (distance.inverse() - tune("SUB", 0)).max(0).template cast<RealOf<Scalar>>();
+  }
+  algebra.add_product(vectors, algebra.product(turns, filled.vectors.adjoint()), out);
+}
+
+template <class Scalar>
+void precondition_blocks(const KohnSham<Scalar>& energy, const EmptyLevels* empty, const Orbitals<Scalar>& in,
                          Orbitals<Scalar>& out) {
   energy.blocks().for_each([&](Index b) {
+    if (in.x[b].cols() == 0) return;
     const BlockState<Scalar>& state = energy.state(b);
-    precondition<Scalar>(*energy.blocks()[b].waves, state.by_column(state.kinetic), in.x[b], out.x[b]);
-    if (!in.levels.empty()) out.levels[b] = RealOf<Scalar>(tune("KAPPA", 0.5)) * in.levels[b];
+    const Eigen::ArrayXd levels = state.by_column(state.projected.diagonal().real().template cast<double>());
+    const double top = in.levels.empty() ? levels.maxCoeff() : energy.fermi_level(energy.blocks()[b].spin);
+    precondition<Scalar>(*energy.blocks()[b].waves, energy.system().potential.typical_size() * tune("A", 1), top - levels, in.x[b], out.x[b]);
+    if (empty) add_soft_directions(energy, *empty, b, in.x[b], out.x[b]);
+    if (in.levels.empty()) return;
+    // An entry of η that moves charge meets that charge's own repulsion.
+    const Eigen::ArrayXXd damping = tune("KAPPA", 0.5) / (1 + tune("U", 0) * state.level_weights);
+    out.levels[b] = in.levels[b].array() * damping.cast<RealOf<Scalar>>();
   });
 }
 
@@ -50,7 +74,7 @@ bool DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
     options.search = stiefel::Search(tune("SEARCH", 1));
     options.max_stalled_iterations = is_single<Scalar> ? (has_gap_ ? 4 : 15) : 100;
     hooks.preconditioner = [&](const auto& /*at*/, const auto& in, auto& out) {
-      precondition_blocks(energy, in, out);
+      precondition_blocks(energy, soft_, in, out);
     };
   }
   int counted = 0;
@@ -58,7 +82,8 @@ bool DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
     return watch(at, now.evaluations - std::exchange(counted, now.evaluations), now.iterations > 0);
   };
 
-  auto result = stiefel::minimize(OrbitalManifold<Scalar>(energy), energy, std::move(point), options, hooks);
+  auto result =
+      stiefel::minimize(OrbitalManifold<Scalar>(energy), energy, std::move(point), options, hooks);
   point = std::move(result.x);
   if (result.iterations > 0) step_ = std::clamp(result.curvature_step, 0.05, 2.0);
   if (result.status == stiefel::Status::stopped) return true;

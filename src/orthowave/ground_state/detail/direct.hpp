@@ -2,6 +2,7 @@
 #pragma once
 
 #include "orthowave/ground_state/detail/descent.hpp"
+#include "orthowave/ground_state/detail/empty_levels.hpp"
 
 namespace orthowave::detail {
 
@@ -13,6 +14,8 @@ class DirectMinimizer {
   /// Makes the next descent keep a longer memory, as a system without a gap needs.
   void expect_no_gap() { has_gap_ = false; }
   bool expects_gap() const { return has_gap_; }
+  /// Lets the preconditioner use these levels, which the caller keeps up to date.
+  void use_empty_levels(const EmptyLevels& empty) { soft_ = &empty; }
 
   /// Descends until `watch` ends it, and returns true; or until it stalls. Either way `point` is
   /// the last one that `energy` evaluated.
@@ -22,6 +25,7 @@ class DirectMinimizer {
  private:
   bool as_published_;
   bool has_gap_ = true;
+  const EmptyLevels* soft_ = nullptr;
   double step_ = 0.5;  // carried from one descent to the next
 };
 

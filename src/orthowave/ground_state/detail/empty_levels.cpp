@@ -18,7 +18,8 @@ Eigen::Array2d largest_by_spin(const Blocks& blocks, const Value& value) {
   Eigen::Array2d largest = Eigen::Array2d::Constant(-unbounded);
   for (Index b = 0; b < blocks.size(); ++b) {
     const Eigen::ArrayXd values = value(b);
-    if (values.size() > 0) largest[blocks[b].spin] = std::max(largest[blocks[b].spin], values.maxCoeff());
+    if (values.size() > 0)
+      largest[blocks[b].spin] = std::max(largest[blocks[b].spin], values.maxCoeff());
   }
   return largest.unaryExpr([&](double mine) { return blocks.world().max(mine); }).eval();
 }
@@ -26,8 +27,8 @@ Eigen::Array2d largest_by_spin(const Blocks& blocks, const Value& value) {
 }  // namespace
 
 template <class Scalar, class Count, class Limits>
-bool EmptyLevels::search(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, const Count& count,
-                         const Limits& limits) {
+bool EmptyLevels::search(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
+                         const Count& count, const Limits& limits, double noise, int max_iterations) {
   const Blocks& blocks = energy.blocks();
   seed_ = scrambled(seed_);
   const Eigen::Array3d sums = blocks.sum_of(Eigen::Array3d::Zero().eval(), [&](Index b) {
@@ -37,11 +38,13 @@ bool EmptyLevels::search(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point
     // Guesses get noise too: the lowest level may have another symmetry.
     const Index known = std::min(x.cols(), vectors_[b].cols());
     if (known > 0) x.leftCols(known) = convert<Scalar>(waves, vectors_[b]).leftCols(known);
-    add_noise<Scalar>(blocks[b], seed_, 0.1, x);
+    add_noise<Scalar>(blocks[b], seed_, noise, x);
 
-    const Eigenpairs found = Lobpcg<Scalar>(blocks, energy.hamiltonian())
-                                 .solve(b, x, point.x[b],
-                                        [&](const Eigen::ArrayXd& values) { return limits(b, values); }, 200);
+    const Eigenpairs found =
+        Lobpcg<Scalar>(blocks, energy.hamiltonian())
+            .solve(
+                b, x, point.x[b], [&](const Eigen::ArrayXd& values) { return limits(b, values); },
+                max_iterations);
     vectors_[b] = convert<Complex>(waves, x);
     values_[b] = found.values;
     return Eigen::Array3d(found.applications, point.x[b].cols(), found.converged ? 0 : 1);
@@ -53,8 +56,9 @@ bool EmptyLevels::search(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point
 template <class Scalar>
 double EmptyLevels::find_gap(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point) {
   const Blocks& blocks = energy.blocks();
-  const Eigen::Array2d highest = largest_by_spin(
-      blocks, [&](Index b) { return energy.algebra().diagonalize(energy.state(b).projected).values; });
+  const Eigen::Array2d highest = largest_by_spin(blocks, [&](Index b) {
+    return energy.algebra().diagonalize(energy.state(b).projected).values;
+  });
   // A Ritz value is an upper bound, and within its residual of a level. Its error is about the
   // residual squared, so the cap leaves the gap good to a millihartree or so.
   const auto limits = [&](Index b, const Eigen::ArrayXd& values) -> Eigen::ArrayXd {
@@ -62,7 +66,8 @@ double EmptyLevels::find_gap(KohnSham<Scalar>& energy, const Orbitals<Scalar>& p
     limit[0] = std::min(limit[0], tune("GT", 0.01));
     return limit.min(tune("GT2", 0.1));
   };
-  search(energy, point, [&](Index b) { return point.x[b].cols() > 0 ? probes : 0; }, limits);
+  search(
+      energy, point, [&](Index b) { return point.x[b].cols() > 0 ? probes : 0; }, limits);
   const Eigen::Array2d lowest = -largest_by_spin(blocks, [&](Index b) { return -values_[b]; });
   return (lowest - highest).minCoeff();
 }
@@ -77,7 +82,8 @@ bool EmptyLevels::find(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, 
     limit.head(std::min(wanted(b), limit.size())) = tolerance;
     return limit;
   };
-  const bool converged = search(energy, point, [&](Index b) { return wanted(b) > 0 ? wanted(b) + 2 : 0; }, limits);
+  const bool converged = search(
+      energy, point, [&](Index b) { return wanted(b) > 0 ? wanted(b) + 2 : 0; }, limits);
   for (Index b = 0; b < std::ssize(values_); ++b) {
     values_[b].conservativeResize(std::min(wanted(b), values_[b].size()));
     vectors_[b].conservativeResize(Eigen::NoChange, values_[b].size());
@@ -85,7 +91,17 @@ bool EmptyLevels::find(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, 
   return converged;
 }
 
-#define INSTANTIATE(S)                                                    \
+template <class Scalar>
+void EmptyLevels::track(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point) {
+  const auto count = [&](Index b) { return std::min<Index>(tune("NE", 8), (point.x[b].cols() + 1) / 2); };
+  const auto limits = [](Index /*b*/, const Eigen::ArrayXd& values) {
+    return Eigen::ArrayXd::Constant(values.size(), tune("TT", 0.03)).eval();
+  };
+  search(energy, point, count, limits, 1e-3, tune("TI", 4));
+}
+
+#define INSTANTIATE(S) \
+  template void EmptyLevels::track(KohnSham<S>&, const Orbitals<S>&);                                                     \
   template double EmptyLevels::find_gap(KohnSham<S>&, const Orbitals<S>&); \
   template bool EmptyLevels::find(KohnSham<S>&, const Orbitals<S>&, Index, double);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)

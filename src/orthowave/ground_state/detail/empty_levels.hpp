@@ -29,6 +29,10 @@ class EmptyLevels {
   template <class Scalar>
   bool find(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, Index total, double tolerance);
 
+  /// Keeps a few levels roughly right while the potential changes, at little cost.
+  template <class Scalar>
+  void track(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point);
+
   /// Of the last search.
   const Matrix<Complex>& vectors(Index b) const { return vectors_[b]; }
   const Eigen::ArrayXd& values(Index b) const { return values_[b]; }
@@ -37,7 +41,7 @@ class EmptyLevels {
  private:
   template <class Scalar, class Count, class Limits>
   bool search(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, const Count& count,
-              const Limits& limits);
+              const Limits& limits, double noise = 0.1, int max_iterations = 200);
 
   std::uint64_t seed_;
   BlockMatrices<Complex> vectors_;

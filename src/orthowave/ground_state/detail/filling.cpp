@@ -15,15 +15,17 @@ bool is_whole(double value) { return std::abs(value - std::round(value)) < 1e-6;
 double electron_count(const Calculation& calculation) {
   const Electrons& settings = calculation.electrons;
   if (calculation.structure.atoms.empty() != settings.count.has_value()) {
-    throw InputError(settings.count ? "[electrons] count is only for a system without atoms: use charge"
-                                    : "a system without atoms needs [electrons] count");
+    throw InputError(settings.count
+                         ? "[electrons] count is only for a system without atoms: use charge"
+                         : "a system without atoms needs [electrons] count");
   }
   double count = settings.count.value_or(0) - settings.charge;
   for (const Atom& atom : calculation.structure.atoms) {
     count += calculation.pseudopotentials.at(atom.element).valence;
   }
   if (!(count > 1e-6 && count < 1e7)) {
-    throw InputError(fmt::format("the system would have {:g} electrons: check charge and count", count));
+    throw InputError(
+        fmt::format("the system would have {:g} electrons: check charge and count", count));
   }
   return count;
 }
@@ -39,13 +41,15 @@ std::optional<double> fixed_magnetization(const Electrons& settings, double coun
   }
   const int unpaired = *settings.multiplicity - 1;
   if (unpaired < 0 || unpaired > count + 1e-6) {
-    throw InputError(fmt::format("multiplicity {} is out of reach of {:g} electrons", unpaired + 1, count));
+    throw InputError(
+        fmt::format("multiplicity {} is out of reach of {:g} electrons", unpaired + 1, count));
   }
   if (!smeared && settings.per_orbital == 2 && !is_whole((count - unpaired) / 2)) {
     const bool odd = std::lround(count) % 2 == 1;
-    throw InputError(fmt::format(
-        "an {} electron count ({:g}) cannot have multiplicity {}: use an {} multiplicity, or change charge",
-        odd ? "odd" : "even", count, unpaired + 1, odd ? "even" : "odd"));
+    throw InputError(
+        fmt::format("an {} electron count ({:g}) cannot have multiplicity {}: use an {} "
+                    "multiplicity, or change charge",
+                    odd ? "odd" : "even", count, unpaired + 1, odd ? "even" : "odd"));
   }
   return unpaired;
 }
@@ -53,8 +57,8 @@ std::optional<double> fixed_magnetization(const Electrons& settings, double coun
 int smeared_orbitals(const Electrons& settings, double filled) {
   if (!settings.bands) return static_cast<int>(std::ceil(std::max(1.2 * filled, filled + 4)));
   if (*settings.bands < filled + 1e-6) {
-    throw InputError(fmt::format("smearing needs more than {:g} bands here, but bands is {}", filled,
-                                 *settings.bands));
+    throw InputError(fmt::format("smearing needs more than {:g} bands here, but bands is {}",
+                                 filled, *settings.bands));
   }
   return *settings.bands;
 }
@@ -67,7 +71,8 @@ Filling::Filling(const Calculation& calculation) {
   if (settings.width > 0 && settings.smearing == Smearing::none) {
     throw InputError("width needs a smearing: fermi-dirac, gaussian or cold");
   }
-  if (settings.per_orbital != 1 && settings.per_orbital != 2) throw InputError("per_orbital must be 1 or 2");
+  if (settings.per_orbital != 1 && settings.per_orbital != 2)
+    throw InputError("per_orbital must be 1 or 2");
   width = settings.width;
   smearing = width > 0 ? settings.smearing : Smearing::none;
 
@@ -93,10 +98,12 @@ Filling::Filling(const Calculation& calculation) {
   counts = polarized ? std::vector{(count + excess) / 2, (count - excess) / 2} : std::vector{count};
   for (const double of_spin : counts) {
     const double filled = (one_fermi_level ? std::ranges::max(counts) : of_spin) / capacity;
-    orbitals.push_back(smeared() ? smeared_orbitals(settings, filled) : static_cast<int>(std::lround(filled)));
+    orbitals.push_back(smeared() ? smeared_orbitals(settings, filled)
+                                 : static_cast<int>(std::lround(filled)));
   }
   if (settings.bands && *settings.bands < orbitals.front()) {
-    throw InputError(fmt::format("bands is {}, but {} orbitals are filled", *settings.bands, orbitals.front()));
+    throw InputError(
+        fmt::format("bands is {}, but {} orbitals are filled", *settings.bands, orbitals.front()));
   }
 }
 

@@ -31,7 +31,8 @@ void copy_columns(const OrbitalBlock& source, Index count, const Communicator& w
   const std::vector<Miller> known = world.concatenate<Miller>(source.miller);
   const auto places = waves ? places_in(known, waves->local_miller()) : std::vector<Index>();
   for (Index j = 0; j < count; ++j) {
-    const auto column = world.concatenate<Complex>({source.coefficients.col(j).data(), source.miller.size()});
+    const auto column =
+        world.concatenate<Complex>({source.coefficients.col(j).data(), source.miller.size()});
     for (Index i = 0; i < std::ssize(places); ++i) {
       if (places[i] >= 0) x(i, j) = stored<Scalar>(waves->local.first + i, column[places[i]]);
     }
@@ -59,7 +60,8 @@ bool have_moved(const Structure& before, const Structure& now) {
 }  // namespace
 
 bool is_same_problem(const GroundState& guess, const System& system, double ecut) {
-  return guess.ecut == ecut && guess.structure.cell.vectors().isApprox(system.grid.cell.vectors()) &&
+  return guess.ecut == ecut &&
+         guess.structure.cell.vectors().isApprox(system.grid.cell.vectors()) &&
          !have_moved(guess.structure, system.ions.structure());
 }
 
@@ -83,7 +85,8 @@ Orbitals<Scalar> carry_over(const GroundState& guess, const System& system, cons
     add_noise<Scalar>(blocks[b], 0, 1, x.rightCols(columns - copied));
     orbitals.x.push_back(std::move(x));
     if (!filling.smeared()) continue;
-    Eigen::ArrayXd levels = Eigen::ArrayXd::Constant(columns, 1 + (known > 0 ? source.eigenvalues.maxCoeff() : 0));
+    Eigen::ArrayXd levels =
+        Eigen::ArrayXd::Constant(columns, 1 + (known > 0 ? source.eigenvalues.maxCoeff() : 0));
     levels.head(copied) = source.eigenvalues.head(copied);
     orbitals.levels.push_back(diagonal_matrix<Scalar>(levels));
   }
@@ -92,15 +95,17 @@ Orbitals<Scalar> carry_over(const GroundState& guess, const System& system, cons
     Structure earlier = system.ions.structure();
     for (std::size_t atom = 0; atom < earlier.atoms.size(); ++atom) {
       earlier.atoms[atom].position =
-          earlier.cell.vectors() * guess.structure.cell.fractional(guess.structure.atoms[atom].position);
+          earlier.cell.vectors() *
+          guess.structure.cell.fractional(guess.structure.atoms[atom].position);
     }
     const Ions before = system.ions.moved_to(earlier);
-    blocks.for_each([&](Index b) { follow_atoms(*blocks[b].waves, before, system.ions, orbitals.x[b]); });
+    blocks.for_each(
+        [&](Index b) { follow_atoms(*blocks[b].waves, before, system.ions, orbitals.x[b]); });
   }
   return orbitals;
 }
 
-#define INSTANTIATE(S)                                                                    \
+#define INSTANTIATE(S)                                                                  \
   template Orbitals<S> carry_over<S>(const GroundState&, const System&, const Filling&, \
                                      const Calculation&);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)

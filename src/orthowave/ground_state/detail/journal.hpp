@@ -35,7 +35,8 @@ class Journal {
     state.evaluations = static_cast<int>(std::ceil(now_.evaluations));
     state.history = history_;
     state.seconds = timings_;
-    state.traffic = {traffic.collectives - traffic_before_.collectives, traffic.bytes - traffic_before_.bytes};
+    state.traffic = {traffic.collectives - traffic_before_.collectives,
+                     traffic.bytes - traffic_before_.bytes};
   }
 
  private:

@@ -81,12 +81,15 @@ Eigen::Array3d KohnSham<Scalar>::apply_hamiltonian(Index b, const Matrix<Scalar>
   BlockState<Scalar>& state = states_[b];
   residuals.resizeLike(psi);
   const OrbitalEnergies energies = hamiltonian_.apply(b, psi, residuals, true);
-  state.kinetic = energies.kinetic;
+  
   state.projected = algebra_.hermitian_overlap(psi, residuals);
   algebra_.add_product(psi, -state.projected, residuals);
   if (filling_.smeared()) {
     const double mu = occupations_.fermi_levels[blocks()[b].spin];
     state.response = response(filling_.smearing, filling_.width, state.levels - mu);
+    state.shares = state.frame.cwiseAbs2().template cast<double>();
+    state.level_weights = filling_.capacity * blocks()[b].weight *
+        RowAlgebra<double>::in_frame(state.response.abs().matrix(), state.shares.transpose());
   }
 
   const Eigen::ArrayXd& electrons = occupations_.electrons[b];
@@ -101,8 +104,9 @@ template <class Scalar>
 void KohnSham<Scalar>::find_level_offsets() {
   const Eigen::Array22d sums = blocks().sum_of(Eigen::Array22d::Zero().eval(), [&](Index b) {
     const BlockState<Scalar>& state = states_[b];
-    const Eigen::ArrayXd weights = blocks()[b].weight * (state.response.matrix().diagonal().array().abs() +
-                                                         1e-6 * occupations_.fractions[b] + 1e-30);
+    const Eigen::ArrayXd weights =
+        blocks()[b].weight * (state.response.matrix().diagonal().array().abs() +
+                              1e-6 * occupations_.fractions[b] + 1e-30);
     const Eigen::ArrayXd excess =
         state.levels - state.projected.diagonal().real().template cast<double>().array();
     Eigen::Array22d mine = Eigen::Array22d::Zero();

@@ -1,8 +1,9 @@
-// The Kohn–Sham energy of orbitals, its gradient, and the one residual that all methods are judged by.
+// The Kohn–Sham energy of orbitals, its gradient, and the one residual that all methods are judged
+// by.
 //
-// With smearing it is the free energy, and η is a variable beside X (Freysoldt, Boeck and Neugebauer,
-// Phys. Rev. B 79, 241103). X itself is never rotated to η's eigenvectors U, so that differences of
-// points and of gradients stay in one frame; only Ψ = XU inside an evaluation is.
+// With smearing it is the free energy, and η is a variable beside X (Freysoldt, Boeck and
+// Neugebauer, Phys. Rev. B 79, 241103). X itself is never rotated to η's eigenvectors U, so that
+// differences of points and of gradients stay in one frame; only Ψ = XU inside an evaluation is.
 #pragma once
 
 #include "orthowave/ground_state/detail/occupations.hpp"
@@ -16,13 +17,16 @@ struct BlockState {
   Matrix<Scalar> frame;      ///< U; empty without smearing
   Eigen::ArrayXd levels;     ///< the eigenvalues of η
   Matrix<Scalar> projected;  ///< Ψ*HΨ
-  Eigen::ArrayXd kinetic;    ///< ⟨ψ_j|T|ψ_j⟩
+  
   Eigen::ArrayXXd response;  ///< χ of the smearing
+  Eigen::MatrixXd shares;    ///< |U_ij|²
+  /// The derivative of the block's electrons with respect to each entry of η, in size.
+  Eigen::ArrayXXd level_weights;
 
   /// The diagonal of U·diag(values)·U*: a quantity of each ψ, as the columns of X share it.
   Eigen::ArrayXd by_column(const Eigen::ArrayXd& values) const {
     if (frame.size() == 0) return values;
-    return (frame.array().abs2().template cast<double>().rowwise() * values.transpose()).rowwise().sum();
+    return shares.lazyProduct(values.matrix());
   }
 };
 
@@ -49,6 +53,7 @@ class KohnSham {
   const BlockState<Scalar>& state(Index b) const { return states_[b]; }
   /// What η's levels of this spin exceed H's by. A constant in η changes nothing.
   double level_offset(int spin) const { return offsets_[spin]; }
+  double fermi_level(int spin) const { return occupations_.fermi_levels[spin] - offsets_[spin]; }
 
  private:
   void occupy(const Orbitals<Scalar>& point);

@@ -29,16 +29,17 @@ Eigenpairs Lobpcg<Scalar>::solve(Index b, Matrix<Scalar>& x, const View<Scalar>&
   apply(0, p);
   found.values = rayleigh_ritz(p, p);
 
-  const ArrayOf<Real> kinetic = waves.kinetic.cast<Real>();
+  
   for (int iteration = 0;; ++iteration) {
     auto residuals = spare_.leftCols(p);
-    Eigen::ArrayXd energies(p);
+    
     parallel_for(p, [&](Index j) {
       residuals.col(j) = image_.col(j) - Real(found.values[j]) * basis_.col(j);
-      energies[j] = (kinetic * basis_.col(j).array().abs2()).sum();
+      
     });
-    waves.ranks.sum({energies.data(), energies.data() + p});
-    const Eigen::ArrayXd excess = algebra_.column_inner(residuals, residuals).sqrt() - tolerances(found.values);
+    
+    const Eigen::ArrayXd excess =
+        algebra_.column_inner(residuals, residuals).sqrt() - tolerances(found.values);
     std::vector<Index> active;
     for (Index j = 0; j < p; ++j) {
       if (excess[j] > 0) active.push_back(j);
@@ -55,7 +56,7 @@ Eigenpairs Lobpcg<Scalar>::solve(Index b, Matrix<Scalar>& x, const View<Scalar>&
     }
     auto w = basis_.middleCols(first_new, count);
     parallel_for(count, [&](Index i) { w.col(i) = residuals.col(active[i]); });
-    precondition<Scalar>(waves, energies(active), w, w);
+    precondition<Scalar>(waves, hamiltonian_.system().potential.typical_size(), found.values.maxCoeff() - found.values(active), w, w);
     project_out(basis_.leftCols(p), w);
     apply(first_new, count);
     found.values = rayleigh_ritz(p, first_new + count);
@@ -71,10 +72,11 @@ void Lobpcg<Scalar>::project_out(const View<Scalar>& others, Columns<Scalar> w) 
 
 template <class Scalar>
 Eigen::ArrayXd Lobpcg<Scalar>::rayleigh_ritz(Index p, Index size) {
-  const Spectrum<Scalar> ritz =
-      algebra_.diagonalize(algebra_.hermitian_overlap(basis_.leftCols(size), image_.leftCols(size)),
-                           algebra_.hermitian_overlap(basis_.leftCols(size), basis_.leftCols(size)));
-  if (ritz.values.size() < p) throw std::runtime_error("the eigensolver's vectors became dependent");
+  const Spectrum<Scalar> ritz = algebra_.diagonalize(
+      algebra_.hermitian_overlap(basis_.leftCols(size), image_.leftCols(size)),
+      algebra_.hermitian_overlap(basis_.leftCols(size), basis_.leftCols(size)));
+  if (ritz.values.size() < p)
+    throw std::runtime_error("the eigensolver's vectors became dependent");
   for (Matrix<Scalar>* columns : {&basis_, &image_}) {
     algebra_.multiply(columns->leftCols(p), ritz.vectors.topLeftCorner(p, p), spare_.leftCols(p));
     algebra_.multiply(columns->middleCols(p, size - p), ritz.vectors.block(p, 0, size - p, p),

@@ -25,8 +25,8 @@ class Lobpcg {
 
   /// Improves the independent columns of x in block b, keeping them orthogonal to the orthonormal
   /// columns of `fixed`, which may be none.
-  Eigenpairs solve(Index b, Matrix<Scalar>& x, const View<Scalar>& fixed, const Tolerances& tolerances,
-                   int max_iterations);
+  Eigenpairs solve(Index b, Matrix<Scalar>& x, const View<Scalar>& fixed,
+                   const Tolerances& tolerances, int max_iterations);
 
  private:
   void project_out(const View<Scalar>& others, Columns<Scalar> w) const;

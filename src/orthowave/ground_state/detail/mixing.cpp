@@ -1,7 +1,7 @@
 #include "orthowave/ground_state/detail/mixing.hpp"
 
-#include "orthowave/parallel/lapack.hpp"
 #include "orthowave/ground_state/detail/tune.hpp"
+#include "orthowave/parallel/lapack.hpp"
 
 namespace orthowave::detail {
 
@@ -19,7 +19,8 @@ PulayMixer::PulayMixer(const FieldBasis& basis, int spins, double share, double 
 Components PulayMixer::stacked(const SpinField& density) const {
   if (density.cols() == 1) return basis_.analyze(density.col(0));
   Components both(2 * basis_.size());
-  both << basis_.analyze(density.col(0) + density.col(1)), basis_.analyze(density.col(0) - density.col(1));
+  both << basis_.analyze(density.col(0) + density.col(1)),
+      basis_.analyze(density.col(0) - density.col(1));
   return both;
 }
 

@@ -27,13 +27,15 @@ std::vector<Bond> bonds_of(const Structure& structure, int centre) {
   const std::vector<Vector3> translations = structure.cell.translations(12);
   std::vector<Bond> bonds;
   for (int other = 0; other < std::ssize(atoms); ++other) {
-    const double length = covalent_radius(atoms[centre].element) + covalent_radius(atoms[other].element);
+    const double length =
+        covalent_radius(atoms[centre].element) + covalent_radius(atoms[other].element);
     const Vector3 nearest = structure.cell.wrapped(atoms[other].position - atoms[centre].position);
     for (const Vector3& translation : translations) {
       const double stretch = (nearest + translation).norm() / length;
       if (stretch > 0 && stretch < 1.6) {
         // Stiffness falls with length, as in Badger's rule.
-        const double strength = std::min(1.0, std::pow(2.5 / length, 2)) * std::exp(3 * (1 - stretch));
+        const double strength =
+            std::min(1.0, std::pow(2.5 / length, 2)) * std::exp(3 * (1 - stretch));
         bonds.push_back({other, nearest + translation, strength});
       }
     }
@@ -45,7 +47,8 @@ std::vector<Bond> bonds_of(const Structure& structure, int centre) {
 void add_spring(double constant, std::initializer_list<std::pair<int, Vector3>> gradients,
                 Eigen::MatrixXd& hessian) {
   for (const auto& [i, by_i] : gradients) {
-    for (const auto& [j, by_j] : gradients) hessian.block<3, 3>(3 * i, 3 * j) += constant * by_i * by_j.transpose();
+    for (const auto& [j, by_j] : gradients)
+      hessian.block<3, 3>(3 * i, 3 * j) += constant * by_i * by_j.transpose();
   }
 }
 
@@ -73,7 +76,8 @@ Eigen::MatrixXd model_hessian(const Structure& structure) {
     for (std::size_t i = 0; i < bonds.size(); ++i) {
       const Vector3 along = bonds[i].vector.normalized();
       // Each bond is met from both of its ends.
-      add_spring(stretch_constant / 2 * bonds[i].strength, {{bonds[i].atom, along}, {centre, -along}}, hessian);
+      add_spring(stretch_constant / 2 * bonds[i].strength,
+                 {{bonds[i].atom, along}, {centre, -along}}, hessian);
       for (std::size_t j = 0; j < i; ++j) add_bend(centre, bonds[i], bonds[j], share, hessian);
     }
   }

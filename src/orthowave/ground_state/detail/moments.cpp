@@ -26,7 +26,9 @@ ChargeMoments charge_moments(const System& system, const SpinField& density) {
   Field line(grid.shape[2]);
   for (int i = 0; i < grid.shape[0]; ++i) {
     for (int j = 0; j < grid.shape[1]; ++j) {
-      line = density.middleRows((Index{i} * grid.shape[1] + j) * line.size(), line.size()).rowwise().sum();
+      line = density.middleRows((Index{i} * grid.shape[1] + j) * line.size(), line.size())
+                 .rowwise()
+                 .sum();
       const double sum = line.sum();
       electrons += sum;
       first_moment += Vector3(offsets[0][i] * sum, offsets[1][j] * sum, (offsets[2] * line).sum());
@@ -39,7 +41,8 @@ ChargeMoments charge_moments(const System& system, const SpinField& density) {
     const Eigen::ArrayXd shares = system.ions.charges() / system.ions.charges().sum();
     const std::vector<Vector3> positions = positions_in_cell(structure, corner);
     centre = -corner;
-    for (Index atom = 0; atom < shares.size(); ++atom) centre += shares[atom] * grid.cell.fractional(positions[atom]);
+    for (Index atom = 0; atom < shares.size(); ++atom)
+      centre += shares[atom] * grid.cell.fractional(positions[atom]);
   }
   return {grid.volume_element() * grid.cell.vectors() * (electrons * centre - first_moment), edge};
 }

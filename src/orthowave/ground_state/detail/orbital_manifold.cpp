@@ -7,8 +7,9 @@ template <class Scalar>
 OrbitalManifold<Scalar>::OrbitalManifold(const KohnSham<Scalar>& energy)
     : energy_(energy),
       blocks_(energy.blocks()),
-      factors_(blocks_.size(), Factor({.rotation_invariant = true, .control_feasibility = !is_single<Scalar>},
-                                      {}, energy.algebra())),
+      factors_(blocks_.size(),
+               Factor({.rotation_invariant = true, .control_feasibility = !is_single<Scalar>}, {},
+                      energy.algebra())),
       column_weights_(blocks_.size()) {}
 
 template <class Scalar>
@@ -37,11 +38,8 @@ double OrbitalManifold<Scalar>::inner(const Point& a, const Point& b) const {
   blocks_.for_each([&](Index i) {
     sums[i] = (column_weights_[i] * Algebra::local_column_inner(a.x[i], b.x[i])).sum();
     if (a.levels.empty() || !blocks_.group().is_root()) return;
-    const BlockState<Scalar>& state = energy_.state(i);
-    const Matrix<Scalar> left = Algebra::in_frame(a.levels[i], state.frame);
-    const Matrix<Scalar> right = Algebra::in_frame(b.levels[i], state.frame);
-    sums[i] += energy_.filling().capacity * blocks_[i].weight *
-               (state.response.abs() * (left.array().conjugate() * right.array()).real().template cast<double>()).sum();
+    const auto products = (a.levels[i].array().conjugate() * b.levels[i].array()).real();
+    sums[i] += (energy_.state(i).level_weights * products.template cast<double>()).sum();
   });
   return blocks_.world().sum(sums.sum());
 }
@@ -60,12 +58,13 @@ void OrbitalManifold<Scalar>::combine(double alpha, const Point& a, double beta,
   shape_like(a, y);
   blocks_.for_each([&](Index i) {
     RowAlgebra<Scalar>::combine(alpha, a.x[i], beta, b.x[i], y.x[i]);
-    if (!a.levels.empty()) RowAlgebra<Scalar>::combine(alpha, a.levels[i], beta, b.levels[i], y.levels[i]);
+    if (!a.levels.empty())
+      RowAlgebra<Scalar>::combine(alpha, a.levels[i], beta, b.levels[i], y.levels[i]);
   });
 }
 
-// A column of X holds the electrons that the diagonal of U·f·U* gives it. The rest of that matrix is
-// left out, which is right while η stays nearly diagonal.
+// A column of X holds the electrons that the diagonal of U·f·U* gives it. The rest of that matrix
+// is left out, which is right while η stays nearly diagonal.
 template <class Scalar>
 void OrbitalManifold<Scalar>::to_gradient(const Point& /*point*/, Point& /*gradient*/) {
   for (Index b = 0; b < blocks_.size(); ++b) {

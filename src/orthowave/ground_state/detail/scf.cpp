@@ -22,7 +22,8 @@ void SelfConsistentField::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& po
                                   const Watcher<Scalar>& watch) {
   const Blocks& blocks = energy.blocks();
   std::vector solvers(thread_count(), Lobpcg<Scalar>(blocks, energy.hamiltonian()));
-  const double columns = blocks.sum([&](Index b) { return static_cast<double>(point.x[b].cols()); });
+  const double columns =
+      blocks.sum([&](Index b) { return static_cast<double>(point.x[b].cols()); });
   Orbitals<Scalar> residuals;
 
   energy(point, residuals);
@@ -39,8 +40,8 @@ void SelfConsistentField::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& po
       const auto tolerances = [&](const Eigen::ArrayXd& /*values*/) -> Eigen::ArrayXd {
         return each / energy.occupations().fractions[b].max(0.02);
       };
-      const Eigenpairs found =
-          solvers[thread_index()].solve(b, point.x[b], point.x[b].leftCols(0), tolerances, tune("EI", 12));
+      const Eigenpairs found = solvers[thread_index()].solve(b, point.x[b], point.x[b].leftCols(0),
+                                                             tolerances, tune("EI", 12));
       if (!point.levels.empty()) point.levels[b] = diagonal_matrix<Scalar>(found.values);
       return static_cast<double>(found.applications);
     });

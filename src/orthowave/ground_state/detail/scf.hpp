@@ -12,8 +12,8 @@ class SelfConsistentField {
   SelfConsistentField(const System& system, const Filling& filling, const SolverOptions& options,
                       SpinField density);
 
-  /// Iterates until `watch` ends it. `point` is then the last one that `energy` evaluated. The mixing
-  /// carries on from one call to the next.
+  /// Iterates until `watch` ends it. `point` is then the last one that `energy` evaluated. The
+  /// mixing carries on from one call to the next.
   template <class Scalar>
   void descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, const Watcher<Scalar>& watch);
 

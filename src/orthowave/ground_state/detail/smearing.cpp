@@ -48,7 +48,8 @@ double fermi_level(Smearing smearing, double width, const std::vector<WeightedLe
     return count;
   };
   const auto bisect = [&](Smearing kind, double low, double high) {
-    for (int i = 0; i < 60; ++i) (surplus(kind, (low + high) / 2) < 0 ? low : high) = (low + high) / 2;
+    for (int i = 0; i < 60; ++i)
+      (surplus(kind, (low + high) / 2) < 0 ? low : high) = (low + high) / 2;
     return (low + high) / 2;
   };
 
@@ -74,7 +75,9 @@ Eigen::ArrayXXd response(Smearing smearing, double width, const Eigen::ArrayXd& 
   const Eigen::ArrayXd f = x.unaryExpr([&](double at) { return occupation(smearing, at); });
   return Eigen::ArrayXXd::NullaryExpr(x.size(), x.size(), [&](Eigen::Index i, Eigen::Index j) {
     const double apart = x[j] - x[i];
-    return (std::abs(apart) < 1e-4 ? occupation_slope(smearing, (x[i] + x[j]) / 2) : (f[i] - f[j]) / apart) / width;
+    return (std::abs(apart) < 1e-4 ? occupation_slope(smearing, (x[i] + x[j]) / 2)
+                                   : (f[i] - f[j]) / apart) /
+           width;
   });
 }
 

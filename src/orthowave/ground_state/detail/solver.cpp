@@ -65,7 +65,8 @@ Solver::Solver(const Calculation& calculation, const SolverOptions& options, con
   outline_.electrons = sizes.electrons;
   if (options.method == Method::scf) {
     const bool from_atoms = !context.guess && options.start == Start::atomic;
-    scf_.emplace(system_, filling_, options, from_atoms ? atomic_density(system_, filling_) : SpinField());
+    scf_.emplace(system_, filling_, options,
+                 from_atoms ? atomic_density(system_, filling_) : SpinField());
   }
   if (filling_.smeared()) direct_.expect_no_gap();
   journal_.book(&Timings::setup);
@@ -73,7 +74,8 @@ Solver::Solver(const Calculation& calculation, const SolverOptions& options, con
 
 GroundState Solver::run() {
   const bool was_complex = context_.guess && !context_.guess->real_orbitals;
-  const bool real = outline_.real_orbitals && (options_.orbitals == OrbitalField::real || !was_complex);
+  const bool real =
+      outline_.real_orbitals && (options_.orbitals == OrbitalField::real || !was_complex);
   return real ? begin<double>() : begin<Complex>();
 }
 
@@ -122,8 +124,8 @@ Orbitals<Scalar> Solver::start(KohnSham<Scalar>& energy) {
     const Index count = filling_.orbitals[blocks[b].spin];
     // One vector more is a first guess at the lowest empty level.
     const Index spare = wants_gap() && 2 * count + 2 < std::ssize(blocks[b].waves->miller) ? 1 : 0;
-    RitzVectors<Scalar> ritz =
-        starting_vectors(system_, energy.hamiltonian(), b, count + spare, options_.start, options_.seed);
+    RitzVectors<Scalar> ritz = starting_vectors(system_, energy.hamiltonian(), b, count + spare,
+                                                options_.start, options_.seed);
     empty_.suggest(b, convert<Complex, Scalar>(*blocks[b].waves, ritz.x.rightCols(spare)));
     point.x[b] = std::move(ritz.x);
     point.x[b].conservativeResize(Eigen::NoChange, count);
@@ -176,10 +178,11 @@ Solver::Pause Solver::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point)
 }
 
 template <class Scalar>
-std::optional<Solver::Pause> Solver::review(const KohnSham<Scalar>& energy,
+std::optional<Solver::Pause> Solver::review(KohnSham<Scalar>& energy,
                                             const Orbitals<Scalar>& point, bool moved) {
   const double residual = energy.residual();
   const Request request = journal_.record(energy.energy().total(), residual, moved);
+  if (tune("V", 0) && filling_.smeared()) fmt::print(stderr, "drift {} top {}\n", frame_drift(energy), energy.occupations().highest_band);
   interrupted_ |= request == Request::stop;
   if (request == Request::checkpoint && context_.on_checkpoint) {
     GroundState snapshot = outline_;
@@ -189,22 +192,34 @@ std::optional<Solver::Pause> Solver::review(const KohnSham<Scalar>& energy,
   }
 
   // Single precision aims a little lower, so that one evaluation in double may be enough.
-  const double floor = single_precision_floor(energy) * (scf_ ? 10 : direct_.expects_gap() ? 1 : tune("FG", 1));
-  const double target = is_single<Scalar> ? std::max(0.9 * options_.tolerance, floor) : options_.tolerance;
+  const double floor = single_precision_floor(energy) * (scf_                    ? 10
+                                                         : direct_.expects_gap() ? 1
+                                                                                 : tune("FG", 1));
+  const double target =
+      is_single<Scalar> ? std::max(0.9 * options_.tolerance, floor) : options_.tolerance;
   const bool lacks_bands = filling_.smeared() && !calculation_.electrons.bands &&
                            energy.occupations().highest_band > negligible_occupation &&
                            4 * std::ranges::max(filling_.orbitals) < outline_.plane_waves;
   if (lacks_bands && !interrupted_ && residual <= std::max(target, 0.03)) return Pause::more_bands;
   if (residual <= target) return Pause::converged;
   if (interrupted_) return Pause::interrupted;
-  if (journal_.iterations() >= options_.max_iterations.value_or(scf_ ? 200 : 3000)) return Pause::iteration_limit;
+  if (journal_.iterations() >= options_.max_iterations.value_or(scf_ ? 200 : 3000))
+    return Pause::iteration_limit;
   if (scf_) return std::nullopt;
 
   const int undisturbed = journal_.iterations() - last_repair_;
-  if (filling_.smeared() && undisturbed >= tune("DI", 4) && frame_drift(energy) > tune("DRIFT", 0.3)) return Pause::new_frame;
+  if (filling_.smeared() && undisturbed >= tune("DI", 4) &&
+      frame_drift(energy) > tune("DRIFT", 0.3))
+    return Pause::new_frame;
+  if (wants_gap() && options_.method == Method::afbb && !direct_.expects_gap() && tune("NE", 8) > 0 && undisturbed % int(tune("FREQ", 10)) == 0) {
+    empty_.track(energy, point);
+    journal_.count(empty_.evaluations());
+    direct_.use_empty_levels(empty_);
+  }
   // With a gap, the residual would be far lower by now.
   const bool unsure = direct_.expects_gap() || (!is_complex<Scalar> && undisturbed >= 100);
-  if (wants_gap() && options_.method == Method::afbb && unsure && undisturbed >= tune("GC", 25) && residual > 1e-3) {
+  if (wants_gap() && options_.method == Method::afbb && unsure && undisturbed >= tune("GC", 25) &&
+      residual > 1e-3) {
     return Pause::gap_check;
   }
   return std::nullopt;
@@ -220,15 +235,17 @@ void Solver::find_gap(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point) {
   journal_.book(&Timings::properties);
 }
 
-// An imaginary change of real orbitals alters the density only at second order. So a real minimum is
-// a complex one too, exactly when no empty level lies below a filled one.
+// An imaginary change of real orbitals alters the density only at second order. So a real minimum
+// is a complex one too, exactly when no empty level lies below a filled one.
 bool Solver::lower_if_complex() const {
-  return options_.orbitals == OrbitalField::automatic && !interrupted_ && gap_ && *gap_ < -options_.tolerance;
+  return options_.orbitals == OrbitalField::automatic && !interrupted_ && gap_ &&
+         *gap_ < -options_.tolerance;
 }
 
 template <class To, class From>
 Orbitals<To> Solver::break_time_reversal(Orbitals<From>&& point) {
-  outline_.notes.emplace_back("a filled level lay above an empty one, so the orbitals became complex");
+  outline_.notes.emplace_back(
+      "a filled level lay above an empty one, so the orbitals became complex");
   gap_.reset();
   Orbitals<To> turned = convert<To>(system_.blocks, std::move(point));
   system_.blocks.for_each([&](Index b) {
@@ -236,7 +253,8 @@ Orbitals<To> Solver::break_time_reversal(Orbitals<From>&& point) {
     const Matrix<To> empty = empty_.vectors(b).template cast<To>();
     Matrix<To> shares(empty.cols(), turned.x[b].cols());
     for (Index n = 0; n < shares.size(); ++n) {
-      shares(n) = To(0, scrambled(options_.seed + n) % 2 == 0 ? tune("KICK", 0.05) : -tune("KICK", 0.05));
+      shares(n) =
+          To(0, scrambled(options_.seed + n) % 2 == 0 ? tune("KICK", 0.05) : -tune("KICK", 0.05));
     }
     RowAlgebra<To>::add_product(empty, shares, turned.x[b]);
     add_noise<To>(system_.blocks[b], options_.seed + 1, 1e-3, turned.x[b]);
@@ -289,8 +307,10 @@ GroundState Solver::finish(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, Pa
 
   if (filling_.smeared()) diagonalize(energy, point);
   const BlockValues& electrons = energy.occupations().electrons;
-  if (options_.forces) state.forces = energy.hamiltonian().forces(point.x, electrons, state.density);
-  if (options_.stress) state.stress = energy.hamiltonian().stress(point.x, electrons, state.density);
+  if (options_.forces)
+    state.forces = energy.hamiltonian().forces(point.x, electrons, state.density);
+  if (options_.stress)
+    state.stress = energy.hamiltonian().stress(point.x, electrons, state.density);
   add_findings(state, energy.occupations().highest_band);
   journal_.book(&Timings::properties);
   journal_.describe(state);
@@ -301,21 +321,26 @@ void Solver::add_findings(GroundState& state, double highest_band) const {
   const bool isolated = calculation_.model.boundary == Boundary::isolated;
   const ChargeMoments moments = charge_moments(system_, state.density);
   const bool in_vacuum = moments.edge_density < 1e-4;
-  if (isolated || (in_vacuum && system_.blocks.kpoints().size() == 1)) state.dipole = moments.dipole;
+  if (isolated || (in_vacuum && system_.blocks.kpoints().size() == 1))
+    state.dipole = moments.dipole;
   if (isolated && moments.edge_density > 2e-5) {
-    state.notes.push_back(fmt::format(
-        "warning: the density reaches {:.1e} per bohr³ at the edge of the box: enlarge the cell or vacuum",
-        moments.edge_density));
+    state.notes.push_back(
+        fmt::format("warning: the density reaches {:.1e} per bohr³ at the edge of the box: enlarge "
+                    "the cell or vacuum",
+                    moments.edge_density));
   }
   if (gap_ && *gap_ < small_gap) {
-    state.notes.push_back(fmt::format(
-        "warning: there is no gap to speak of ({:.1e} hartree), so whole occupations are doubtful: try "
-        "smearing = \"fermi-dirac\" with width = 0.01", *gap_));
+    state.notes.push_back(
+        fmt::format("warning: there is no gap to speak of ({:.1e} hartree), so whole occupations "
+                    "are doubtful: try "
+                    "smearing = \"fermi-dirac\" with width = 0.01",
+                    *gap_));
   }
   if (highest_band > negligible_occupation) {
-    state.notes.push_back(fmt::format(
-        "warning: too few bands, as the last one has an occupation of {:.1e}: raise bands or leave it out",
-        highest_band));
+    state.notes.push_back(
+        fmt::format("warning: too few bands, as the last one has an occupation of {:.1e}: raise "
+                    "bands or leave it out",
+                    highest_band));
   }
 }
 

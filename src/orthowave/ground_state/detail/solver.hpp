@@ -26,7 +26,15 @@ class Solver {
 
  private:
   /// Why a descent ended.
-  enum class Pause { converged, stalled, iteration_limit, interrupted, gap_check, new_frame, more_bands };
+  enum class Pause {
+    converged,
+    stalled,
+    iteration_limit,
+    interrupted,
+    gap_check,
+    new_frame,
+    more_bands
+  };
 
   template <class Wide>
   GroundState begin();
@@ -41,7 +49,8 @@ class Solver {
   template <class Scalar>
   Pause descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point);
   template <class Scalar>
-  std::optional<Pause> review(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool moved);
+  std::optional<Pause> review(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
+                              bool moved);
   template <class Scalar>
   void find_gap(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point);
   template <class Scalar>

@@ -10,11 +10,13 @@ namespace orthowave::detail {
 
 SpinField atomic_density(const System& system, const Filling& filling) {
   const Ions& ions = system.ions;
-  const AtomicField atoms(system.fields, ions,
-                          [](const Species& species, double q) { return species.valence_density(q); });
+  const AtomicField atoms(system.fields, ions, [](const Species& species, double q) {
+    return species.valence_density(q);
+  });
   Eigen::ArrayXd polarization(ions.count());
   for (int atom = 0; atom < ions.count(); ++atom) {
-    polarization[atom] = std::clamp(ions.atoms()[atom].moment / ions.species_of(atom).valence, -0.95, 0.95);
+    polarization[atom] =
+        std::clamp(ions.atoms()[atom].moment / ions.species_of(atom).valence, -0.95, 0.95);
   }
 
   SpinField density = SpinField::Zero(system.grid.size(), filling.spins());
@@ -29,12 +31,13 @@ SpinField atomic_density(const System& system, const Filling& filling) {
 }
 
 template <class Scalar>
-RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& hamiltonian, Index b,
-                                     Index count, Start start, std::uint64_t seed) {
+RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& hamiltonian,
+                                     Index b, Index count, Start start, std::uint64_t seed) {
   const Block& block = system.blocks[b];
   const RowAlgebra<Scalar> algebra(block.waves->ranks);
   Matrix<Scalar> basis(block.waves->rows(), 0);
-  if (start == Start::atomic) basis = atomic_functions<Scalar>(*block.waves, system.ions, &Species::orbitals);
+  if (start == Start::atomic)
+    basis = atomic_functions<Scalar>(*block.waves, system.ions, &Species::orbitals);
 
   // In a crystal, or at a low cutoff, the functions may be dependent. Then more are drawn.
   for (Index missing = count - basis.cols(), round = 0; round < 20; ++round) {
@@ -48,7 +51,8 @@ RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& 
                                                       algebra.hermitian_overlap(basis, basis));
     if (ritz.values.size() >= count) {
       image = {};
-      RitzVectors<Scalar> lowest{algebra.product(basis, ritz.vectors.leftCols(count)), ritz.values.head(count)};
+      RitzVectors<Scalar> lowest{algebra.product(basis, ritz.vectors.leftCols(count)),
+                                 ritz.values.head(count)};
       // Without noise, symmetry can hold the iteration at a saddle point.
       add_noise<Scalar>(block, seed, 1e-3, lowest.x);
       return lowest;
@@ -58,7 +62,7 @@ RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& 
   throw std::runtime_error("there are too few plane waves to find independent starting orbitals");
 }
 
-#define INSTANTIATE(S)                                                                         \
+#define INSTANTIATE(S)                                                                          \
   template RitzVectors<S> starting_vectors(const System&, Hamiltonian<S>&, Index, Index, Start, \
                                            std::uint64_t);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)

@@ -17,10 +17,10 @@ struct RitzVectors {
   Eigen::ArrayXd values;
 };
 
-/// The `count` lowest Ritz pairs of H in block b, among the pseudo-atoms' orbitals and as many random
-/// functions as they lack; or among random functions alone.
+/// The `count` lowest Ritz pairs of H in block b, among the pseudo-atoms' orbitals and as many
+/// random functions as they lack; or among random functions alone.
 template <class Scalar>
-RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& hamiltonian, Index b,
-                                     Index count, Start start, std::uint64_t seed);
+RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& hamiltonian,
+                                     Index b, Index count, Start start, std::uint64_t seed);
 
 }  // namespace orthowave::detail

@@ -22,16 +22,18 @@ void diagonalize(const KohnSham<Scalar>& energy, Orbitals<Scalar>& point) {
 }
 
 template <class Scalar>
-void summarize(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, const EmptyLevels* empty,
-               GroundState& state) {
+void summarize(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
+               const EmptyLevels* empty, GroundState& state) {
   const Blocks& blocks = energy.blocks();
   const Filling& filling = energy.filling();
   state.energy = energy.energy();
   state.residual = energy.residual();
   state.density = energy.density();
   state.real_orbitals = !is_complex<Scalar>;
-  state.orbitals = static_cast<int>(blocks.sum([&](Index b) { return static_cast<double>(point.x[b].cols()); }));
-  if (filling.smeared()) state.fermi_level = energy.occupations().fermi_levels[0] - energy.level_offset(0);
+  state.orbitals =
+      static_cast<int>(blocks.sum([&](Index b) { return static_cast<double>(point.x[b].cols()); }));
+  if (filling.smeared())
+    state.fermi_level = energy.fermi_level(0);
 
   state.blocks.assign(blocks.total(), {});
   BlockValues levels(blocks.size());
@@ -41,7 +43,8 @@ void summarize(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, co
     const Spectrum<Scalar> frame = natural_frame(energy, b);
     OrbitalBlock& block = state.blocks[blocks[b].index];
     block.miller.assign(waves.local_miller().begin(), waves.local_miller().end());
-    block.coefficients = convert<Complex>(waves, energy.algebra().product(point.x[b], frame.vectors));
+    block.coefficients =
+        convert<Complex>(waves, energy.algebra().product(point.x[b], frame.vectors));
     levels[b] = frame.values;
     occupations[b] = filling.capacity * energy.occupations().fractions[b];
     if (!empty) return;
@@ -70,7 +73,7 @@ void summarize(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, co
   }
 }
 
-#define INSTANTIATE(S)                                           \
+#define INSTANTIATE(S)                                         \
   template void diagonalize(const KohnSham<S>&, Orbitals<S>&); \
   template void summarize(const KohnSham<S>&, const Orbitals<S>&, const EmptyLevels*, GroundState&);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)

@@ -102,8 +102,10 @@ class ArchiveReader {
   void read_dense(const std::string& name, Dense& value) const {
     const Hdf5Group::Shape shape = group_.shape(name);
     require(!shape.empty(), name, "has the wrong shape");
-    const Eigen::Index rows = Dense::RowsAtCompileTime > 0 ? Eigen::Index{Dense::RowsAtCompileTime} : shape.back();
-    const Eigen::Index columns = Dense::ColsAtCompileTime > 0 ? Eigen::Index{Dense::ColsAtCompileTime} : shape.front();
+    const Eigen::Index rows =
+        Dense::RowsAtCompileTime > 0 ? Eigen::Index{Dense::RowsAtCompileTime} : shape.back();
+    const Eigen::Index columns =
+        Dense::ColsAtCompileTime > 0 ? Eigen::Index{Dense::ColsAtCompileTime} : shape.front();
     require(shape == stored_shape<Dense>(rows, columns), name, "has the wrong shape");
     value.resize(rows, columns);
     group_.read(name, value.data(), shape);
@@ -118,7 +120,8 @@ template <class Archive, class T>
 void describe(const Archive& archive, std::vector<T>& list) {
   std::size_t count = list.size();
   archive("count", count);
-  for (std::size_t i = 0; i < count; ++i) archive(std::to_string(i), Archive::reads ? list.emplace_back() : list[i]);
+  for (std::size_t i = 0; i < count; ++i)
+    archive(std::to_string(i), Archive::reads ? list.emplace_back() : list[i]);
 }
 
 /// A list as a table, with one row for each entry. columns_of(entry) ties together its numbers.
@@ -138,7 +141,8 @@ void describe_table(const Archive& archive, const std::string& name, std::vector
     archive(name, table);
     archive.require(table.rows() == width, name, "has the wrong shape");
     list.resize(table.cols());
-    copy([](auto& field, double cell) { field = static_cast<std::decay_t<decltype(field)>>(cell); });
+    copy(
+        [](auto& field, double cell) { field = static_cast<std::decay_t<decltype(field)>>(cell); });
   } else {
     copy([](const auto& field, double& cell) { cell = field; });
     archive(name, table);

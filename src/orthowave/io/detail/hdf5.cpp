@@ -62,8 +62,10 @@ Hdf5Group Hdf5Group::create(const std::filesystem::path& path) {
   tame_library();
   const Handle access(H5Pcreate(H5P_FILE_ACCESS));
   H5Pset_libver_bounds(access.id, H5F_LIBVER_V110, H5F_LIBVER_V110);
-  auto file = std::make_shared<Handle>(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id));
-  if (file->id < 0) throw InputError(fmt::format("{}: cannot write: {}", path.string(), std::strerror(errno)));
+  auto file =
+      std::make_shared<Handle>(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id));
+  if (file->id < 0)
+    throw InputError(fmt::format("{}: cannot write: {}", path.string(), std::strerror(errno)));
   return {std::move(file), path.string(), "/"};
 }
 
@@ -71,8 +73,9 @@ Hdf5Group Hdf5Group::open(const std::filesystem::path& path) {
   tame_library();
   auto file = std::make_shared<Handle>(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
   if (file->id < 0) {
-    throw InputError(fmt::format("{}: cannot read: {}", path.string(),
-                                 errno != 0 ? std::strerror(errno) : "it is not HDF5, or is cut short or damaged"));
+    throw InputError(fmt::format(
+        "{}: cannot read: {}", path.string(),
+        errno != 0 ? std::strerror(errno) : "it is not HDF5, or is cut short or damaged"));
   }
   return {std::move(file), path.string(), "/"};
 }
@@ -99,7 +102,8 @@ Hdf5Group Hdf5Group::group(const std::string& name) const {
 void Hdf5Group::set(const std::string& name, double value) const {
   const Handle scalar(H5Screate(H5S_SCALAR));
   const Handle attribute = checked(
-      H5Acreate2(handle_->id, name.c_str(), H5T_NATIVE_DOUBLE, scalar.id, H5P_DEFAULT, H5P_DEFAULT), name);
+      H5Acreate2(handle_->id, name.c_str(), H5T_NATIVE_DOUBLE, scalar.id, H5P_DEFAULT, H5P_DEFAULT),
+      name);
   checked(H5Awrite(attribute.id, H5T_NATIVE_DOUBLE, &value), name);
 }
 
@@ -108,14 +112,15 @@ void Hdf5Group::set(const std::string& name, const std::string& word) const {
   const Handle type(H5Tcopy(H5T_C_S1));
   H5Tset_size(type.id, word.size() + 1);
   H5Tset_cset(type.id, H5T_CSET_UTF8);
-  const Handle attribute =
-      checked(H5Acreate2(handle_->id, name.c_str(), type.id, scalar.id, H5P_DEFAULT, H5P_DEFAULT), name);
+  const Handle attribute = checked(
+      H5Acreate2(handle_->id, name.c_str(), type.id, scalar.id, H5P_DEFAULT, H5P_DEFAULT), name);
   checked(H5Awrite(attribute.id, type.id, word.c_str()), name);
 }
 
 double Hdf5Group::number(const std::string& name) const {
   const Handle attribute = checked(H5Aopen(handle_->id, name.c_str(), H5P_DEFAULT), name);
-  if (H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute.id)).id) != 1) fail(name, "is not one number");
+  if (H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute.id)).id) != 1)
+    fail(name, "is not one number");
   double value = 0;
   checked(H5Aread(attribute.id, H5T_NATIVE_DOUBLE, &value), name);
   return value;
@@ -138,7 +143,8 @@ void Hdf5Group::create_array(const std::string& name, const Shape& shape) const 
   const auto rank = static_cast<int>(extents.size());
   const Handle layout(H5Pcreate(H5P_DATASET_CREATE));
   if (std::ranges::min(extents) > 0) {
-    // Checksums need chunks. A large array has them within its slowest index, which is written in turn.
+    // Checksums need chunks. A large array has them within its slowest index, which is written in
+    // turn.
     Extents chunk = extents;
     hsize_t room = 1U << 16U;
     for (int axis = rank - 1; axis >= 0; room /= chunk[axis--]) {
@@ -149,7 +155,8 @@ void Hdf5Group::create_array(const std::string& name, const Shape& shape) const 
     H5Pset_fletcher32(layout.id);
   }
   const Handle space(H5Screate_simple(rank, extents.data(), nullptr));
-  checked(H5Dcreate2(handle_->id, name.c_str(), native_type<T>(), space.id, H5P_DEFAULT, layout.id, H5P_DEFAULT),
+  checked(H5Dcreate2(handle_->id, name.c_str(), native_type<T>(), space.id, H5P_DEFAULT, layout.id,
+                     H5P_DEFAULT),
           name);
 }
 
@@ -175,17 +182,21 @@ void Hdf5Group::transfer(const std::string& name, const Shape& count, Shape offs
   const Extents extents = extents_of(count);
   const Handle array = checked(H5Dopen2(handle_->id, name.c_str(), H5P_DEFAULT), name);
   const Handle in_file = checked(H5Dget_space(array.id), name);
-  if (H5Sget_simple_extent_ndims(in_file.id) != std::ssize(count)) fail(name, "has the wrong number of dimensions");
+  if (H5Sget_simple_extent_ndims(in_file.id) != std::ssize(count))
+    fail(name, "has the wrong number of dimensions");
   const Handle in_memory(H5Screate_simple(static_cast<int>(count.size()), extents.data(), nullptr));
-  checked(H5Sselect_hyperslab(in_file.id, H5S_SELECT_SET, extents_of(offset).data(), nullptr, extents.data(), nullptr),
+  checked(H5Sselect_hyperslab(in_file.id, H5S_SELECT_SET, extents_of(offset).data(), nullptr,
+                              extents.data(), nullptr),
           name);
   checked(move(array.id, in_memory.id, in_file.id), name);
 }
 
 template <class T>
-void Hdf5Group::write(const std::string& name, const T* values, const Shape& count, Shape offset) const {
+void Hdf5Group::write(const std::string& name, const T* values, const Shape& count,
+                      Shape offset) const {
   transfer(name, count, std::move(offset), [&](hid_t array, hid_t in_memory, hid_t in_file) {
-    const herr_t status = H5Dwrite(array, native_type<T>(), in_memory, in_file, H5P_DEFAULT, values);
+    const herr_t status =
+        H5Dwrite(array, native_type<T>(), in_memory, in_file, H5P_DEFAULT, values);
     return status < 0 ? status : H5Dflush(array);
   });
 }
@@ -197,11 +208,13 @@ void Hdf5Group::read(const std::string& name, T* values, const Shape& count, Sha
   });
 }
 
-std::string hdf5_library() { return fmt::format("HDF5 {}.{}.{}", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE); }
+std::string hdf5_library() {
+  return fmt::format("HDF5 {}.{}.{}", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE);
+}
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
-#define INSTANTIATE(T)                                                                         \
-  template void Hdf5Group::create_array<T>(const std::string&, const Shape&) const;            \
+#define INSTANTIATE(T)                                                                     \
+  template void Hdf5Group::create_array<T>(const std::string&, const Shape&) const;        \
   template void Hdf5Group::write(const std::string&, const T*, const Shape&, Shape) const; \
   template void Hdf5Group::read(const std::string&, T*, const Shape&, Shape) const;
 // NOLINTEND(bugprone-macro-parentheses)

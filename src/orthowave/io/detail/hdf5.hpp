@@ -50,7 +50,8 @@ class Hdf5Group {
   Hdf5Group(std::shared_ptr<Handle> handle, std::string file, std::string prefix);
   Handle checked(std::int64_t id, const std::string& name) const;
   template <class Transfer>
-  void transfer(const std::string& name, const Shape& count, Shape offset, const Transfer& move) const;
+  void transfer(const std::string& name, const Shape& count, Shape offset,
+                const Transfer& move) const;
 
   std::shared_ptr<Handle> handle_;
   std::string file_;

@@ -27,7 +27,8 @@ class OnRoot {
 
   /// Collective: throws that failure on every rank.
   void settle() const {
-    if (std::string failure = ranks_.first_message(failure_); !failure.empty()) throw InputError(failure);
+    if (std::string failure = ranks_.first_message(failure_); !failure.empty())
+      throw InputError(failure);
   }
 
  private:

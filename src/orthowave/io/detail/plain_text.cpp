@@ -12,14 +12,17 @@
 namespace orthowave::detail {
 namespace {
 
-std::string three_numbers(const Vector3& v) { return fmt::format("{:14.8f} {:14.8f} {:14.8f}", v[0], v[1], v[2]); }
+std::string three_numbers(const Vector3& v) {
+  return fmt::format("{:14.8f} {:14.8f} {:14.8f}", v[0], v[1], v[2]);
+}
 
 std::string in_both_units(double energy) {
   return fmt::format("{:.6f} hartree ({:.3f} eV)", energy, energy / units::electronvolt);
 }
 
 std::string verdict_of(Termination status) {
-  return status == Termination::converged ? "Converged" : fmt::format("NOT CONVERGED ({})", to_string(status));
+  return status == Termination::converged ? "Converged"
+                                          : fmt::format("NOT CONVERGED ({})", to_string(status));
 }
 
 std::string levels_of(const GroundState& state) {
@@ -29,9 +32,12 @@ std::string levels_of(const GroundState& state) {
     const OrbitalBlock& block = state.blocks[b];
     text += "\nOrbital energies in hartree (and electrons)";
     if (state.density.cols() == 2) text += block.spin == 0 ? ", spin up" : ", spin down";
-    if (block.kpoint.weight < 1) text += fmt::format(", k = {:.4f}", fmt::join(block.kpoint.k.data(), block.kpoint.k.data() + 3, " "));
+    if (block.kpoint.weight < 1)
+      text += fmt::format(", k = {:.4f}",
+                          fmt::join(block.kpoint.k.data(), block.kpoint.k.data() + 3, " "));
     for (Eigen::Index j = 0; j < block.eigenvalues.size(); ++j) {
-      text += fmt::format("{}{:11.6f} ({:.2f})", j % 5 == 0 ? "\n" : "", block.eigenvalues[j], block.occupations[j]);
+      text += fmt::format("{}{:11.6f} ({:.2f})", j % 5 == 0 ? "\n" : "", block.eigenvalues[j],
+                          block.occupations[j]);
     }
     text += "\n";
   }
@@ -43,12 +49,17 @@ std::string levels_of(const GroundState& state) {
 
 std::string properties_of(const GroundState& state) {
   std::string text;
-  if (state.gap) text += fmt::format("HOMO-LUMO gap   {:.3f} hartree ({:.2f} eV)\n", *state.gap, *state.gap / units::electronvolt);
-  if (state.fermi_level) text += fmt::format("Fermi level     {}\n", in_both_units(*state.fermi_level));
-  if (state.density.cols() == 2) text += fmt::format("Magnetization   {:.4f}\n", state.magnetization);
+  if (state.gap)
+    text += fmt::format("HOMO-LUMO gap   {:.3f} hartree ({:.2f} eV)\n", *state.gap,
+                        *state.gap / units::electronvolt);
+  if (state.fermi_level)
+    text += fmt::format("Fermi level     {}\n", in_both_units(*state.fermi_level));
+  if (state.density.cols() == 2)
+    text += fmt::format("Magnetization   {:.4f}\n", state.magnetization);
   if (state.dipole) {
     const Vector3 dipole = *state.dipole / units::debye;
-    text += fmt::format("Dipole          {:.4f} debye ({:.4f}, {:.4f}, {:.4f})\n", dipole.norm(), dipole[0], dipole[1], dipole[2]);
+    text += fmt::format("Dipole          {:.4f} debye ({:.4f}, {:.4f}, {:.4f})\n", dipole.norm(),
+                        dipole[0], dipole[1], dipole[2]);
   }
   if (state.forces) text += "\nForces in hartree/bohr\n";
   for (Eigen::Index a = 0; state.forces && a < state.forces->cols(); ++a) {
@@ -56,7 +67,8 @@ std::string properties_of(const GroundState& state) {
                         three_numbers(state.forces->col(a)));
   }
   if (state.stress) {
-    text += fmt::format("\nStress in hartree/bohr³ (pressure {:.3f} GPa)\n", -state.stress->trace() / 3 / units::gigapascal);
+    text += fmt::format("\nStress in hartree/bohr³ (pressure {:.3f} GPa)\n",
+                        -state.stress->trace() / 3 / units::gigapascal);
     for (int row = 0; row < 3; ++row) text += three_numbers(state.stress->col(row)) + "\n";
   }
   return text;
@@ -69,19 +81,20 @@ std::string text_of(const Calculation& calculation, const Plan& sizes) {
   for (const Atom& atom : calculation.structure.atoms) ++counts[atom.element];
   std::string text;
   for (const auto& [element, count] : counts) {
-    text += fmt::format("{:11}{} {} ({})\n", text.empty() ? "Atoms" : "", count, element_symbol(element),
-                        calculation.pseudopotentials.at(element).source);
+    text += fmt::format("{:11}{} {} ({})\n", text.empty() ? "Atoms" : "", count,
+                        element_symbol(element), calculation.pseudopotentials.at(element).source);
   }
   const Vector3 lengths = calculation.structure.cell.vectors().colwise().norm() / units::angstrom;
-  text += fmt::format("Cell       {:.3f} Å, {}\n", fmt::join(lengths.data(), lengths.data() + 3, " × "),
-                      to_string(calculation.model.boundary));
+  text +=
+      fmt::format("Cell       {:.3f} Å, {}\n", fmt::join(lengths.data(), lengths.data() + 3, " × "),
+                  to_string(calculation.model.boundary));
   text += fmt::format("Electrons  {:g} in {} {} orbitals at {} k-point{}, {}\n", sizes.electrons,
                       fmt::join(sizes.orbitals, " + "), sizes.real_orbitals ? "real" : "complex",
                       sizes.kpoints, sizes.kpoints == 1 ? "" : "s", calculation.model.xc);
   text += fmt::format("Basis      {} plane waves to {:g} hartree, grid {}\n", sizes.plane_waves,
                       calculation.basis.ecut, fmt::join(sizes.grid, " × "));
-  text += fmt::format("Resources  {} thread{} and about {:.0f} MB for each process\n", sizes.threads,
-                      sizes.threads == 1 ? "" : "s", sizes.bytes / 1e6);
+  text += fmt::format("Resources  {} thread{} and about {:.0f} MB for each process\n",
+                      sizes.threads, sizes.threads == 1 ? "" : "s", sizes.bytes / 1e6);
   for (const std::string& note : sizes.notes) text += fmt::format("* {}\n", note);
   return text;
 }
@@ -91,21 +104,26 @@ std::string text_of(const GroundState& state) {
   for (const auto& [name, term] : energy_term_names) {
     if (state.energy.*term != 0) text += fmt::format("  {:10}{:18.9f}\n", name, state.energy.*term);
   }
-  text += fmt::format("  {:10}{:18.9f}{}\n", "total", state.energy.total(), state.fermi_level ? "  (free energy)" : "");
+  text += fmt::format("  {:10}{:18.9f}{}\n", "total", state.energy.total(),
+                      state.fermi_level ? "  (free energy)" : "");
   text += levels_of(state) + "\n" + properties_of(state);
   const Timings& seconds = state.seconds;
-  text += fmt::format("\nTime {:.2f} s: set-up {:.2f}, start {:.2f}, iterations {:.2f}, properties {:.2f}\n",
-                      seconds.total(), seconds.setup, seconds.start, seconds.iterations, seconds.properties);
+  text += fmt::format(
+      "\nTime {:.2f} s: set-up {:.2f}, start {:.2f}, iterations {:.2f}, properties {:.2f}\n",
+      seconds.total(), seconds.setup, seconds.start, seconds.iterations, seconds.properties);
   for (const std::string& note : state.notes) text += fmt::format("* {}\n", note);
-  return text + fmt::format("{}: {} iterations of {}, {} evaluations, residual {:.1e}, feasibility {:.1e}\n",
-                            verdict_of(state.status), state.iterations, to_string(state.method),
-                            state.evaluations, state.residual, state.feasibility);
+  return text +
+         fmt::format(
+             "{}: {} iterations of {}, {} evaluations, residual {:.1e}, feasibility {:.1e}\n",
+             verdict_of(state.status), state.iterations, to_string(state.method), state.evaluations,
+             state.residual, state.feasibility);
 }
 
 std::string text_of(const Relaxation& relaxation) {
   std::string text = text_of(relaxation.state) + "\nPositions in ångström\n";
   for (const Atom& atom : relaxation.state.structure.atoms) {
-    text += fmt::format("{:2} {}\n", element_symbol(atom.element), three_numbers(atom.position / units::angstrom));
+    text += fmt::format("{:2} {}\n", element_symbol(atom.element),
+                        three_numbers(atom.position / units::angstrom));
   }
   return text + fmt::format("{}: {} geometries, largest free force {:.1e} hartree/bohr\n",
                             verdict_of(relaxation.status), relaxation.frames.size(),
@@ -114,11 +132,13 @@ std::string text_of(const Relaxation& relaxation) {
 
 std::string text_of(const Comparisons& comparisons) {
   constexpr std::string_view row =
-      "| {:12} | {:>6} | {:>3} | {:10} | {:>10} | {:>15} | {:>6} | {:>6} | {:>6} | {:>7} | {:>5} | {:>7} | {:>9} |\n";
-  std::string text = fmt::format(row, "system", "n", "p", "solver", "a.E0", "a.E", "a.resi", "a.iter", "a.eval",
-                                 "a.feasi", "a.err", "a.time", "converged");
+      "| {:12} | {:>6} | {:>3} | {:10} | {:>10} | {:>15} | {:>6} | {:>6} | {:>6} | {:>7} | {:>5} | "
+      "{:>7} | {:>9} |\n";
+  std::string text = fmt::format(row, "system", "n", "p", "solver", "a.E0", "a.E", "a.resi",
+                                 "a.iter", "a.eval", "a.feasi", "a.err", "a.time", "converged");
   std::string rule = text;
-  std::ranges::replace_if(rule, [](char c) { return c != '|' && c != '\n'; }, '-');
+  std::ranges::replace_if(
+      rule, [](char c) { return c != '|' && c != '\n'; }, '-');
   text += rule;
   const auto fixed = [](double value, int digits) { return fmt::format("{:.{}f}", value, digits); };
   const auto rough = [](double value) { return fmt::format("{:.0e}", value); };
@@ -126,8 +146,9 @@ std::string text_of(const Comparisons& comparisons) {
     for (const MethodRecord& r : table.methods) {
       text += fmt::format(row, name, table.plane_waves, table.orbitals, to_string(r.method),
                           fixed(r.initial_energy, 4), fixed(r.energy, 9), rough(r.residual),
-                          fixed(r.iterations, 1), fixed(r.evaluations, 1), rough(r.feasibility), rough(r.error),
-                          fixed(r.seconds, 2), fmt::format("{} of {}", r.converged, table.starts));
+                          fixed(r.iterations, 1), fixed(r.evaluations, 1), rough(r.feasibility),
+                          rough(r.error), fixed(r.seconds, 2),
+                          fmt::format("{} of {}", r.converged, table.starts));
     }
   }
   return text;
@@ -136,16 +157,20 @@ std::string text_of(const Comparisons& comparisons) {
 std::string text_of(const CutoffScan& scan, double accuracy) {
   std::string text = "\n    ecut  plane waves           energy  error per atom\n";
   for (const ScanPoint& point : scan.points) {
-    text += fmt::format("{:8.1f} {:12} {:16.8f} {:15.1e}{}\n", point.ecut, point.plane_waves, point.energy,
-                        point.error, point.converged ? "" : "  NOT CONVERGED");
+    text += fmt::format("{:8.1f} {:12} {:16.8f} {:15.1e}{}\n", point.ecut, point.plane_waves,
+                        point.energy, point.error, point.converged ? "" : "  NOT CONVERGED");
   }
-  if (!scan.ecut) return text + fmt::format("NOT CONVERGED: the energy had not settled to {:.1e} hartree per atom\n", accuracy);
+  if (!scan.ecut)
+    return text +
+           fmt::format("NOT CONVERGED: the energy had not settled to {:.1e} hartree per atom\n",
+                       accuracy);
   return text + fmt::format("ecut = {:g} meets {:.1e} hartree per atom\n", *scan.ecut, accuracy);
 }
 
 std::string text_of(const Bands& bands, const Cell& cell, double fermi_level) {
   std::string text = fmt::format(
-      "# {}Filled up to {}\n# distance (1/bohr), k (fractional), levels (hartree; spin up, then down)\n",
+      "# {}Filled up to {}\n# distance (1/bohr), k (fractional), levels (hartree; spin up, then "
+      "down)\n",
       bands.converged ? "" : "NOT CONVERGED. ", in_both_units(fermi_level));
   double distance = 0;
   for (Eigen::Index i = 0; i < std::ssize(bands.kpoints); ++i) {
@@ -161,8 +186,9 @@ std::string text_of(const Bands& bands, const Cell& cell, double fermi_level) {
 }
 
 std::string text_of(const DensityOfStates& dos, double fermi_level) {
-  std::string text = fmt::format("# Filled up to {}\n# energy (hartree), states per hartree of each spin\n",
-                                 in_both_units(fermi_level));
+  std::string text =
+      fmt::format("# Filled up to {}\n# energy (hartree), states per hartree of each spin\n",
+                  in_both_units(fermi_level));
   for (Eigen::Index i = 0; i < dos.energies.size(); ++i) {
     text += fmt::format("{:10.6f}", dos.energies[i]);
     for (const double states : dos.states.row(i)) text += fmt::format(" {:13.6e}", states);

@@ -35,7 +35,8 @@ void describe(const Archive& archive, RadialFunction& function) {
   archive("value", function.value);
   if constexpr (Archive::reads) {
     const auto size = function.radius.size();
-    archive.require(function.weight.size() == size && function.value.size() == size && function.l >= 0 && function.l <= 3,
+    archive.require(function.weight.size() == size && function.value.size() == size &&
+                        function.l >= 0 && function.l <= 3,
                     "value", "does not fit its mesh");
   }
 }

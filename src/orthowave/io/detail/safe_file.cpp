@@ -24,7 +24,8 @@ SafeFile::SafeFile(std::filesystem::path target) : target_(std::move(target)) {
   // A rename would replace a link or a device, not write through it.
   std::error_code ignored;
   if (std::filesystem::exists(target_, ignored)) {
-    if (!std::filesystem::is_regular_file(target_, ignored)) fail_to_write(target_, "it is not a regular file");
+    if (!std::filesystem::is_regular_file(target_, ignored))
+      fail_to_write(target_, "it is not a regular file");
     target_ = std::filesystem::canonical(target_);
   }
   draft_ = target_.string() + ".partial";
@@ -41,7 +42,8 @@ void SafeFile::commit() const {
   const int cause = errno;
   if (file >= 0) ::close(file);
   if (!synced) fail_to_write(target_, std::strerror(cause));
-  if (std::rename(draft_.c_str(), target_.c_str()) != 0) fail_to_write(target_, std::strerror(errno));
+  if (std::rename(draft_.c_str(), target_.c_str()) != 0)
+    fail_to_write(target_, std::strerror(errno));
 }
 
 void write_text_file(const std::filesystem::path& path, std::string_view text) {
