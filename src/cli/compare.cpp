@@ -2,6 +2,7 @@
 #include "cli/commands.hpp"
 #include "cli/job.hpp"
 #include "orthowave/io/detail/plain_text.hpp"
+#include "orthowave/io/report.hpp"
 
 namespace orthowave::cli {
 namespace {
@@ -35,6 +36,7 @@ struct CompareCommand {
       converged = converged && table.back().second.converged();
     }
     jobs.front().console().result(flags.json ? json_of(table) : detail::text_of(table));
+    if (!flags.report.empty()) jobs.front().write(flags.report, report_of(table));
     return converged && table.size() == jobs.size() ? 0 : not_converged;
   }
 

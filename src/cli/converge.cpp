@@ -2,6 +2,7 @@
 #include "cli/commands.hpp"
 #include "cli/job.hpp"
 #include "orthowave/io/detail/plain_text.hpp"
+#include "orthowave/io/report.hpp"
 
 namespace orthowave::cli {
 namespace {
@@ -30,6 +31,7 @@ struct ConvergeCommand {
                                        point.ecut, point.energy, point.evaluations, point.seconds));
         });
     console.result(flags.json ? json_of(scan) : detail::text_of(scan, options.accuracy));
+    if (!flags.report.empty()) job.write(flags.report, report_of(scan, input, deck.text));
     return scan.ecut ? 0 : not_converged;
   }
 

@@ -29,6 +29,7 @@ DeckFlags::DeckFlags(CLI::App& command) : command_(command) {
   add<int>("--threads", "For each process. Default: all cores",
            [](Deck& deck, int value) { deck.solver.threads = value; });
   command.add_flag("--json", json, "Print one JSON object, and send progress to standard error");
+  command.add_option("--report", report, "Write a self-contained HTML page with plots");
 }
 
 void DeckFlags::add_files() {

@@ -13,7 +13,7 @@ namespace orthowave::cli {
 
 class DeckFlags {
  public:
-  /// Adds the flags that choose a solver, and --json.
+  /// Adds the flags that choose a solver, --json and --report.
   explicit DeckFlags(CLI::App& command);
   DeckFlags(const DeckFlags&) = delete;
   DeckFlags& operator=(const DeckFlags&) = delete;
@@ -36,6 +36,7 @@ class DeckFlags {
   Deck read(const std::filesystem::path& path) const;
 
   bool json = false;
+  std::string report;
   double checkpoint_interval = 60;
 
  private:

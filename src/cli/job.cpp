@@ -31,6 +31,7 @@ Job::Job(const std::filesystem::path& path, const DeckFlags& flags, const Commun
   }
   sizes_.notes.insert(sizes_.notes.begin(), deck_.notes.begin(), deck_.notes.end());
   will_write(deck_.output);
+  will_write(flags.report);
 }
 
 bool Job::stop_requested(const Communicator& world) { return world.max(stop_signal) != 0; }

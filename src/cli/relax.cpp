@@ -3,6 +3,7 @@
 #include "cli/job.hpp"
 #include "orthowave/io/detail/plain_text.hpp"
 #include "orthowave/io/detail/text.hpp"
+#include "orthowave/io/report.hpp"
 #include "orthowave/io/trajectory.hpp"
 
 namespace orthowave::cli {
@@ -54,6 +55,7 @@ struct RelaxCommand {
     job.annotate(path.state);
     console.result(flags.json ? json_of(path) : detail::text_of(path));
     job.save(path.state);
+    if (!flags.report.empty()) job.write(flags.report, report_of(path, input, deck.text));
     return path.converged() ? 0 : not_converged;
   }
 

@@ -3,6 +3,7 @@
 #include "cli/cubes.hpp"
 #include "cli/job.hpp"
 #include "orthowave/io/detail/plain_text.hpp"
+#include "orthowave/io/report.hpp"
 
 namespace orthowave::cli {
 namespace {
@@ -49,6 +50,7 @@ struct RunCommand {
     console.result(flags.json ? json_of(state) : detail::text_of(state));
     if (flags.json && !state.converged()) console.aside("orthowave: not converged\n");
     job.save(state);
+    if (!flags.report.empty()) job.write(flags.report, report_of(state, input, job.deck().text));
     if (state.status == Termination::interrupted) return not_converged;
     for (const CubeRequest& cube : cubes) cube.write(state, world);
     return state.converged() ? 0 : not_converged;

@@ -33,10 +33,11 @@ Comparison compare(const Calculation& calculation, SolverOptions options, int st
     ++table.starts;
     for (MethodRecord& record : table.methods) {
       options.method = record.method;
-      const GroundState state = solve(calculation, options, context);
+      GroundState& state = table.state;
+      state = solve(calculation, options, context);
+      for (OrbitalBlock& block : state.blocks) block.coefficients = {};
       add_run(state, table.starts, record);
-      table.plane_waves = state.plane_waves;
-      table.orbitals = state.orbitals;
+
       stopped |= state.status == Termination::interrupted;
     }
   }

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <array>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "orthowave/ground_state/solve.hpp"
@@ -24,15 +26,17 @@ struct MethodRecord {
 };
 
 struct Comparison {
-  long plane_waves = 0;
-  int orbitals = 0;
   int starts = 0;  ///< fewer than were asked for, if the monitor stopped the comparison
   std::array<MethodRecord, 2> methods;  ///< SCF, then AFBB
+  GroundState state;  ///< AFBB's from the last start, without the coefficients of its orbitals
 
   bool converged() const {
     return methods[0].converged == starts && methods[1].converged == starts;
   }
 };
+
+/// Each with the name of its system.
+using Comparisons = std::vector<std::pair<std::string, Comparison>>;
 
 /// Runs both methods from each of `starts` starts, with seeds counting up from options.seed. AFBB
 /// is the published one if options.method says so.

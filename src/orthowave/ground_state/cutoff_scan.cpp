@@ -25,7 +25,7 @@ CutoffScan scan_cutoff(Calculation calculation, SolverOptions solver, const Scan
   const auto step_back = [&](int steps) {
     return std::abs(points.end()[-steps].energy - points.end()[-steps - 1].energy) / atoms;
   };
-  GroundState state;
+  GroundState& state = scan.state;
   bool settled = false;
   for (double ecut = options.first; ecut <= options.last && !settled;
        ecut = std::ceil(2 * ecut * options.ratio) / 2) {

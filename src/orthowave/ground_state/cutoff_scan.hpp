@@ -31,6 +31,7 @@ struct CutoffScan {
   /// The lowest cutoff from which on all errors meet the accuracy. Unset if the energy had not
   /// settled.
   std::optional<double> ecut;
+  GroundState state;  ///< at the highest cutoff
 };
 
 /// Raises the cutoff, each run starting from the last, until two steps in a row change the energy

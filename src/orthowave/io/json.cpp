@@ -132,8 +132,8 @@ std::string json_of(const Comparisons& comparisons) {
   for (const auto& [name, comparison] : comparisons) {
     converged = converged && comparison.converged();
     systems.push_back({{"name", name},
-                       {"plane_waves", comparison.plane_waves},
-                       {"orbitals", comparison.orbitals},
+                       {"plane_waves", comparison.state.plane_waves},
+                       {"orbitals", comparison.state.orbitals},
                        {"starts", comparison.starts},
                        {"scf", record_object(comparison.methods[0])},
                        {"afbb", record_object(comparison.methods[1])}});

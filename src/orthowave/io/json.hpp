@@ -2,8 +2,6 @@
 #pragma once
 
 #include <string>
-#include <utility>
-#include <vector>
 
 #include "orthowave/ground_state/bands.hpp"
 #include "orthowave/ground_state/compare.hpp"
@@ -12,9 +10,6 @@
 #include "orthowave/ground_state/relax.hpp"
 
 namespace orthowave {
-
-/// Each with the name of its system.
-using Comparisons = std::vector<std::pair<std::string, Comparison>>;
 
 std::string json_of(const Plan& sizes);
 std::string json_of(const GroundState& state);

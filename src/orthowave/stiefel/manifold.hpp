@@ -32,4 +32,16 @@ concept Manifold = requires(M m, const typename M::Point& in, typename M::Point&
   m.step(in, in, t, out, out);
 };
 
+/// A manifold whose inner product weighs the entries of a point, in a frame that moves with it.
+template <class M>
+concept WeightedManifold = Manifold<M> && requires(M m, typename M::Point& vector) {
+  // Whether, at the point just accepted, the frame is too far off. Then `to_new_frame` is applied
+  // to that point and to every vector that is still needed, and `adopt_new_frame` is called.
+  { m.wants_new_frame() } -> std::convertible_to<bool>;
+  m.to_new_frame(vector);
+  m.adopt_new_frame();
+  // Fades the entries of almost no weight out of a secant vector. Nothing would check their growth.
+  m.fade_weightless(vector);
+};
+
 }  // namespace orthowave::stiefel

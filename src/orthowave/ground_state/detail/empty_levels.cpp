@@ -28,7 +28,8 @@ Eigen::Array2d largest_by_spin(const Blocks& blocks, const Value& value) {
 
 template <class Scalar, class Count, class Limits>
 bool EmptyLevels::search(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
-                         const Count& count, const Limits& limits, double noise, int max_iterations) {
+                         const Count& count, const Limits& limits, double noise,
+                         int max_iterations) {
   const Blocks& blocks = energy.blocks();
   seed_ = scrambled(seed_);
   const Eigen::Array3d sums = blocks.sum_of(Eigen::Array3d::Zero().eval(), [&](Index b) {
@@ -93,15 +94,17 @@ bool EmptyLevels::find(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, 
 
 template <class Scalar>
 void EmptyLevels::track(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point) {
-  const auto count = [&](Index b) { return std::min<Index>(tune("NE", 8), (point.x[b].cols() + 1) / 2); };
+  const auto count = [&](Index b) {
+    return std::min<Index>(tune("NE", 8), point.x[b].cols() * tune("NF", 1));
+  };
   const auto limits = [](Index /*b*/, const Eigen::ArrayXd& values) {
     return Eigen::ArrayXd::Constant(values.size(), tune("TT", 0.03)).eval();
   };
   search(energy, point, count, limits, 1e-3, tune("TI", 4));
 }
 
-#define INSTANTIATE(S) \
-  template void EmptyLevels::track(KohnSham<S>&, const Orbitals<S>&);                                                     \
+#define INSTANTIATE(S)                                                     \
+  template void EmptyLevels::track(KohnSham<S>&, const Orbitals<S>&);      \
   template double EmptyLevels::find_gap(KohnSham<S>&, const Orbitals<S>&); \
   template bool EmptyLevels::find(KohnSham<S>&, const Orbitals<S>&, Index, double);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)

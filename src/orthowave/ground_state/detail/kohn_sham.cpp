@@ -81,21 +81,36 @@ Eigen::Array3d KohnSham<Scalar>::apply_hamiltonian(Index b, const Matrix<Scalar>
   BlockState<Scalar>& state = states_[b];
   residuals.resizeLike(psi);
   const OrbitalEnergies energies = hamiltonian_.apply(b, psi, residuals, true);
-  
+
   state.projected = algebra_.hermitian_overlap(psi, residuals);
   algebra_.add_product(psi, -state.projected, residuals);
   if (filling_.smeared()) {
     const double mu = occupations_.fermi_levels[blocks()[b].spin];
     state.response = response(filling_.smearing, filling_.width, state.levels - mu);
-    state.shares = state.frame.cwiseAbs2().template cast<double>();
-    state.level_weights = filling_.capacity * blocks()[b].weight *
-        RowAlgebra<double>::in_frame(state.response.abs().matrix(), state.shares.transpose());
+    weigh_levels(b);
   }
 
   const Eigen::ArrayXd& electrons = occupations_.electrons[b];
   const Eigen::ArrayXd squares = algebra_.column_inner(residuals, residuals);
   return {(electrons * energies.kinetic).sum(), (electrons * energies.nonlocal).sum(),
           blocks()[b].weight * (occupations_.fractions[b].square() * squares).sum()};
+}
+
+template <class Scalar>
+void KohnSham<Scalar>::weigh_levels(Index b) {
+  BlockState<Scalar>& state = states_[b];
+  state.shares = state.frame.cwiseAbs2().template cast<double>();
+  state.level_weights =
+      filling_.capacity * blocks()[b].weight *
+      RowAlgebra<double>::in_frame(state.response.abs().matrix(), state.shares.transpose());
+}
+
+template <class Scalar>
+void KohnSham<Scalar>::adopt_frame() {
+  blocks().for_each([&](Index b) {
+    states_[b].frame.setIdentity();
+    weigh_levels(b);
+  });
 }
 
 // The mean of η − H over the Fermi surface. Taking it out of the gradient is what keeps the number

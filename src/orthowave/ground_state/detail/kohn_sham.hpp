@@ -2,8 +2,9 @@
 // by.
 //
 // With smearing it is the free energy, and η is a variable beside X (Freysoldt, Boeck and
-// Neugebauer, Phys. Rev. B 79, 241103). X itself is never rotated to η's eigenvectors U, so that
-// differences of points and of gradients stay in one frame; only Ψ = XU inside an evaluation is.
+// Neugebauer, Phys. Rev. B 79, 241103). An evaluation works with Ψ = XU, where U holds η's
+// eigenvectors, and returns the gradient in the frame of X, so that differences of points and
+// gradients make sense.
 #pragma once
 
 #include "orthowave/ground_state/detail/occupations.hpp"
@@ -17,7 +18,7 @@ struct BlockState {
   Matrix<Scalar> frame;      ///< U; empty without smearing
   Eigen::ArrayXd levels;     ///< the eigenvalues of η
   Matrix<Scalar> projected;  ///< Ψ*HΨ
-  
+
   Eigen::ArrayXXd response;  ///< χ of the smearing
   Eigen::MatrixXd shares;    ///< |U_ij|²
   /// The derivative of the block's electrons with respect to each entry of η, in size.
@@ -39,6 +40,9 @@ class KohnSham {
   /// for X, and η − X*HX for η. OrbitalManifold's inner product puts those factors back.
   double operator()(const Orbitals<Scalar>& point, Orbitals<Scalar>& gradient);
 
+  /// Notes that the last point has been rotated to Ψ.
+  void adopt_frame();
+
   const System& system() const { return system_; }
   const Blocks& blocks() const { return system_.blocks; }
   const Filling& filling() const { return filling_; }
@@ -59,6 +63,7 @@ class KohnSham {
   void occupy(const Orbitals<Scalar>& point);
   /// Applies H, and returns the block's kinetic and nonlocal energy and ‖HΨ − Ψ(Ψ*HΨ)‖² weighted.
   Eigen::Array3d apply_hamiltonian(Index b, const Matrix<Scalar>& psi, Matrix<Scalar>& residuals);
+  void weigh_levels(Index b);
   void find_level_offsets();
   double level_gradient(Index b, Matrix<Scalar>& gradient) const;
   double occupation_residual() const;

@@ -1,16 +1,21 @@
 #include "orthowave/ground_state/detail/orbital_manifold.hpp"
 
+#include <algorithm>
+#include <utility>
+#include "orthowave/ground_state/detail/tune.hpp"
+
 namespace orthowave::detail {
 
 // Single precision is always followed by a projection in double, so it can do without (4.13).
 template <class Scalar>
-OrbitalManifold<Scalar>::OrbitalManifold(const KohnSham<Scalar>& energy)
+OrbitalManifold<Scalar>::OrbitalManifold(KohnSham<Scalar>& energy)
     : energy_(energy),
       blocks_(energy.blocks()),
       factors_(blocks_.size(),
                Factor({.rotation_invariant = true, .control_feasibility = !is_single<Scalar>}, {},
                       energy.algebra())),
-      column_weights_(blocks_.size()) {}
+      column_weights_(blocks_.size()),
+      spares_(thread_count()) {}
 
 template <class Scalar>
 void OrbitalManifold<Scalar>::project(Point& point) const {
@@ -66,7 +71,7 @@ void OrbitalManifold<Scalar>::combine(double alpha, const Point& a, double beta,
 // A column of X holds the electrons that the diagonal of U·f·U* gives it. The rest of that matrix
 // is left out, which is right while η stays nearly diagonal.
 template <class Scalar>
-void OrbitalManifold<Scalar>::to_gradient(const Point& /*point*/, Point& /*gradient*/) {
+void OrbitalManifold<Scalar>::renew_weights() {
   for (Index b = 0; b < blocks_.size(); ++b) {
     column_weights_[b] = energy_.state(b).by_column(2 * energy_.occupations().electrons[b]);
   }
@@ -90,6 +95,52 @@ void OrbitalManifold<Scalar>::step(const Point& point, const Point& direction, d
     factors_[b].step(point.x[b], direction.x[b], tau, scratch.x[b], y.x[b]);
     if (point.levels.empty()) return;
     RowAlgebra<Scalar>::combine(1, point.levels[b], -tau, direction.levels[b], y.levels[b]);
+  });
+}
+
+// The weights err by the squares of the off-diagonal entries of U·f·U*.
+template <class Scalar>
+bool OrbitalManifold<Scalar>::wants_new_frame() const {
+  if (!energy_.filling().smeared()) return false;
+  const double error = blocks_.sum([&](Index b) {
+    const Eigen::ArrayXd& f = energy_.occupations().fractions[b];
+    return blocks_[b].weight * (f.square() - energy_.state(b).by_column(f).square()).sum();
+  });
+  return error > tune("DRIFT", 0.3) * energy_.residual();
+}
+
+template <class Scalar>
+void OrbitalManifold<Scalar>::to_new_frame(Point& vector) {
+  blocks_.for_each([&](Index b) {
+    const Matrix<Scalar>& frame = energy_.state(b).frame;
+    Matrix<Scalar>& spare = spares_[thread_index()];
+    spare.resizeLike(vector.x[b]);
+    RowAlgebra<Scalar>::multiply(vector.x[b], frame, spare);
+    std::swap(vector.x[b], spare);
+    vector.levels[b] = RowAlgebra<Scalar>::in_frame(vector.levels[b], frame);
+  });
+}
+
+template <class Scalar>
+void OrbitalManifold<Scalar>::adopt_new_frame() {
+  energy_.adopt_frame();
+  renew_weights();
+}
+
+// A band whose occupation is below the residual cannot matter yet. It takes plain gradient steps.
+template <class Scalar>
+void OrbitalManifold<Scalar>::fade_weightless(Point& vector) const {
+  if (vector.levels.empty()) return;
+  const Filling& filling = energy_.filling();
+  const double faint = std::min(tune("F0", 0.01), tune("F1", 1) * energy_.residual()) + 1e-30;
+  blocks_.for_each([&](Index b) {
+    const double full = filling.capacity * blocks_[b].weight;
+    const Eigen::ArrayXd f = column_weights_[b] / (2 * full);
+    for (Index j = 0; j < f.size(); ++j)
+      vector.x[b].col(j) *= RealOf<Scalar>(f[j] / (f[j] + faint));
+    const Eigen::ArrayXXd response = energy_.state(b).level_weights / full;
+    vector.levels[b].array() *=
+        (response / (response + tune("F2", 1) * faint)).cast<RealOf<Scalar>>();
   });
 }
 

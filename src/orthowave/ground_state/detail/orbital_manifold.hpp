@@ -19,7 +19,7 @@ class OrbitalManifold {
   static constexpr double epsilon = Factor::epsilon;
 
   /// The inner product is that at the last point which `energy` evaluated.
-  explicit OrbitalManifold(const KohnSham<Scalar>& energy);
+  explicit OrbitalManifold(KohnSham<Scalar>& energy);
 
   void project(Point& point) const;
   double feasibility(const Point& point) const;
@@ -28,15 +28,24 @@ class OrbitalManifold {
   static void shape_like(const Point& a, Point& y);
   void combine(double alpha, const Point& a, double beta, const Point& b, Point& y) const;
   /// KohnSham's gradient is tangent already, so this only renews the weights.
-  void to_gradient(const Point& point, Point& gradient);
+  void to_gradient(const Point& /*point*/, Point& /*gradient*/) { renew_weights(); }
   double aim(const Point& point, const Point& gradient, Point& direction);
   void step(const Point& point, const Point& direction, double tau, Point& scratch, Point& y) const;
 
+  // With smearing, the frame is that of η's eigenvectors, where the weights are exact.
+  bool wants_new_frame() const;
+  void to_new_frame(Point& vector);
+  void adopt_new_frame();
+  void fade_weightless(Point& vector) const;
+
  private:
-  const KohnSham<Scalar>& energy_;
+  void renew_weights();
+
+  KohnSham<Scalar>& energy_;
   const Blocks& blocks_;
   std::vector<Factor> factors_;
   BlockValues column_weights_;
+  BlockMatrices<Scalar> spares_;  // one for each thread
 };
 
 }  // namespace orthowave::detail

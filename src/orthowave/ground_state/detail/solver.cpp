@@ -33,15 +33,6 @@ double single_precision_floor(const KohnSham<Scalar>& energy) {
   return tune("FLOOR", 1.5e-6) * std::sqrt(filling.electrons() / filling.capacity);
 }
 
-/// How far the occupations have left the diagonal: the largest sum of a column's other squares.
-template <class Scalar>
-double frame_drift(const KohnSham<Scalar>& energy) {
-  return std::sqrt(std::max(0.0, energy.blocks().sum([&](Index b) {
-    const Eigen::ArrayXd& f = energy.occupations().fractions[b];
-    return energy.blocks()[b].weight * (f.square() - energy.state(b).by_column(f).square()).sum();
-  })));
-}
-
 }  // namespace
 
 Solver::Solver(const Calculation& calculation, const SolverOptions& options, const Context& context,
@@ -144,8 +135,7 @@ Solver::Pause Solver::converge(KohnSham<Scalar>& energy, Orbitals<Scalar>& point
     last_repair_ = journal_.iterations();
     if (reason == Pause::more_bands) {
       add_bands(energy, point);
-    } else if (reason == Pause::new_frame) {
-      diagonalize(energy, point);
+
     } else if (reason == Pause::gap_check) {
       find_gap(energy, point);
       if (!is_complex<Scalar> && lower_if_complex()) return Pause::converged;
@@ -178,11 +168,10 @@ Solver::Pause Solver::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point)
 }
 
 template <class Scalar>
-std::optional<Solver::Pause> Solver::review(KohnSham<Scalar>& energy,
-                                            const Orbitals<Scalar>& point, bool moved) {
+std::optional<Solver::Pause> Solver::review(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
+                                            bool moved) {
   const double residual = energy.residual();
   const Request request = journal_.record(energy.energy().total(), residual, moved);
-  if (tune("V", 0) && filling_.smeared()) fmt::print(stderr, "drift {} top {}\n", frame_drift(energy), energy.occupations().highest_band);
   interrupted_ |= request == Request::stop;
   if (request == Request::checkpoint && context_.on_checkpoint) {
     GroundState snapshot = outline_;
@@ -208,10 +197,8 @@ std::optional<Solver::Pause> Solver::review(KohnSham<Scalar>& energy,
   if (scf_) return std::nullopt;
 
   const int undisturbed = journal_.iterations() - last_repair_;
-  if (filling_.smeared() && undisturbed >= tune("DI", 4) &&
-      frame_drift(energy) > tune("DRIFT", 0.3))
-    return Pause::new_frame;
-  if (wants_gap() && options_.method == Method::afbb && !direct_.expects_gap() && tune("NE", 8) > 0 && undisturbed % int(tune("FREQ", 10)) == 0) {
+  if (wants_gap() && options_.method == Method::afbb && !direct_.expects_gap() &&
+      tune("NE", 8) > 0 && undisturbed % int(tune("FREQ", 10)) == 0) {
     empty_.track(energy, point);
     journal_.count(empty_.evaluations());
     direct_.use_empty_levels(empty_);

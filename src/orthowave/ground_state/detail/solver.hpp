@@ -32,7 +32,7 @@ class Solver {
     iteration_limit,
     interrupted,
     gap_check,
-    new_frame,
+
     more_bands
   };
 
@@ -49,8 +49,7 @@ class Solver {
   template <class Scalar>
   Pause descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point);
   template <class Scalar>
-  std::optional<Pause> review(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
-                              bool moved);
+  std::optional<Pause> review(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool moved);
   template <class Scalar>
   void find_gap(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point);
   template <class Scalar>

@@ -130,26 +130,39 @@ std::string text_of(const Relaxation& relaxation) {
                             relaxation.frames.back().largest_force);
 }
 
-std::string text_of(const Comparisons& comparisons) {
-  constexpr std::string_view row =
-      "| {:12} | {:>6} | {:>3} | {:10} | {:>10} | {:>15} | {:>6} | {:>6} | {:>6} | {:>7} | {:>5} | "
-      "{:>7} | {:>9} |\n";
-  std::string text = fmt::format(row, "system", "n", "p", "solver", "a.E0", "a.E", "a.resi",
-                                 "a.iter", "a.eval", "a.feasi", "a.err", "a.time", "converged");
-  std::string rule = text;
-  std::ranges::replace_if(
-      rule, [](char c) { return c != '|' && c != '\n'; }, '-');
-  text += rule;
+std::vector<std::vector<std::string>> comparison_rows(const Comparisons& comparisons) {
+  std::vector<std::vector<std::string>> rows = {{"system", "n", "p", "solver", "a.E0", "a.E",
+                                                 "a.resi", "a.iter", "a.eval", "a.feasi", "a.err",
+                                                 "a.time", "converged"}};
   const auto fixed = [](double value, int digits) { return fmt::format("{:.{}f}", value, digits); };
   const auto rough = [](double value) { return fmt::format("{:.0e}", value); };
   for (const auto& [name, table] : comparisons) {
     for (const MethodRecord& r : table.methods) {
-      text += fmt::format(row, name, table.plane_waves, table.orbitals, to_string(r.method),
-                          fixed(r.initial_energy, 4), fixed(r.energy, 9), rough(r.residual),
-                          fixed(r.iterations, 1), fixed(r.evaluations, 1), rough(r.feasibility),
-                          rough(r.error), fixed(r.seconds, 2),
-                          fmt::format("{} of {}", r.converged, table.starts));
+      rows.push_back({name, std::to_string(table.state.plane_waves),
+                      std::to_string(table.state.orbitals), std::string(to_string(r.method)),
+                      fixed(r.initial_energy, 4), fixed(r.energy, 9), rough(r.residual),
+                      fixed(r.iterations, 1), fixed(r.evaluations, 1), rough(r.feasibility),
+                      rough(r.error), fixed(r.seconds, 2),
+                      fmt::format("{} of {}", r.converged, table.starts)});
     }
+  }
+  return rows;
+}
+
+std::string text_of(const Comparisons& comparisons) {
+  auto rows = comparison_rows(comparisons);
+  std::vector<std::size_t> widths(rows.front().size());
+  for (const auto& row : rows) {
+    for (std::size_t c = 0; c < row.size(); ++c) widths[c] = std::max(widths[c], row[c].size());
+  }
+  std::vector<std::string>& rule = *rows.emplace(rows.begin() + 1);
+  for (const std::size_t width : widths) rule.emplace_back(width, '-');
+
+  std::string text;
+  for (const auto& row : rows) {
+    for (std::size_t c = 0; c < row.size(); ++c)
+      text += fmt::format("| {:>{}} ", row[c], widths[c]);
+    text += "|\n";
   }
   return text;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "orthowave/io/json.hpp"
 
@@ -10,7 +11,9 @@ namespace orthowave::detail {
 std::string text_of(const Calculation& calculation, const Plan& sizes);
 std::string text_of(const GroundState& state);
 std::string text_of(const Relaxation& relaxation);
-/// The paper's Table 6, which is also a Markdown table.
+/// The cells of the paper's Table 6, under a row of headings.
+std::vector<std::vector<std::string>> comparison_rows(const Comparisons& comparisons);
+/// The same as aligned Markdown.
 std::string text_of(const Comparisons& comparisons);
 std::string text_of(const CutoffScan& scan, double accuracy);
 /// Columns for a plotting program.

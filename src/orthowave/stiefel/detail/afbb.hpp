@@ -128,11 +128,22 @@ class Afbb {
     manifold_.combine(1, gradient_, -1, y, y);
     if (stopping_.watches_changes()) record_change(norm(s), tau);
     compare_with_gradients(s, tau * slope);
+    if constexpr (WeightedManifold<M>) follow_weights(s, y);
     model_.update(x_, s, y, scratch_, ++now_.iterations, tau, slope);
     now_.value = trial_value_;
     now_.gradient_norm = trial_norm_;
     now_.step = tau;
     now_.curvature_step = model_.curvature_step();
+  }
+
+  void follow_weights(Point& s, Point& y) {
+    if (manifold_.wants_new_frame()) {
+      for (Point* vector : {&x_, &gradient_, &s, &y}) manifold_.to_new_frame(*vector);
+      model_.for_each_vector([&](Point& vector) { manifold_.to_new_frame(vector); });
+      manifold_.adopt_new_frame();
+    }
+    manifold_.fade_weightless(s);
+    manifold_.fade_weightless(y);
   }
 
   /// A small change means convergence only if curvature asked for it. So the first step, which is a

@@ -30,6 +30,14 @@ class SecantModel {
 
   void forget() { pairs_.clear(); }
 
+  template <class Visit>
+  void for_each_vector(const Visit& visit) {
+    for (Pair& pair : pairs_) {
+      visit(pair.s);
+      visit(pair.y);
+    }
+  }
+
   /// out = (inverse Hessian model)·gradient, by the two-loop recursion.
   void direction(const Point& x, const Point& gradient, Point& scratch, Point& out) {
     if (pairs_.empty()) return precondition(x, gradient, out);

@@ -1,0 +1,18 @@
+// Results as one self-contained HTML page each. `title` and `input` are shown as plain text.
+#pragma once
+
+#include <string>
+
+#include "orthowave/ground_state/compare.hpp"
+#include "orthowave/ground_state/cutoff_scan.hpp"
+#include "orthowave/ground_state/relax.hpp"
+
+namespace orthowave {
+
+std::string report_of(const GroundState& state, const std::string& title, const std::string& input);
+std::string report_of(const Relaxation& relaxation, const std::string& title,
+                      const std::string& input);
+std::string report_of(const CutoffScan& scan, const std::string& title, const std::string& input);
+std::string report_of(const Comparisons& comparisons);
+
+}  // namespace orthowave
