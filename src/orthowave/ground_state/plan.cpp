@@ -73,7 +73,9 @@ double peak_bytes(const Plan& sizes, const Calculation& calculation, const Solve
   const double orbitals =
       column * std::accumulate(sizes.orbitals.begin(), sizes.orbitals.end(), 0.0);
   const bool smeared = calculation.electrons.width > 0;
-  const int pairs = options.method == Method::afbb ? detail::secant_pairs(orbitals, !smeared) : 1;
+  const auto conditioning = smeared ? detail::Conditioning::smeared : detail::Conditioning::gapped;
+  const int pairs =
+      options.method == Method::afbb ? detail::secant_pairs(orbitals, conditioning) : 1;
   const int copies = (options.method == Method::scf ? 10 : 4 + 2 * pairs) + (smeared ? 2 : 0);
   const double fields = 4 + spins * (2 + sizes.threads + (uses_gradient ? 3 : 0) +
                                      (options.method == Method::scf ? 7 : 0));

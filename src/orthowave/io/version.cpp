@@ -5,7 +5,6 @@
 #include <zlib.h>
 
 #include <nlohmann/json.hpp>
-#include <pugixml.hpp>
 
 #include "orthowave/basis/line_fft.hpp"
 #include "orthowave/energy/functional.hpp"
@@ -22,20 +21,19 @@ std::vector<std::string> libraries() {
     return fmt::format("{} {}.{}.{}", name, first, second, third);
   };
   const std::string mpi = MpiSession::library();
-  return {
-      detail::fft_library(),
-      detail::blas_library(),
-      detail::xc_library(),
-      detail::hdf5_library(),
-      mpi.empty() ? "no MPI" : mpi,
-      fmt::format("OpenMP {}", _OPENMP),
-      named("Eigen", EIGEN_WORLD_VERSION, EIGEN_MAJOR_VERSION, EIGEN_MINOR_VERSION),
-      named("toml++", TOML_LIB_MAJOR, TOML_LIB_MINOR, TOML_LIB_PATCH),
-      named("fmt", FMT_VERSION / 10000, FMT_VERSION / 100 % 100, FMT_VERSION % 100),
-      named("nlohmann-json", NLOHMANN_JSON_VERSION_MAJOR, NLOHMANN_JSON_VERSION_MINOR,
-            NLOHMANN_JSON_VERSION_PATCH),
-      named("pugixml", PUGIXML_VERSION / 1000, PUGIXML_VERSION / 10 % 100, PUGIXML_VERSION % 10),
-      fmt::format("zlib {}", ZLIB_VERSION)};
+  return {detail::fft_library(),
+          detail::blas_library(),
+          detail::xc_library(),
+          detail::hdf5_library(),
+          mpi.empty() ? "no MPI" : mpi,
+          fmt::format("OpenMP {}", _OPENMP),
+          named("Eigen", EIGEN_WORLD_VERSION, EIGEN_MAJOR_VERSION, EIGEN_MINOR_VERSION),
+          named("toml++", TOML_LIB_MAJOR, TOML_LIB_MINOR, TOML_LIB_PATCH),
+          named("fmt", FMT_VERSION / 10000, FMT_VERSION / 100 % 100, FMT_VERSION % 100),
+          named("nlohmann-json", NLOHMANN_JSON_VERSION_MAJOR, NLOHMANN_JSON_VERSION_MINOR,
+                NLOHMANN_JSON_VERSION_PATCH),
+
+          fmt::format("zlib {}", ZLIB_VERSION)};
 }
 
 }  // namespace orthowave

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <stdexcept>
 #include <utility>
 
@@ -34,6 +35,8 @@ struct CorrelationOptions {
   bool precondition = true;
   /// The bound on `violation`.
   double violation_tolerance = 3e-8;
+  /// Called at each iteration. It may throw, or return false to stop.
+  std::function<bool()> keep_going = {};
 };
 
 /// `x` is the factor V, rank×n with unit columns. The counts cover all subproblems.
@@ -56,8 +59,8 @@ namespace detail {
 inline stiefel::Result<Eigen::MatrixXd> minimize_misfit(const CorrelationMisfit& misfit,
                                                         const FixedEntries& fixed,
                                                         Eigen::MatrixXd start,
-                                                        stiefel::Options options,
-                                                        bool precondition) {
+                                                        stiefel::Options options, bool precondition,
+                                                        const std::function<bool()>& keep_going) {
   // Where the start fits already, D₀ is rounding error and cannot be reduced.
   const auto n = static_cast<double>(start.cols());
   const double rounding = 1e-14 * n * std::sqrt(n) * misfit.mean_squared_weight();
@@ -69,6 +72,7 @@ inline stiefel::Result<Eigen::MatrixXd> minimize_misfit(const CorrelationMisfit&
   };
   stiefel::Hooks<Eigen::MatrixXd> hooks;
   if (precondition) hooks.preconditioner = precondition_correlation;
+  if (keep_going) hooks.callback = [&](const auto&... /*state*/) { return keep_going(); };
   return stiefel::minimize(stiefel::Spheres<double>(), lagrangian, std::move(start), options,
                            hooks);
 }
@@ -94,13 +98,15 @@ inline stiefel::Result<Eigen::MatrixXd> meet_fixed_entries(const CorrelationMisf
     solver.step_tolerance = std::max(1e-3 * shrink, last_step);
     solver.value_tolerance = std::max(1e-5 * shrink, last_value);
     const stiefel::Progress before = result;
-    result = minimize_misfit(misfit, fixed, std::move(result.x), solver, /*precondition=*/false);
+    result = minimize_misfit(misfit, fixed, std::move(result.x), solver, /*precondition=*/false,
+                             options.keep_going);
     result.iterations += before.iterations;
     result.evaluations += before.evaluations;
     const double violation = fixed.violation(result.x);
     const bool met = violation <= options.violation_tolerance;
     if (met && solver.tolerance < 2 * last) return result;
-    if (result.status == stiefel::Status::non_finite) return result;
+    if (result.status == stiefel::Status::non_finite || result.status == stiefel::Status::stopped)
+      return result;
     fixed.update_multipliers(result.x);
     // (6.4) raises μ every time, which leaves the last subproblems too stiff to solve well.
     if (!met && violation > last_violation / 10) fixed.raise_penalty();
@@ -131,10 +137,10 @@ inline CorrelationResult nearest_correlation(const Eigen::MatrixXd& c, Eigen::In
     throw std::invalid_argument("the start must be rank-by-n");
   stiefel::Spheres<double>::project(start);
 
-  CorrelationResult result{
-      fixed.empty()
-          ? detail::minimize_misfit(misfit, fixed, start, options.solver, options.precondition)
-          : detail::meet_fixed_entries(misfit, fixed, start, options)};
+  CorrelationResult result{fixed.empty()
+                               ? detail::minimize_misfit(misfit, fixed, start, options.solver,
+                                                         options.precondition, options.keep_going)
+                               : detail::meet_fixed_entries(misfit, fixed, start, options)};
   result.residual = misfit.residual(result.x);
   result.value = result.residual * result.residual / 2;
   result.start_residual = misfit.residual(start);

@@ -1,19 +1,23 @@
 #include "orthowave/ground_state/detail/direct.hpp"
 
+#include <algorithm>
 #include <limits>
 #include <utility>
 
 #include "orthowave/ground_state/detail/budget.hpp"
 #include "orthowave/ground_state/detail/orbital_manifold.hpp"
 #include "orthowave/ground_state/detail/preconditioner.hpp"
-#include "orthowave/ground_state/detail/tune.hpp"
 #include "orthowave/stiefel/minimize.hpp"
 
 namespace orthowave::detail {
 namespace {
 
-/// Adds the response of turning filled orbitals into the lowest empty ones: 1/(ε_a − ε_j), softened.
-/// Without a gap these are the slow directions, and the kinetic energy knows nothing of them.
+/// Iterations between two updates of the empty levels.
+constexpr int tracking_interval = 15;
+
+/// Adds the response of turning filled orbitals into the lowest empty ones: 1/(ε_a − ε_j),
+/// softened. Without a gap these are the slow directions, and the kinetic energy knows nothing of
+/// them.
 template <class Scalar>
 void add_soft_directions(const KohnSham<Scalar>& energy, const EmptyLevels& empty, Index b,
                          const Matrix<Scalar>& in, Matrix<Scalar>& out) {
@@ -21,27 +25,30 @@ void add_soft_directions(const KohnSham<Scalar>& energy, const EmptyLevels& empt
   const Matrix<Scalar> vectors = convert<Scalar>(*energy.blocks()[b].waves, empty.vectors(b));
   const Spectrum<Scalar> filled = algebra.diagonalize(energy.state(b).projected);
   Matrix<Scalar> turns = algebra.product(algebra.overlap(vectors, in), filled.vectors);
-  const double softening = tune("DELTA", 0.05);
+  constexpr double softening = 0.005;  // hartree
   for (Index j = 0; j < turns.cols(); ++j) {
     const Eigen::ArrayXd distance = (empty.values(b) - filled.values[j]).abs() + softening;
-    turns.col(j).array() *= (distance.inverse() - tune("SUB", 0)).max(0).template cast<RealOf<Scalar>>();
+    turns.col(j).array() *= distance.inverse().cast<RealOf<Scalar>>();
   }
   algebra.add_product(vectors, algebra.product(turns, filled.vectors.adjoint()), out);
 }
 
 template <class Scalar>
-void precondition_blocks(const KohnSham<Scalar>& energy, const EmptyLevels* empty, const Orbitals<Scalar>& in,
-                         Orbitals<Scalar>& out) {
+void precondition_blocks(const KohnSham<Scalar>& energy, const EmptyLevels* empty,
+                         const Orbitals<Scalar>& in, Orbitals<Scalar>& out) {
   energy.blocks().for_each([&](Index b) {
     if (in.x[b].cols() == 0) return;
     const BlockState<Scalar>& state = energy.state(b);
-    const Eigen::ArrayXd levels = state.by_column(state.projected.diagonal().real().template cast<double>());
-    const double top = in.levels.empty() ? levels.maxCoeff() : energy.fermi_level(energy.blocks()[b].spin);
-    precondition<Scalar>(*energy.blocks()[b].waves, energy.system().potential.typical_size() * tune("A", 1), top - levels, in.x[b], out.x[b]);
+    const Eigen::ArrayXd levels =
+        state.by_column(state.projected.diagonal().real().template cast<double>());
+    const double top =
+        in.levels.empty() ? levels.maxCoeff() : energy.fermi_level(energy.blocks()[b].spin);
+    precondition<Scalar>(*energy.blocks()[b].waves, energy.system().potential.typical_size(),
+                         top - levels, in.x[b], out.x[b]);
     if (empty) add_soft_directions(energy, *empty, b, in.x[b], out.x[b]);
     if (in.levels.empty()) return;
-    // An entry of η that moves charge meets that charge's own repulsion.
-    const Eigen::ArrayXXd damping = tune("KAPPA", 0.5) / (1 + tune("U", 0) * state.level_weights);
+    // An entry of η that moves charge meets that charge's own repulsion, some 0.2 hartree.
+    const Eigen::ArrayXXd damping = 0.7 / (1 + 0.2 * state.level_weights);
     out.levels[b] = in.levels[b].array() * damping.cast<RealOf<Scalar>>();
   });
 }
@@ -57,7 +64,7 @@ double bytes_of(const Blocks& blocks, const Orbitals<Scalar>& point) {
 }  // namespace
 
 template <class Scalar>
-bool DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
+void DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
                               const Watcher<Scalar>& watch) {
   // The watcher applies the residual test and the iteration limit. Perdew and Zunger's LDA jumps at
   // r_s = 1, which makes the energy jump by some 1e-7 whenever a grid point crosses that density.
@@ -67,34 +74,41 @@ bool DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
                            .value_noise = 1e-6};
   stiefel::Hooks<Orbitals<Scalar>> hooks;
   if (!as_published_) {
-    options.step_rule = tune("BB", 0) ? stiefel::StepRule::alternating : stiefel::StepRule::lbfgs;
-    options.memory = secant_pairs(bytes_of(energy.blocks(), point), has_gap_);
-    options.memory = tune(has_gap_ ? "M" : "M2", options.memory);
-    options.initial_step = step_ * tune("T0", 1);
-    options.search = stiefel::Search(tune("SEARCH", 1));
-    options.max_stalled_iterations = is_single<Scalar> ? (has_gap_ ? 4 : 15) : 100;
-    hooks.preconditioner = [&](const auto& /*at*/, const auto& in, auto& out) {
-      precondition_blocks(energy, soft_, in, out);
+    const Conditioning conditioning = empty_                       ? Conditioning::gapless
+                                      : energy.filling().smeared() ? Conditioning::smeared
+                                                                   : Conditioning::gapped;
+    options.step_rule = stiefel::StepRule::lbfgs;
+    options.memory = secant_pairs(bytes_of(energy.blocks(), point), conditioning);
+    options.initial_step = step_;
+    options.search = stiefel::Search::zhang_hager;
+    // Single precision hands over as soon as its rounding errors show.
+    options.max_stalled_iterations = is_single<Scalar> ? 3 * options.memory / 2 : 100;
+    hooks.preconditioner = [&, soft = empty_](const auto& /*at*/, const auto& in, auto& out) {
+      precondition_blocks(energy, soft, in, out);
     };
   }
-  int counted = 0;
-  hooks.callback = [&](const stiefel::Progress& now, const auto& at, const auto& /*gradient*/) {
-    return watch(at, now.evaluations - std::exchange(counted, now.evaluations), now.iterations > 0);
+  double counted = 0;
+  hooks.callback = [&, soft = empty_](const stiefel::Progress& now, const auto& at,
+                                      const auto& /*gradient*/) {
+    if (!watch(at, now.evaluations - std::exchange(counted, now.evaluations), now.iterations > 0))
+      return false;
+    if (soft && now.iterations % tracking_interval == 0) counted -= soft->track(energy, at);
+    return true;
   };
 
   auto result =
       stiefel::minimize(OrbitalManifold<Scalar>(energy), energy, std::move(point), options, hooks);
   point = std::move(result.x);
   if (result.iterations > 0) step_ = std::clamp(result.curvature_step, 0.05, 2.0);
-  if (result.status == stiefel::Status::stopped) return true;
+  if (result.status == stiefel::Status::stopped) return;
 
   Orbitals<Scalar> gradient;
   energy(point, gradient);
-  return !watch(point, result.evaluations - counted + 1, false);
+  watch(point, result.evaluations - counted + 1, false);
 }
 
 #define INSTANTIATE(S) \
-  template bool DirectMinimizer::descend(KohnSham<S>&, Orbitals<S>&, const Watcher<S>&);
+  template void DirectMinimizer::descend(KohnSham<S>&, Orbitals<S>&, const Watcher<S>&);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
 #undef INSTANTIATE
 

@@ -11,21 +11,18 @@ class DirectMinimizer {
   /// `as_published` is Algorithm 4.1 with the settings of section 6.1, and no preconditioner.
   explicit DirectMinimizer(bool as_published) : as_published_(as_published) {}
 
-  /// Makes the next descent keep a longer memory, as a system without a gap needs.
-  void expect_no_gap() { has_gap_ = false; }
-  bool expects_gap() const { return has_gap_; }
-  /// Lets the preconditioner use these levels, which the caller keeps up to date.
-  void use_empty_levels(const EmptyLevels& empty) { soft_ = &empty; }
+  /// Makes later descents keep a longer memory, and follow the lowest empty levels in `empty`.
+  void expect_no_gap(EmptyLevels& empty) { empty_ = as_published_ ? nullptr : &empty; }
+  bool expects_gap() const { return empty_ == nullptr; }
 
-  /// Descends until `watch` ends it, and returns true; or until it stalls. Either way `point` is
-  /// the last one that `energy` evaluated.
+  /// Descends until `watch` ends it or no step makes progress. `point` is then the last one that
+  /// `energy` evaluated.
   template <class Scalar>
-  bool descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, const Watcher<Scalar>& watch);
+  void descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, const Watcher<Scalar>& watch);
 
  private:
   bool as_published_;
-  bool has_gap_ = true;
-  const EmptyLevels* soft_ = nullptr;
+  EmptyLevels* empty_ = nullptr;
   double step_ = 0.5;  // carried from one descent to the next
 };
 

@@ -5,7 +5,6 @@
 
 #include "orthowave/ground_state/detail/lobpcg.hpp"
 #include "orthowave/ground_state/detail/noise.hpp"
-#include "orthowave/ground_state/detail/tune.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -64,8 +63,8 @@ double EmptyLevels::find_gap(KohnSham<Scalar>& energy, const Orbitals<Scalar>& p
   // residual squared, so the cap leaves the gap good to a millihartree or so.
   const auto limits = [&](Index b, const Eigen::ArrayXd& values) -> Eigen::ArrayXd {
     Eigen::ArrayXd limit = ((values - highest[blocks[b].spin]).abs() / 3).max(1e-4);
-    limit[0] = std::min(limit[0], tune("GT", 0.01));
-    return limit.min(tune("GT2", 0.1));
+    limit[0] = std::min(limit[0], 0.01);
+    return limit.min(0.1);
   };
   search(
       energy, point, [&](Index b) { return point.x[b].cols() > 0 ? probes : 0; }, limits);
@@ -93,18 +92,28 @@ bool EmptyLevels::find(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, 
 }
 
 template <class Scalar>
-void EmptyLevels::track(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point) {
-  const auto count = [&](Index b) {
-    return std::min<Index>(tune("NE", 8), point.x[b].cols() * tune("NF", 1));
-  };
+double EmptyLevels::track(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point) {
+  const auto count = [&](Index b) { return std::min<Index>(16, point.x[b].cols()); };
   const auto limits = [](Index /*b*/, const Eigen::ArrayXd& values) {
-    return Eigen::ArrayXd::Constant(values.size(), tune("TT", 0.03)).eval();
+    return Eigen::ArrayXd::Constant(values.size(), 0.02).eval();
   };
-  search(energy, point, count, limits, 1e-3, tune("TI", 4));
+  search(energy, point, count, limits, 1e-3, 4);
+  return evaluations_;
+}
+
+void EmptyLevels::mix_into(const Blocks& blocks, Orbitals<std::complex<float>>& point) const {
+  using Scalar = std::complex<float>;
+  blocks.for_each([&](Index b) {
+    Matrix<Scalar> shares(vectors_[b].cols(), point.x[b].cols());
+    for (Index n = 0; n < shares.size(); ++n)
+      shares(n) = {0, scrambled(seed_ + n) % 2 == 0 ? 0.05F : -0.05F};
+    RowAlgebra<Scalar>::add_product(vectors_[b].cast<Scalar>(), shares, point.x[b]);
+    add_noise<Scalar>(blocks[b], seed_, 1e-3, point.x[b]);
+  });
 }
 
 #define INSTANTIATE(S)                                                     \
-  template void EmptyLevels::track(KohnSham<S>&, const Orbitals<S>&);      \
+  template double EmptyLevels::track(KohnSham<S>&, const Orbitals<S>&);    \
   template double EmptyLevels::find_gap(KohnSham<S>&, const Orbitals<S>&); \
   template bool EmptyLevels::find(KohnSham<S>&, const Orbitals<S>&, Index, double);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)

@@ -29,9 +29,14 @@ class EmptyLevels {
   template <class Scalar>
   bool find(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, Index total, double tolerance);
 
-  /// Keeps a few levels roughly right while the potential changes, at little cost.
+  /// Keeps a few levels roughly right while the potential changes, and returns the few evaluations
+  /// that this took.
   template <class Scalar>
-  void track(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point);
+  double track(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point);
+
+  /// Adds a little of i times the empty levels to real orbitals: the way down if the gap is
+  /// negative.
+  void mix_into(const Blocks& blocks, Orbitals<std::complex<float>>& point) const;
 
   /// Of the last search.
   const Matrix<Complex>& vectors(Index b) const { return vectors_[b]; }

@@ -11,7 +11,9 @@ namespace {
 template <class Scalar>
 double grid_value_bytes(const System& system, const Filling& filling) {
   const double orbitals = filling.orbitals.front() * system.blocks.total();
-  return orbitals * static_cast<double>(system.grid.size() * sizeof(Scalar));
+  // The few evaluations in double precision would not repay the first touch of much memory.
+  return orbitals * static_cast<double>(system.grid.size() * sizeof(Scalar)) *
+         (is_single<Scalar> ? 1 : 4);
 }
 
 }  // namespace

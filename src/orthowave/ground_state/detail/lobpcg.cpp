@@ -29,15 +29,13 @@ Eigenpairs Lobpcg<Scalar>::solve(Index b, Matrix<Scalar>& x, const View<Scalar>&
   apply(0, p);
   found.values = rayleigh_ritz(p, p);
 
-  
   for (int iteration = 0;; ++iteration) {
     auto residuals = spare_.leftCols(p);
-    
+
     parallel_for(p, [&](Index j) {
       residuals.col(j) = image_.col(j) - Real(found.values[j]) * basis_.col(j);
-      
     });
-    
+
     const Eigen::ArrayXd excess =
         algebra_.column_inner(residuals, residuals).sqrt() - tolerances(found.values);
     std::vector<Index> active;
@@ -56,7 +54,8 @@ Eigenpairs Lobpcg<Scalar>::solve(Index b, Matrix<Scalar>& x, const View<Scalar>&
     }
     auto w = basis_.middleCols(first_new, count);
     parallel_for(count, [&](Index i) { w.col(i) = residuals.col(active[i]); });
-    precondition<Scalar>(waves, hamiltonian_.system().potential.typical_size(), found.values.maxCoeff() - found.values(active), w, w);
+    precondition<Scalar>(waves, hamiltonian_.system().potential.typical_size(),
+                         found.values.maxCoeff() - found.values(active), w, w);
     project_out(basis_.leftCols(p), w);
     apply(first_new, count);
     found.values = rayleigh_ritz(p, first_new + count);

@@ -1,6 +1,5 @@
 #include "orthowave/ground_state/detail/mixing.hpp"
 
-#include "orthowave/ground_state/detail/tune.hpp"
 #include "orthowave/parallel/lapack.hpp"
 
 namespace orthowave::detail {
@@ -10,7 +9,7 @@ PulayMixer::PulayMixer(const FieldBasis& basis, int spins, double share, double 
     : basis_(basis),
       metric_(Eigen::ArrayXd::Constant(spins * basis.size(), 0.25)),
       damping_(Eigen::ArrayXd::Constant(spins * basis.size(), share)) {
-  metric_.head(basis.size()) = basis.squared().inverse() + tune("MET", 0);
+  metric_.head(basis.size()) = basis.squared().inverse();
   damping_.head(basis.size()) *= basis.squared() / (basis.squared() + screening * screening);
   metric_[0] = 0;
   damping_[0] = 1;
@@ -44,7 +43,7 @@ Eigen::VectorXd PulayMixer::best_weights() const {
 }
 
 void PulayMixer::mix(SpinField& input, const SpinField& output) {
-  const std::size_t history = tune("HIST", 12);
+  constexpr std::size_t history = 12;
   if (records_.size() == history) records_.pop_front();
   const Components result = stacked(output);
   Components tried = stacked(input);

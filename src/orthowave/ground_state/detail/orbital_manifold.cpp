@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <utility>
-#include "orthowave/ground_state/detail/tune.hpp"
 
 namespace orthowave::detail {
 
@@ -106,7 +105,7 @@ bool OrbitalManifold<Scalar>::wants_new_frame() const {
     const Eigen::ArrayXd& f = energy_.occupations().fractions[b];
     return blocks_[b].weight * (f.square() - energy_.state(b).by_column(f).square()).sum();
   });
-  return error > tune("DRIFT", 0.3) * energy_.residual();
+  return error > 0.1 * energy_.residual();
 }
 
 template <class Scalar>
@@ -132,15 +131,14 @@ template <class Scalar>
 void OrbitalManifold<Scalar>::fade_weightless(Point& vector) const {
   if (vector.levels.empty()) return;
   const Filling& filling = energy_.filling();
-  const double faint = std::min(tune("F0", 0.01), tune("F1", 1) * energy_.residual()) + 1e-30;
+  const double faint = std::min(0.01, energy_.residual()) + 1e-30;
   blocks_.for_each([&](Index b) {
     const double full = filling.capacity * blocks_[b].weight;
     const Eigen::ArrayXd f = column_weights_[b] / (2 * full);
     for (Index j = 0; j < f.size(); ++j)
       vector.x[b].col(j) *= RealOf<Scalar>(f[j] / (f[j] + faint));
     const Eigen::ArrayXXd response = energy_.state(b).level_weights / full;
-    vector.levels[b].array() *=
-        (response / (response + tune("F2", 1) * faint)).cast<RealOf<Scalar>>();
+    vector.levels[b].array() *= (response / (response + faint)).cast<RealOf<Scalar>>();
   });
 }
 

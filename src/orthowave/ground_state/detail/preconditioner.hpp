@@ -11,8 +11,8 @@ namespace orthowave::detail {
 /// molecules in inputs/ this takes a third fewer steps than Teter, Payne and Allan's form.
 /// `out` may be `in`.
 template <class Scalar>
-void precondition(const PlaneWaves& waves, double least_shift, const Eigen::ArrayXd& depths, const View<Scalar>& in,
-                  Columns<Scalar> out) {
+void precondition(const PlaneWaves& waves, double least_shift, const Eigen::ArrayXd& depths,
+                  const View<Scalar>& in, Columns<Scalar> out) {
   using Real = RealOf<Scalar>;
   parallel_ranges(in.rows(), light_work / std::max<Index>(in.cols(), 1), [&](Range rows) {
     const ArrayOf<Real> kinetic = waves.kinetic.segment(rows.first, rows.size).cast<Real>();

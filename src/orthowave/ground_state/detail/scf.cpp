@@ -5,9 +5,10 @@
 #include <utility>
 
 #include "orthowave/ground_state/detail/lobpcg.hpp"
-#include "orthowave/ground_state/detail/tune.hpp"
 
 namespace orthowave::detail {
+
+constexpr int max_eigensolver_steps = 12;
 
 // 0.6/bohr lies between the Thomas–Fermi screening of a bulk metal and none for its vacuum.
 SelfConsistentField::SelfConsistentField(const System& system, const Filling& filling,
@@ -32,7 +33,7 @@ void SelfConsistentField::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& po
     // The eigenvectors need only be a little better than the density, and empty ones less so.
     least_residual_ = std::min(least_residual_, energy.residual());
     const double reachable = is_single<Scalar> ? 2e-6 : 1e-14;
-    const double target = std::max(tune("ET", 0.03) * least_residual_, 0.1 * tolerance_);
+    const double target = std::max(0.1 * least_residual_, 0.1 * tolerance_);
     const double each = std::max(target / std::sqrt(columns / blocks.kpoints().size()), reachable);
 
     energy.hamiltonian().set_density(input_);
@@ -41,7 +42,7 @@ void SelfConsistentField::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& po
         return each / energy.occupations().fractions[b].max(0.02);
       };
       const Eigenpairs found = solvers[thread_index()].solve(b, point.x[b], point.x[b].leftCols(0),
-                                                             tolerances, tune("EI", 12));
+                                                             tolerances, max_eigensolver_steps);
       if (!point.levels.empty()) point.levels[b] = diagonal_matrix<Scalar>(found.values);
       return static_cast<double>(found.applications);
     });

@@ -25,15 +25,15 @@ class Solver {
   GroundState run();
 
  private:
-  /// Why a descent ended.
+  /// Why a descent ended. The first four are Termination's.
   enum class Pause {
     converged,
-    stalled,
     iteration_limit,
+    stalled,
     interrupted,
-    gap_check,
-
-    more_bands
+    go_complex,
+    no_gap,
+    spare_bands
   };
 
   template <class Wide>
@@ -49,19 +49,19 @@ class Solver {
   template <class Scalar>
   Pause descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point);
   template <class Scalar>
-  std::optional<Pause> review(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool moved);
+  void report(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool moved);
   template <class Scalar>
-  void find_gap(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point);
+  std::optional<Pause> review(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point);
+  /// Returns a pause if the gap calls for another way of going on.
   template <class Scalar>
-  void add_bands(KohnSham<Scalar>& energy, Orbitals<Scalar>& point);
-  template <class To, class From>
-  Orbitals<To> break_time_reversal(Orbitals<From>&& point);
+  std::optional<Pause> check_gap(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point);
   template <class Scalar>
-  GroundState finish(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, Pause reason);
-  void add_findings(GroundState& state, double highest_band) const;
+  GroundState finish(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, Termination status);
 
   bool wants_gap() const { return options_.gap && !filling_.smeared(); }
-  bool lower_if_complex() const;
+  Index most_bands() const {
+    return calculation_.electrons.bands.value_or(outline_.plane_waves / 4);
+  }
 
   const Calculation& calculation_;
   const SolverOptions& options_;
@@ -73,9 +73,8 @@ class Solver {
   DirectMinimizer direct_;
   std::optional<SelfConsistentField> scf_;
   EmptyLevels empty_;
-  std::optional<double> gap_;
+  int last_check_ = -1;  // the iteration at which the gap or the spare bands were last looked at
   bool gap_is_final_ = false;
-  int last_repair_ = 0;  // the iteration
   bool interrupted_ = false;
 };
 

@@ -32,8 +32,7 @@ void summarize(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
   state.real_orbitals = !is_complex<Scalar>;
   state.orbitals =
       static_cast<int>(blocks.sum([&](Index b) { return static_cast<double>(point.x[b].cols()); }));
-  if (filling.smeared())
-    state.fermi_level = energy.fermi_level(0);
+  if (filling.smeared()) state.fermi_level = energy.fermi_level(0);
 
   state.blocks.assign(blocks.total(), {});
   BlockValues levels(blocks.size());

@@ -22,7 +22,8 @@ const std::map<std::string_view, KeyList>& deck_keys() {
       {"model", {"xc", "boundary", "harmonic_frequency"}},
       {"basis", {"ecut", "fft_grid", "kpoints", "kshift"}},
       {"electrons",
-       {"charge", "multiplicity", "count", "per_orbital", "smearing", "width", "bands", "moments"}},
+       {"charge", "multiplicity", "spin_polarized", "count", "per_orbital", "smearing", "width",
+        "bands", "moments"}},
       {"pseudopotentials", {"folder"}},
       {"solver",
        {"method", "tolerance", "start", "seed", "orbitals", "max_iterations", "threads", "forces",
@@ -117,6 +118,7 @@ void read_electrons_section(const TomlValue& section, DeckDraft& draft) {
     electrons.charge = charge.number(-limits::bands, limits::bands);
     draft.geometry.charge.reset();
   }
+  if (const auto value = section["spin_polarized"]) electrons.spin_polarized = value.boolean();
   if (const auto value = section["multiplicity"])
     electrons.multiplicity = value.integer(1, limits::bands);
   if (const auto count = section["count"]) {

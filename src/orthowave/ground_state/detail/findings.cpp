@@ -1,9 +1,21 @@
-#include "orthowave/ground_state/detail/moments.hpp"
+#include "orthowave/ground_state/detail/findings.hpp"
+
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include "orthowave/ground_state/detail/spare_bands.hpp"
+
 namespace orthowave::detail {
+namespace {
+
+struct ChargeMoments {
+  /// About the centre of the ions' charge, or of the cell if there are none.
+  Vector3 dipole;
+  /// The highest density on the faces of the cell, once those are put in the middle of the vacuum.
+  double edge_density;
+};
 
 ChargeMoments charge_moments(const System& system, const SpinField& density) {
   const Grid& grid = system.grid;
@@ -45,6 +57,35 @@ ChargeMoments charge_moments(const System& system, const SpinField& density) {
       centre += shares[atom] * grid.cell.fractional(positions[atom]);
   }
   return {grid.volume_element() * grid.cell.vectors() * (electrons * centre - first_moment), edge};
+}
+
+}  // namespace
+
+void add_findings(const System& system, Boundary boundary, double highest_band,
+                  GroundState& state) {
+  const bool isolated = boundary == Boundary::isolated;
+  const ChargeMoments moments = charge_moments(system, state.density);
+  const bool in_vacuum = moments.edge_density < 1e-3 && system.blocks.kpoints().size() == 1;
+  if (isolated || in_vacuum) state.dipole = moments.dipole;
+  if (isolated && moments.edge_density > 5e-5) {
+    state.notes.push_back(
+        fmt::format("warning: the density reaches {:.1e} per bohr³ at the edge of the box: enlarge "
+                    "the cell or vacuum",
+                    moments.edge_density));
+  }
+  if (state.gap && *state.gap < 0.01) {
+    state.notes.push_back(
+        fmt::format("warning: there is no gap to speak of ({:.1e} hartree), so whole occupations "
+                    "are doubtful: try "
+                    "smearing = \"fermi-dirac\" with width = 0.01",
+                    *state.gap));
+  }
+  if (highest_band > negligible_occupation) {
+    state.notes.push_back(
+        fmt::format("warning: too few bands, as the last one has an occupation of {:.1e}: raise "
+                    "bands or leave it out",
+                    highest_band));
+  }
 }
 
 }  // namespace orthowave::detail

@@ -1,0 +1,89 @@
+#include "orthowave/ground_state/detail/spare_bands.hpp"
+
+#include <algorithm>
+
+#include "orthowave/ground_state/detail/lobpcg.hpp"
+#include "orthowave/ground_state/detail/noise.hpp"
+#include "orthowave/ground_state/detail/smearing.hpp"
+#include "orthowave/ground_state/detail/summary.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+template <class Scalar>
+Eigen::ArrayXd occupations_at(const KohnSham<Scalar>& energy, Index b,
+                              const Eigen::ArrayXd& levels) {
+  const Filling& filling = energy.filling();
+  const Eigen::ArrayXd x = (levels - energy.fermi_level(energy.blocks()[b].spin)) / filling.width;
+  return x.unaryExpr([&](double at) { return occupation(filling.smearing, at); });
+}
+
+/// Widens block b by `extra` columns, and solves for them and the nearly empty ones. Returns the
+/// applications of H.
+template <class Scalar>
+double widen(KohnSham<Scalar>& energy, Index b, Index extra, std::uint64_t seed, Matrix<Scalar>& x,
+             Eigen::ArrayXd& levels) {
+  const Block& block = energy.blocks()[b];
+  const Index total = std::min(x.cols() + extra, std::ssize(block.waves->miller));
+  const Index kept = (occupations_at(energy, b, levels) > 1e-3).count();
+  Matrix<Scalar> spare = x.rightCols(x.cols() - kept);
+  spare.conservativeResizeLike(Matrix<Scalar>::Zero(x.rows(), total - kept));
+  add_noise<Scalar>(block, seed, 1, spare.rightCols(total - x.cols()));
+
+  const auto limits = [&](const Eigen::ArrayXd& values) -> Eigen::ArrayXd {
+    return ((values - energy.fermi_level(block.spin)).abs() / 4).max(0.02);
+  };
+  const Eigenpairs found = Lobpcg<Scalar>(energy.blocks(), energy.hamiltonian())
+                               .solve(b, spare, x.leftCols(kept), limits, 20);
+  x.conservativeResize(Eigen::NoChange, total);
+  x.rightCols(total - kept) = spare;
+  levels.conservativeResize(total);
+  levels.tail(total - kept) = found.values;
+  return static_cast<double>(found.applications);
+}
+
+}  // namespace
+
+template <class Scalar>
+double renew_spare_bands(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, Index most,
+                         std::uint64_t seed) {
+  const Blocks& blocks = energy.blocks();
+  const auto largest = [&](const auto& count) {
+    Index found = 0;
+    for (Index b = 0; b < blocks.size(); ++b) found = std::max<Index>(found, count(b));
+    return static_cast<Index>(blocks.world().max(static_cast<double>(found)));
+  };
+  diagonalize(energy, point);
+  BlockValues levels;
+  for (const Matrix<Scalar>& eta : point.levels)
+    levels.emplace_back(eta.diagonal().real().template cast<double>());
+
+  const Index before = largest([&](Index b) { return levels[b].size(); });
+  const Index extra = 2 + before / 8;
+  Index wanted = before;
+  double applications = 0;
+  for (Index found = before; wanted >= found; found += extra) {
+    applications += blocks.sum(
+        [&](Index b) { return widen(energy, b, extra, seed + found, point.x[b], levels[b]); });
+    // With a margin, since the levels have yet to settle.
+    const Index needed =
+        1 + largest([&](Index b) {
+          return (occupations_at(energy, b, levels[b]) > negligible_occupation / 3).count();
+        });
+    wanted = std::max(before, std::min(needed, most));
+  }
+
+  for (Index b = 0; b < blocks.size(); ++b) {
+    const Index count = std::min(wanted, levels[b].size());
+    point.x[b].conservativeResize(Eigen::NoChange, count);
+    point.levels[b] = diagonal_matrix<Scalar>(levels[b].head(count));
+  }
+  return applications / static_cast<double>(wanted * blocks.total());
+}
+
+#define INSTANTIATE(S) \
+  template double renew_spare_bands(KohnSham<S>&, Orbitals<S>&, Index, std::uint64_t);
+ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
+#undef INSTANTIATE
+
+}  // namespace orthowave::detail
