@@ -5,7 +5,7 @@ find_package(HDF5 REQUIRED COMPONENTS C)
 find_package(ZLIB REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
-find_package(pugixml REQUIRED)
+
 find_package(tomlplusplus REQUIRED)
 find_package(CLI11 REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3 fftw3f)
@@ -22,7 +22,7 @@ if(NOT TARGET orthowave::openblas)
 endif()
 
 set(ORTHOWAVE_DEPENDENCIES OpenMP::OpenMP_CXX HDF5::HDF5 ZLIB::ZLIB fmt::fmt
-  nlohmann_json::nlohmann_json pugixml::pugixml tomlplusplus::tomlplusplus PkgConfig::FFTW
+  nlohmann_json::nlohmann_json  tomlplusplus::tomlplusplus PkgConfig::FFTW
   PkgConfig::LIBXC orthowave::openblas)
 
 if(ORTHOWAVE_MPI)

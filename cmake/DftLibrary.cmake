@@ -13,8 +13,7 @@ include(Pseudopotentials)
 target_compile_options(orthowave_dft INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${ORTHOWAVE_CPU_FLAGS}>")
 # The library spreads work over threads itself.
 target_compile_definitions(orthowave_dft PRIVATE EIGEN_DONT_PARALLELIZE)
-set_property(SOURCE src/orthowave/io/version.cpp APPEND PROPERTY
-  COMPILE_DEFINITIONS ORTHOWAVE_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(orthowave_dft PRIVATE ORTHOWAVE_VERSION="${PROJECT_VERSION}")
 if(MPI::MPI_C IN_LIST ORTHOWAVE_DEPENDENCIES)
   target_compile_definitions(orthowave_dft PRIVATE ORTHOWAVE_WITH_MPI)
 endif()
@@ -24,6 +23,5 @@ file(GLOB sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/src/cli/*.cpp")
 add_executable(orthowave ${sources})
 orthowave_compile_settings(orthowave)
 # CLI11 is slow to compile, and nothing here is hot.
-set_target_properties(orthowave PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_options(orthowave PRIVATE -O1)
 target_link_libraries(orthowave PRIVATE orthowave::dft CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)

@@ -32,6 +32,6 @@ endif()
 
 configure_package_config_file(cmake/orthowave-config.cmake.in orthowave-config.cmake
   INSTALL_DESTINATION ${package_dir} PATH_VARS CMAKE_INSTALL_INCLUDEDIR)
-write_basic_package_version_file(orthowave-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(orthowave-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/FortranModule.cmake "${PROJECT_BINARY_DIR}/orthowave-config.cmake"
   "${PROJECT_BINARY_DIR}/orthowave-config-version.cmake" DESTINATION ${package_dir})

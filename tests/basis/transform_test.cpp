@@ -1,0 +1,83 @@
+#include <catch2/catch.hpp>
+
+#include "orthowave/basis/blocks.hpp"
+#include "orthowave/basis/field_basis.hpp"
+#include "orthowave/basis/orbital_transform.hpp"
+#include "orthowave/structure/units.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+const Grid skewed_grid{Cell(Matrix3{{5, 1, 0}, {0, 6, 0.5}, {0.3, 0, 4}}), {9, 12, 7}};
+
+/// (point, wave): e^(iGr), written out.
+Matrix<Complex> fourier_matrix(const std::vector<Miller>& waves) {
+  return Matrix<Complex>::NullaryExpr(skewed_grid.size(), std::ssize(waves), [&](Index r, Index g) {
+    return std::polar(1.0, 2 * pi * skewed_grid.fractional(r).dot(as_vector(waves[g])));
+  });
+}
+
+}  // namespace
+
+TEST_CASE("a sphere holds the lattice points that a search of the box finds") {
+  const Vector3 k = GENERATE(Vector3(0, 0, 0), Vector3(0.5, -0.25, 0.1));
+  std::size_t inside = 0;
+  for (int i = 0; i < 21 * 21 * 21; ++i) {
+    const Vector3 m = as_vector({i % 21 - 10, i / 21 % 21 - 10, i / 441 - 10});
+    inside += int{(skewed_grid.cell.reciprocal() * (k + m)).squaredNorm() / 2 <= 9};
+  }
+  CHECK(PlaneWaves(skewed_grid.cell, {20, 20, 20}, 9, k, {}).miller.size() == inside);
+}
+
+TEMPLATE_TEST_CASE("pruned transforms equal the written-out Fourier sums", "", double, Complex) {
+  const ScopedThreads threads(GENERATE(1, 2));
+  const bool keeps_values = GENERATE(false, true);
+  const Vector3 k = is_complex<TestType> ? Vector3(0.3, 0, -0.5) : Vector3::Zero();
+  const PlaneWaves waves(skewed_grid.cell, skewed_grid.shape, 4, k, {});
+  std::srand(1);
+  const Matrix<TestType> x = Matrix<TestType>::Random(waves.rows(), 5);
+  const Field potential = Field::Random(skewed_grid.size());
+  const Eigen::ArrayXd weights = Eigen::ArrayXd::LinSpaced(5, 1, 2);
+
+  OrbitalTransform<TestType> transform(skewed_grid, waves, keeps_values);
+  std::vector<Field> tallies(thread_count(), Field::Zero(skewed_grid.size()));
+  transform.add_density(x, weights, tallies);
+  Matrix<TestType> y = x;
+  transform.apply_potential(potential, x, y, true);
+
+  const Matrix<Complex> fourier = fourier_matrix(waves.miller);
+  Matrix<Complex> values = fourier.lazyProduct(convert<Complex>(waves, x));
+  Field density = values.cwiseAbs2().lazyProduct(weights.matrix()) / skewed_grid.cell.volume();
+  for (const Field& tally : tallies) density -= tally;
+  CHECK(density.abs().maxCoeff() < 1e-12);
+  values = (potential / skewed_grid.size()).matrix().asDiagonal() * values;
+  CHECK((convert<Complex>(waves, y) - fourier.adjoint().lazyProduct(values)).norm() < 1e-12);
+}
+
+TEST_CASE("a field's components are those of its cosines") {
+  const FieldBasis basis(skewed_grid, 1.5);
+  const Index wave = 7;
+  const Field field = 3 + (Complex(2, -4) * fourier_matrix({basis.miller()[wave]}).array()).real();
+  Components components = basis.analyze(field);
+  CHECK((basis.synthesize(components) - field).abs().maxCoeff() < 1e-13);
+  CHECK(basis.integral(components, components) == Approx((9 + 10) * skewed_grid.cell.volume()));
+  components[0] -= 3;
+  components[wave] -= Complex(1, -2);
+  CHECK(components.abs().maxCoeff() < 1e-14);
+}
+
+TEST_CASE("time reversal pairs all k-points but those that are their own opposite") {
+  CHECK(reduce_by_time_reversal(kpoint_grid({4, 4, 4})).size() == 8 + 56 / 2);
+  CHECK(reduce_by_time_reversal(kpoint_grid({3, 3, 3})).size() == 1 + 26 / 2);
+  const auto shifted = reduce_by_time_reversal(kpoint_grid({2, 2, 2}, Vector3::Constant(0.5)));
+  CHECK(shifted.size() == 4);
+  CHECK(shifted.back().weight == Approx(0.25));
+}
+
+TEST_CASE("ranks go to separate blocks before they share one") {
+  CHECK(group_count(1, 4) == 1);
+  CHECK(group_count(2, 4) == 2);
+  CHECK(group_count(36, 3) == 3);
+}
+
+}  // namespace orthowave::detail

@@ -1,0 +1,73 @@
+#include "orthowave/io/result_file.hpp"
+
+#include <unistd.h>
+
+#include <catch2/catch.hpp>
+#include <fstream>
+#include <random>
+
+#include "orthowave/ground_state/solve.hpp"
+#include "orthowave/io/json.hpp"
+#include "orthowave/structure/error.hpp"
+
+namespace orthowave {
+namespace {
+
+/// Written by the first release from result_v1.toml.
+const std::filesystem::path version_1 = TEST_DATA "/result_v1.h5";
+
+struct ScratchFile {
+  ~ScratchFile() { std::filesystem::remove(path); }
+  std::filesystem::path path =
+      std::filesystem::temp_directory_path() / ("orthowave-" + std::to_string(getpid()) + ".h5");
+};
+
+}  // namespace
+
+TEST_CASE("a file of format version 1 opens whole, and its orbitals have its energy") {
+  const StoredResult stored = read_result(version_1);
+  CHECK_THAT(stored.input_text, Catch::Contains("Li 0 0 0"));
+  CHECK(stored.state.blocks.size() == 4);
+  CHECK(stored.state.history.back().energy == stored.state.energy.total());
+  const GroundState again = solve(stored.calculation, {.forces = true}, {.guess = &stored.state});
+  CHECK(again.iterations == 0);
+  CHECK(again.energy.total() == Approx(stored.state.energy.total()).epsilon(1e-10));
+  CHECK((again.density - stored.state.density).abs().maxCoeff() < 1e-9);
+  CHECK((*again.forces - *stored.state.forces).norm() < 1e-8);
+}
+
+TEST_CASE("a result is read back as it was written") {
+  const StoredResult first = read_result(version_1);
+  const ScratchFile file;
+  write_result(file.path, first.calculation, first.state, first.input_text);
+  const StoredResult second = read_result(file.path);
+  CHECK(json_of(second.state) == json_of(first.state));
+  CHECK(second.state.blocks.back().coefficients == first.state.blocks.back().coefficients);
+  CHECK(second.state.blocks.back().miller == first.state.blocks.back().miller);
+}
+
+TEST_CASE("a damaged result is refused or unharmed, never misread") {
+  std::ifstream source(version_1, std::ios::binary);
+  const std::string whole(std::istreambuf_iterator<char>(source), {});
+  const GroundState expected = read_result(version_1).state;
+  const ScratchFile file;
+  std::mt19937 random(1);
+  int refused = 0;
+  for (int trial = 0; trial < 30; ++trial) {
+    std::string bytes = whole;
+    const std::size_t place = random() % bytes.size();
+    bytes[place] ^= 0x10;
+    std::ofstream(file.path, std::ios::binary) << (trial % 5 == 0 ? bytes.substr(0, place) : bytes);
+    try {
+      const GroundState state = read_result(file.path).state;
+      CHECK(json_of(state) == json_of(expected));
+      CHECK(state.blocks[0].coefficients == expected.blocks[0].coefficients);
+    } catch (const InputError& error) {
+      CHECK_THAT(error.what(), Catch::StartsWith(file.path));
+      ++refused;
+    }
+  }
+  CHECK(refused > 15);
+}
+
+}  // namespace orthowave

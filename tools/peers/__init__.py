@@ -1,0 +1,1 @@
+"""Runs this project's decks through Orthowave, pw.x and ABINIT, with the same pseudopotentials."""
