@@ -1,6 +1,7 @@
 #include <catch2/catch.hpp>
 
 #include "orthowave/energy/ewald.hpp"
+#include "orthowave/energy/gga_table.hpp"
 #include "orthowave/energy/harmonics.hpp"
 #include "orthowave/energy/hartree.hpp"
 #include "orthowave/energy/lda_table.hpp"
@@ -64,6 +65,27 @@ TEST_CASE("the table of LDA exchange follows −(3ρ/π)^(1/3)") {
     const double energy = table.add_potential(density, potential);
     CHECK(potential == Approx(-std::cbrt(3 * density / pi)).epsilon(3e-7));
     CHECK(energy == Approx(-0.75 * density * std::cbrt(3 * density / pi)).epsilon(3e-7));
+  }
+}
+
+TEST_CASE("the table of PBE exchange follows its enhancement factor") {
+  const GgaTable table(Functional("gga_x_pbe", 1));
+  const auto exact = [](double rho, double sigma) {
+    const double s2 = sigma / (4 * std::pow(3 * pi * pi * rho, 2.0 / 3) * rho * rho);
+    return -0.75 * rho * std::cbrt(3 * rho / pi) *
+           (1.804 - 0.804 / (1 + 0.2195149727645171 * s2 / 0.804));
+  };
+  for (int step = 0; step < 100; ++step) {
+    const double rho = 1e-5 * std::pow(1.15, step);
+    const double sigma = rho * rho * (0.1 + step % 17);
+    const GgaTable::Point point = table(rho, sigma);
+    CHECK(point.energy == Approx(exact(rho, sigma)).epsilon(2e-6));
+    CHECK(rho * point.by_rho == Approx(test::derivative([&](double t) {
+                                  return exact(rho * (1 + t), sigma);
+                                })).epsilon(1e-5));
+    CHECK(sigma * point.by_sigma == Approx(test::derivative([&](double t) {
+                                      return exact(rho, sigma * (1 + t));
+                                    })).epsilon(1e-4));
   }
 }
 

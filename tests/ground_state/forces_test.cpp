@@ -8,13 +8,12 @@
 namespace orthowave {
 namespace {
 
-
-
 void check_forces(const Calculation& calculation) {
   const GroundState state = solve(calculation, {.tolerance = 1e-7, .gap = false, .forces = true});
   REQUIRE(state.converged());
   std::srand(2);
-  const Eigen::Matrix3Xd direction = Eigen::Matrix3Xd::Random(3, state.forces->cols()).eval().normalized();
+  const Eigen::Matrix3Xd direction =
+      Eigen::Matrix3Xd::Random(3, state.forces->cols()).eval().normalized();
   const auto energy = [&](double t) {
     Calculation moved = calculation;
     for (Eigen::Index a = 0; a < direction.cols(); ++a)

@@ -72,8 +72,8 @@ TEST_CASE("an isolated ion's energy has no 1/L tail") {
     ion.structure.cell = Cell(side * Matrix3::Identity());
     return converged_energy(ion, {.tolerance = 1e-4, .gap = false});
   };
-  // Between periodic boxes of these sizes the difference is 1.42·(1/16 − 1/22) = 0.024.
-  CHECK(energy_in(16) == about(energy_in(22), 2e-5));
+  // Between periodic boxes of these sizes the difference is 1.42·(1/22 − 1/28) = 0.014.
+  CHECK(energy_in(22) == about(energy_in(28), 1e-5));
 }
 
 }  // namespace orthowave

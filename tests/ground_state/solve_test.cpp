@@ -78,6 +78,7 @@ TEST_CASE("orbitals become complex when a filled level lies above an empty one")
 
 TEST_CASE("bands are added until the last is empty, unless their number is given") {
   Calculation hot = tiny("Al 0 0 0", "electrons = {smearing = 'fermi-dirac', width = 0.08}");
+  hot.basis.ecut = 5;
   const GroundState automatic = solve(hot, {.tolerance = 1e-4});
   CHECK(automatic.converged());
   CHECK(automatic.blocks[0].occupations.minCoeff() < 2e-4);

@@ -11,8 +11,8 @@ TEST_CASE("threaded BLAS products equal the plain sums, whatever the shape") {
       GENERATE(std::pair{1, 1}, std::pair{5, 0}, std::pair{4500, 3}, std::pair{90, 70});
   std::srand(n);
   const Matrix<Complex> a = Matrix<Complex>::Random(n, p);
-  const Matrix<Complex> b =
-      Eigen::VectorXd::Random(n).asDiagonal() * a;  // so that A*B is Hermitian
+  const Eigen::VectorXd weights = Eigen::VectorXd::Random(n);
+  const Matrix<Complex> b = weights.asDiagonal() * a;  // so that A*B is Hermitian
   const Matrix<Complex> expected = a.adjoint().lazyProduct(b);
   const RowAlgebra<Complex> algebra;
   CHECK((algebra.overlap(a, b) - expected).norm() < 1e-10);

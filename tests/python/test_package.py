@@ -79,7 +79,7 @@ def test_bfgs_relaxes_water_and_orbitals_are_reused():
 
 def endless_ground_state():
     water = molecule("H2O", vacuum=4, pbc=True)
-    Orthowave(method="scf", tolerance=1e-30, max_iterations=10**6, ecut=200).get_forces(water)
+    Orthowave(method="scf", tolerance=1e-16, max_iterations=10**6, ecut=200).get_forces(water)
 
 
 def endless_correlation():

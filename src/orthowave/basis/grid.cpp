@@ -19,6 +19,11 @@ bool has_small_factors(int size) {
 
 }  // namespace
 
+int fast_fft_size(int least) {
+  while (!has_small_factors(least)) ++least;
+  return least;
+}
+
 double Grid::integral(const Eigen::Ref<const Field>& a, const Eigen::Ref<const Field>& b) const {
   return volume_element() * parallel_sum(size(), light_work, [&](Range part) {
            return (a.segment(part.first, part.size) * b.segment(part.first, part.size)).sum();
@@ -34,8 +39,8 @@ GridShape default_grid(const Cell& cell, double ecut) {
           "the grid would need {:.3g} points along one axis: check the units of the cell and ecut",
           least));
     }
-    shape[axis] = static_cast<int>(least) + 1;
-    while (!has_small_factors(shape[axis])) ++shape[axis];
+    // On an odd size that only just suffices, ABINIT would cut the density's sphere short.
+    shape[axis] = fast_fft_size(2 * (static_cast<int>(least / 2) + 1));
   }
   return shape;
 }

@@ -32,7 +32,10 @@ struct Grid {
   double integral(const Eigen::Ref<const Field>& a, const Eigen::Ref<const Field>& b) const;
 };
 
-/// The smallest sizes with factors 2, 3 and 5 that hold the density, |G| ≤ 2√(2·ecut), without
+/// The next size whose only factors are 2, 3 and 5.
+int fast_fft_size(int least);
+
+/// The smallest fast sizes that hold the density, |G| ≤ 2√(2·ecut), without
 /// aliasing. Throws InputError if they are beyond any machine.
 GridShape default_grid(const Cell& cell, double ecut);
 

@@ -25,7 +25,8 @@ Components derivative_of(const FieldBasis& basis, const Components& f, int axis)
 ExchangeCorrelation::ExchangeCorrelation(const FieldBasis& basis, const Ions& ions,
                                          const std::string& name, int spins, Communicator ranks)
     : basis_(basis), ranks_(std::move(ranks)), atoms_(ions.count()), functional_(name, spins) {
-  if (spins == 1 && !functional_.uses_gradient()) table_.emplace(functional_);
+  if (spins == 1 && !functional_.uses_gradient()) lda_table_.emplace(functional_);
+  if (spins == 1 && functional_.uses_gradient()) gga_table_.emplace(functional_);
   if (functional_.uses_gradient()) gradient_.resize(basis.grid().size(), 3 * spins);
   const auto has_core = [](const auto& entry) { return !entry.second.core_density.empty(); };
   if (std::ranges::any_of(ions.species(), has_core)) {
@@ -37,19 +38,42 @@ ExchangeCorrelation::ExchangeCorrelation(const FieldBasis& basis, const Ions& io
 
 double ExchangeCorrelation::add_potential(const SpinField& density, SpinField& potential,
                                           Precision precision) const {
-  const bool tabulated = table_ && precision == Precision::single;
-  return basis_.grid().volume_element() *
-         (tabulated ? from_table(density, potential) : from_libxc(density, potential));
+  const double volume = basis_.grid().volume_element();
+  if (precision == Precision::single && lda_table_)
+    return volume * from_lda_table(density, potential);
+  if (precision == Precision::single && gga_table_)
+    return volume * from_gga_table(density, potential);
+  return volume * from_libxc(density, potential);
 }
 
-double ExchangeCorrelation::from_table(const SpinField& density, SpinField& potential) const {
+double ExchangeCorrelation::from_lda_table(const SpinField& density, SpinField& potential) const {
   return parallel_sum(density.rows(), light_work, [&](Range points) {
     double energy = 0;
     for (Index i = points.first; i < points.end(); ++i) {
-      energy += table_->add_potential(density(i) + (core_ ? core_density_[i] : 0), potential(i));
+      energy +=
+          lda_table_->add_potential(density(i) + (core_ ? core_density_[i] : 0), potential(i));
     }
     return energy;
   });
+}
+
+double ExchangeCorrelation::from_gga_table(const SpinField& density, SpinField& potential) const {
+  fill_gradient(density);
+  const double total = parallel_sum(density.rows(), light_work, [&](Range points) {
+    double energy = 0;
+    for (Index i = points.first; i < points.end(); ++i) {
+      const double rho = density(i) + (core_ ? core_density_[i] : 0);
+      auto slope = gradient_.block<1, 3>(i, 0);
+      const auto point =
+          rho > vacuum_density ? (*gga_table_)(rho, slope.square().sum()) : GgaTable::Point();
+      energy += point.energy;
+      potential(i) += point.by_rho;
+      slope *= 2 * point.by_sigma;
+    }
+    return energy;
+  });
+  subtract_divergence(potential);
+  return total;
 }
 
 double ExchangeCorrelation::from_libxc(const SpinField& density, SpinField& potential) const {
@@ -119,7 +143,8 @@ double ExchangeCorrelation::evaluate_points(const SpinField& density, Range poin
 }
 
 void ExchangeCorrelation::fill_gradient(const SpinField& density) const {
-  gradient_ = 0;
+  parallel_ranges(gradient_.rows(), light_work,
+                  [&](Range part) { gradient_.middleRows(part.first, part.size) = 0; });
   for (Index s = 0; s < density.cols(); ++s) {
     const Components total =
         core_ ? basis_.analyze(density.col(s) + core_density_) : basis_.analyze(density.col(s));

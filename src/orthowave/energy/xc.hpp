@@ -8,6 +8,7 @@
 
 #include "orthowave/energy/atomic_field.hpp"
 #include "orthowave/energy/functional.hpp"
+#include "orthowave/energy/gga_table.hpp"
 #include "orthowave/energy/lda_table.hpp"
 #include "orthowave/parallel/communicator.hpp"
 
@@ -30,7 +31,8 @@ class ExchangeCorrelation {
   Matrix3 stress(const SpinField& density) const;
 
  private:
-  double from_table(const SpinField& density, SpinField& potential) const;
+  double from_lda_table(const SpinField& density, SpinField& potential) const;
+  double from_gga_table(const SpinField& density, SpinField& potential) const;
   double from_libxc(const SpinField& density, SpinField& potential) const;
   double evaluate_points(const SpinField& density, Range points, SpinField& potential) const;
   void fill_gradient(const SpinField& density) const;
@@ -40,10 +42,11 @@ class ExchangeCorrelation {
   Communicator ranks_;
   int atoms_;
   Functional functional_;
-  std::optional<LdaTable> table_;
+  std::optional<LdaTable> lda_table_;
+  std::optional<GgaTable> gga_table_;
   std::optional<AtomicField> core_;
   Field core_density_;  // of each spin; empty without model cores
-  // Column 3·spin + axis. It holds ∇ρ, which evaluate_points replaces by ∂e/∂∇ρ.
+  // Column 3·spin + axis. It holds ∇ρ, which an evaluation replaces by ∂e/∂∇ρ.
   mutable Eigen::ArrayXXd gradient_;
 };
 

@@ -68,7 +68,7 @@ stiefel::Result<Positions> descend_ions(EnergySurface& surface, Positions start,
   solver.stress = false;
   const auto energy = [&](const Positions& positions, Positions& gradient) {
     const double force = path.frames.empty() ? 1 : path.frames.back().largest_force;
-    solver.tolerance = std::max(limit / 6, std::min(force / 100, 1e-3));
+    solver.tolerance = std::max(limit / 6, std::min(force / 50, 1e-3));
     const Frame& frame = surface.visit(positions, solver);
     gradient = -free_forces(frame.structure, frame.forces);
     return frame.energy;

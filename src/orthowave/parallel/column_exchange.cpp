@@ -9,7 +9,7 @@ template <class Scalar>
 ColumnExchange<Scalar>::ColumnExchange(Communicator ranks, std::vector<Range> rows)
     : ranks_(std::move(ranks)),
       rows_(std::move(rows)),
-      batch_(static_cast<Index>(ranks_.max(4 * thread_count()))) {}
+      threads_(static_cast<Index>(ranks_.max(thread_count()))) {}
 
 template <class Scalar>
 void ColumnExchange<Scalar>::run(const View<Scalar>& x, const Work& work, Columns<Scalar> y) {
@@ -17,10 +17,16 @@ void ColumnExchange<Scalar>::run(const View<Scalar>& x, const Work& work, Column
   if (size == 1) return work(0, x, y);
 
   const bool returns = y.cols() > 0;
-  for (Matrix<Scalar>* buffer : {&packed_, &in_, &out_}) buffer->resize(rows_.back().end(), batch_);
+  // Each batch makes the ranks wait for each other, and a larger one takes more memory.
+  constexpr Index batches = 4;
+  const Index batch = 2 * threads_ * (1 + (x.cols() - 1) / (2 * threads_ * size * batches));
+  if (whole_.cols() < batch) {
+    packed_.resize(rows_.back().end(), batch);
+    whole_.resizeLike(packed_);
+  }
 
-  for (Index first = 0; first < x.cols(); first += batch_ * size) {
-    const Index width = std::min(batch_ * size, x.cols() - first);
+  for (Index first = 0; first < x.cols(); first += batch * size) {
+    const Index width = std::min(batch * size, x.cols() - first);
     const auto columns_of = [&](int rank) {
       const Range pairs = share((width + 1) / 2, size, rank);
       return Range{2 * pairs.first, std::min(2 * pairs.end(), width) - 2 * pairs.first};
@@ -37,10 +43,10 @@ void ColumnExchange<Scalar>::run(const View<Scalar>& x, const Work& work, Column
     };
 
     ranks_.all_to_all(x.data() + first * x.rows(), by_rows, packed_.data(), by_columns);
-    for (const Range rows : rows_) in_.block(rows.first, 0, rows.size, mine.size) = piece(rows);
-    work(first + mine.first, in_.leftCols(mine.size), out_.leftCols(returns ? mine.size : 0));
+    for (const Range rows : rows_) whole_.block(rows.first, 0, rows.size, mine.size) = piece(rows);
+    work(first + mine.first, whole_.leftCols(mine.size), whole_.leftCols(returns ? mine.size : 0));
     if (!returns) continue;
-    for (const Range rows : rows_) piece(rows) = out_.block(rows.first, 0, rows.size, mine.size);
+    for (const Range rows : rows_) piece(rows) = whole_.block(rows.first, 0, rows.size, mine.size);
     ranks_.all_to_all(packed_.data(), by_columns, y.data() + first * y.rows(), by_rows);
   }
 }

@@ -13,22 +13,22 @@ namespace orthowave::detail {
 template <class Scalar>
 class ColumnExchange {
  public:
-  /// work(first, in, out) gets whole columns from number `first` on. `out` has no columns if the
-  /// caller wants no result.
+  /// work(first, in, out) gets whole columns from number `first` on. `out` may be `in`; it has no
+  /// columns if the caller wants no result.
   using Work = std::function<void(Index first, const View<Scalar>& in, Columns<Scalar> out)>;
 
   /// rows[r] are the rows that rank r holds.
   ColumnExchange(Communicator ranks, std::vector<Range> rows);
 
   /// Runs `work` on every column of x, on some rank, and brings the results back into y. Columns
-  /// travel in small batches, in pairs, and always to the same rank.
+  /// travel in a few batches, in pairs, and always to the same rank.
   void run(const View<Scalar>& x, const Work& work, Columns<Scalar> y);
 
  private:
   Communicator ranks_;
   std::vector<Range> rows_;
-  Index batch_;  // columns that a rank takes at a time
-  Matrix<Scalar> packed_, in_, out_;
+  Index threads_;  // of the rank that has the most
+  Matrix<Scalar> packed_, whole_;
 };
 
 }  // namespace orthowave::detail

@@ -8,4 +8,7 @@ double memory_limit();
 
 int core_count();
 
+/// Gives freed memory back to the system, where the allocator would hold on to it.
+void release_freed_memory();
+
 }  // namespace orthowave::detail

@@ -1,6 +1,7 @@
 // The variables of the minimization.
 #pragma once
 
+#include <algorithm>
 #include <utility>
 
 #include "orthowave/energy/hamiltonian.hpp"
@@ -18,6 +19,14 @@ struct Orbitals {
 template <class Scalar>
 Matrix<Scalar> diagonal_matrix(const Eigen::ArrayXd& values) {
   return values.matrix().cast<Scalar>().asDiagonal();
+}
+
+/// Of any block of any group.
+template <class Scalar>
+Index most_columns(const Blocks& blocks, const Orbitals<Scalar>& point) {
+  Index most = 0;
+  for (const Matrix<Scalar>& x : point.x) most = std::max(most, x.cols());
+  return static_cast<Index>(blocks.world().max(static_cast<double>(most)));
 }
 
 /// Frees each block as soon as it is converted.

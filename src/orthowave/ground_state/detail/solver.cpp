@@ -9,6 +9,7 @@
 #include "orthowave/ground_state/detail/spare_bands.hpp"
 #include "orthowave/ground_state/detail/start.hpp"
 #include "orthowave/ground_state/detail/summary.hpp"
+#include "orthowave/parallel/machine.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -85,6 +86,7 @@ GroundState Solver::stage(Orbitals<Scalar> point) {
         return finish(energy, point, static_cast<Termination>(reason));
     }
   }
+  if (outline_.plane_waves * filling_.orbitals.front() > 1'000'000) release_freed_memory();
   if (reason != Pause::go_complex)
     return stage(convert<DoubleOf<Scalar>>(system_.blocks, std::move(point)));
 
@@ -183,7 +185,8 @@ std::optional<Solver::Pause> Solver::review(KohnSham<Scalar>& energy,
   if (filling_.smeared() && !interrupted_ && residual <= std::max(target, rough_residual)) {
     const bool lacking =
         energy.occupations().highest_band > negligible_occupation && !calculation_.electrons.bands;
-    if (last_check_ < 0 || (lacking && iterations > last_check_ + (scf_ ? 0 : 5)))
+    const bool due = iterations > last_check_ + (scf_ ? 0 : 5);
+    if (last_check_ < 0 || (lacking && due && most_columns(system_.blocks, point) < most_bands()))
       return Pause::spare_bands;
   }
   if (residual <= target) return Pause::converged;

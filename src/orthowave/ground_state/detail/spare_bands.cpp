@@ -48,17 +48,12 @@ template <class Scalar>
 double renew_spare_bands(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, Index most,
                          std::uint64_t seed) {
   const Blocks& blocks = energy.blocks();
-  const auto largest = [&](const auto& count) {
-    Index found = 0;
-    for (Index b = 0; b < blocks.size(); ++b) found = std::max<Index>(found, count(b));
-    return static_cast<Index>(blocks.world().max(static_cast<double>(found)));
-  };
   diagonalize(energy, point);
   BlockValues levels;
   for (const Matrix<Scalar>& eta : point.levels)
     levels.emplace_back(eta.diagonal().real().template cast<double>());
 
-  const Index before = largest([&](Index b) { return levels[b].size(); });
+  const Index before = most_columns(blocks, point);
   const Index extra = 2 + before / 8;
   Index wanted = before;
   double applications = 0;
@@ -66,10 +61,12 @@ double renew_spare_bands(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, Inde
     applications += blocks.sum(
         [&](Index b) { return widen(energy, b, extra, seed + found, point.x[b], levels[b]); });
     // With a margin, since the levels have yet to settle.
-    const Index needed =
-        1 + largest([&](Index b) {
-          return (occupations_at(energy, b, levels[b]) > negligible_occupation / 3).count();
-        });
+    Index in_use = 0;
+    for (Index b = 0; b < blocks.size(); ++b) {
+      in_use = std::max(in_use,
+                        (occupations_at(energy, b, levels[b]) > negligible_occupation / 3).count());
+    }
+    const auto needed = 1 + static_cast<Index>(blocks.world().max(static_cast<double>(in_use)));
     wanted = std::max(before, std::min(needed, most));
   }
 

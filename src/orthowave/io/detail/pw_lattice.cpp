@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "orthowave/basis/grid.hpp"
 #include "orthowave/io/limits.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/units.hpp"
@@ -68,13 +69,6 @@ int largest_miller_index(const Cell& cell, int axis, double radius) {
   return index;
 }
 
-bool has_only_factors_2_3_5(int size) {
-  for (const int factor : {2, 3, 5}) {
-    while (size % factor == 0) size /= factor;
-  }
-  return size == 1;
-}
-
 }  // namespace
 
 std::optional<Matrix3> bravais_lattice(int ibrav, const LatticeShape& shape) {
@@ -131,8 +125,7 @@ std::vector<KPoint> unfold_by_lattice_symmetry(const Cell& cell,
 GridShape pw_density_grid(const Cell& cell, double cutoff) {
   GridShape grid{};
   for (int axis = 0; axis < 3; ++axis) {
-    grid[axis] = 2 * largest_miller_index(cell, axis, std::sqrt(2 * cutoff)) + 1;
-    while (!has_only_factors_2_3_5(grid[axis])) ++grid[axis];
+    grid[axis] = fast_fft_size(2 * largest_miller_index(cell, axis, std::sqrt(2 * cutoff)) + 1);
   }
   return grid;
 }
