@@ -3,9 +3,10 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
 endif()
 if(ORTHOWAVE_SANITIZERS)
   # Unoptimized, with assertions. That compiles fastest, and the tests run this way are small.
+  # The three checks left out would guard each member access in Eigen, and double the time.
   set(CMAKE_BUILD_TYPE "")
   set(ORTHOWAVE_PORTABLE ON)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize=null,alignment,vptr -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
 endif()
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)

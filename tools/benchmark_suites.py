@@ -104,10 +104,10 @@ def metals() -> Iterator[Row]:
 
 def relax() -> Iterator[Row]:
     def distances(positions: list[list[float]]) -> NDArray[np.float64]:
-        return BOHR * np.linalg.norm(np.array(positions)[:, None] - positions, axis=2)
+        return np.asarray(BOHR * np.linalg.norm(np.array(positions)[:, None] - positions, axis=2))
 
     for name, deck in decks(["relax/water", "relax/methane", "relax/o2"]):
-        mine = ours("relax", deck, "--threads", "2")
+        mine = ours("relax", deck, *LOOSE, "--threads", "2")
         theirs = run_espresso(Calculation(deck), force_tolerance=3e-4)
         found = distances(mine.json["positions"])
         geometries = len(re.findall("Total force", theirs.run.output))

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <cctype>
+#include <algorithm>
 
 #include "orthowave/io/cube.hpp"
 #include "orthowave/io/detail/on_root.hpp"
@@ -18,8 +18,9 @@ CubeRequest::CubeRequest(const std::string& argument) {
 
   const bool is_number = !what_.empty() && what_.size() < 7 && what_[0] != '0' &&
                          what_.find_first_not_of("0123456789") == std::string::npos;
-  const bool is_field = (what_ == "density" || what_ == "spin") && !down_;
-  if (path_.empty() || !(is_number || is_field || what_ == "homo" || what_ == "lumo")) {
+
+  if (path_.empty() ||
+      !(is_number || (is_field() && !down_) || what_ == "homo" || what_ == "lumo")) {
     throw InputError(
         fmt::format("--cube {}: write WHAT=FILE, where WHAT is density, spin, homo, lumo or an "
                     "orbital's number, "
@@ -28,9 +29,20 @@ CubeRequest::CubeRequest(const std::string& argument) {
   }
 }
 
-int CubeRequest::levels_needed(int filled) const {
-  if (what_ == "lumo") return filled + 1;
-  return std::isdigit(what_[0]) != 0 ? std::stoi(what_) : 0;
+int CubeRequest::orbital(int filled) const {
+  return what_ == "homo" ? filled : what_ == "lumo" ? filled + 1 : std::stoi(what_);
+}
+
+void CubeRequest::provide_for(const Plan& sizes, Electrons& electrons) const {
+  if (is_field()) return;
+  const int columns = down_ ? sizes.orbitals.back() : sizes.orbitals.front();
+  const bool smeared = electrons.width > 0;
+  const int needed = orbital(smeared ? 1 : columns);
+  if (needed == 0 || (smeared && needed > columns)) {
+    throw InputError(fmt::format("--cube {}: that spin has {} orbitals", what_, columns));
+  }
+  if (needed > electrons.bands.value_or(columns))
+    electrons.bands = std::max(needed, sizes.orbitals.front());
 }
 
 void CubeRequest::write(const GroundState& state, const Communicator& world) const {
@@ -44,8 +56,7 @@ void CubeRequest::write(const GroundState& state, const Communicator& world) con
     const int block = down_ && polarized ? static_cast<int>(state.blocks.size() / 2) : 0;
     const Eigen::ArrayXd occupations = state.blocks[block].occupations;
     const auto filled = static_cast<int>((occupations > (polarized ? 0.5 : 0.99)).count());
-    values = orbital_on_grid(state, block, (what_ == "homo" ? filled : levels_needed(filled)) - 1,
-                             world);
+    values = orbital_on_grid(state, block, orbital(filled) - 1, world);
   }
   detail::on_root(world, [&] { write_cube(path_, state, values, what_ + (down_ ? ":down" : "")); });
 }

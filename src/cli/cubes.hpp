@@ -5,6 +5,7 @@
 #include <string>
 
 #include "orthowave/ground_state/ground_state.hpp"
+#include "orthowave/ground_state/plan.hpp"
 
 namespace orthowave::cli {
 
@@ -15,11 +16,15 @@ class CubeRequest {
   explicit CubeRequest(const std::string& argument);
 
   const std::filesystem::path& path() const { return path_; }
-  /// The levels that each block needs for it, if `filled` are filled.
-  int levels_needed(int filled) const;
+  /// Asks for the empty levels that it needs. Throws InputError if its orbital cannot exist.
+  void provide_for(const Plan& sizes, Electrons& electrons) const;
   void write(const GroundState& state, const Communicator& world) const;
 
  private:
+  /// The orbital's number from 1, if `filled` are filled.
+  int orbital(int filled) const;
+  bool is_field() const { return what_ == "density" || what_ == "spin"; }
+
   std::string what_;
   bool down_ = false;
   std::filesystem::path path_;

@@ -17,10 +17,18 @@ void request_stop(int signal) {
   std::signal(signal, SIG_DFL);
 }
 
+bool same_file(const std::filesystem::path& a, const std::filesystem::path& b) {
+  const auto resolved = [](const auto& path) {
+    return std::filesystem::weakly_canonical(std::filesystem::absolute(path));
+  };
+  return !a.empty() && !b.empty() && resolved(a) == resolved(b);
+}
+
 }  // namespace
 
 Job::Job(const std::filesystem::path& path, const DeckFlags& flags, const Communicator& world)
-    : world_(world),
+    : input_(path),
+      world_(world),
       console_(world, flags.json),
       deck_(flags.read(path)),
       interval_(flags.checkpoint_interval) {
@@ -37,6 +45,8 @@ Job::Job(const std::filesystem::path& path, const DeckFlags& flags, const Commun
 bool Job::stop_requested(const Communicator& world) { return world.max(stop_signal) != 0; }
 
 void Job::will_write(const std::filesystem::path& path) const {
+  if (same_file(path, input_))
+    throw InputError(fmt::format("{}: writing it would destroy the input", path.string()));
   if (!path.empty()) detail::on_root(world_, [&] { detail::require_writable(path); });
 }
 
@@ -47,7 +57,7 @@ void Job::write(const std::filesystem::path& path, const std::string& text) cons
 void Job::read_restart() {
   if (deck_.restart.empty()) return;
   // So that one command line serves for a job's first run and all later ones.
-  if (deck_.restart == deck_.output &&
+  if (same_file(deck_.restart, deck_.output) &&
       world_.max(std::filesystem::exists(deck_.restart) ? 1 : 0) == 0) {
     return console_.progress(
         fmt::format("* {} does not exist yet: starting afresh\n", deck_.restart.string()));

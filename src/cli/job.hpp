@@ -44,6 +44,7 @@ class Job {
 
   void read_restart();
 
+  std::filesystem::path input_;
   Communicator world_;
   Console console_;
   Deck deck_;

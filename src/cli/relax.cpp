@@ -36,8 +36,15 @@ struct RelaxCommand {
     std::string trajectory;
     if (context.guess) {
       std::vector<Atom>& atoms = deck.calculation.structure.atoms;
-      for (std::size_t a = 0; a < atoms.size(); ++a)
-        atoms[a].position = context.guess->structure.atoms[a].position;
+      const Structure& stored = context.guess->structure;
+      for (std::size_t a = 0; a < atoms.size(); ++a) {
+        const Vector3 position = deck.calculation.structure.cell.vectors() *
+                                 stored.cell.fractional(stored.atoms[a].position);
+        for (int axis = 0; axis < 3; ++axis) {
+          if (!atoms[a].fixed[axis]) atoms[a].position[axis] = position[axis];
+        }
+      }
+      console.progress(fmt::format("* the free atoms start from {}\n", deck.restart.string()));
       if (world.is_root() && std::filesystem::exists(trajectory_path))
         trajectory = detail::read_text(trajectory_path);
     }
@@ -54,6 +61,7 @@ struct RelaxCommand {
     Relaxation path = relax(deck.calculation, deck.solver, deck.relax, context, on_frame);
     job.annotate(path.state);
     console.result(flags.json ? json_of(path) : detail::text_of(path));
+    path.state.status = path.status;
     job.save(path.state);
     if (!flags.report.empty()) job.write(flags.report, report_of(path, input, deck.text));
     return path.converged() ? 0 : not_converged;

@@ -33,10 +33,7 @@ struct RunCommand {
     const std::vector<CubeRequest> cubes(cube_arguments.begin(), cube_arguments.end());
     for (const CubeRequest& cube : cubes) {
       job.will_write(cube.path());
-      const int filled = job.sizes().orbitals.front();
-      const int needed = cube.levels_needed(filled);
-      if (needed > calculation.electrons.bands.value_or(filled))
-        calculation.electrons.bands = needed;
+      cube.provide_for(job.sizes(), calculation.electrons);
     }
     const std::string sizes = detail::text_of(calculation, job.sizes());
     if (dry_run) {

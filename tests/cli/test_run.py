@@ -47,6 +47,7 @@ def test_a_bare_geometry_is_isolated_and_its_dipole_points_to_the_cation(orthowa
         (H2, "fft_grid = [4000, 4000, 4000]", "memory"),
         (H2, '[model]\nxc = "mgga_x_scan"', "meta-GGA"),
         (H2, '[solver]\noutput = "no/such/folder.h5"', "cannot write"),
+        (H2, '[solver]\noutput = "./deck.toml"', "destroy the input"),
         (H2, '[solver]\nrestart = "deck.toml"', "not HDF5"),
     ],
 )
@@ -72,6 +73,13 @@ def test_ase_reads_the_cubes_back(orthowave):
         for name, power in zip(names, [1, 1, 2, 2], strict=True)
     ]
     assert integrals == pytest.approx([7, 1, 1, 1], abs=1e-4)
+
+
+def test_a_cube_keeps_a_molecule_at_the_origin_whole(orthowave):
+    orthowave("run", orthowave.deck("H 0 0 -0.7\nH 0 0 0.7", cell=12), "--cube", "density=a.cube")
+    density, atoms = read_cube_data(orthowave.folder / "a.cube")
+    assert atoms.get_distance(0, 1) == pytest.approx(1.4 * Bohr)
+    assert density[(density.shape[0] // 2,) * 3] > 0.9 * density.max()
 
 
 def test_compare_starts_both_methods_alike(orthowave):

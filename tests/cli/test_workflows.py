@@ -24,6 +24,13 @@ def test_a_relaxation_restarts_and_extends_its_trajectory(orthowave):
     assert np.abs(frames[-1].get_forces()).max() < 3e-4 * Hartree / Bohr
 
 
+def test_a_restart_leaves_fixed_atoms_where_the_deck_puts_them(orthowave):
+    orthowave("relax", orthowave.deck("H 0 0 0\nH 0 0 1.5"), "--output", "state.h5")
+    text = (orthowave.folder / orthowave.deck("H 0 0 0\nH 0 0 2.5")).read_text()
+    deck = orthowave.write("held.toml", text.replace("[basis]", "fixed = [1, 2]\n[basis]"))
+    assert orthowave.json("relax", deck, "--restart", "state.h5")["positions"][1] == [0, 0, 2.5]
+
+
 def test_the_cutoff_that_converge_names_meets_the_accuracy(orthowave):
     scan = orthowave.json(
         "converge", orthowave.deck("Mg 0 0 0", MAGNESIUM), "--from", 2, "--accuracy", 1e-4

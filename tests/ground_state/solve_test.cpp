@@ -109,6 +109,25 @@ TEST_CASE("an interrupted run goes on from its checkpoint or its result") {
                     Catch::Contains("other atoms"));
 }
 
+TEST_CASE("neither a guess nor a start without moments holds a run at a saddle point") {
+  const auto energy = [](const Calculation& calculation, const SolverOptions& options,
+                         const GroundState* guess) {
+    return solve(calculation, options, {.guess = guess}).energy.total();
+  };
+  const Calculation carbon = tiny("C 0 0 0");
+  const GroundState real = solve(carbon, {.orbitals = OrbitalField::real});
+  CHECK(energy(carbon, {.orbitals = OrbitalField::complex}, &real) < real.energy.total() - 1e-4);
+
+  const Calculation hydrogen =
+      tiny("H 0 0 0", "electrons = {smearing = 'gaussian', width = 1e-3, spin_polarized = true}");
+  CHECK(energy(hydrogen, {.method = Method::scf}, nullptr) ==
+        Approx(energy(tiny("H 0 0 0"), {}, nullptr)).epsilon(1e-9));
+
+  Calculation flipped = carbon;
+  flipped.structure.atoms[0].moment = 2;
+  CHECK_THROWS_WITH(energy(flipped, {}, &real), Catch::Contains("other starting moments"));
+}
+
 TEST_CASE("not converging is a status") {
   const Calculation helium = tiny("He 0 0 0");
   CHECK(solve(helium, {.max_iterations = 1}).status == Termination::iteration_limit);

@@ -40,6 +40,12 @@ TEST_CASE("a box leaves the same vacuum on every side") {
   CHECK(box.atoms[0].position == Vector3(4, 4, 4));
 }
 
+TEST_CASE("fragments far apart in a box stay as far apart") {
+  const Structure pair = boxed({{2, {0, 0, 0}}, {2, {30, 0, 0}}}, 7);
+  const auto positions = positions_in_cell(pair, vacuum_corner(pair));
+  CHECK((positions[0] - positions[1]).norm() == Approx(30));
+}
+
 TEST_CASE("a molecule split by the cell's faces is put together") {
   const Structure split{Cell(10 * Matrix3::Identity()), {{1, {0.5, 3, 3}}, {1, {9.5, 3, 3}}}};
   const auto positions = positions_in_cell(split, vacuum_corner(split));

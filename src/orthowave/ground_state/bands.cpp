@@ -7,6 +7,7 @@
 #include "orthowave/ground_state/detail/lobpcg.hpp"
 #include "orthowave/ground_state/detail/smearing.hpp"
 #include "orthowave/ground_state/detail/start.hpp"
+#include "orthowave/ground_state/plan.hpp"
 #include "orthowave/structure/error.hpp"
 
 namespace orthowave {
@@ -52,6 +53,11 @@ Bands band_energies(const Calculation& calculation, const GroundState& state,
                     const Communicator& ranks) {
   if (count < 1 || count > state.plane_waves)
     throw InputError("the number of bands is out of range");
+  const auto off_gamma = [](const KPoint& point) { return !point.k.isZero(0); };
+  if (calculation.model.boundary == Boundary::isolated && std::ranges::any_of(kpoints, off_gamma)) {
+    throw InputError("an isolated system has levels only at Γ");
+  }
+  const detail::ScopedThreads threads(plan(calculation, {}, ranks).threads);
   const auto spins = static_cast<int>(state.density.cols());
   Bands bands{kpoints, std::vector<Eigen::MatrixXd>(spins, Eigen::MatrixXd(count, kpoints.size()))};
 

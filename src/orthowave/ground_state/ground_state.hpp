@@ -72,9 +72,9 @@ struct GroundState {
   Eigen::ArrayXXd density;
 
   double electrons = 0;
-  double magnetization = 0;  ///< spin-up less spin-down electrons
-  std::optional<double>
-      fermi_level;  ///< with smearing; that of spin up if the spins have their own
+  double magnetization = 0;                ///< spin-up less spin-down electrons
+  std::optional<double> fermi_level;       ///< with smearing
+  std::optional<double> fermi_level_down;  ///< if a multiplicity gives spin down its own
   /// With whole occupations: the lowest empty level less the highest filled one of the same spin.
   std::optional<double> gap;
   /// About the centre of the ions' charge, for a system surrounded by vacuum.

@@ -79,9 +79,12 @@ double peak_bytes(const Plan& sizes, const Calculation& calculation, const Solve
   const int copies = (options.method == Method::scf ? 10 : 4 + 2 * pairs) + (smeared ? 2 : 0);
   const double fields = 4 + spins * (2 + sizes.threads + (uses_gradient ? 3 : 0) +
                                      (options.method == Method::scf ? 7 : 0));
+  // Empty levels take an eigensolver's nine arrays, and two complex copies.
+  const double empty =
+      smeared ? 0 : std::max(0, calculation.electrons.bands.value_or(0) - sizes.orbitals.back());
   constexpr double libraries = 40e6;
-  return libraries + copies * orbitals + column * projector_count(calculation) +
-         8 * fields * grid_points;
+  return libraries + copies * orbitals +
+         column * (13 * spins * empty + projector_count(calculation)) + 8 * fields * grid_points;
 }
 
 }  // namespace
@@ -115,7 +118,7 @@ Plan plan(const Calculation& calculation, const SolverOptions& options, const Co
   const double points = 1.0 * sizes.grid[0] * sizes.grid[1] * sizes.grid[2];
   sizes.bytes =
       peak_bytes(sizes, calculation, options, points, functional.uses_gradient(), ranks.size());
-  const double available = -ranks.max(-detail::memory_limit() / neighbours);
+  const double available = -ranks.max(-detail::memory_limit(neighbours));
   if (sizes.bytes > available || points > max_grid_points) {
     throw InputError(fmt::format(
         "the run needs about {:.3g} GB of memory for each process and {:.3g} grid points, but has "

@@ -27,6 +27,10 @@ void check_guess(const Calculation& calculation, const GroundState& guess) {
                           &Atom::element)) {
     refuse("they are for other atoms");
   }
+  if (!std::ranges::equal(guess.structure.atoms, calculation.structure.atoms, {}, &Atom::moment,
+                          &Atom::moment)) {
+    refuse("they come from other starting moments");
+  }
   const detail::Filling filling(calculation);
   if (std::abs(guess.electrons - filling.electrons()) > 1e-6) {
     refuse(fmt::format("they hold {:g} electrons, not {:g}", guess.electrons, filling.electrons()));

@@ -30,7 +30,8 @@ struct Context {
 GroundState solve(const Calculation& calculation, const SolverOptions& options = {},
                   const Context& context = {});
 
-/// Throws InputError if `guess` is for other atoms, electrons, spins or k-points, as `solve` would.
+/// Throws InputError if `guess` is for other atoms, moments, electrons, spins or k-points, as
+/// `solve` would.
 void check_guess(const Calculation& calculation, const GroundState& guess);
 
 }  // namespace orthowave

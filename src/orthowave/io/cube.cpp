@@ -6,6 +6,7 @@
 #include <complex>
 #include <iterator>
 
+#include "orthowave/basis/grid.hpp"
 #include "orthowave/basis/sphere_transform.hpp"
 #include "orthowave/io/detail/safe_file.hpp"
 #include "orthowave/structure/error.hpp"
@@ -21,20 +22,32 @@ void write_cube(const std::filesystem::path& path, const GroundState& state,
     fmt::format_to(out, " {:13.8f} {:13.8f} {:13.8f}\n", v[0], v[1], v[2]);
   };
   const Structure& structure = state.structure;
+  // The grid point at which the box begins.
+  const Eigen::Array3i size(state.grid[0], state.grid[1], state.grid[2]);
+  const Eigen::Array3d wanted = state.dipole ? vacuum_corner(structure) : Vector3::Zero();
+  const Eigen::Array3i first = (wanted * size.cast<double>()).round().cast<int>();
+  const Eigen::Array3d corner = first.cast<double>() / size.cast<double>();
   fmt::format_to(out, "{:5}", structure.atoms.size());
-  end_line(Vector3::Zero());
+  end_line(structure.cell.vectors() * corner.matrix());
   for (int axis = 0; axis < 3; ++axis) {
     fmt::format_to(out, "{:5}", state.grid[axis]);
     end_line(structure.cell.vectors().col(axis) / state.grid[axis]);
   }
-  const std::vector<Vector3> positions = positions_in_cell(structure, Vector3::Constant(-1e-9));
+  const std::vector<Vector3> positions = positions_in_cell(structure, corner - 1e-9);
   for (std::size_t a = 0; a < positions.size(); ++a) {
     fmt::format_to(out, "{0:5} {0:4}.000000", structure.atoms[a].element);
     end_line(positions[a]);
   }
+  const detail::Grid grid{structure.cell, state.grid};
   for (Eigen::Index i = 0; i < values.size(); ++i) {
-    const Eigen::Index place = i % state.grid[2] + 1;
-    fmt::format_to(out, " {:12.5E}{}", std::abs(values[i]) < 1e-99 ? 0 : values[i],
+    const Eigen::Array3i point = grid.point(i);
+    Eigen::Index source = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      source = source * size[axis] +
+               ((point[axis] + first[axis]) % size[axis] + size[axis]) % size[axis];
+    }
+    const int place = point[2] + 1;
+    fmt::format_to(out, " {:12.5E}{}", std::abs(values[source]) < 1e-99 ? 0 : values[source],
                    place % 6 == 0 || place == state.grid[2] ? "\n" : "");
   }
   detail::write_text_file(path, text);

@@ -76,6 +76,7 @@ Json state_object(const GroundState& state) {
       {"notes", state.notes}};
   if (state.gap) object["gap"] = *state.gap;
   if (state.fermi_level) object["fermi_level"] = *state.fermi_level;
+  if (state.fermi_level_down) object["fermi_level_down"] = *state.fermi_level_down;
   if (state.dipole) object["dipole"] = json_list(*state.dipole);
   if (state.forces) object["forces"] = json_columns(*state.forces);
   if (state.stress) object["stress"] = json_columns(*state.stress);

@@ -3,8 +3,8 @@
 
 namespace orthowave::detail {
 
-/// The least of the physical memory and of the limits on this process and its container, in bytes.
-double memory_limit();
+/// The bytes that this process can have, if `processes` share the machine and its control groups.
+double memory_limit(int processes);
 
 int core_count();
 

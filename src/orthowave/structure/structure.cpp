@@ -7,6 +7,7 @@
 
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/units.hpp"
 
 namespace orthowave {
 
@@ -41,13 +42,19 @@ Structure boxed(std::vector<Atom> atoms, double vacuum) {
 }
 
 Vector3 vacuum_corner(const Structure& structure) {
+  constexpr double ample_vacuum = 8;  // bohr: longer than any bond that a face could have cut
   Vector3 corner = Vector3::Zero();
   for (int axis = 0; axis < 3 && !structure.atoms.empty(); ++axis) {
     std::vector<double> places;
-    for (const Atom& atom : structure.atoms) {
-      const double place = structure.cell.fractional(atom.position)[axis];
-      places.push_back(place - std::floor(place));
-    }
+    for (const Atom& atom : structure.atoms)
+      places.push_back(structure.cell.fractional(atom.position)[axis]);
+    const auto [low, high] = std::ranges::minmax(places);
+    const double gap = 1 - (high - low);
+    corner[axis] = low - gap / 2;
+    const double height = 2 * pi / structure.cell.reciprocal().col(axis).norm();
+    if (gap > 0.5 || gap * height >= ample_vacuum) continue;
+
+    for (double& place : places) place -= std::floor(place);
     std::ranges::sort(places);
     double previous = places.back() - 1;
     double widest = 0;

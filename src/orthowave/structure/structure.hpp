@@ -27,7 +27,8 @@ void check_atoms(const Structure& structure);
 Structure boxed(std::vector<Atom> atoms, double vacuum);
 
 /// The fractional coordinates of the cell corner that puts the cell's faces in the middle of the
-/// widest atom-free gap along each axis.
+/// vacuum: around the atoms as they are written if that leaves room, and else in the widest
+/// atom-free gap along each axis.
 Vector3 vacuum_corner(const Structure& structure);
 
 /// Positions moved by lattice vectors into the cell whose corner is at fractional `corner`.

@@ -54,7 +54,7 @@ class Orthowave(Calculator):
         self._session = Session()
         self._box: NDArray[np.float64] | None = None
         self.report: dict[str, Any] = {}
-        super().__init__(**parameters)
+        super().__init__(**parameters)  # type: ignore[no-untyped-call]
 
     def calculate(
         self,
@@ -62,7 +62,7 @@ class Orthowave(Calculator):
         properties: Sequence[str] = ("energy",),
         system_changes: Sequence[str] = all_changes,
     ) -> None:
-        super().calculate(atoms, properties, system_changes)
+        super().calculate(atoms, properties, system_changes)  # type: ignore[no-untyped-call]
         if self.atoms is None:
             raise InputError("the calculator has no atoms")
         if "stress" in properties and not self.atoms.pbc.any():

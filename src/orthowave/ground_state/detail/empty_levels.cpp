@@ -108,7 +108,7 @@ void EmptyLevels::mix_into(const Blocks& blocks, Orbitals<std::complex<float>>& 
     for (Index n = 0; n < shares.size(); ++n)
       shares(n) = {0, scrambled(seed_ + n) % 2 == 0 ? 0.05F : -0.05F};
     RowAlgebra<Scalar>::add_product(vectors_[b].cast<Scalar>(), shares, point.x[b]);
-    add_noise<Scalar>(blocks[b], seed_, 1e-3, point.x[b]);
+    add_noise<Scalar>(blocks[b], seed_, symmetry_breaking_noise, point.x[b]);
   });
 }
 

@@ -82,11 +82,20 @@ Filling::Filling(const Calculation& calculation) {
     notes.push_back(fmt::format("the electron count ({:g}) is odd, so this is a doublet", count));
   }
   double moment = 0;
-  bool polarized = settings.spin_polarized || unpaired > 0;
+  bool has_moments = false;
   for (const Atom& atom : calculation.structure.atoms) {
     moment += atom.moment;
-    polarized |= atom.moment != 0;
+    has_moments |= atom.moment != 0;
   }
+  const bool polarized = settings.spin_polarized || unpaired > 0 || has_moments;
+  if (polarized && !unpaired && !has_moments) {
+    moment = std::min(count / 2,
+                      std::max(1.0, 0.5 * static_cast<double>(calculation.structure.atoms.size())));
+    notes.push_back(
+        fmt::format("no moments are given: the magnetization starts from {:g}", moment));
+  }
+  if (unpaired > 0 && moment < 0)
+    notes.emplace_back("the moments sum to less than zero, so up and down are swapped");
   if (polarized && settings.per_orbital == 1) {
     throw InputError("per_orbital = 1 is for unpolarized systems: remove multiplicity and moments");
   }

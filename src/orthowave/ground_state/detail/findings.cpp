@@ -73,7 +73,8 @@ void add_findings(const System& system, Boundary boundary, double highest_band,
                     "the cell or vacuum",
                     moments.edge_density));
   }
-  if (state.gap && *state.gap < 0.01) {
+  const bool barely_begun = !state.converged() && state.history.size() < 20;
+  if (state.gap && *state.gap < 0.01 && !barely_begun) {
     state.notes.push_back(
         fmt::format("warning: there is no gap to speak of ({:.1e} hartree), so whole occupations "
                     "are doubtful: try "

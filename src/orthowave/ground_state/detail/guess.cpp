@@ -1,6 +1,7 @@
 #include "orthowave/ground_state/detail/guess.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "orthowave/ground_state/detail/noise.hpp"
@@ -59,8 +60,11 @@ bool have_moved(const Structure& before, const Structure& now) {
 
 }  // namespace
 
-bool is_same_problem(const GroundState& guess, const System& system, double ecut) {
-  return guess.ecut == ecut &&
+bool is_same_problem(const GroundState& guess, const System& system, const Filling& filling,
+                     double ecut) {
+  const double excess = filling.counts.front() - filling.counts.back();
+  const bool same_spin = filling.one_fermi_level || std::abs(guess.magnetization - excess) < 1e-3;
+  return same_spin && guess.fermi_level.has_value() == filling.smeared() && guess.ecut == ecut &&
          guess.structure.cell.vectors().isApprox(system.grid.cell.vectors()) &&
          !have_moved(guess.structure, system.ions.structure());
 }

@@ -7,6 +7,9 @@
 
 namespace orthowave::detail {
 
+/// Without noise of about this norm, symmetry can hold an iteration at a saddle point.
+inline constexpr double symmetry_breaking_noise = 1e-3;
+
 /// SplitMix64's finalizer. A hash, unlike a generator, gives each rank its own rows directly.
 inline std::uint64_t scrambled(std::uint64_t bits) {
   bits += 0x9e3779b97f4a7c15U;

@@ -5,6 +5,7 @@
 
 #include "orthowave/ground_state/detail/findings.hpp"
 #include "orthowave/ground_state/detail/guess.hpp"
+#include "orthowave/ground_state/detail/noise.hpp"
 #include "orthowave/ground_state/detail/orbital_manifold.hpp"
 #include "orthowave/ground_state/detail/spare_bands.hpp"
 #include "orthowave/ground_state/detail/start.hpp"
@@ -65,12 +66,20 @@ GroundState Solver::begin() {
   const GroundState* guess = context_.guess;
   if (!guess) return stage<SingleOf<Wide>>({});
   if (wants_gap() && guess->gap.value_or(narrow_gap) < narrow_gap) direct_.expect_no_gap(empty_);
-  // Single precision, or new spare bands, would only spoil a guess that is good already.
-  if (guess->residual < 1e-4 && is_same_problem(*guess, system_, calculation_.basis.ecut)) {
+  // Single precision, noise or new spare bands would only spoil a guess that is good already.
+  const bool may_lie_lower =
+      is_complex<Wide> && guess->real_orbitals && guess->gap.value_or(0) <= 0;
+  if (guess->residual < 1e-4 && !may_lie_lower &&
+      is_same_problem(*guess, system_, filling_, calculation_.basis.ecut)) {
     last_check_ = 0;
     return stage(carry_over<Wide>(*guess, system_, filling_, calculation_));
   }
-  return stage(carry_over<SingleOf<Wide>>(*guess, system_, filling_, calculation_));
+  auto point = carry_over<SingleOf<Wide>>(*guess, system_, filling_, calculation_);
+  system_.blocks.for_each([&](Index b) {
+    add_noise<SingleOf<Wide>>(system_.blocks[b], options_.seed, symmetry_breaking_noise,
+                              point.x[b]);
+  });
+  return stage(std::move(point));
 }
 
 template <class Scalar>

@@ -19,6 +19,10 @@ SpinField atomic_density(const System& system, const Filling& filling) {
         std::clamp(ions.atoms()[atom].moment / ions.species_of(atom).valence, -0.95, 0.95);
   }
 
+  // A multiplicity puts the majority in spin up, whatever the sign of the moments.
+  if ((polarization * ions.charges()).sum() * (filling.counts.front() - filling.counts.back()) < 0)
+    polarization *= -1;
+
   SpinField density = SpinField::Zero(system.grid.size(), filling.spins());
   for (int spin = 0; spin < filling.spins(); ++spin) {
     Components sum = filling.spins() == 1 ? atoms.components()
@@ -53,8 +57,7 @@ RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& 
       image = {};
       RitzVectors<Scalar> lowest{algebra.product(basis, ritz.vectors.leftCols(count)),
                                  ritz.values.head(count)};
-      // Without noise, symmetry can hold the iteration at a saddle point.
-      add_noise<Scalar>(block, seed, 1e-3, lowest.x);
+      add_noise<Scalar>(block, seed, symmetry_breaking_noise, lowest.x);
       return lowest;
     }
     missing = (count - ritz.values.size()) * (round + 1);

@@ -33,6 +33,7 @@ void summarize(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
   state.orbitals =
       static_cast<int>(blocks.sum([&](Index b) { return static_cast<double>(point.x[b].cols()); }));
   if (filling.smeared()) state.fermi_level = energy.fermi_level(0);
+  if (filling.smeared() && !filling.one_fermi_level) state.fermi_level_down = energy.fermi_level(1);
 
   state.blocks.assign(blocks.total(), {});
   BlockValues levels(blocks.size());

@@ -54,6 +54,8 @@ std::string properties_of(const GroundState& state) {
                         *state.gap / units::electronvolt);
   if (state.fermi_level)
     text += fmt::format("Fermi level     {}\n", in_both_units(*state.fermi_level));
+  if (state.fermi_level_down)
+    text += fmt::format("  of spin down  {}\n", in_both_units(*state.fermi_level_down));
   if (state.density.cols() == 2)
     text += fmt::format("Magnetization   {:.4f}\n", state.magnetization);
   if (state.dipole) {

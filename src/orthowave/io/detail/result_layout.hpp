@@ -146,6 +146,7 @@ void describe(const Archive& archive, GroundState& state) {
   archive("electrons", state.electrons);
   archive("magnetization", state.magnetization);
   archive("fermi_level", state.fermi_level);
+  archive("fermi_level_down", state.fermi_level_down);
   archive("gap", state.gap);
   archive("dipole", state.dipole);
   archive("forces", state.forces);

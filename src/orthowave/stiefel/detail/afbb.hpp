@@ -161,14 +161,16 @@ class Afbb {
     const double change = std::abs(trial_value_ - now_.value);
     const double scale = std::max(std::abs(start_value_), std::abs(now_.value));
     if (change <= 100 * noise() + std::sqrt(M::epsilon) * scale) return;
-    contradicted_ = change > -100 * predicted &&
-                    change > 100 * norm(s) * (now_.gradient_norm + trial_norm_) &&
-                    norm(s) < 1e-2 * norm(x_);
+    const bool contradicted = change > -100 * predicted &&
+                              change > 100 * norm(s) * (now_.gradient_norm + trial_norm_) &&
+                              norm(s) < 1e-2 * norm(x_);
+    // One step may agree by chance, so it takes several to clear the gradient.
+    doubt_ = contradicted ? 5 : std::max(doubt_ - 1, 0);
   }
 
   Result<Point> finish(Status status) {
     Result<Point> result{now_, std::move(x_), status};
-    if (result.converged() && contradicted_) result.status = Status::line_search_failed;
+    if (result.converged() && doubt_ > 0) result.status = Status::line_search_failed;
     if (!result.converged() && status != Status::stopped && !line_search_.at_best()) {
       result.x = std::move(best_x_);
       result.value = best_.value;
@@ -192,8 +194,8 @@ class Afbb {
   double rows_ = 1;
   double start_value_ = 0;
   double record_ = 0;
-  bool contradicted_ = false;  // whether the last clear change of F defied the gradients
-  double model_step_ = 0;      // τ before bounds and backtracking
+  int doubt_ = 0;          // positive if a recent clear change of F defied the gradients
+  double model_step_ = 0;  // τ before bounds and backtracking
   double trial_value_ = 0;
   double trial_norm_ = 0;
   Point x_, gradient_, direction_, trial_, trial_gradient_, scratch_, best_x_;
