@@ -79,7 +79,8 @@ def test_a_cube_keeps_a_molecule_at_the_origin_whole(orthowave):
     orthowave("run", orthowave.deck("H 0 0 -0.7\nH 0 0 0.7", cell=12), "--cube", "density=a.cube")
     density, atoms = read_cube_data(orthowave.folder / "a.cube")
     assert atoms.get_distance(0, 1) == pytest.approx(1.4 * Bohr)
-    assert density[(density.shape[0] // 2,) * 3] > 0.9 * density.max()
+    peak = np.array(np.unravel_index(density.argmax(), density.shape)) / density.shape
+    assert peak @ atoms.cell == pytest.approx([6 * Bohr] * 3, abs=0.7 * Bohr)
 
 
 def test_compare_starts_both_methods_alike(orthowave):
