@@ -50,7 +50,14 @@ def installed(tmp_path_factory):
     def pip(*arguments):
         flags = "--no-deps", "--no-build-isolation", "--no-cache-dir"
         shell(
-            sys.executable, "-m", "pip", *arguments, *flags, CMAKE_ARGS=" ".join(OPTIONS), **cache
+            sys.executable,
+            "-m",
+            "pip",
+            *arguments,
+            *flags,
+            CXX="c++",
+            CMAKE_ARGS=" ".join(OPTIONS),
+            **cache,
         )
 
     pip("wheel", source, "--wheel-dir", place)
