@@ -161,8 +161,8 @@ class Afbb {
     const double change = std::abs(trial_value_ - now_.value);
     const double scale = std::max(std::abs(start_value_), std::abs(now_.value));
     if (change <= 100 * noise() + std::sqrt(M::epsilon) * scale) return;
-    const bool contradicted = change > -100 * predicted &&
-                              change > 100 * norm(s) * (now_.gradient_norm + trial_norm_) &&
+    const bool contradicted = change > -10 * predicted &&
+                              change > 10 * norm(s) * (now_.gradient_norm + trial_norm_) &&
                               norm(s) < 1e-2 * norm(x_);
     // One step may agree by chance, so it takes several to clear the gradient.
     doubt_ = contradicted ? 5 : std::max(doubt_ - 1, 0);
