@@ -10,7 +10,7 @@ option(ORTHOWAVE_PORTABLE "Build for any CPU of this architecture, not for this 
 option(ORTHOWAVE_PYTHON "Build the Python module" OFF)
 option(ORTHOWAVE_SANITIZERS "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(ORTHOWAVE_TESTS "Build the tests" OFF)
-option(ORTHOWAVE_UNITY "Compile each folder as one file: faster from scratch, slower after an edit" ON)
+option(ORTHOWAVE_UNITY "Compile many sources as one file: faster from scratch, slower after an edit" ON)
 option(ORTHOWAVE_WERROR "Treat compiler warnings as errors" OFF)
 
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")

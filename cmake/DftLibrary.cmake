@@ -3,12 +3,11 @@ include(Dependencies)
 add_library(orthowave_dft STATIC)
 add_library(orthowave::dft ALIAS orthowave_dft)
 orthowave_compile_settings(orthowave_dft)
-foreach(folder structure parallel pseudo basis energy ground_state io)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/src/orthowave/${folder}/*.cpp")
-  target_sources(orthowave_dft PRIVATE ${sources})
-  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
-endforeach()
-set_target_properties(orthowave_dft PROPERTIES UNITY_BUILD_MODE GROUP)
+# The longest come first, so that no core waits at the end. Only loops over grids repay -O3.
+orthowave_add_unit(orthowave_dft ground_state -O2 orthowave/ground_state/*.cpp)
+orthowave_add_unit(orthowave_dft energy -O3 orthowave/structure/*.cpp orthowave/parallel/*.cpp
+                   orthowave/pseudo/*.cpp orthowave/basis/*.cpp orthowave/energy/*.cpp)
+orthowave_add_unit(orthowave_dft io -O1 orthowave/io/*.cpp)
 include(Pseudopotentials)
 target_compile_options(orthowave_dft INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${ORTHOWAVE_CPU_FLAGS}>")
 # The library spreads work over threads itself.
@@ -19,9 +18,9 @@ if(MPI::MPI_C IN_LIST ORTHOWAVE_DEPENDENCIES)
 endif()
 target_link_libraries(orthowave_dft PUBLIC orthowave::stiefel PRIVATE ${ORTHOWAVE_DEPENDENCIES})
 
-file(GLOB sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/src/cli/*.cpp")
-add_executable(orthowave ${sources})
+add_executable(orthowave)
 orthowave_compile_settings(orthowave)
-# CLI11 is slow to compile, and nothing here is hot.
-target_compile_options(orthowave PRIVATE -O1)
-target_link_libraries(orthowave PRIVATE orthowave::dft CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+orthowave_add_unit(orthowave cli -O1 cli/*.cpp)
+# For the correlation problem. Eigen's own products would take longer to compile, and to run.
+target_compile_definitions(orthowave PRIVATE EIGEN_USE_BLAS)
+target_link_libraries(orthowave PRIVATE orthowave::dft orthowave::openblas CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)

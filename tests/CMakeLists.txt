@@ -2,7 +2,7 @@ find_package(Catch2 2.13 REQUIRED)
 
 # orthowave_add_tests(NAME LIBRARIES PATTERN…): the program test_NAME, from the files that match.
 function(orthowave_add_tests name libraries)
-  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
   add_executable(test_${name} ${sources})
   orthowave_compile_settings(test_${name})
   if(NOT ORTHOWAVE_SANITIZERS)

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "orthowave/io/cube.hpp"
-#include "orthowave/io/detail/on_root.hpp"
+#include "orthowave/io/text/on_root.hpp"
 
 namespace orthowave::cli {
 

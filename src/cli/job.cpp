@@ -2,9 +2,9 @@
 
 #include <csignal>
 
-#include "orthowave/io/detail/on_root.hpp"
-#include "orthowave/io/detail/safe_file.hpp"
 #include "orthowave/io/result_file.hpp"
+#include "orthowave/io/text/on_root.hpp"
+#include "orthowave/io/text/safe_file.hpp"
 
 namespace orthowave::cli {
 namespace {
@@ -32,14 +32,23 @@ Job::Job(const std::filesystem::path& path, const DeckFlags& flags, const Commun
       console_(world, flags.json),
       deck_(flags.read(path)),
       interval_(flags.checkpoint_interval) {
-  try {
-    sizes_ = plan(deck_.calculation, deck_.solver, world);
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", path.string(), error.what()));
-  }
-  sizes_.notes.insert(sizes_.notes.begin(), deck_.notes.begin(), deck_.notes.end());
+  replan();
   will_write(deck_.output);
   will_write(flags.report);
+}
+
+void Job::replan() {
+  try {
+    plan_.emplace(deck_.calculation, deck_.solver, world_);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", input_.string(), error.what()));
+  }
+}
+
+Plan Job::sizes() const {
+  Plan sizes = plan_->sizes;
+  sizes.notes.insert(sizes.notes.begin(), deck_.notes.begin(), deck_.notes.end());
+  return sizes;
 }
 
 bool Job::stop_requested(const Communicator& world) { return world.max(stop_signal) != 0; }
@@ -64,7 +73,7 @@ void Job::read_restart() {
   }
   guess_ = read_result(deck_.restart, world_).state;
   try {
-    check_guess(deck_.calculation, *guess_);
+    detail::check_guess(plan(), *guess_);
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", deck_.restart.string(), error.what()));
   }

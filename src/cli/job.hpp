@@ -7,8 +7,7 @@
 
 #include "cli/console.hpp"
 #include "cli/flags.hpp"
-#include "orthowave/ground_state/plan.hpp"
-#include "orthowave/ground_state/solve.hpp"
+#include "orthowave/ground_state/run_plan.hpp"
 
 namespace orthowave::cli {
 
@@ -21,7 +20,11 @@ class Job {
   static bool stop_requested(const Communicator& world);
 
   Deck& deck() { return deck_; }
-  const Plan& sizes() const { return sizes_; }
+  const detail::RunPlan& plan() const { return *plan_; }
+  /// With the deck's notes.
+  Plan sizes() const;
+  /// Plans again, after a change of the deck.
+  void replan();
   const Console& console() const { return console_; }
 
   /// Checks now that a file can be written later. An empty path asks for none.
@@ -48,7 +51,7 @@ class Job {
   Communicator world_;
   Console console_;
   Deck deck_;
-  Plan sizes_;
+  std::optional<detail::RunPlan> plan_;
   std::optional<GroundState> guess_;
   std::chrono::duration<double> interval_;
   Clock::time_point last_checkpoint_ = Clock::now();

@@ -1,10 +1,10 @@
 #include <catch2/catch.hpp>
 
-#include "orthowave/energy/ewald.hpp"
-#include "orthowave/energy/gga_table.hpp"
-#include "orthowave/energy/harmonics.hpp"
-#include "orthowave/energy/hartree.hpp"
-#include "orthowave/energy/lda_table.hpp"
+#include "orthowave/energy/atomic/harmonics.hpp"
+#include "orthowave/energy/coulomb.hpp"
+#include "orthowave/energy/terms/ewald.hpp"
+#include "orthowave/energy/xc/gga_table.hpp"
+#include "orthowave/energy/xc/lda_table.hpp"
 #include "orthowave/structure/error.hpp"
 #include "support.hpp"
 
@@ -31,7 +31,7 @@ TEST_CASE("an isolated Gaussian charge has the energy 1/(2√π·s) in any cell"
   const FieldBasis basis(grid, 5);
   Field potential = 0 * density;
   CHECK(
-      Hartree(basis, {cell, {{1, centre}}}, Boundary::isolated).add_potential(density, potential) ==
+      Coulomb(basis, {cell, {{1, centre}}}, Boundary::isolated).add_potential(density, potential) ==
       Approx(1 / (2 * std::sqrt(pi))).epsilon(1e-7));
 }
 

@@ -6,7 +6,7 @@ set(library "${PROJECT_SOURCE_DIR}/src/orthowave")
 
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET fmt hdf5 libxc tomlplusplus zlib)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET fmt hdf5 libxc openblas tomlplusplus zlib)
 
 set(CMAKE_CXX_STANDARD 20)
 add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS
@@ -14,10 +14,10 @@ add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS
 add_link_options(-fsanitize=fuzzer,address,undefined)
 
 file(GLOB_RECURSE numerics "${library}/structure/*.cpp" "${library}/pseudo/*.cpp")
-file(GLOB readers CONFIGURE_DEPENDS "${library}/io/*.cpp" "${library}/io/detail/*.cpp")
-list(FILTER readers INCLUDE REGEX
-  "/(deck|deck_draft|geometry|pseudopotentials|text|lines|spelling|namelist|functional_names|(matrix|parse|toml|upf|pw)_[a-z0-9_]+)\\.cpp$")
-add_library(orthowave_dft STATIC ${numerics} "${library}/basis/settings.cpp" ${readers})
+file(GLOB_RECURSE readers CONFIGURE_DEPENDS "${library}/io/*.cpp")
+list(FILTER readers EXCLUDE REGEX "/io/(results/|report/|version)")
+add_library(orthowave_dft STATIC ${numerics} "${library}/basis/settings.cpp"
+            "${library}/parallel/lapack.cpp" ${readers})
 set_source_files_properties(${numerics} PROPERTIES UNITY_GROUP numerics)
 set_source_files_properties(${readers} PROPERTIES UNITY_GROUP readers)
 set_target_properties(orthowave_dft PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)

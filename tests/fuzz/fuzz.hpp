@@ -4,13 +4,13 @@
 #include <cstdint>
 #include <string>
 
-#include "orthowave/io/detail/text.hpp"
+#include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
 
 /// Each target defines this. The text has been through decode_text, as a file's would have.
 void read_input(const std::string& text);
 
-/// Inputs name other files. The fuzzer is kept to those in its working folder, tests/data.
+/// Inputs name other files. The fuzzer is kept to those in its working folder, tests/data/inputs.
 inline bool may_leave_folder(const std::string& text) {
   for (std::size_t at = 0; (at = text.find('/', at)) != std::string::npos; ++at) {
     if (at + 1 < text.size() &&

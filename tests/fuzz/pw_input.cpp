@@ -1,5 +1,5 @@
 #include "fuzz.hpp"
-#include "orthowave/io/detail/deck_draft.hpp"
+#include "orthowave/io/decks/deck_draft.hpp"
 
 void read_input(const std::string& text) {
   using namespace orthowave::detail;

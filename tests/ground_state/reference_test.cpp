@@ -1,4 +1,4 @@
-// The answers are other programs'. tools/make_references.py shows how they were obtained.
+// The answers are other programs'. benchmarks/make_references.py shows how they were obtained.
 #include <catch2/catch.hpp>
 #include <fstream>
 #include <nlohmann/json.hpp>

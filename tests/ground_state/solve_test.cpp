@@ -4,7 +4,7 @@
 #include <catch2/catch.hpp>
 
 #include "orthowave/ground_state/bands.hpp"
-#include "orthowave/ground_state/detail/smearing.hpp"
+#include "orthowave/ground_state/objective/smearing.hpp"
 #include "orthowave/structure/units.hpp"
 #include "support.hpp"
 

@@ -1,9 +1,9 @@
 // Whatever is done to a file, a reader accepts it or names it in an InputError.
 #include <random>
 
-#include "orthowave/io/detail/text.hpp"
+#include "io/reader_support.hpp"
 #include "orthowave/io/pseudopotentials.hpp"
-#include "reader_support.hpp"
+#include "orthowave/io/text/text.hpp"
 
 using namespace orthowave;
 using namespace reader_test;

@@ -12,7 +12,7 @@
 
 namespace reader_test {
 
-inline const std::filesystem::path data = TEST_DATA;
+inline const std::filesystem::path data = TEST_DATA "/inputs";
 
 /// A folder that goes away with this object.
 class Folder {

@@ -8,7 +8,7 @@
 #include <string>
 #include <utility>
 
-#include "orthowave/ground_state/solve.hpp"
+#include "orthowave/ground_state/run_plan.hpp"
 #include "orthowave/io/deck.hpp"
 #include "orthowave/io/json.hpp"
 #include "orthowave/io/version.hpp"
@@ -38,16 +38,16 @@ class Session {
     Deck deck = parse_deck(text, path);
     std::vector<Atom>& atoms = deck.calculation.structure.atoms;
     for (std::size_t a = 0; a < moments.size(); ++a) atoms.at(a).moment = moments[a];
+    const detail::RunPlan plan(std::move(deck.calculation), deck.solver, {});
     try {
-      if (last_) check_guess(deck.calculation, *last_);
+      if (last_) detail::check_guess(plan, *last_);
     } catch (const InputError&) {
       last_.reset();
     }
     const auto on_step = [](const Step& /*step*/) {
       return check_signals() ? Request::proceed : Request::stop;
     };
-    last_ = solve(deck.calculation, deck.solver,
-                  {.guess = last_ ? &*last_ : nullptr, .on_step = on_step});
+    last_ = detail::solve(plan, {.guess = last_ ? &*last_ : nullptr, .on_step = on_step});
     last_->notes.insert(last_->notes.begin(), deck.notes.begin(), deck.notes.end());
     return json_of(*last_);
   }

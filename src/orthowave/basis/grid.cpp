@@ -30,6 +30,19 @@ double Grid::integral(const Eigen::Ref<const Field>& a, const Eigen::Ref<const F
          });
 }
 
+double Grid::add_and_integrate(const Field& a, const Eigen::Ref<const Field>& b,
+                               Eigen::Ref<Field> sum) const {
+  return volume_element() * parallel_sum(size(), light_work, [&](Range part) {
+           double total = 0;
+#pragma omp simd reduction(+ : total)
+           for (Index i = part.first; i < part.end(); ++i) {
+             sum[i] += a[i];
+             total += a[i] * b[i];
+           }
+           return total;
+         });
+}
+
 GridShape default_grid(const Cell& cell, double ecut) {
   GridShape shape{};
   for (int axis = 0; axis < 3; ++axis) {

@@ -30,6 +30,10 @@ struct Grid {
 
   /// ∫ a·b
   double integral(const Eigen::Ref<const Field>& a, const Eigen::Ref<const Field>& b) const;
+
+  /// sum += a, and returns ∫ a·b.
+  double add_and_integrate(const Field& a, const Eigen::Ref<const Field>& b,
+                           Eigen::Ref<Field> sum) const;
 };
 
 /// The next size whose only factors are 2, 3 and 5.

@@ -1,23 +1,40 @@
 #include "orthowave/energy/hamiltonian.hpp"
 
-#include "orthowave/energy/kinetic.hpp"
-
 namespace orthowave::detail {
 
 template <class Scalar>
 Hamiltonian<Scalar>::Hamiltonian(const System& system, bool keeps_values)
-    : system_(system), nonlocals_(system.blocks.size()), tallies_(system.blocks.spins()) {
-  const Blocks& blocks = system.blocks;
-  const Index kpoints = std::ssize(blocks.kpoints());
-  transforms_.reserve(blocks.size());
-  for (Index b = 0; b < blocks.size(); ++b) {
-    transforms_.emplace_back(system.grid, *blocks[b].waves, keeps_values);
+    : system_(system), tallies_(system.blocks.spins()) {
+  transforms_.reserve(system.blocks.size());
+  for (Index b = 0; b < system.blocks.size(); ++b) {
+    transforms_.emplace_back(system.grid, *system.blocks[b].waves, keeps_values);
   }
-  blocks.for_each([&](Index b) {
-    if (b < kpoints)
-      nonlocals_[b] = std::make_shared<Nonlocal<Scalar>>(*blocks[b].waves, system.ions);
-  });
-  for (Index b = kpoints; b < blocks.size(); ++b) nonlocals_[b] = nonlocals_[b - kpoints];
+  for (const Term& entry : system.terms) {
+    if (const auto make = std::get<Term::Maker<OrbitalTerm<Scalar>>>(entry.of_orbitals))
+      terms_.push_back({entry.reported_as, make(system)});
+  }
+}
+
+template <class Scalar>
+EnergyTerms Hamiltonian<Scalar>::evaluate(const BlockMatrices<Scalar>& x,
+                                          const BlockValues& electrons, SpinField& density,
+                                          BlockMatrices<Scalar>& y) {
+  compute_density(x, electrons, density);
+  EnergyTerms energy = set_density(density);
+
+  y.resize(x.size());
+  const Index count = std::ssize(terms_);
+  const auto sums =
+      system_.blocks.sum_of<Eigen::ArrayXd>(Eigen::ArrayXd::Zero(count), [&](Index b) {
+        y[b].resizeLike(x[b]);
+        apply_potential(b, x[b], y[b], true);
+        Eigen::ArrayXd energies(count);
+        for (Index t = 0; t < count; ++t)
+          energies[t] = (electrons[b] * terms_[t].term->apply(b, x[b], y[b])).sum();
+        return energies;
+      });
+  for (Index t = 0; t < count; ++t) energy.*terms_[t].reported_as += sums[t];
+  return energy;
 }
 
 template <class Scalar>
@@ -60,33 +77,41 @@ EnergyTerms Hamiltonian<Scalar>::set_density(const SpinField& density) {
 }
 
 template <class Scalar>
-OrbitalEnergies Hamiltonian<Scalar>::apply(Index b, const View<Scalar>& x, Columns<Scalar> y,
-                                           bool as_in_density) {
-  const Block& block = system_.blocks[b];
+void Hamiltonian<Scalar>::apply_potential(Index b, const View<Scalar>& x, Columns<Scalar> y,
+                                          bool as_in_density) {
+  const int spin = system_.blocks[b].spin;
   if constexpr (is_single<Scalar>) {
-    transforms_[b].apply_potential(single_potential_.col(block.spin), x, y, as_in_density);
+    transforms_[b].apply_potential(single_potential_.col(spin), x, y, as_in_density);
   } else {
-    transforms_[b].apply_potential(potential_.col(block.spin), x, y, as_in_density);
+    transforms_[b].apply_potential(potential_.col(spin), x, y, as_in_density);
   }
-  return {add_kinetic<Scalar>(*block.waves, x, y), nonlocals_[b]->add(x, y)};
+}
+
+template <class Scalar>
+void Hamiltonian<Scalar>::apply(Index b, const View<Scalar>& x, Columns<Scalar> y) {
+  apply_potential(b, x, y, false);
+  for (const auto& made : terms_) made.term->apply(b, x, y);
 }
 
 template <class Scalar>
 Forces Hamiltonian<Scalar>::forces(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
                                    const SpinField& density) const {
-  return system_.potential.forces(density) +
-         system_.blocks.sum_of<Forces>(Forces::Zero(3, system_.ions.count()), [&](Index b) {
-           return nonlocals_[b]->forces(x[b], electrons[b]);
-         });
+  const Forces none = Forces::Zero(3, system_.ions.count());
+  return system_.potential.forces(density) + system_.blocks.sum_of(none, [&](Index b) {
+    Forces sum = none;
+    for (const auto& made : terms_) made.term->add_forces(b, x[b], electrons[b], sum);
+    return sum;
+  });
 }
 
 template <class Scalar>
 Matrix3 Hamiltonian<Scalar>::stress(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
                                     const SpinField& density) const {
   return system_.potential.stress(density) +
-         system_.blocks.sum_of<Matrix3>(Matrix3::Zero(), [&](Index b) -> Matrix3 {
-           return kinetic_stress(*system_.blocks[b].waves, x[b], electrons[b]) +
-                  nonlocals_[b]->stress(x[b], electrons[b]);
+         system_.blocks.sum_of<Matrix3>(Matrix3::Zero(), [&](Index b) {
+           Matrix3 sum = Matrix3::Zero();
+           for (const auto& made : terms_) sum += made.term->stress(b, x[b], electrons[b]);
+           return sum;
          });
 }
 

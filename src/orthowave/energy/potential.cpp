@@ -1,53 +1,62 @@
 #include "orthowave/energy/potential.hpp"
 
-#include "orthowave/energy/external.hpp"
+#include <utility>
+
+#include "orthowave/energy/system.hpp"
 
 namespace orthowave::detail {
 
-Potential::Potential(const FieldBasis& basis, const Ions& ions, const Model& model, int spins,
-                     const Communicator& ranks)
-    : basis_(basis),
-      hartree_(basis, ions.structure(), model.boundary),
-      local_(basis, ions, hartree_, model.boundary),
-      xc_(basis, ions, model.xc, spins, ranks),
-      repulsion_(ion_repulsion(ions.structure(), ions.charges(), model.boundary)) {
-  if (model.harmonic_frequency != 0) {
-    external_ = harmonic_potential(basis.grid(), model.harmonic_frequency);
-    typical_size_ += external_.mean() / 2;
+Potential::Potential(const System& system)
+    : ion_sum_{.forces = Forces::Zero(3, system.ions.count())} {
+  for (const Term& entry : system.terms) {
+    if (entry.of_ions) {
+      const IonTerm term = entry.of_ions(system);
+      ion_energies_.*entry.reported_as += term.energy;
+      ion_sum_.forces += term.forces;
+      ion_sum_.stress += term.stress;
+    } else if (entry.of_density) {
+      auto term = entry.of_density(system);
+      typical_size_ += term->lift();
+      auto& list = term->sees_spin() ? of_spins_ : of_total_;
+      list.push_back({entry.reported_as, std::move(term)});
+    }
   }
+}
+
+const SpinField& Potential::total_of(const SpinField& density) const {
+  if (density.cols() == 1) return density;
+  return both_spins_ = density.col(0) + density.col(1);
 }
 
 EnergyTerms Potential::evaluate(const SpinField& density, SpinField& potential,
                                 Precision precision) const {
-  const Grid& grid = basis_.grid();
-  const bool polarized = density.cols() == 2;
-  if (polarized) both_spins_ = density.col(0) + density.col(1);
-  const auto total = Field::Map(polarized ? both_spins_.data() : density.data(), grid.size());
-
-  EnergyTerms energy{.ewald = repulsion_.energy};
-  potential.resize(density.rows(), density.cols());
-  parallel_ranges(grid.size(), light_work, [&](Range part) {
-    potential.col(0).segment(part.first, part.size) =
-        local_.potential().segment(part.first, part.size);
-  });
-  energy.local = grid.integral(total, local_.potential());
-  if (external_.size() > 0) {
-    potential.col(0) += external_;
-    energy.external = grid.integral(total, external_);
-  }
-  energy.hartree = hartree_.add_potential(total, potential.col(0));
-  if (polarized) potential.col(1) = potential.col(0);
-  energy.xc = xc_.add_potential(density, potential, precision);
+  EnergyTerms energy = ion_energies_;
+  potential.resizeLike(density);
+  parallel_ranges(density.rows(), light_work,
+                  [&](Range part) { potential.col(0).segment(part.first, part.size) = 0; });
+  const SpinField& total = total_of(density);
+  for (const auto& [slot, term] : of_total_)
+    energy.*slot += term->add_potential(total, potential.leftCols(1), precision);
+  if (density.cols() == 2) potential.col(1) = potential.col(0);
+  for (const auto& [slot, term] : of_spins_)
+    energy.*slot += term->add_potential(density, potential, precision);
   return energy;
 }
 
 Forces Potential::forces(const SpinField& density) const {
-  return local_.forces(density.rowwise().sum()) + xc_.forces(density) + repulsion_.forces;
+  Forces forces = ion_sum_.forces;
+  const SpinField& total = total_of(density);
+  for (const auto& made : of_total_) made.term->add_forces(total, forces);
+  for (const auto& made : of_spins_) made.term->add_forces(density, forces);
+  return forces;
 }
 
 Matrix3 Potential::stress(const SpinField& density) const {
-  const Components total = basis_.analyze(density.rowwise().sum());
-  return local_.stress(total) + hartree_.stress(total) + xc_.stress(density) + repulsion_.stress;
+  Matrix3 stress = ion_sum_.stress;
+  const SpinField& total = total_of(density);
+  for (const auto& made : of_total_) stress += made.term->stress(total);
+  for (const auto& made : of_spins_) stress += made.term->stress(density);
+  return stress;
 }
 
 }  // namespace orthowave::detail

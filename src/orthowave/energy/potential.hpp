@@ -1,20 +1,16 @@
-// The terms of the energy that depend on the orbitals only through the density, or not at all.
+// The sum of the terms that depend on the orbitals only through the density, or not at all.
 #pragma once
 
-#include "orthowave/energy/ewald.hpp"
-#include "orthowave/energy/hartree.hpp"
-#include "orthowave/energy/local.hpp"
-#include "orthowave/energy/terms.hpp"
-#include "orthowave/energy/xc.hpp"
+#include <vector>
+
+#include "orthowave/energy/term.hpp"
 
 namespace orthowave::detail {
 
 class Potential {
  public:
-  Potential(const FieldBasis& basis, const Ions& ions, const Model& model, int spins,
-            const Communicator& ranks);
-  Potential(const Potential&) = delete;
-  Potential& operator=(const Potential&) = delete;
+  /// Makes those of the system's terms.
+  explicit Potential(const System& system);
 
   /// Sets `potential` to the derivative of the returned terms with respect to `density`.
   EnergyTerms evaluate(const SpinField& density, SpinField& potential, Precision precision) const;
@@ -26,14 +22,15 @@ class Potential {
   Matrix3 stress(const SpinField& density) const;
 
  private:
-  const FieldBasis& basis_;
-  Hartree hartree_;
-  Local local_;
-  ExchangeCorrelation xc_;
-  Field external_;  // empty without a harmonic potential
-  Repulsion repulsion_;
+  /// In one column.
+  const SpinField& total_of(const SpinField& density) const;
+
+  EnergyTerms ion_energies_;
+  IonTerm ion_sum_;
+  std::vector<MadeTerm<DensityTerm>> of_total_;
+  std::vector<MadeTerm<DensityTerm>> of_spins_;
   double typical_size_ = 0.5;
-  mutable Field both_spins_;
+  mutable SpinField both_spins_;
 };
 
 }  // namespace orthowave::detail

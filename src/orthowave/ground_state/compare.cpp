@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
+#include "orthowave/ground_state/run_plan.hpp"
 #include "orthowave/structure/error.hpp"
 
 namespace orthowave {
@@ -29,14 +31,21 @@ Comparison compare(const Calculation& calculation, SolverOptions options, int st
   Comparison table;
   table.methods[0].method = Method::scf;
   table.methods[1].method = options.method == Method::scf ? Method::afbb : options.method;
-  for (bool stopped = false; table.starts < starts && !stopped; ++options.seed) {
+  std::vector<detail::RunPlan> plans;
+  for (const MethodRecord& record : table.methods) {
+    options.method = record.method;
+    plans.emplace_back(calculation, options, context.ranks);
+  }
+  if (context.guess) detail::check_guess(plans.front(), *context.guess);
+
+  for (bool stopped = false; table.starts < starts && !stopped;) {
     ++table.starts;
-    for (MethodRecord& record : table.methods) {
-      options.method = record.method;
+    for (std::size_t m = 0; m < plans.size(); ++m) {
       GroundState& state = table.state;
-      state = solve(calculation, options, context);
+      state = detail::solve(plans[m], context);
+      ++plans[m].options.seed;
       for (OrbitalBlock& block : state.blocks) block.coefficients = {};
-      add_run(state, table.starts, record);
+      add_run(state, table.starts, table.methods[m]);
 
       stopped |= state.status == Termination::interrupted;
     }

@@ -6,11 +6,13 @@
 #include <cmath>
 #include <cstdlib>
 #include <numeric>
+#include <utility>
 
 #include "orthowave/basis/blocks.hpp"
-#include "orthowave/energy/functional.hpp"
-#include "orthowave/ground_state/detail/budget.hpp"
-#include "orthowave/ground_state/detail/filling.hpp"
+#include "orthowave/energy/xc/functional.hpp"
+#include "orthowave/ground_state/objective/budget.hpp"
+#include "orthowave/ground_state/objective/filling.hpp"
+#include "orthowave/ground_state/run_plan.hpp"
 #include "orthowave/parallel/machine.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
@@ -26,7 +28,8 @@ void require(bool holds, const char* message) {
   if (!holds) throw InputError(message);
 }
 
-void check_settings(const Calculation& calculation, const SolverOptions& options) {
+/// Returns the calculation.
+const Calculation& checked(const Calculation& calculation, const SolverOptions& options) {
   require(calculation.basis.ecut > 0 && std::isfinite(calculation.basis.ecut),
           "ecut must be positive");
   require(std::isfinite(calculation.model.harmonic_frequency), "harmonic_frequency must be finite");
@@ -46,6 +49,7 @@ void check_settings(const Calculation& calculation, const SolverOptions& options
           fmt::format("there is no pseudopotential for {}", element_symbol(atom.element)));
     }
   }
+  return calculation;
 }
 
 /// Ranks on one machine share its cores, unless the user says otherwise.
@@ -87,15 +91,13 @@ double peak_bytes(const Plan& sizes, const Calculation& calculation, const Solve
          column * (13 * spins * empty + projector_count(calculation)) + 8 * fields * grid_points;
 }
 
-}  // namespace
-
-Plan plan(const Calculation& calculation, const SolverOptions& options, const Communicator& ranks) {
-  check_settings(calculation, options);
+/// For a calculation whose k-points are merged.
+Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
+              const detail::Filling& filling, const Communicator& ranks) {
   const Cell& cell = calculation.structure.cell;
   const BasisSettings& basis = calculation.basis;
-  const detail::Filling filling(calculation);
   const detail::Functional functional(calculation.model.xc, filling.spins());
-  const std::vector<KPoint> kpoints = reduce_by_time_reversal(basis.kpoints);
+  const std::vector<KPoint>& kpoints = basis.kpoints;
   const bool gamma_only = kpoints.size() == 1 && kpoints.front().k.isZero(0);
   require(gamma_only || options.orbitals != OrbitalField::real,
           "real orbitals need the Γ point alone: use orbitals = \"auto\" with k-points");
@@ -153,6 +155,19 @@ Plan plan(const Calculation& calculation, const SolverOptions& options, const Co
                     levels, fewest));
   }
   return sizes;
+}
+
+}  // namespace
+
+detail::RunPlan::RunPlan(Calculation wanted, SolverOptions solver, const Communicator& ranks)
+    : calculation(std::move(wanted)), options(solver), filling(checked(calculation, options)) {
+  calculation.basis.kpoints = reduce_by_time_reversal(calculation.basis.kpoints);
+  sizes = sizes_of(calculation, options, filling, ranks);
+  calculation.basis.fft_grid = sizes.grid;
+}
+
+Plan plan(const Calculation& calculation, const SolverOptions& options, const Communicator& ranks) {
+  return detail::RunPlan(calculation, options, ranks).sizes;
 }
 
 }  // namespace orthowave

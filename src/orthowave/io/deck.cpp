@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "orthowave/io/detail/deck_draft.hpp"
-#include "orthowave/io/detail/geometry_formats.hpp"
-#include "orthowave/io/detail/text.hpp"
+#include "orthowave/io/decks/deck_draft.hpp"
+#include "orthowave/io/structures/formats.hpp"
+#include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
 
 namespace orthowave {
@@ -18,21 +18,17 @@ detail::DeckDraft draft_of(Geometry geometry, const std::filesystem::path& path)
 
 /// Content decides. The extension only makes a damaged file get the right reader's message.
 detail::DeckDraft parse_any_input(const std::string& text, const std::filesystem::path& path) {
-  const std::string name = detail::lowercase(path.filename().string());
   if (detail::trim(text).empty())
     throw InputError(fmt::format("{}: the file is empty", path.string()));
-  if (name.ends_with(".toml")) return detail::parse_toml_deck(text, path);
+  if (detail::is_named_like(path, "*.toml")) return detail::parse_toml_deck(text, path);
   if (detail::looks_like_pw_input(text)) return detail::parse_pw_input(text, path);
-  if (detail::looks_like_poscar(text) || detail::looks_like_xyz(text) || name.ends_with("xyz")) {
-    return draft_of(parse_geometry(text, path.string()), path);
-  }
-  if (name.ends_with(".vasp") || name.starts_with("poscar") || name.starts_with("contcar")) {
-    return draft_of(detail::parse_poscar(text, path.string()), path);
-  }
+  if (const auto* format = detail::find_structure_format(text, path))
+    return draft_of(format->parse(text, path.string(), {}), path);
   if (detail::lowercase(text.substr(0, limits::deck_bytes)).find("system") == std::string::npos) {
-    throw InputError(
-        fmt::format("{}: this is not a deck with [system], an XYZ file, a POSCAR or a pw.x input",
-                    path.string()));
+    std::string known;
+    for (const auto* format : detail::structure_formats) known.append(", ") += format->name;
+    throw InputError(fmt::format("{}: this is not a deck with [system]{} or a pw.x input",
+                                 path.string(), known));
   }
   return detail::parse_toml_deck(text, path);
 }

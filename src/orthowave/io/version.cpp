@@ -7,8 +7,8 @@
 #include <nlohmann/json.hpp>
 
 #include "orthowave/basis/line_fft.hpp"
-#include "orthowave/energy/functional.hpp"
-#include "orthowave/io/detail/hdf5.hpp"
+#include "orthowave/energy/xc/functional.hpp"
+#include "orthowave/io/hdf5/group.hpp"
 #include "orthowave/parallel/communicator.hpp"
 #include "orthowave/parallel/lapack.hpp"
 

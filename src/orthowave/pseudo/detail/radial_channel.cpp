@@ -1,7 +1,8 @@
 #include "orthowave/pseudo/detail/radial_channel.hpp"
 
-#include <Eigen/Eigenvalues>
 #include <cmath>
+
+#include "orthowave/parallel/lapack.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -65,9 +66,8 @@ RadialChannel::RadialChannel(const Pseudopotential& pseudo, const RadialFunction
       hamiltonian(i, j) += (2 * mesh.l + 3) * a * b / (a + b) * overlap(i, j);
     }
   }
-  const Eigen::SelfAdjointEigenSolver<MatrixXd> metric(overlap);
-  const MatrixXd orthonormal =
-      metric.eigenvectors() * metric.eigenvalues().cwiseSqrt().cwiseInverse().asDiagonal();
+  const Spectrum<double> metric = Lapack<double>::diagonalize(overlap);
+  const MatrixXd orthonormal = metric.vectors * metric.values.array().rsqrt().matrix().asDiagonal();
   const MatrixXd half = hamiltonian.lazyProduct(orthonormal);
   fixed_ = orthonormal.transpose().lazyProduct(half);
   basis_ = gaussians_at(mesh.l, mesh.radius).lazyProduct(orthonormal);
@@ -75,8 +75,8 @@ RadialChannel::RadialChannel(const Pseudopotential& pseudo, const RadialFunction
 
 MatrixXd RadialChannel::lowest_states(const ArrayXd& potential, Eigen::Index count) const {
   const MatrixXd hamiltonian = fixed_ + weighted_gram(basis_, volume_ * potential);
-  const Eigen::SelfAdjointEigenSolver<MatrixXd> solver(hamiltonian);
-  return basis_.lazyProduct(solver.eigenvectors().leftCols(count));
+
+  return basis_.lazyProduct(Lapack<double>::diagonalize(hamiltonian).vectors.leftCols(count));
 }
 
 }  // namespace orthowave::detail

@@ -67,7 +67,8 @@ class Stiefel : public detail::MatrixSpace<Scalar, Algebra> {
     algebra.add_product(x, along_x, gradient);
   }
 
-  double aim(const Point& x, const Point& gradient, Point& direction) {
+  /// `aim` without the slope, for a manifold that weighs this one among others.
+  void prepare_curve(const Point& x, Point& direction) {
     this->require_same_shape(x, direction);
     const auto& algebra = this->algebra();
     Point along_x = algebra.overlap(x, direction);
@@ -76,7 +77,11 @@ class Stiefel : public detail::MatrixSpace<Scalar, Algebra> {
     rotation_ = detail::skew_part(along_x);
     if (options_.rotation_invariant) rotation_.setZero();
     curve_.prepare(algebra, Tangent<Scalar>{x, direction, rotation_, multipliers_});
-    const double slope = -algebra.inner(gradient, direction);
+  }
+
+  double aim(const Point& x, const Point& gradient, Point& direction) {
+    prepare_curve(x, direction);
+    const double slope = -this->inner(gradient, direction);
     if (options_.rotation_invariant) return slope;
     return slope - dot(detail::skew_part(multipliers_), rotation_);
   }

@@ -1,0 +1,29 @@
+// Functions f(|r − R|)·Y_lm on the atoms, in plane waves: (−i)ˡ·g(q)·qˡY_lm·e^(−iq·R)/√Ω at q = k +
+// G.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "orthowave/basis/plane_waves.hpp"
+#include "orthowave/energy/atomic/ions.hpp"
+
+namespace orthowave::detail {
+
+/// &Species::projectors or &Species::orbitals
+using Family = std::vector<FormFactor> Species::*;
+
+/// The component ε_αβ of a strain.
+using StrainComponent = std::array<int, 2>;
+
+/// The first column of each atom, and then the number of columns.
+std::vector<Index> first_columns(const Ions& ions, Family family);
+
+/// One column for each atom, each radial function and each m, with m fastest. With `strain`, the
+/// derivatives of these columns with respect to it.
+template <class Scalar>
+Matrix<Scalar> atomic_functions(const PlaneWaves& waves, const Ions& ions, Family family,
+                                std::optional<StrainComponent> strain = {});
+
+}  // namespace orthowave::detail

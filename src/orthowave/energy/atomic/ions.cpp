@@ -1,0 +1,49 @@
+#include "orthowave/energy/atomic/ions.hpp"
+
+#include <cmath>
+#include <utility>
+
+namespace orthowave::detail {
+
+Species::Species(const Pseudopotential& pseudo, double ecut)
+    : valence(pseudo.valence), core_radius(pseudo.core_radius), coupling(pseudo.coupling) {
+  const double orbital_reach = std::sqrt(2 * ecut);
+  short_range = {pseudo.short_range, 2 * orbital_reach};
+  core_density = {pseudo.core_density, 2 * orbital_reach};
+  valence_density = {pseudo.valence_density, std::min(2 * orbital_reach, 12.0)};
+  for (const RadialFunction& projector : pseudo.projectors) {
+    projectors.emplace_back(projector, orbital_reach);
+  }
+  for (const AtomicOrbital& orbital : pseudo.orbitals) {
+    orbitals.emplace_back(orbital.radial, std::min(orbital_reach, 12.0));
+  }
+}
+
+Ions::Ions(Structure structure, const Pseudopotentials& pseudopotentials, double ecut)
+    : structure_(std::move(structure)) {
+  for (const Atom& atom : atoms()) {
+    species_.try_emplace(atom.element, pseudopotentials.at(atom.element), ecut);
+  }
+}
+
+std::vector<int> Ions::atoms_of(int element) const {
+  std::vector<int> found;
+  for (int atom = 0; atom < count(); ++atom) {
+    if (atoms()[atom].element == element) found.push_back(atom);
+  }
+  return found;
+}
+
+Eigen::Matrix3Xd Ions::positions() const {
+  Eigen::Matrix3Xd positions(3, count());
+  for (int atom = 0; atom < count(); ++atom) positions.col(atom) = atoms()[atom].position;
+  return positions;
+}
+
+Eigen::ArrayXd Ions::charges() const {
+  Eigen::ArrayXd charges(count());
+  for (int atom = 0; atom < count(); ++atom) charges[atom] = species_of(atom).valence;
+  return charges;
+}
+
+}  // namespace orthowave::detail

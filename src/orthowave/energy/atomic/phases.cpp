@@ -1,0 +1,20 @@
+#include "orthowave/energy/atomic/phases.hpp"
+
+#include <algorithm>
+
+namespace orthowave::detail {
+
+Phases::Phases(const Cell& cell, const Eigen::Matrix3Xd& positions, std::span<const Miller> waves) {
+  for (int axis = 0; axis < 3; ++axis) {
+    int& reach = reach_[axis];
+    for (const Miller& m : waves) reach = std::max(reach, std::abs(m[axis]));
+    tables_[axis].resize(positions.cols(), 2 * reach + 1);
+    for (Index atom = 0; atom < positions.cols(); ++atom) {
+      const double angle = cell.reciprocal().col(axis).dot(cell.wrapped(positions.col(atom)));
+      for (int m = -reach; m <= reach; ++m)
+        tables_[axis](atom, reach + m) = std::polar(1.0, -m * angle);
+    }
+  }
+}
+
+}  // namespace orthowave::detail

@@ -1,0 +1,30 @@
+#include "orthowave/energy/coulomb.hpp"
+
+#include <algorithm>
+
+#include "orthowave/structure/units.hpp"
+
+namespace orthowave::detail {
+
+Coulomb::Coulomb(const FieldBasis& basis, const Structure& structure, Boundary boundary)
+    : basis_(basis), kernel_(4 * pi / basis.squared()) {
+  kernel_[0] = 0;
+  if (boundary == Boundary::periodic) return;
+  // With α = 0.5/bohr, erfc(αr)/r is below 1e-8 from 7.5 bohr on.
+  const double alpha = std::min(0.5, basis.radius() / OpenSpace::reach);
+  kernel_ *= 1 - (-basis.squared() / (4 * alpha * alpha)).max(-50).exp();
+  kernel_[0] = pi / (alpha * alpha);
+  open_space_.emplace(basis.grid(), vacuum_corner(structure), alpha);
+}
+
+double Coulomb::add_potential(const Eigen::Ref<const Field>& charge,
+                              Eigen::Ref<Field> potential) const {
+  const double before = basis_.grid().integral(charge, potential);
+  basis_.analyze(charge, components_);
+  components_ *= kernel_;
+  basis_.add_to(components_, potential);
+  if (open_space_) open_space_->add_potential(charge, potential);
+  return (basis_.grid().integral(charge, potential) - before) / 2;
+}
+
+}  // namespace orthowave::detail

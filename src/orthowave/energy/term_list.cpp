@@ -1,0 +1,53 @@
+// The Kohn–Sham energy, equation (6.5) of Jiang and Dai, term by term.
+#include "orthowave/energy/term.hpp"
+#include "orthowave/energy/terms/ewald.hpp"
+#include "orthowave/energy/terms/exchange_correlation.hpp"
+#include "orthowave/energy/terms/external.hpp"
+#include "orthowave/energy/terms/hartree.hpp"
+#include "orthowave/energy/terms/kinetic.hpp"
+#include "orthowave/energy/terms/local.hpp"
+#include "orthowave/energy/terms/nonlocal.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+template <class Made, class Kind>
+std::unique_ptr<Kind> make_term(const System& system) {
+  return std::make_unique<Made>(system);
+}
+
+template <IonTerm (*work_out)(const System&)>
+Term of_ions(double EnergyTerms::*reported_as) {
+  return {.reported_as = reported_as, .of_ions = work_out};
+}
+
+template <class Made>
+Term of_density(double EnergyTerms::*reported_as) {
+  return {.reported_as = reported_as, .of_density = make_term<Made, DensityTerm>};
+}
+
+template <template <class> class Made>
+Term of_orbitals(double EnergyTerms::*reported_as) {
+  const auto makers = []<class... Scalars>(Scalars... /*samples*/) {
+    return std::tuple(&make_term<Made<Scalars>, OrbitalTerm<Scalars>>...);
+  };
+  return {.reported_as = reported_as,
+          .of_orbitals = makers(float{}, double{}, std::complex<float>{}, Complex{})};
+}
+
+}  // namespace
+
+std::vector<Term> list_terms(const Model& model) {
+  std::vector<Term> terms = {
+      of_orbitals<Kinetic>(&EnergyTerms::kinetic),
+      of_orbitals<Nonlocal>(&EnergyTerms::nonlocal),
+      of_density<Local>(&EnergyTerms::local),
+      of_density<Hartree>(&EnergyTerms::hartree),
+      of_density<ExchangeCorrelation>(&EnergyTerms::xc),
+      of_ions<ewald>(&EnergyTerms::ewald),
+  };
+  if (model.harmonic_frequency != 0) terms.push_back(of_density<External>(&EnergyTerms::external));
+  return terms;
+}
+
+}  // namespace orthowave::detail

@@ -1,0 +1,43 @@
+// The kinetic energy Σ_j f_j Σ_G ½|k + G|²·|x_Gj|².
+#pragma once
+
+#include "orthowave/energy/system.hpp"
+
+namespace orthowave::detail {
+
+template <class Scalar>
+class Kinetic : public OrbitalTerm<Scalar> {
+ public:
+  explicit Kinetic(const System& system) : blocks_(system.blocks) {}
+
+  Eigen::ArrayXd apply(Index b, const View<Scalar>& x, Columns<Scalar> y) const override {
+    const PlaneWaves& waves = *blocks_[b].waves;
+    const ArrayOf<RealOf<Scalar>> kinetic = waves.kinetic.cast<RealOf<Scalar>>();
+    Eigen::ArrayXd energies(x.cols());
+    parallel_for(x.cols(), [&](Index j) {
+      y.col(j).array() += kinetic * x.col(j).array();
+      energies[j] = (kinetic * x.col(j).array().abs2()).sum();
+    });
+    waves.ranks.sum({energies.data(), energies.data() + energies.size()});
+    return energies;
+  }
+
+  /// −(1/Ω)·Σ_j f_j Σ_G q_α·q_β·|x_Gj|²
+  Matrix3 stress(Index b, const Matrix<Scalar>& x, const Eigen::ArrayXd& electrons) const override {
+    const PlaneWaves& waves = *blocks_[b].waves;
+    Eigen::ArrayXd population = Eigen::ArrayXd::Zero(x.rows());
+    for (Index j = 0; j < x.cols(); ++j)
+      population += electrons[j] * x.col(j).array().abs2().template cast<double>();
+    Matrix3 stress = Matrix3::Zero();
+    for (Index i = 0; i < x.rows(); ++i) {
+      stress -= population[i] * waves.vectors.col(i) * waves.vectors.col(i).transpose();
+    }
+    waves.ranks.sum({stress.data(), 9});
+    return stress / waves.cell.volume();
+  }
+
+ private:
+  const Blocks& blocks_;
+};
+
+}  // namespace orthowave::detail

@@ -1,0 +1,87 @@
+#include "orthowave/energy/xc/functional.hpp"
+
+#include <fmt/core.h>
+#include <xc.h>
+
+#include <algorithm>
+#include <cctype>
+#include <sstream>
+
+#include "orthowave/structure/error.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+std::vector<std::string> libxc_names(std::string name) {
+  std::erase_if(name, [](unsigned char c) { return std::isspace(c) != 0; });
+  std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
+  if (name == "lda") return {"lda_x", "lda_c_pz"};
+  if (name == "pbe") return {"gga_x_pbe", "gga_c_pbe"};
+  std::vector<std::string> names;
+  std::istringstream stream(name + '+');
+  for (std::string part; std::getline(stream, part, '+');) names.push_back(part);
+  return names;
+}
+
+/// What keeps this program from using a functional, or null.
+const char* obstacle(const xc_func_info_type& info) {
+  if (info.family == XC_FAMILY_MGGA) return "a meta-GGA";
+  if (info.family != XC_FAMILY_LDA && info.family != XC_FAMILY_GGA) return "a hybrid";
+  if (info.kind == XC_KINETIC) return "a kinetic-energy functional";
+  if ((info.flags & XC_FLAGS_3D) == 0) return "for one or two dimensions";
+  if ((info.flags & XC_FLAGS_HAVE_EXC) == 0) return "a potential without an energy";
+  if ((info.flags & XC_FLAGS_VV10) != 0) return "a nonlocal van der Waals functional";
+  return nullptr;
+}
+
+std::shared_ptr<xc_func_type> open_functional(const std::string& name, int spins) {
+  auto part = std::make_unique<xc_func_type>();
+  const int number = xc_functional_get_number(name.c_str());
+  if (number < 0 || xc_func_init(part.get(), number, spins) != 0) {
+    throw InputError(fmt::format(
+        "xc: libxc has no functional '{}'; use lda, pbe, or names such as gga_x_b88+gga_c_lyp",
+        name));
+  }
+  std::shared_ptr<xc_func_type> opened(part.release(), [](xc_func_type* done) {
+    xc_func_end(done);
+    delete done;
+  });
+  if (const char* kind = obstacle(*opened->info)) {
+    throw InputError(fmt::format("xc: '{}' is {}; only LDAs and GGAs are supported", name, kind));
+  }
+  return opened;
+}
+
+}  // namespace
+
+Functional::Functional(const std::string& name, int spins) {
+  for (const std::string& part : libxc_names(name)) {
+    parts_.push_back(open_functional(part, spins));
+    uses_gradient_ |= parts_.back()->info->family == XC_FAMILY_GGA;
+  }
+}
+
+Functional::Values Functional::operator()(const Eigen::ArrayXXd& rho,
+                                          const Eigen::ArrayXXd& sigma) const {
+  const Eigen::Index points = rho.cols();
+  Values sum{Eigen::ArrayXd::Zero(points), 0 * rho, 0 * sigma};
+  if (points == 0) return sum;
+  Values one = sum;
+  for (const auto& part : parts_) {
+    if (part->info->family == XC_FAMILY_GGA) {
+      xc_gga_exc_vxc(part.get(), points, rho.data(), sigma.data(), one.energy.data(),
+                     one.by_rho.data(), one.by_sigma.data());
+      sum.by_sigma += one.by_sigma;
+    } else {
+      xc_lda_exc_vxc(part.get(), points, rho.data(), one.energy.data(), one.by_rho.data());
+    }
+    sum.energy += one.energy;
+    sum.by_rho += one.by_rho;
+  }
+  sum.energy *= rho.colwise().sum().transpose();
+  return sum;
+}
+
+std::string xc_library() { return std::string("libxc ") + xc_version_string(); }
+
+}  // namespace orthowave::detail

@@ -1,0 +1,75 @@
+#include "orthowave/ground_state/direct/direct.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#include "orthowave/ground_state/direct/direct_preconditioner.hpp"
+#include "orthowave/ground_state/objective/budget.hpp"
+#include "orthowave/ground_state/objective/orbital_manifold.hpp"
+#include "orthowave/stiefel/minimize.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+/// Of the rank that holds the most.
+template <class Scalar>
+double bytes_of(const Blocks& blocks, const Orbitals<Scalar>& point) {
+  double bytes = 0;
+  for (const Matrix<Scalar>& x : point.x) bytes += static_cast<double>(x.size() * sizeof(Scalar));
+  return blocks.world().max(bytes);
+}
+
+}  // namespace
+
+template <class Scalar>
+void DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, EmptyLevels* empty,
+                              const Watcher<Scalar>& watch) {
+  // The watcher applies the residual test and the iteration limit. Perdew and Zunger's LDA jumps at
+  // r_s = 1, which makes the energy jump by some 1e-7 whenever a grid point crosses that density.
+  stiefel::Options options{.tolerance = 0,
+                           .max_iterations = std::numeric_limits<int>::max(),
+                           .max_backtracks = 12,
+                           .value_noise = 1e-6};
+  stiefel::Hooks<Orbitals<Scalar>> hooks;
+  DirectPreconditioner<Scalar> preconditioner(energy, as_published_ ? nullptr : empty);
+  if (!as_published_) {
+    const Conditioning conditioning = empty                        ? Conditioning::gapless
+                                      : energy.filling().smeared() ? Conditioning::smeared
+                                                                   : Conditioning::gapped;
+    options.step_rule = stiefel::StepRule::lbfgs;
+    options.memory = secant_pairs(bytes_of(energy.blocks(), point), conditioning);
+    options.initial_step = step_;
+    options.search = stiefel::Search::zhang_hager;
+    // Single precision hands over as soon as its rounding errors show.
+    options.max_stalled_iterations = is_single<Scalar> ? 3 * options.memory / 2 : 100;
+    hooks.preconditioner = [&](const auto& /*at*/, const auto& in, auto& out) {
+      preconditioner(in, out);
+    };
+  }
+  double counted = 0;
+  hooks.callback = [&](const stiefel::Progress& now, const auto& at, const auto& /*gradient*/) {
+    if (!watch(at, now.evaluations - std::exchange(counted, now.evaluations), now.iterations > 0))
+      return false;
+    counted -= preconditioner.follow(at, now.iterations);
+    return true;
+  };
+
+  auto result =
+      stiefel::minimize(OrbitalManifold<Scalar>(energy), energy, std::move(point), options, hooks);
+  point = std::move(result.x);
+  if (result.iterations > 0) step_ = std::clamp(result.curvature_step, 0.05, 2.0);
+  if (result.status == stiefel::Status::stopped) return;
+
+  Orbitals<Scalar> gradient;
+  energy(point, gradient);
+  watch(point, result.evaluations - counted + 1, false);
+}
+
+#define INSTANTIATE(S)                                                             \
+  template void DirectMinimizer::descend(KohnSham<S>&, Orbitals<S>&, EmptyLevels*, \
+                                         const Watcher<S>&);
+ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
+#undef INSTANTIATE
+
+}  // namespace orthowave::detail

@@ -1,0 +1,27 @@
+// Direct minimization: the energy (6.5) handed to Algorithm 4.1, which is stiefel/detail/afbb.hpp.
+#pragma once
+
+#include "orthowave/ground_state/levels/empty_levels.hpp"
+#include "orthowave/ground_state/objective/descent.hpp"
+
+namespace orthowave::detail {
+
+class DirectMinimizer {
+ public:
+  /// `as_published` is Algorithm 4.1 with the settings of section 6.1, and no preconditioner.
+  explicit DirectMinimizer(bool as_published) : as_published_(as_published) {}
+
+  /// Descends until `watch` ends it or no step makes progress. `point` is then the last one that
+  /// `energy` evaluated. Give `empty` if there is no gap: the descent then keeps a longer memory,
+  /// and follows those levels.
+  template <class Scalar>
+  void descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, EmptyLevels* empty,
+               const Watcher<Scalar>& watch);
+
+ private:
+  bool as_published_;
+
+  double step_ = 0.5;  // carried from one descent to the next
+};
+
+}  // namespace orthowave::detail

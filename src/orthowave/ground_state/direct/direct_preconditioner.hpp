@@ -1,0 +1,77 @@
+// AFBB's approximation to the inverse Hessian of the energy, at the last point evaluated.
+#pragma once
+
+#include "orthowave/ground_state/levels/empty_levels.hpp"
+#include "orthowave/ground_state/objective/preconditioner.hpp"
+
+namespace orthowave::detail {
+
+template <class Scalar>
+class DirectPreconditioner {
+ public:
+  /// With `empty`, it also knows the slow directions of a system without a gap.
+  DirectPreconditioner(KohnSham<Scalar>& energy, EmptyLevels* empty)
+      : energy_(energy), empty_(empty) {
+    if (empty_) take_empty_levels();
+  }
+
+  void operator()(const Orbitals<Scalar>& in, Orbitals<Scalar>& out) const {
+    const Blocks& blocks = energy_.blocks();
+    blocks.for_each([&](Index b) {
+      if (in.x[b].cols() == 0) return;
+      const BlockState<Scalar>& state = energy_.state(b);
+      const Eigen::ArrayXd levels =
+          state.by_column(state.projected.diagonal().real().template cast<double>());
+      const double top =
+          in.levels.empty() ? levels.maxCoeff() : energy_.fermi_level(blocks[b].spin);
+      precondition<Scalar>(*blocks[b].waves, energy_.system().potential.typical_size(),
+                           top - levels, in.x[b], out.x[b]);
+      if (empty_) add_soft_directions(b, in.x[b], out.x[b]);
+      if (in.levels.empty()) return;
+      const Eigen::ArrayXXd damping = level_step / (1 + self_repulsion * state.level_weights);
+      out.levels[b] = in.levels[b].array() * damping.cast<RealOf<Scalar>>();
+    });
+  }
+
+  /// Keeps the empty levels up with the potential. Returns the evaluations that this took.
+  double follow(const Orbitals<Scalar>& point, int iteration) {
+    if (!empty_ || iteration % tracking_interval != 0) return 0;
+    const double evaluations = empty_->track(energy_, point);
+    take_empty_levels();
+    return evaluations;
+  }
+
+ private:
+  static constexpr int tracking_interval = 15;  // iterations
+  static constexpr double softening = 0.005;    // hartree
+  /// The step in η, beside that in X.
+  static constexpr double level_step = 0.7;
+  /// In hartree: what an entry of η that moves charge meets from that charge itself.
+  static constexpr double self_repulsion = 0.2;
+
+  void take_empty_levels() {
+    const Blocks& blocks = energy_.blocks();
+    empty_vectors_.resize(blocks.size());
+    for (Index b = 0; b < blocks.size(); ++b)
+      empty_vectors_[b] = convert<Scalar>(*blocks[b].waves, empty_->vectors(b));
+  }
+
+  /// Adds the response of turning filled orbitals into the lowest empty ones: 1/(ε_a − ε_j),
+  /// softened. The kinetic energy knows nothing of these directions.
+  void add_soft_directions(Index b, const Matrix<Scalar>& in, Matrix<Scalar>& out) const {
+    const RowAlgebra<Scalar>& algebra = energy_.algebra();
+    const Spectrum<Scalar>& filled = energy_.ritz_pairs(b);
+    Matrix<Scalar> turns = algebra.product(algebra.overlap(empty_vectors_[b], in), filled.vectors);
+    for (Index j = 0; j < turns.cols(); ++j) {
+      const Eigen::ArrayXd distance = (empty_->values(b) - filled.values[j]).abs() + softening;
+      turns.col(j).array() *= distance.inverse().cast<RealOf<Scalar>>();
+    }
+    algebra.add_product(empty_vectors_[b], algebra.product(turns, filled.vectors.adjoint()), out);
+  }
+
+  KohnSham<Scalar>& energy_;
+  EmptyLevels* empty_;
+  BlockMatrices<Scalar> empty_vectors_;
+};
+
+}  // namespace orthowave::detail

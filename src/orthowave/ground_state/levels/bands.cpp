@@ -1,0 +1,149 @@
+#include "orthowave/ground_state/bands.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "orthowave/ground_state/levels/lobpcg.hpp"
+#include "orthowave/ground_state/objective/smearing.hpp"
+#include "orthowave/ground_state/plan.hpp"
+#include "orthowave/ground_state/start/start.hpp"
+#include "orthowave/structure/error.hpp"
+
+namespace orthowave {
+namespace {
+
+using detail::Index;
+
+/// The levels of every block of `system`.
+detail::BlockValues lowest_levels(const detail::System& system, const detail::SpinField& density,
+                                  Index count, double tolerance, bool& converged) {
+  using detail::Complex;
+  const detail::Blocks& blocks = system.blocks;
+  detail::Hamiltonian<Complex> hamiltonian(system);
+  hamiltonian.set_density(density);
+  // Spare vectors, which need not converge, keep a level from being missed at the top.
+  const Index columns = count + 2 + count / 8;
+  Eigen::ArrayXd limits = Eigen::ArrayXd::Constant(columns, 0.03);
+  limits.head(count) = tolerance;
+  for (Index b = 0; b < blocks.size(); ++b) {
+    if (std::ssize(blocks[b].waves->miller) < 3 * columns) {
+      throw InputError("there are too few plane waves for so many bands: ask for fewer");
+    }
+  }
+
+  detail::BlockValues levels(blocks.size());
+  const double failures = blocks.sum([&](Index b) {
+    auto x = detail::starting_vectors(system, hamiltonian, b, columns, Start::atomic, 1).x;
+    const detail::Eigenpairs found =
+        detail::Lobpcg<Complex>(blocks, hamiltonian)
+            .solve(
+                b, x, x.leftCols(0), [&](const Eigen::ArrayXd& /*values*/) { return limits; }, 300);
+    levels[b] = found.values.head(count);
+    return found.converged ? 0.0 : 1.0;
+  });
+  converged = converged && failures == 0;
+  return blocks.from_all_groups(levels);
+}
+
+}  // namespace
+
+Bands band_energies(const Calculation& calculation, const GroundState& state,
+                    const std::vector<KPoint>& kpoints, int count, double tolerance,
+                    const Communicator& ranks) {
+  if (count < 1 || count > state.plane_waves)
+    throw InputError("the number of bands is out of range");
+  const auto off_gamma = [](const KPoint& point) { return !point.k.isZero(0); };
+  if (calculation.model.boundary == Boundary::isolated && std::ranges::any_of(kpoints, off_gamma)) {
+    throw InputError("an isolated system has levels only at Γ");
+  }
+  const detail::ScopedThreads threads(plan(calculation, {}, ranks).threads);
+  const auto spins = static_cast<int>(state.density.cols());
+  Bands bands{kpoints, std::vector<Eigen::MatrixXd>(spins, Eigen::MatrixXd(count, kpoints.size()))};
+
+  // A few k-points at a time, since each has projectors of its own.
+  const Index batch = 16 * ranks.size();
+  for (Index first = 0; first < std::ssize(kpoints); first += batch) {
+    const Index size = std::min(batch, std::ssize(kpoints) - first);
+    BasisSettings basis{state.ecut, state.grid, {&kpoints[first], &kpoints[first] + size}};
+    for (KPoint& point : basis.kpoints) point.k -= point.k.array().round().matrix();
+    const detail::System system(state.structure, calculation.pseudopotentials, calculation.model,
+                                basis, spins, ranks);
+    const detail::BlockValues levels =
+        lowest_levels(system, state.density, count, tolerance, bands.converged);
+    for (Index i = 0; i < spins * size; ++i)
+      bands.levels[i / size].col(first + i % size) = levels[i];
+  }
+  return bands;
+}
+
+Bands stored_bands(const GroundState& state) {
+  const Index spins = state.density.cols();
+  const Index kpoints = std::ssize(state.blocks) / spins;
+  Bands bands;
+  bands.converged = state.converged();
+  for (Index k = 0; k < kpoints; ++k) bands.kpoints.push_back(state.blocks[k].kpoint);
+  for (Index spin = 0; spin < spins; ++spin) {
+    const auto of_spin = std::span(state.blocks).subspan(spin * kpoints, kpoints);
+    Index count = std::numeric_limits<Index>::max();
+    for (const OrbitalBlock& block : of_spin) count = std::min(count, block.eigenvalues.size());
+    Eigen::MatrixXd& levels = bands.levels.emplace_back(count, kpoints);
+    for (Index k = 0; k < kpoints; ++k) levels.col(k) = of_spin[k].eigenvalues.head(count);
+  }
+  return bands;
+}
+
+double filled_up_to(const GroundState& state) {
+  double highest = std::numeric_limits<double>::lowest();
+  for (const OrbitalBlock& block : state.blocks) {
+    const Index filled = (block.occupations.array() > 0).count();
+    if (filled > 0) highest = std::max(highest, block.eigenvalues[filled - 1]);
+  }
+  return state.fermi_level.value_or(highest);
+}
+
+std::vector<KPoint> kpoint_path(const Cell& cell, const std::vector<Vector3>& corners, int points) {
+  if (corners.empty()) throw InputError("a path needs at least one k-point");
+  const auto length_to = [&](std::size_t i) {
+    return (cell.reciprocal() * (corners[i] - corners[i - 1])).norm();
+  };
+  double length = 1e-12;
+  for (std::size_t i = 1; i < corners.size(); ++i) length += length_to(i);
+
+  std::vector<KPoint> path = {{corners.front()}};
+  for (std::size_t i = 1; i < corners.size(); ++i) {
+    const long steps = std::max(1L, std::lround((points - 1) * length_to(i) / length));
+    for (long step = 1; step <= steps; ++step) {
+      const double t = static_cast<double>(step) / static_cast<double>(steps);
+      path.push_back({(1 - t) * corners[i - 1] + t * corners[i]});
+    }
+  }
+  return path;
+}
+
+DensityOfStates density_of_states(const Bands& bands, double capacity, double width, int points) {
+  if (!(width > 0) || points < 2)
+    throw InputError("a density of states needs width > 0 and 2 or more points");
+  double low = std::numeric_limits<double>::max();
+  double high = -low;
+  for (const Eigen::MatrixXd& levels : bands.levels) {
+    for (const double level : levels.reshaped()) {
+      low = std::min(low, level - 5 * width);
+      high = std::max(high, level + 5 * width);
+    }
+  }
+  DensityOfStates dos{Eigen::ArrayXd::LinSpaced(points, low, high),
+                      Eigen::ArrayXXd::Zero(points, std::ssize(bands.levels))};
+  for (Index spin = 0; spin < dos.states.cols(); ++spin) {
+    const Eigen::MatrixXd& levels = bands.levels[spin];
+    for (Index i = 0; i < levels.size(); ++i) {
+      const double weight = capacity * bands.kpoints[i / levels.rows()].weight / width;
+      dos.states.col(spin) += weight * ((dos.energies - levels(i)) / width).unaryExpr([](double x) {
+        return detail::occupation_slope(Smearing::gaussian, x);
+      });
+    }
+  }
+  return dos;
+}
+
+}  // namespace orthowave

@@ -1,0 +1,81 @@
+#include "orthowave/ground_state/levels/gap_watch.hpp"
+
+#include <cmath>
+
+namespace orthowave::detail {
+namespace {
+
+/// Below this gap, in hartree, AFBB does better by following the empty levels.
+constexpr double narrow_gap = 0.03;
+
+/// With a gap, AFBB would after this many iterations be within `nearly_done` times its target.
+constexpr int usual_iterations = 25;
+constexpr double nearly_done = 30;
+
+/// Once the gap is known to be narrow, only a change of its sign is left to find.
+constexpr int iterations_between_looks = 50;
+
+/// A gap of this many times the residual will not change any more.
+constexpr double settled_ratio = 10;
+
+}  // namespace
+
+GapWatch::GapWatch(const RunPlan& plan, const Blocks& blocks, const GroundState* guess,
+                   Journal& journal)
+    : options_(plan.options),
+      journal_(journal),
+      levels_(blocks, options_.seed),
+      is_on_(options_.gap && !plan.filling.smeared()),
+      is_narrow_(is_on_ && guess && guess->gap.value_or(narrow_gap) < narrow_gap) {}
+
+template <class Scalar>
+bool GapWatch::interrupts(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, double target) {
+  const bool was_narrow = is_narrow_;
+  if (!is_on_ || options_.method != Method::afbb || (was_narrow && is_complex<Scalar>))
+    return false;
+  const int patience = was_narrow ? iterations_between_looks : usual_iterations;
+  if (journal_.iterations() < looked_at_ + patience || energy.residual() <= nearly_done * target)
+    return false;
+  look(energy, point);
+  return calls_for_complex_ || is_narrow_ != was_narrow;
+}
+
+template <class Scalar>
+void GapWatch::conclude(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool converged) {
+  if (!is_on_ || is_settled_) return;
+  look(energy, point);
+  calls_for_complex_ = calls_for_complex_ && converged;
+  is_settled_ = gap_ > settled_ratio * energy.residual();
+}
+
+template <class Scalar>
+void GapWatch::look(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point) {
+  journal_.book(&Timings::iterations);
+  const double gap = energy.blocks().world().broadcast(levels_.find_gap(energy, point));
+  journal_.count(levels_.evaluations());
+  journal_.book(&Timings::properties);
+
+  looked_at_ = journal_.iterations();
+  gap_ = std::isfinite(gap) ? std::optional(gap) : std::nullopt;
+  is_narrow_ = is_narrow_ || gap < narrow_gap;
+  calls_for_complex_ = !is_complex<Scalar> && options_.orbitals == OrbitalField::automatic &&
+                       gap < -options_.tolerance;
+}
+
+template <class Scalar>
+void GapWatch::leave_real_orbitals(const Blocks& blocks, Orbitals<Scalar>& point,
+                                   std::vector<std::string>& notes) {
+  if (!std::exchange(calls_for_complex_, false)) return;
+  notes.emplace_back("a filled level lay above an empty one, so the orbitals became complex");
+  if constexpr (is_complex<Scalar>) levels_.mix_into(blocks, point);
+}
+
+#define INSTANTIATE(S)                                                          \
+  template bool GapWatch::interrupts(KohnSham<S>&, const Orbitals<S>&, double); \
+  template void GapWatch::conclude(KohnSham<S>&, const Orbitals<S>&, bool);     \
+  template void GapWatch::leave_real_orbitals(const Blocks&, Orbitals<S>&,      \
+                                              std::vector<std::string>&);
+ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
+#undef INSTANTIATE
+
+}  // namespace orthowave::detail

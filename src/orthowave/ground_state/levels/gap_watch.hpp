@@ -1,0 +1,56 @@
+// With whole occupations: looks at the gap when a descent is slow, and when it ends.
+//
+// A narrow gap makes AFBB follow the empty levels. A negative one makes real orbitals complex: an
+// imaginary change of real orbitals alters the density only at second order, so a real minimum is a
+// complex one too exactly when no empty level lies below a filled one.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "orthowave/ground_state/levels/empty_levels.hpp"
+#include "orthowave/ground_state/objective/journal.hpp"
+#include "orthowave/ground_state/run_plan.hpp"
+
+namespace orthowave::detail {
+
+class GapWatch {
+ public:
+  GapWatch(const RunPlan& plan, const Blocks& blocks, const GroundState* guess, Journal& journal);
+
+  bool is_on() const { return is_on_; }
+  std::optional<double> gap() const { return gap_; }
+  bool is_narrow() const { return is_narrow_; }
+  bool calls_for_complex() const { return calls_for_complex_; }
+  EmptyLevels& levels() { return levels_; }
+
+  /// Looks if AFBB is overdue. Returns whether the descent should go on in another way.
+  template <class Scalar>
+  bool interrupts(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, double target);
+
+  /// Looks at the end of a stage, unless an earlier stage has settled the gap.
+  template <class Scalar>
+  void conclude(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool converged);
+
+  /// If it called for complex orbitals, moves the converted ones off their saddle point.
+  template <class Scalar>
+  void leave_real_orbitals(const Blocks& blocks, Orbitals<Scalar>& point,
+                           std::vector<std::string>& notes);
+
+ private:
+  template <class Scalar>
+  void look(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point);
+
+  const SolverOptions& options_;
+  Journal& journal_;
+  EmptyLevels levels_;
+  bool is_on_;
+  bool is_narrow_;
+  bool is_settled_ = false;
+  bool calls_for_complex_ = false;
+  std::optional<double> gap_;
+  int looked_at_ = -1;  // an iteration; the start is number 0
+};
+
+}  // namespace orthowave::detail

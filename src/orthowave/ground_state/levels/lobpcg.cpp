@@ -1,0 +1,93 @@
+#include "orthowave/ground_state/levels/lobpcg.hpp"
+
+#include <stdexcept>
+#include <vector>
+
+#include "orthowave/ground_state/objective/preconditioner.hpp"
+
+namespace orthowave::detail {
+
+template <class Scalar>
+Eigenpairs Lobpcg<Scalar>::solve(Index b, Matrix<Scalar>& x, const View<Scalar>& fixed,
+                                 const Tolerances& tolerances, int max_iterations) {
+  using Real = RealOf<Scalar>;
+  const PlaneWaves& waves = *blocks_[b].waves;
+  const Index p = x.cols();
+  Eigenpairs found{.converged = p == 0};
+  if (p == 0) return found;
+  basis_.resize(x.rows(), 3 * p);
+  image_.resize(x.rows(), 3 * p);
+  spare_.resize(x.rows(), 2 * p);
+
+  const auto apply = [&](Index first, Index count) {
+    project_out(fixed, basis_.middleCols(first, count));
+    hamiltonian_.apply(b, basis_.middleCols(first, count), image_.middleCols(first, count));
+    project_out(fixed, image_.middleCols(first, count));
+    found.applications += count;
+  };
+  basis_.leftCols(p) = x;
+  apply(0, p);
+  found.values = rayleigh_ritz(p, p);
+
+  for (int iteration = 0;; ++iteration) {
+    auto residuals = spare_.leftCols(p);
+
+    parallel_for(p, [&](Index j) {
+      residuals.col(j) = image_.col(j) - Real(found.values[j]) * basis_.col(j);
+    });
+
+    const Eigen::ArrayXd excess =
+        algebra_.column_inner(residuals, residuals).sqrt() - tolerances(found.values);
+    std::vector<Index> active;
+    for (Index j = 0; j < p; ++j) {
+      if (excess[j] > 0) active.push_back(j);
+    }
+    found.converged = active.empty();
+    if (found.converged || iteration == max_iterations) break;
+
+    // Locked columns stay in X, but get no search directions.
+    const Index count = std::ssize(active);
+    const Index first_new = iteration == 0 ? p : p + count;
+    for (Index i = 0; i < count && iteration > 0; ++i) {
+      basis_.col(p + i) = basis_.col(p + active[i]);
+      image_.col(p + i) = image_.col(p + active[i]);
+    }
+    auto w = basis_.middleCols(first_new, count);
+    parallel_for(count, [&](Index i) { w.col(i) = residuals.col(active[i]); });
+    precondition<Scalar>(waves, hamiltonian_.system().potential.typical_size(),
+                         found.values.maxCoeff() - found.values(active), w, w);
+    project_out(basis_.leftCols(p), w);
+    apply(first_new, count);
+    found.values = rayleigh_ritz(p, first_new + count);
+  }
+  x = basis_.leftCols(p);
+  return found;
+}
+
+template <class Scalar>
+void Lobpcg<Scalar>::project_out(const View<Scalar>& others, Columns<Scalar> w) const {
+  if (others.cols() > 0) algebra_.add_product(others, -algebra_.overlap(others, w), w);
+}
+
+template <class Scalar>
+Eigen::ArrayXd Lobpcg<Scalar>::rayleigh_ritz(Index p, Index size) {
+  const Spectrum<Scalar> ritz = algebra_.diagonalize(
+      algebra_.hermitian_overlap(basis_.leftCols(size), image_.leftCols(size)),
+      algebra_.hermitian_overlap(basis_.leftCols(size), basis_.leftCols(size)));
+  if (ritz.values.size() < p)
+    throw std::runtime_error("the eigensolver's vectors became dependent");
+  for (Matrix<Scalar>* columns : {&basis_, &image_}) {
+    algebra_.multiply(columns->leftCols(p), ritz.vectors.topLeftCorner(p, p), spare_.leftCols(p));
+    algebra_.multiply(columns->middleCols(p, size - p), ritz.vectors.block(p, 0, size - p, p),
+                      spare_.rightCols(p));
+    parallel_for(p, [&](Index j) {
+      columns->col(j) = spare_.col(j) + spare_.col(p + j);
+      columns->col(p + j) = spare_.col(p + j);
+    });
+  }
+  return ritz.values.head(p);
+}
+
+ORTHOWAVE_INSTANTIATE_CLASS(Lobpcg);
+
+}  // namespace orthowave::detail

@@ -1,0 +1,114 @@
+#include "orthowave/ground_state/levels/spare_bands.hpp"
+
+#include <algorithm>
+
+#include "orthowave/ground_state/levels/lobpcg.hpp"
+#include "orthowave/ground_state/objective/smearing.hpp"
+#include "orthowave/ground_state/start/noise.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+/// Below this residual the potential is good enough to place the spare bands.
+constexpr double rough_residual = 0.03;
+
+/// The iterations that AFBB takes to fill new bands as it will. SCF does so at once.
+constexpr int settling_iterations = 5;
+
+/// A band that is fuller than this is left to the minimization.
+constexpr double felt_occupation = 1e-3;
+
+template <class Scalar>
+Eigen::ArrayXd occupations_at(const KohnSham<Scalar>& energy, Index b,
+                              const Eigen::ArrayXd& levels) {
+  const Filling& filling = energy.filling();
+  const Eigen::ArrayXd x = (levels - energy.fermi_level(energy.blocks()[b].spin)) / filling.width;
+  return x.unaryExpr([&](double at) { return occupation(filling.smearing, at); });
+}
+
+/// Widens block b by `extra` columns, and solves for them and the nearly empty ones. Returns the
+/// applications of H.
+template <class Scalar>
+double widen(KohnSham<Scalar>& energy, Index b, Index extra, std::uint64_t seed, Matrix<Scalar>& x,
+             Eigen::ArrayXd& levels) {
+  const Block& block = energy.blocks()[b];
+  const Index total = std::min(x.cols() + extra, std::ssize(block.waves->miller));
+  const Index kept = (occupations_at(energy, b, levels) > felt_occupation).count();
+  Matrix<Scalar> spare = x.rightCols(x.cols() - kept);
+  spare.conservativeResizeLike(Matrix<Scalar>::Zero(x.rows(), total - kept));
+  add_noise<Scalar>(block, seed, 1, spare.rightCols(total - x.cols()));
+
+  const auto limits = [&](const Eigen::ArrayXd& values) -> Eigen::ArrayXd {
+    return ((values - energy.fermi_level(block.spin)).abs() / 4).max(0.02);
+  };
+  const Eigenpairs found = Lobpcg<Scalar>(energy.blocks(), energy.hamiltonian())
+                               .solve(b, spare, x.leftCols(kept), limits, 20);
+  x.conservativeResize(Eigen::NoChange, total);
+  x.rightCols(total - kept) = spare;
+  levels.conservativeResize(total);
+  levels.tail(total - kept) = found.values;
+  return static_cast<double>(found.applications);
+}
+
+}  // namespace
+
+SpareBands::SpareBands(const RunPlan& plan, bool are_placed, Journal& journal)
+    : plan_(plan),
+      journal_(journal),
+      most_(plan.calculation.electrons.bands.value_or(plan.sizes.plane_waves / 4)) {
+  if (are_placed) renewed_at_ = 0;
+}
+
+template <class Scalar>
+bool SpareBands::are_due(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
+                         double target) const {
+  if (!plan_.filling.smeared() || !(energy.residual() <= std::max(target, rough_residual)))
+    return false;
+  if (!renewed_at_) return true;
+  const int settling = plan_.options.method == Method::scf ? 0 : settling_iterations;
+  return energy.occupations().highest_band > negligible_occupation &&
+         !plan_.calculation.electrons.bands && journal_.iterations() > *renewed_at_ + settling &&
+         most_columns(energy.blocks(), point) < most_;
+}
+
+template <class Scalar>
+void SpareBands::renew(KohnSham<Scalar>& energy, Orbitals<Scalar>& point) {
+  const Blocks& blocks = energy.blocks();
+  const std::uint64_t seed = plan_.options.seed;
+  BlockValues levels;
+  for (const Matrix<Scalar>& eta : point.levels)
+    levels.emplace_back(eta.diagonal().real().template cast<double>());
+
+  const Index before = most_columns(blocks, point);
+  const Index extra = 2 + before / 8;
+  Index wanted = before;
+  double applications = 0;
+  for (Index found = before; wanted >= found; found += extra) {
+    applications += blocks.sum(
+        [&](Index b) { return widen(energy, b, extra, seed + found, point.x[b], levels[b]); });
+    // With a margin, since the levels have yet to settle.
+    Index in_use = 0;
+    for (Index b = 0; b < blocks.size(); ++b) {
+      in_use = std::max(in_use,
+                        (occupations_at(energy, b, levels[b]) > negligible_occupation / 3).count());
+    }
+    const auto needed = 1 + static_cast<Index>(blocks.world().max(static_cast<double>(in_use)));
+    wanted = std::max(before, std::min(needed, most_));
+  }
+
+  for (Index b = 0; b < blocks.size(); ++b) {
+    const Index count = std::min(wanted, levels[b].size());
+    point.x[b].conservativeResize(Eigen::NoChange, count);
+    point.levels[b] = diagonal_matrix<Scalar>(levels[b].head(count));
+  }
+  renewed_at_ = journal_.iterations();
+  journal_.count(applications / static_cast<double>(wanted * blocks.total()));
+}
+
+#define INSTANTIATE(S)                                                                     \
+  template bool SpareBands::are_due(const KohnSham<S>&, const Orbitals<S>&, double) const; \
+  template void SpareBands::renew(KohnSham<S>&, Orbitals<S>&);
+ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
+#undef INSTANTIATE
+
+}  // namespace orthowave::detail

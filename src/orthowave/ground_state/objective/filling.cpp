@@ -1,0 +1,119 @@
+#include "orthowave/ground_state/objective/filling.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "orthowave/structure/error.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+bool is_whole(double value) { return std::abs(value - std::round(value)) < 1e-6; }
+
+double electron_count(const Calculation& calculation) {
+  const Electrons& settings = calculation.electrons;
+  if (calculation.structure.atoms.empty() != settings.count.has_value()) {
+    throw InputError(settings.count
+                         ? "[electrons] count is only for a system without atoms: use charge"
+                         : "a system without atoms needs [electrons] count");
+  }
+  double count = settings.count.value_or(0) - settings.charge;
+  for (const Atom& atom : calculation.structure.atoms) {
+    count += calculation.pseudopotentials.at(atom.element).valence;
+  }
+  if (!(count > 1e-6 && count < 1e7)) {
+    throw InputError(
+        fmt::format("the system would have {:g} electrons: check charge and count", count));
+  }
+  return count;
+}
+
+/// Spin-up less spin-down electrons, if that is fixed.
+std::optional<double> fixed_magnetization(const Electrons& settings, double count, bool smeared) {
+  if (!smeared && !is_whole(count)) {
+    throw InputError(fmt::format("{:g} electrons do not fill whole orbitals: use smearing", count));
+  }
+  if (!settings.multiplicity) {
+    if (smeared) return std::nullopt;
+    return settings.per_orbital == 2 ? std::lround(count) % 2 : 0;
+  }
+  const int unpaired = *settings.multiplicity - 1;
+  if (unpaired < 0 || unpaired > count + 1e-6) {
+    throw InputError(
+        fmt::format("multiplicity {} is out of reach of {:g} electrons", unpaired + 1, count));
+  }
+  if (!smeared && settings.per_orbital == 2 && !is_whole((count - unpaired) / 2)) {
+    const bool odd = std::lround(count) % 2 == 1;
+    throw InputError(
+        fmt::format("an {} electron count ({:g}) cannot have multiplicity {}: use an {} "
+                    "multiplicity, or change charge",
+                    odd ? "odd" : "even", count, unpaired + 1, odd ? "even" : "odd"));
+  }
+  return unpaired;
+}
+
+int smeared_orbitals(const Electrons& settings, double filled) {
+  if (!settings.bands) return static_cast<int>(std::ceil(std::max(1.2 * filled, filled + 4)));
+  if (*settings.bands < filled + 1e-6) {
+    throw InputError(fmt::format("smearing needs more than {:g} bands here, but bands is {}",
+                                 filled, *settings.bands));
+  }
+  return *settings.bands;
+}
+
+}  // namespace
+
+Filling::Filling(const Calculation& calculation) {
+  const Electrons& settings = calculation.electrons;
+  if (!(settings.width >= 0 && settings.width < 1e3)) throw InputError("width is out of range");
+  if (settings.width > 0 && settings.smearing == Smearing::none) {
+    throw InputError("width needs a smearing: fermi-dirac, gaussian or cold");
+  }
+  if (settings.per_orbital != 1 && settings.per_orbital != 2)
+    throw InputError("per_orbital must be 1 or 2");
+  width = settings.width;
+  smearing = width > 0 ? settings.smearing : Smearing::none;
+
+  const double count = electron_count(calculation);
+  const std::optional<double> unpaired = fixed_magnetization(settings, count, smeared());
+  if (!settings.multiplicity && unpaired == 1) {
+    notes.push_back(fmt::format("the electron count ({:g}) is odd, so this is a doublet", count));
+  }
+  double moment = 0;
+  bool has_moments = false;
+  for (const Atom& atom : calculation.structure.atoms) {
+    moment += atom.moment;
+    has_moments |= atom.moment != 0;
+  }
+  const bool polarized = settings.spin_polarized || unpaired > 0 || has_moments;
+  if (polarized && !unpaired && !has_moments) {
+    moment = std::min(count / 2,
+                      std::max(1.0, 0.5 * static_cast<double>(calculation.structure.atoms.size())));
+    notes.push_back(
+        fmt::format("no moments are given: the magnetization starts from {:g}", moment));
+  }
+  if (unpaired > 0 && moment < 0)
+    notes.emplace_back("the moments sum to less than zero, so up and down are swapped");
+  if (polarized && settings.per_orbital == 1) {
+    throw InputError("per_orbital = 1 is for unpolarized systems: remove multiplicity and moments");
+  }
+  if (!(std::abs(moment) <= count)) throw InputError("the moments exceed the number of electrons");
+
+  capacity = polarized ? 1 : settings.per_orbital;
+  one_fermi_level = !polarized || !unpaired;
+  const double excess = unpaired.value_or(moment);
+  counts = polarized ? std::vector{(count + excess) / 2, (count - excess) / 2} : std::vector{count};
+  for (const double of_spin : counts) {
+    const double filled = (one_fermi_level ? std::ranges::max(counts) : of_spin) / capacity;
+    orbitals.push_back(smeared() ? smeared_orbitals(settings, filled)
+                                 : static_cast<int>(std::lround(filled)));
+  }
+  if (settings.bands && *settings.bands < orbitals.front()) {
+    throw InputError(
+        fmt::format("bands is {}, but {} orbitals are filled", *settings.bands, orbitals.front()));
+  }
+}
+
+}  // namespace orthowave::detail

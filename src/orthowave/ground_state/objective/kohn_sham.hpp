@@ -1,0 +1,94 @@
+// The Kohn–Sham energy (6.5) of orbitals, its gradient, and the one residual that all methods are
+// judged by. The terms are listed in energy/term_list.cpp.
+//
+// With smearing it is the free energy, and η is a variable beside X (Freysoldt, Boeck and
+// Neugebauer, Phys. Rev. B 79, 241103). An evaluation works with Ψ = XU, where U holds η's
+// eigenvectors, and returns the gradient in the frame of X, so that differences of points and
+// gradients make sense.
+#pragma once
+
+#include <optional>
+
+#include "orthowave/ground_state/objective/occupations.hpp"
+#include "orthowave/ground_state/objective/orbitals.hpp"
+
+namespace orthowave::detail {
+
+/// One block at the last point evaluated, in the frame Ψ = XU. Without smearing U = I.
+template <class Scalar>
+struct BlockState {
+  Matrix<Scalar> frame;      ///< U; empty without smearing
+  Eigen::ArrayXd levels;     ///< the eigenvalues of η
+  Matrix<Scalar> projected;  ///< Ψ*HΨ
+
+  Eigen::ArrayXXd response;  ///< χ of the smearing
+  Eigen::MatrixXd shares;    ///< |U_ij|²
+  /// The derivative of the block's electrons with respect to each entry of η, in size.
+  Eigen::ArrayXXd level_weights;
+
+  /// The diagonal of U·diag(values)·U*: a quantity of each ψ, as the columns of X share it.
+  Eigen::ArrayXd by_column(const Eigen::ArrayXd& values) const {
+    if (frame.size() == 0) return values;
+    return shares.lazyProduct(values.matrix());
+  }
+};
+
+template <class Scalar>
+class KohnSham {
+ public:
+  KohnSham(const System& system, const Filling& filling);
+
+  /// Returns the energy, and writes the gradient without its weights and occupations: HX − X(X*HX)
+  /// for X, and η − X*HX for η. OrbitalManifold's inner product puts those factors back.
+  double operator()(const Orbitals<Scalar>& point, Orbitals<Scalar>& gradient);
+
+  /// Notes that the last point has been rotated to Ψ.
+  void adopt_frame();
+
+  /// Rotates `point`, which was evaluated last, to its natural frame.
+  void to_natural_frame(Orbitals<Scalar>& point) const;
+
+  const System& system() const { return system_; }
+  const Blocks& blocks() const { return system_.blocks; }
+  const Filling& filling() const { return filling_; }
+  const RowAlgebra<Scalar>& algebra() const { return algebra_; }
+  Hamiltonian<Scalar>& hamiltonian() { return hamiltonian_; }
+
+  // At the last point evaluated:
+  const EnergyTerms& energy() const { return energy_; }
+  double residual() const { return residual_; }
+  const SpinField& density() const { return density_; }
+  const Occupations& occupations() const { return occupations_; }
+  const BlockState<Scalar>& state(Index b) const { return states_[b]; }
+  /// The eigenpairs of Ψ*HΨ, which are worked out when first asked for.
+  const Spectrum<Scalar>& ritz_pairs(Index b) const;
+  /// Those, or with smearing the eigenpairs of η.
+  Spectrum<Scalar> natural_frame(Index b) const;
+  double fermi_level(int spin) const { return occupations_.fermi_levels[spin] - offsets_[spin]; }
+
+ private:
+  void occupy(const Orbitals<Scalar>& point);
+  /// Turns HΨ into HΨ − Ψ(Ψ*HΨ), and returns that block's share of the squared residual.
+  double project_gradient(Index b, const Matrix<Scalar>& psi, Matrix<Scalar>& gradient);
+  void weigh_levels(Index b);
+  void find_level_offsets();
+  double level_gradient(Index b, Matrix<Scalar>& gradient) const;
+  double occupation_residual() const;
+
+  const System& system_;
+  const Filling& filling_;
+  RowAlgebra<Scalar> algebra_;
+  Hamiltonian<Scalar> hamiltonian_;
+
+  EnergyTerms energy_;
+  double residual_ = 0;
+  SpinField density_;
+  Occupations occupations_;
+  std::vector<BlockState<Scalar>> states_;
+  mutable std::vector<std::optional<Spectrum<Scalar>>> ritz_pairs_;
+  // What η's levels of each spin exceed H's by. A constant in η changes nothing.
+  std::array<double, 2> offsets_ = {};
+  BlockMatrices<Scalar> rotated_;  // Ψ
+};
+
+}  // namespace orthowave::detail

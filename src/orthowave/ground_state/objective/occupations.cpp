@@ -1,0 +1,47 @@
+#include "orthowave/ground_state/objective/occupations.hpp"
+
+#include <algorithm>
+
+#include "orthowave/ground_state/objective/smearing.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+std::array<double, 2> find_fermi_levels(const Blocks& blocks, const Filling& filling,
+                                        const BlockValues& all) {
+  std::array<std::vector<WeightedLevels>, 2> seas;
+  for (int index = 0; index < blocks.total(); ++index) {
+    seas[filling.one_fermi_level ? 0 : blocks.spin_of(index)].push_back(
+        {all[index], filling.capacity * blocks.kpoint_of(index).weight});
+  }
+  const auto level = [&](int sea, double electrons) {
+    return fermi_level(filling.smearing, filling.width, seas[sea], electrons);
+  };
+  if (!filling.one_fermi_level) return {level(0, filling.counts[0]), level(1, filling.counts[1])};
+  const double shared = level(0, filling.electrons());
+  return {shared, shared};
+}
+
+}  // namespace
+
+Occupations::Occupations(const Blocks& blocks, const Filling& filling, const BlockValues& levels) {
+  if (filling.smeared()) {
+    const BlockValues all = blocks.from_all_groups(levels);
+    fermi_levels = find_fermi_levels(blocks, filling, all);
+    for (int index = 0; index < blocks.total(); ++index) {
+      const Eigen::ArrayXd x = (all[index] - fermi_levels[blocks.spin_of(index)]) / filling.width;
+      entropy_term -= filling.width * filling.capacity * blocks.kpoint_of(index).weight *
+                      x.unaryExpr([&](double at) { return entropy(filling.smearing, at); }).sum();
+      highest_band = std::max(highest_band, occupation(filling.smearing, x.maxCoeff()));
+    }
+  }
+  for (Index b = 0; b < blocks.size(); ++b) {
+    const double mu = fermi_levels[blocks[b].spin];
+    fractions.emplace_back(levels[b].unaryExpr([&](double level) {
+      return filling.smeared() ? occupation(filling.smearing, (level - mu) / filling.width) : 1;
+    }));
+    electrons.emplace_back(filling.capacity * blocks[b].weight * fractions.back());
+  }
+}
+
+}  // namespace orthowave::detail

@@ -1,0 +1,144 @@
+#include "orthowave/ground_state/objective/orbital_manifold.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace orthowave::detail {
+
+// Single precision is always followed by a projection in double, so it can do without (4.13).
+template <class Scalar>
+OrbitalManifold<Scalar>::OrbitalManifold(KohnSham<Scalar>& energy)
+    : energy_(energy),
+      blocks_(energy.blocks()),
+      factors_(blocks_.size(),
+               Factor({.rotation_invariant = true, .control_feasibility = !is_single<Scalar>}, {},
+                      energy.algebra())),
+      column_weights_(blocks_.size()),
+      spares_(thread_count()) {}
+
+template <class Scalar>
+void OrbitalManifold<Scalar>::project(Point& point) const {
+  blocks_.for_each([&](Index b) {
+    if (point.x[b].cols() > 0) factors_[b].project(point.x[b]);  // a spin may have no electrons
+  });
+}
+
+template <class Scalar>
+double OrbitalManifold<Scalar>::feasibility(const Point& point) const {
+  Eigen::ArrayXd violations(blocks_.size());
+  blocks_.for_each([&](Index b) { violations[b] = factors_[b].feasibility(point.x[b]); });
+  return blocks_.world().max(violations.maxCoeff());
+}
+
+template <class Scalar>
+double OrbitalManifold<Scalar>::rows(const Point& /*point*/) const {
+  return blocks_.sum([&](Index b) { return static_cast<double>(blocks_[b].waves->miller.size()); });
+}
+
+template <class Scalar>
+double OrbitalManifold<Scalar>::inner(const Point& a, const Point& b) const {
+  using Algebra = RowAlgebra<Scalar>;
+  Eigen::ArrayXd sums(blocks_.size());
+  blocks_.for_each([&](Index i) {
+    sums[i] = (column_weights_[i] * Algebra::local_column_inner(a.x[i], b.x[i])).sum();
+    if (a.levels.empty() || !blocks_.group().is_root()) return;
+    const auto products = (a.levels[i].array().conjugate() * b.levels[i].array()).real();
+    sums[i] += (energy_.state(i).level_weights * products.template cast<double>()).sum();
+  });
+  return blocks_.world().sum(sums.sum());
+}
+
+template <class Scalar>
+void OrbitalManifold<Scalar>::shape_like(const Point& a, Point& y) {
+  y.x.resize(a.x.size());
+  y.levels.resize(a.levels.size());
+  for (std::size_t b = 0; b < a.x.size(); ++b) y.x[b].resizeLike(a.x[b]);
+  for (std::size_t b = 0; b < a.levels.size(); ++b) y.levels[b].resizeLike(a.levels[b]);
+}
+
+template <class Scalar>
+void OrbitalManifold<Scalar>::combine(double alpha, const Point& a, double beta, const Point& b,
+                                      Point& y) const {
+  shape_like(a, y);
+  blocks_.for_each([&](Index i) {
+    RowAlgebra<Scalar>::combine(alpha, a.x[i], beta, b.x[i], y.x[i]);
+    if (!a.levels.empty())
+      RowAlgebra<Scalar>::combine(alpha, a.levels[i], beta, b.levels[i], y.levels[i]);
+  });
+}
+
+// A column of X holds the electrons that the diagonal of U·f·U* gives it. The rest of that matrix
+// is left out, which is right while η stays nearly diagonal.
+template <class Scalar>
+void OrbitalManifold<Scalar>::renew_weights() {
+  for (Index b = 0; b < blocks_.size(); ++b) {
+    column_weights_[b] = energy_.state(b).by_column(2 * energy_.occupations().electrons[b]);
+  }
+}
+
+template <class Scalar>
+double OrbitalManifold<Scalar>::aim(const Point& point, const Point& gradient, Point& direction) {
+  blocks_.for_each([&](Index b) { factors_[b].prepare_curve(point.x[b], direction.x[b]); });
+  return -inner(gradient, direction);
+}
+
+template <class Scalar>
+void OrbitalManifold<Scalar>::step(const Point& point, const Point& direction, double tau,
+                                   Point& scratch, Point& y) const {
+  shape_like(point, scratch);
+  shape_like(point, y);
+  blocks_.for_each([&](Index b) {
+    factors_[b].step(point.x[b], direction.x[b], tau, scratch.x[b], y.x[b]);
+    if (point.levels.empty()) return;
+    RowAlgebra<Scalar>::combine(1, point.levels[b], -tau, direction.levels[b], y.levels[b]);
+  });
+}
+
+// The weights err by the squares of the off-diagonal entries of U·f·U*.
+template <class Scalar>
+bool OrbitalManifold<Scalar>::wants_new_frame() const {
+  if (!energy_.filling().smeared()) return false;
+  const double error = blocks_.sum([&](Index b) {
+    const Eigen::ArrayXd& f = energy_.occupations().fractions[b];
+    return blocks_[b].weight * (f.square() - energy_.state(b).by_column(f).square()).sum();
+  });
+  return error > 0.1 * energy_.residual();
+}
+
+template <class Scalar>
+void OrbitalManifold<Scalar>::to_new_frame(Point& vector) {
+  blocks_.for_each([&](Index b) {
+    const Matrix<Scalar>& frame = energy_.state(b).frame;
+    Matrix<Scalar>& spare = spares_[thread_index()];
+    spare.resizeLike(vector.x[b]);
+    RowAlgebra<Scalar>::multiply(vector.x[b], frame, spare);
+    std::swap(vector.x[b], spare);
+    vector.levels[b] = RowAlgebra<Scalar>::in_frame(vector.levels[b], frame);
+  });
+}
+
+template <class Scalar>
+void OrbitalManifold<Scalar>::adopt_new_frame() {
+  energy_.adopt_frame();
+  renew_weights();
+}
+
+// A band whose occupation is below the residual cannot matter yet. It takes plain gradient steps.
+template <class Scalar>
+void OrbitalManifold<Scalar>::fade_weightless(Point& vector) const {
+  if (vector.levels.empty()) return;
+  const Filling& filling = energy_.filling();
+  const double faint = std::min(0.01, energy_.residual()) + 1e-30;
+  blocks_.for_each([&](Index b) {
+    const double full = filling.capacity * blocks_[b].weight;
+    const Eigen::ArrayXd f = column_weights_[b] / (2 * full);
+    for (Index j = 0; j < f.size(); ++j)
+      vector.x[b].col(j) *= RealOf<Scalar>(f[j] / (f[j] + faint));
+    const Eigen::ArrayXXd response = energy_.state(b).level_weights / full;
+    vector.levels[b].array() *= (response / (response + faint)).cast<RealOf<Scalar>>();
+  });
+}
+
+ORTHOWAVE_INSTANTIATE_CLASS(OrbitalManifold);
+
+}  // namespace orthowave::detail

@@ -1,0 +1,51 @@
+// The product (1.2) of one Stiefel manifold for each block, and with smearing a space of Hermitian
+// matrices η beside each.
+//
+// Its inner product holds the weights that KohnSham leaves out of the gradient: 2·(electrons) for a
+// column of X, and capacity·weight·|χ| for η. So a nearly empty band takes full steps.
+#pragma once
+
+#include "orthowave/ground_state/objective/kohn_sham.hpp"
+#include "orthowave/stiefel/manifolds/stiefel.hpp"
+
+namespace orthowave::detail {
+
+template <class Scalar>
+class OrbitalManifold {
+  using Factor = stiefel::Stiefel<Scalar, stiefel::JiangDai<Scalar>, RowAlgebra<Scalar>>;
+
+ public:
+  using Point = Orbitals<Scalar>;
+  static constexpr double epsilon = Factor::epsilon;
+
+  /// The inner product is that at the last point which `energy` evaluated.
+  explicit OrbitalManifold(KohnSham<Scalar>& energy);
+
+  void project(Point& point) const;
+  double feasibility(const Point& point) const;
+  double rows(const Point& point) const;
+  double inner(const Point& a, const Point& b) const;
+  static void shape_like(const Point& a, Point& y);
+  void combine(double alpha, const Point& a, double beta, const Point& b, Point& y) const;
+  /// KohnSham's gradient is tangent already, so this only renews the weights.
+  void to_gradient(const Point& /*point*/, Point& /*gradient*/) { renew_weights(); }
+  double aim(const Point& point, const Point& gradient, Point& direction);
+  void step(const Point& point, const Point& direction, double tau, Point& scratch, Point& y) const;
+
+  // With smearing, the frame is that of η's eigenvectors, where the weights are exact.
+  bool wants_new_frame() const;
+  void to_new_frame(Point& vector);
+  void adopt_new_frame();
+  void fade_weightless(Point& vector) const;
+
+ private:
+  void renew_weights();
+
+  KohnSham<Scalar>& energy_;
+  const Blocks& blocks_;
+  std::vector<Factor> factors_;
+  BlockValues column_weights_;
+  BlockMatrices<Scalar> spares_;  // one for each thread
+};
+
+}  // namespace orthowave::detail

@@ -1,0 +1,91 @@
+#include "orthowave/ground_state/run/findings.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "orthowave/ground_state/levels/spare_bands.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+struct ChargeMoments {
+  /// About the centre of the ions' charge, or of the cell if there are none.
+  Vector3 dipole;
+  /// The highest density on the faces of the cell, once those are put in the middle of the vacuum.
+  double edge_density;
+};
+
+ChargeMoments charge_moments(const System& system, const SpinField& density) {
+  const Grid& grid = system.grid;
+  const Structure& structure = system.ions.structure();
+  const Vector3 corner = vacuum_corner(structure);
+
+  // Each plane's distance from the corner, and the plane just inside each face.
+  std::array<Eigen::ArrayXd, 3> offsets;
+  Eigen::Array3i face;
+  for (int axis = 0; axis < 3; ++axis) {
+    const int n = grid.shape[axis];
+    offsets[axis] = Eigen::ArrayXd::LinSpaced(n, 0, n - 1) / n - corner[axis];
+    offsets[axis] -= offsets[axis].floor();
+    offsets[axis].minCoeff(&face[axis]);
+  }
+
+  double electrons = 0;
+  double edge = 0;
+  Vector3 first_moment = Vector3::Zero();
+  Field line(grid.shape[2]);
+  for (int i = 0; i < grid.shape[0]; ++i) {
+    for (int j = 0; j < grid.shape[1]; ++j) {
+      line = density.middleRows((Index{i} * grid.shape[1] + j) * line.size(), line.size())
+                 .rowwise()
+                 .sum();
+      const double sum = line.sum();
+      electrons += sum;
+      first_moment += Vector3(offsets[0][i] * sum, offsets[1][j] * sum, (offsets[2] * line).sum());
+      edge = std::max(edge, i == face[0] || j == face[1] ? line.maxCoeff() : line[face[2]]);
+    }
+  }
+
+  Vector3 centre = Vector3::Constant(0.5);
+  if (!structure.atoms.empty()) {
+    const Eigen::ArrayXd shares = system.ions.charges() / system.ions.charges().sum();
+    const std::vector<Vector3> positions = positions_in_cell(structure, corner);
+    centre = -corner;
+    for (Index atom = 0; atom < shares.size(); ++atom)
+      centre += shares[atom] * grid.cell.fractional(positions[atom]);
+  }
+  return {grid.volume_element() * grid.cell.vectors() * (electrons * centre - first_moment), edge};
+}
+
+}  // namespace
+
+void add_findings(const System& system, double highest_band, GroundState& state) {
+  const bool isolated = system.model.boundary == Boundary::isolated;
+  const ChargeMoments moments = charge_moments(system, state.density);
+  const bool in_vacuum = moments.edge_density < 1e-3 && system.blocks.kpoints().size() == 1;
+  if (isolated || in_vacuum) state.dipole = moments.dipole;
+  if (isolated && moments.edge_density > 5e-5) {
+    state.notes.push_back(
+        fmt::format("warning: the density reaches {:.1e} per bohr³ at the edge of the box: enlarge "
+                    "the cell or vacuum",
+                    moments.edge_density));
+  }
+  const bool barely_begun = !state.converged() && state.history.size() < 20;
+  if (state.gap && *state.gap < 0.01 && !barely_begun) {
+    state.notes.push_back(
+        fmt::format("warning: there is no gap to speak of ({:.1e} hartree), so whole occupations "
+                    "are doubtful: try "
+                    "smearing = \"fermi-dirac\" with width = 0.01",
+                    *state.gap));
+  }
+  if (highest_band > negligible_occupation) {
+    state.notes.push_back(
+        fmt::format("warning: too few bands, as the last one has an occupation of {:.1e}: raise "
+                    "bands or leave it out",
+                    highest_band));
+  }
+}
+
+}  // namespace orthowave::detail

@@ -1,0 +1,12 @@
+// What a finished run has to tell beyond its numbers: the dipole, and warnings.
+#pragma once
+
+#include "orthowave/energy/system.hpp"
+#include "orthowave/ground_state/ground_state.hpp"
+
+namespace orthowave::detail {
+
+/// `highest_band` is the largest occupation of any block's last band.
+void add_findings(const System& system, double highest_band, GroundState& state);
+
+}  // namespace orthowave::detail

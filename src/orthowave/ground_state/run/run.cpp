@@ -1,0 +1,187 @@
+#include "orthowave/ground_state/run/run.hpp"
+
+#include <algorithm>
+
+#include "orthowave/ground_state/objective/orbital_manifold.hpp"
+#include "orthowave/ground_state/run/findings.hpp"
+#include "orthowave/ground_state/run/summary.hpp"
+#include "orthowave/ground_state/start/guess.hpp"
+#include "orthowave/ground_state/start/noise.hpp"
+#include "orthowave/ground_state/start/start.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+constexpr int default_scf_steps = 200;
+constexpr int default_afbb_iterations = 3000;
+
+/// A guess for the same problem with a residual below this goes straight to the last stage.
+constexpr double finished_residual = 1e-4;
+
+/// Empty levels err by the square of their residual, so they need none below this.
+constexpr double empty_level_residual = 1e-5;
+
+bool needs_complex_start(const RunPlan& plan, const GroundState* guess) {
+  if (!plan.sizes.real_orbitals) return true;
+  return guess && !guess->real_orbitals && plan.options.orbitals != OrbitalField::real;
+}
+
+bool is_finished(const GroundState& guess, const RunPlan& plan, const System& system,
+                 bool is_complex) {
+  const bool may_lie_lower = is_complex && guess.real_orbitals && guess.gap.value_or(0) <= 0;
+  return guess.residual < finished_residual && !may_lie_lower &&
+         is_same_problem(guess, system, plan.filling, plan.calculation.basis.ecut);
+}
+
+}  // namespace
+
+Run::Run(const RunPlan& plan, const Context& context)
+    : plan_(plan),
+      options_(plan.options),
+      context_(context),
+      journal_(context),
+      system_(plan.calculation.structure, plan.calculation.pseudopotentials, plan.calculation.model,
+              plan.calculation.basis, plan.filling.spins(), context.ranks),
+      starts_complex_(needs_complex_start(plan, context.guess)),
+      has_finished_guess_(context.guess &&
+                          is_finished(*context.guess, plan, system_, starts_complex_)),
+      state_(outline_of(plan)),
+      direct_(options_.method == Method::afbb_paper),
+      gap_(plan, system_.blocks, context.guess, journal_),
+      spare_bands_(plan, has_finished_guess_, journal_) {
+  if (options_.method == Method::scf) {
+    const bool from_atoms = !context.guess && options_.start == Start::atomic;
+    scf_.emplace(system_, plan.filling, options_,
+                 from_atoms ? atomic_density(system_, plan.filling) : SpinField());
+  }
+  journal_.book(&Timings::setup);
+}
+
+template <class Scalar>
+StageEnd Run::perform(const Stage& stage, bool is_last, Orbitals<Scalar>& point) {
+  KohnSham<Scalar> energy(*stage.system, plan_.filling);
+  if (point.x.empty()) point = first_orbitals(energy);
+  if constexpr (is_complex<Scalar>) gap_.leave_real_orbitals(energy.blocks(), point, state_.notes);
+
+  std::optional<Termination> status;
+  while (!(status = descend(stage.target, energy, point))) {
+    if (gap_.calls_for_complex()) return StageEnd::needs_complex;
+    energy.to_natural_frame(point);
+    if (plan_.filling.smeared()) spare_bands_.renew(energy, point);
+  }
+
+  const bool converged = status == Termination::converged;
+  if (!interrupted_ && (converged || is_last)) gap_.conclude(energy, point, converged);
+  if (gap_.calls_for_complex()) return StageEnd::needs_complex;
+  if (!is_last) return StageEnd::go_on;
+  if constexpr (!is_single<Scalar>) finish(energy, point, *status);
+  return StageEnd::finished;
+}
+
+template <class Scalar>
+Orbitals<Scalar> Run::first_orbitals(KohnSham<Scalar>& energy) {
+  const Blocks& blocks = energy.blocks();
+  const Filling& filling = plan_.filling;
+  if (context_.guess) {
+    auto point = carry_over<Scalar>(*context_.guess, energy.system(), filling, plan_.calculation);
+    for (Index b = 0; b < blocks.size() && !has_finished_guess_; ++b)
+      add_noise<Scalar>(blocks[b], options_.seed, symmetry_breaking_noise, point.x[b]);
+    return point;
+  }
+
+  energy.hamiltonian().set_density(atomic_density(energy.system(), filling));
+  Orbitals<Scalar> point{BlockMatrices<Scalar>(blocks.size()),
+                         BlockMatrices<Scalar>(filling.smeared() ? blocks.size() : 0)};
+  blocks.for_each([&](Index b) {
+    const PlaneWaves& waves = *blocks[b].waves;
+    const Index count = filling.orbitals[blocks[b].spin];
+    // One vector more is a first guess at the lowest empty level.
+    const Index spare = gap_.is_on() && 2 * count + 2 < std::ssize(waves.miller) ? 1 : 0;
+    RitzVectors<Scalar> ritz = starting_vectors(energy.system(), energy.hamiltonian(), b,
+                                                count + spare, options_.start, options_.seed);
+    gap_.levels().suggest(b, convert<Complex, Scalar>(waves, ritz.x.rightCols(spare)));
+    point.x[b] = std::move(ritz.x);
+    point.x[b].conservativeResize(Eigen::NoChange, count);
+    if (filling.smeared()) point.levels[b] = diagonal_matrix<Scalar>(ritz.values);
+  });
+  journal_.count(1);
+  journal_.book(&Timings::start);
+  return point;
+}
+
+template <class Scalar>
+std::optional<Termination> Run::descend(double target, KohnSham<Scalar>& energy,
+                                        Orbitals<Scalar>& point) {
+  std::optional<Termination> status;
+  bool paused = false;
+  const Watcher<Scalar> watch = [&](const Orbitals<Scalar>& at, double evaluations, bool moved) {
+    journal_.count(evaluations);
+    report(energy, at, moved);
+    paused = !interrupted_ && spare_bands_.are_due(energy, at, target);
+    if (!paused) status = verdict(energy.residual(), target);
+    if (!paused && !status) paused = gap_.interrupts(energy, at, target);
+    return !paused && !status;
+  };
+  if (scf_) {
+    OrbitalManifold<Scalar>(energy).project(point);
+    scf_->descend(energy, point, watch);
+  } else {
+    direct_.descend(energy, point, gap_.is_narrow() ? &gap_.levels() : nullptr, watch);
+  }
+  journal_.book(&Timings::iterations);
+  if (paused) return std::nullopt;
+  return status.value_or(Termination::stalled);
+}
+
+template <class Scalar>
+void Run::report(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool moved) {
+  const Request request = journal_.record(energy.energy().total(), energy.residual(), moved);
+  interrupted_ |= request == Request::stop;
+  if (request != Request::checkpoint || !context_.on_checkpoint) return;
+  GroundState snapshot = state_;
+  snapshot.gap = gap_.gap();
+  summarize(energy, point, nullptr, snapshot);
+  journal_.describe(snapshot);
+  context_.on_checkpoint(snapshot);
+}
+
+std::optional<Termination> Run::verdict(double residual, double target) const {
+  if (residual <= target) return Termination::converged;
+  if (interrupted_) return Termination::interrupted;
+  const int limit =
+      options_.max_iterations.value_or(scf_ ? default_scf_steps : default_afbb_iterations);
+  if (journal_.iterations() >= limit) return Termination::iteration_limit;
+  return std::nullopt;
+}
+
+template <class Scalar>
+void Run::finish(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, Termination status) {
+  state_.status = status;
+  state_.gap = gap_.gap();
+  state_.feasibility = OrbitalManifold<Scalar>(energy).feasibility(point);
+
+  const std::optional<int> bands = plan_.calculation.electrons.bands;
+  EmptyLevels* empty =
+      bands && !plan_.filling.smeared() && !interrupted_ ? &gap_.levels() : nullptr;
+  if (empty) {
+    if (!empty->find(energy, point, *bands, std::max(options_.tolerance, empty_level_residual)))
+      state_.notes.emplace_back("warning: the empty levels did not converge");
+    journal_.count(empty->evaluations());
+  }
+  summarize(energy, point, empty, state_);
+
+  if (plan_.filling.smeared()) energy.to_natural_frame(point);
+  const BlockValues& electrons = energy.occupations().electrons;
+  const Hamiltonian<Scalar>& hamiltonian = energy.hamiltonian();
+  if (options_.forces) state_.forces = hamiltonian.forces(point.x, electrons, state_.density);
+  if (options_.stress) state_.stress = hamiltonian.stress(point.x, electrons, state_.density);
+  add_findings(system_, energy.occupations().highest_band, state_);
+  journal_.book(&Timings::properties);
+  journal_.describe(state_);
+}
+
+#define INSTANTIATE(S) template StageEnd Run::perform(const Stage&, bool, Orbitals<S>&);
+ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
+#undef INSTANTIATE
+
+}  // namespace orthowave::detail

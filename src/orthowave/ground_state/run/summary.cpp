@@ -1,0 +1,74 @@
+#include "orthowave/ground_state/run/summary.hpp"
+
+namespace orthowave::detail {
+
+GroundState outline_of(const RunPlan& plan) {
+  GroundState state;
+  state.method = plan.options.method;
+  state.notes = plan.sizes.notes;
+  state.structure = plan.calculation.structure;
+  state.ecut = plan.calculation.basis.ecut;
+  state.grid = plan.sizes.grid;
+  state.plane_waves = plan.sizes.plane_waves;
+  state.electrons = plan.sizes.electrons;
+  return state;
+}
+
+template <class Scalar>
+void summarize(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
+               const EmptyLevels* empty, GroundState& state) {
+  const Blocks& blocks = energy.blocks();
+  const Filling& filling = energy.filling();
+  state.energy = energy.energy();
+  state.residual = energy.residual();
+  state.density = energy.density();
+  state.real_orbitals = !is_complex<Scalar>;
+  state.orbitals =
+      static_cast<int>(blocks.sum([&](Index b) { return static_cast<double>(point.x[b].cols()); }));
+  if (filling.smeared()) state.fermi_level = energy.fermi_level(0);
+  if (filling.smeared() && !filling.one_fermi_level) state.fermi_level_down = energy.fermi_level(1);
+
+  state.blocks.assign(blocks.total(), {});
+  BlockValues levels(blocks.size());
+  BlockValues occupations(blocks.size());
+  blocks.for_each([&](Index b) {
+    const PlaneWaves& waves = *blocks[b].waves;
+    const Spectrum<Scalar> frame = energy.natural_frame(b);
+    OrbitalBlock& block = state.blocks[blocks[b].index];
+    block.miller.assign(waves.local_miller().begin(), waves.local_miller().end());
+    block.coefficients =
+        convert<Complex>(waves, energy.algebra().product(point.x[b], frame.vectors));
+    levels[b] = frame.values;
+    occupations[b] = filling.capacity * energy.occupations().fractions[b];
+    if (!empty) return;
+    const Index extra = empty->values(b).size();
+    const Index total = levels[b].size() + extra;
+    block.coefficients.conservativeResize(Eigen::NoChange, total);
+    block.coefficients.rightCols(extra) = empty->vectors(b);
+    levels[b].conservativeResize(total);
+    levels[b].tail(extra) = empty->values(b);
+    occupations[b].conservativeResizeLike(Eigen::ArrayXd::Zero(total));
+  });
+
+  levels = blocks.from_all_groups(levels);
+  occupations = blocks.from_all_groups(occupations);
+  state.magnetization = 0;
+  for (int index = 0; index < blocks.total(); ++index) {
+    OrbitalBlock& block = state.blocks[index];
+    block.kpoint = blocks.kpoint_of(index);
+    block.spin = blocks.spin_of(index);
+    block.eigenvalues = levels[index];
+    block.occupations = occupations[index];
+    if (block.miller.empty()) block.coefficients.resize(0, block.eigenvalues.size());
+    if (filling.spins() == 2) {
+      state.magnetization += (1 - 2 * block.spin) * block.kpoint.weight * block.occupations.sum();
+    }
+  }
+}
+
+#define INSTANTIATE(S) \
+  template void summarize(const KohnSham<S>&, const Orbitals<S>&, const EmptyLevels*, GroundState&);
+ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
+#undef INSTANTIATE
+
+}  // namespace orthowave::detail

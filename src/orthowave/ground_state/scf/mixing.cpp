@@ -1,0 +1,66 @@
+#include "orthowave/ground_state/scf/mixing.hpp"
+
+#include "orthowave/parallel/lapack.hpp"
+
+namespace orthowave::detail {
+
+// The charge is measured by its Hartree energy, and the magnetization like a wave of G = 2/bohr.
+PulayMixer::PulayMixer(const FieldBasis& basis, int spins, double share, double screening)
+    : basis_(basis),
+      metric_(Eigen::ArrayXd::Constant(spins * basis.size(), 0.25)),
+      damping_(Eigen::ArrayXd::Constant(spins * basis.size(), share)) {
+  metric_.head(basis.size()) = basis.squared().inverse();
+  damping_.head(basis.size()) *= basis.squared() / (basis.squared() + screening * screening);
+  metric_[0] = 0;
+  damping_[0] = 1;
+}
+
+Components PulayMixer::stacked(const SpinField& density) const {
+  if (density.cols() == 1) return basis_.analyze(density.col(0));
+  Components both(2 * basis_.size());
+  both << basis_.analyze(density.col(0) + density.col(1)),
+      basis_.analyze(density.col(0) - density.col(1));
+  return both;
+}
+
+double PulayMixer::inner(const Components& a, const Components& b) const {
+  return (metric_ * (a.real() * b.real() + a.imag() * b.imag())).sum();
+}
+
+Eigen::VectorXd PulayMixer::best_weights() const {
+  const Index count = std::ssize(records_);
+  Matrix<double> overlaps(count, count);
+  parallel_for(count * count, [&](Index n) {
+    const Index i = n / count;
+    const Index j = n % count;
+    if ((i + j) % 2 == int{i < j} || i == j) {
+      overlaps(i, j) = overlaps(j, i) = inner(records_[i].residual, records_[j].residual);
+    }
+  });
+  overlaps.diagonal() = overlaps.diagonal().array() * (1 + 1e-10) + 1e-100;
+  const Eigen::VectorXd weights = Lapack<double>::solve(overlaps, Eigen::VectorXd::Ones(count));
+  return weights / weights.sum();
+}
+
+void PulayMixer::mix(SpinField& input, const SpinField& output) {
+  constexpr std::size_t history = 12;
+  if (records_.size() == history) records_.pop_front();
+  const Components result = stacked(output);
+  Components tried = stacked(input);
+  Components residual = result - tried;
+  records_.push_back({std::move(tried), std::move(residual)});
+
+  // As a change of the output, so that any components beyond the basis follow the output.
+  Components change = -result;
+  const Eigen::VectorXd weights = best_weights();
+  for (Index i = 0; i < weights.size(); ++i) {
+    change += weights[i] * (records_[i].input + damping_ * records_[i].residual);
+  }
+  input = output;
+  const Index size = basis_.size();
+  if (input.cols() == 1) return basis_.add_to(change, input.col(0));
+  basis_.add_to((change.head(size) + change.tail(size)) / 2, input.col(0));
+  basis_.add_to((change.head(size) - change.tail(size)) / 2, input.col(1));
+}
+
+}  // namespace orthowave::detail

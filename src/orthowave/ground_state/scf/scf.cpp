@@ -1,0 +1,62 @@
+#include "orthowave/ground_state/scf/scf.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "orthowave/ground_state/levels/lobpcg.hpp"
+
+namespace orthowave::detail {
+
+constexpr int max_eigensolver_steps = 12;
+
+// 0.6/bohr lies between the Thomas–Fermi screening of a bulk metal and none for its vacuum.
+SelfConsistentField::SelfConsistentField(const System& system, const Filling& filling,
+                                         const SolverOptions& options, SpinField density)
+    : mixer_(system.fields, filling.spins(), options.mixing,
+             options.kerker.value_or(filling.smeared() ? 0.6 : 0)),
+      input_(std::move(density)),
+      tolerance_(options.tolerance) {}
+
+template <class Scalar>
+void SelfConsistentField::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
+                                  const Watcher<Scalar>& watch) {
+  const Blocks& blocks = energy.blocks();
+  std::vector solvers(thread_count(), Lobpcg<Scalar>(blocks, energy.hamiltonian()));
+  const double columns =
+      blocks.sum([&](Index b) { return static_cast<double>(point.x[b].cols()); });
+  Orbitals<Scalar> residuals;
+
+  energy(point, residuals);
+  if (input_.size() == 0) input_ = energy.density();
+  for (bool going = watch(point, 1, false); going;) {
+    // The eigenvectors need only be a little better than the density, and empty ones less so.
+    least_residual_ = std::min(least_residual_, energy.residual());
+    const double reachable = is_single<Scalar> ? 2e-6 : 1e-14;
+    const double target = std::max(0.1 * least_residual_, 0.1 * tolerance_);
+    const double each = std::max(target / std::sqrt(columns / blocks.kpoints().size()), reachable);
+
+    energy.hamiltonian().set_density(input_);
+    const double applied = blocks.sum([&](Index b) {
+      const auto tolerances = [&](const Eigen::ArrayXd& /*values*/) -> Eigen::ArrayXd {
+        return each / energy.occupations().fractions[b].max(0.02);
+      };
+      const Eigenpairs found = solvers[thread_index()].solve(b, point.x[b], point.x[b].leftCols(0),
+                                                             tolerances, max_eigensolver_steps);
+      if (!point.levels.empty()) point.levels[b] = diagonal_matrix<Scalar>(found.values);
+      return static_cast<double>(found.applications);
+    });
+
+    energy(point, residuals);
+    mixer_.mix(input_, energy.density());
+    blocks.world().broadcast(std::span(input_.data(), input_.size()));
+    going = watch(point, applied / columns + 1, true);
+  }
+}
+
+#define INSTANTIATE(S) \
+  template void SelfConsistentField::descend(KohnSham<S>&, Orbitals<S>&, const Watcher<S>&);
+ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
+#undef INSTANTIATE
+
+}  // namespace orthowave::detail

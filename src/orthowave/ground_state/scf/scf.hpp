@@ -1,0 +1,27 @@
+// The self-consistent field iteration: diagonalize H at an input density, and mix the result in.
+#pragma once
+
+#include "orthowave/ground_state/objective/descent.hpp"
+#include "orthowave/ground_state/scf/mixing.hpp"
+
+namespace orthowave::detail {
+
+class SelfConsistentField {
+ public:
+  /// Without a first `density`, that of the first orbitals is used.
+  SelfConsistentField(const System& system, const Filling& filling, const SolverOptions& options,
+                      SpinField density);
+
+  /// Iterates until `watch` ends it. `point` is then the last one that `energy` evaluated. The
+  /// mixing carries on from one call to the next.
+  template <class Scalar>
+  void descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, const Watcher<Scalar>& watch);
+
+ private:
+  PulayMixer mixer_;
+  SpinField input_;
+  double tolerance_;
+  double least_residual_ = 1;
+};
+
+}  // namespace orthowave::detail

@@ -1,0 +1,119 @@
+#include "orthowave/ground_state/start/guess.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "orthowave/energy/atomic/atomic_functions.hpp"
+#include "orthowave/ground_state/start/noise.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+/// For each wanted G, its place in `known`, or −1.
+std::vector<Index> places_in(const std::vector<Miller>& known, std::span<const Miller> wanted) {
+  std::vector<Index> order(known.size());
+  std::iota(order.begin(), order.end(), 0);
+  if (std::ranges::equal(known, wanted)) return order;
+  const auto wave = [&](Index i) { return known[i]; };
+  std::ranges::sort(order, {}, wave);
+  std::vector<Index> places;
+  for (const Miller& m : wanted) {
+    const auto found = std::ranges::lower_bound(order, m, {}, wave);
+    places.push_back(found != order.end() && known[*found] == m ? *found : -1);
+  }
+  return places;
+}
+
+/// Fills the first `count` columns of x, one at a time so that no rank ever holds the whole block.
+/// `waves` is null on the ranks of other groups.
+template <class Scalar>
+void copy_columns(const OrbitalBlock& source, Index count, const Communicator& world,
+                  const PlaneWaves* waves, Matrix<Scalar>& x) {
+  const std::vector<Miller> known = world.concatenate<Miller>(source.miller);
+  const auto places = waves ? places_in(known, waves->local_miller()) : std::vector<Index>();
+  for (Index j = 0; j < count; ++j) {
+    const auto column =
+        world.concatenate<Complex>({source.coefficients.col(j).data(), source.miller.size()});
+    for (Index i = 0; i < std::ssize(places); ++i) {
+      if (places[i] >= 0) x(i, j) = stored<Scalar>(waves->local.first + i, column[places[i]]);
+    }
+  }
+}
+
+/// Moves the part of x that the pseudo-atoms' orbitals can express along with the atoms.
+template <class Scalar>
+void follow_atoms(const PlaneWaves& waves, const Ions& before, const Ions& now, Matrix<Scalar>& x) {
+  const RowAlgebra<Scalar> algebra(waves.ranks);
+  Matrix<Scalar> functions = atomic_functions<Scalar>(waves, before, &Species::orbitals);
+  Matrix<Scalar> gram = algebra.hermitian_overlap(functions, functions);
+  gram.diagonal().array() += RealOf<Scalar>(1e-2);  // damps nearly dependent combinations
+  const Matrix<Scalar> shares = algebra.solve(gram, algebra.overlap(functions, x));
+  functions -= atomic_functions<Scalar>(waves, now, &Species::orbitals);
+  algebra.add_product(functions, -shares, x);
+}
+
+bool have_moved(const Structure& before, const Structure& now) {
+  return !std::ranges::equal(before.atoms, now.atoms, [&](const Atom& a, const Atom& b) {
+    return (before.cell.fractional(a.position) - now.cell.fractional(b.position)).norm() < 1e-12;
+  });
+}
+
+}  // namespace
+
+bool is_same_problem(const GroundState& guess, const System& system, const Filling& filling,
+                     double ecut) {
+  const double excess = filling.counts.front() - filling.counts.back();
+  const bool same_spin = filling.one_fermi_level || std::abs(guess.magnetization - excess) < 1e-3;
+  return same_spin && guess.fermi_level.has_value() == filling.smeared() && guess.ecut == ecut &&
+         guess.structure.cell.vectors().isApprox(system.grid.cell.vectors()) &&
+         !have_moved(guess.structure, system.ions.structure());
+}
+
+template <class Scalar>
+Orbitals<Scalar> carry_over(const GroundState& guess, const System& system, const Filling& filling,
+                            const Calculation& calculation) {
+  const Blocks& blocks = system.blocks;
+  Orbitals<Scalar> orbitals;
+  for (int index = 0; index < blocks.total(); ++index) {
+    const OrbitalBlock& source = guess.blocks[index];
+    const Index known = source.eigenvalues.size();
+    Index columns = filling.orbitals[source.spin];
+    if (filling.smeared() && !calculation.electrons.bands) columns = std::max(columns, known);
+    const Index copied = std::min(columns, known);
+
+    const Index b = index - blocks[0].index;
+    const bool mine = b >= 0 && b < blocks.size();
+    Matrix<Scalar> x = Matrix<Scalar>::Zero(mine ? blocks[b].waves->rows() : 0, columns);
+    copy_columns(source, copied, blocks.world(), mine ? blocks[b].waves.get() : nullptr, x);
+    if (!mine) continue;
+    add_noise<Scalar>(blocks[b], 0, 1, x.rightCols(columns - copied));
+    orbitals.x.push_back(std::move(x));
+    if (!filling.smeared()) continue;
+    Eigen::ArrayXd levels =
+        Eigen::ArrayXd::Constant(columns, 1 + (known > 0 ? source.eigenvalues.maxCoeff() : 0));
+    levels.head(copied) = source.eigenvalues.head(copied);
+    orbitals.levels.push_back(diagonal_matrix<Scalar>(levels));
+  }
+
+  if (have_moved(guess.structure, system.ions.structure())) {
+    Structure earlier = system.ions.structure();
+    for (std::size_t atom = 0; atom < earlier.atoms.size(); ++atom) {
+      earlier.atoms[atom].position =
+          earlier.cell.vectors() *
+          guess.structure.cell.fractional(guess.structure.atoms[atom].position);
+    }
+    const Ions before = system.ions.moved_to(earlier);
+    blocks.for_each(
+        [&](Index b) { follow_atoms(*blocks[b].waves, before, system.ions, orbitals.x[b]); });
+  }
+  return orbitals;
+}
+
+#define INSTANTIATE(S)                                                                  \
+  template Orbitals<S> carry_over<S>(const GroundState&, const System&, const Filling&, \
+                                     const Calculation&);
+ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
+#undef INSTANTIATE
+
+}  // namespace orthowave::detail

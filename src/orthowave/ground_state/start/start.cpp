@@ -1,0 +1,76 @@
+#include "orthowave/ground_state/start/start.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "orthowave/energy/atomic/atomic_field.hpp"
+#include "orthowave/energy/atomic/atomic_functions.hpp"
+#include "orthowave/ground_state/start/noise.hpp"
+
+namespace orthowave::detail {
+
+SpinField atomic_density(const System& system, const Filling& filling) {
+  const Ions& ions = system.ions;
+  const AtomicField atoms(system.fields, ions, [](const Species& species, double q) {
+    return species.valence_density(q);
+  });
+  Eigen::ArrayXd polarization(ions.count());
+  for (int atom = 0; atom < ions.count(); ++atom) {
+    polarization[atom] =
+        std::clamp(ions.atoms()[atom].moment / ions.species_of(atom).valence, -0.95, 0.95);
+  }
+
+  // A multiplicity puts the majority in spin up, whatever the sign of the moments.
+  if ((polarization * ions.charges()).sum() * (filling.counts.front() - filling.counts.back()) < 0)
+    polarization *= -1;
+
+  SpinField density = SpinField::Zero(system.grid.size(), filling.spins());
+  for (int spin = 0; spin < filling.spins(); ++spin) {
+    Components sum = filling.spins() == 1 ? atoms.components()
+                                          : atoms.components(1 + (1 - 2 * spin) * polarization);
+    if (!(sum[0].real() > 0)) sum[0] = 1;  // without atoms, a uniform density
+    sum *= filling.counts[spin] / (sum[0].real() * system.grid.cell.volume());
+    system.fields.add_to(sum, density.col(spin));
+  }
+  return density;
+}
+
+template <class Scalar>
+RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& hamiltonian,
+                                     Index b, Index count, Start start, std::uint64_t seed) {
+  const Block& block = system.blocks[b];
+  const RowAlgebra<Scalar> algebra(block.waves->ranks);
+  Matrix<Scalar> basis(block.waves->rows(), 0);
+  if (start == Start::atomic)
+    basis = atomic_functions<Scalar>(*block.waves, system.ions, &Species::orbitals);
+
+  // In a crystal, or at a low cutoff, the functions may be dependent. Then more are drawn.
+  for (Index missing = count - basis.cols(), round = 0; round < 20; ++round) {
+    if (missing > 0) {
+      basis.conservativeResizeLike(Matrix<Scalar>::Zero(basis.rows(), basis.cols() + missing));
+      add_noise<Scalar>(block, scrambled(seed) + round, 1, basis.rightCols(missing));
+    }
+    Matrix<Scalar> image(basis.rows(), basis.cols());
+    hamiltonian.apply(b, basis, image);
+    const Spectrum<Scalar> ritz = algebra.diagonalize(algebra.hermitian_overlap(basis, image),
+                                                      algebra.hermitian_overlap(basis, basis));
+    if (ritz.values.size() >= count) {
+      image = {};
+      RitzVectors<Scalar> lowest{algebra.product(basis, ritz.vectors.leftCols(count)),
+                                 ritz.values.head(count)};
+      add_noise<Scalar>(block, seed, symmetry_breaking_noise, lowest.x);
+      return lowest;
+    }
+    missing = (count - ritz.values.size()) * (round + 1);
+  }
+  throw std::runtime_error("there are too few plane waves to find independent starting orbitals");
+}
+
+#define INSTANTIATE(S)                                                                          \
+  template RitzVectors<S> starting_vectors(const System&, Hamiltonian<S>&, Index, Index, Start, \
+                                           std::uint64_t);
+ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
+#undef INSTANTIATE
+
+}  // namespace orthowave::detail

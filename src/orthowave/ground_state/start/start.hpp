@@ -1,0 +1,26 @@
+// The first orbitals.
+#pragma once
+
+#include <cstdint>
+
+#include "orthowave/ground_state/objective/filling.hpp"
+#include "orthowave/ground_state/objective/orbitals.hpp"
+
+namespace orthowave::detail {
+
+/// The sum of the pseudo-atoms' densities, with their moments and the system's charge.
+SpinField atomic_density(const System& system, const Filling& filling);
+
+template <class Scalar>
+struct RitzVectors {
+  Matrix<Scalar> x;
+  Eigen::ArrayXd values;
+};
+
+/// The `count` lowest Ritz pairs of H in block b, among the pseudo-atoms' orbitals and as many
+/// random functions as they lack; or among random functions alone.
+template <class Scalar>
+RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& hamiltonian,
+                                     Index b, Index count, Start start, std::uint64_t seed);
+
+}  // namespace orthowave::detail

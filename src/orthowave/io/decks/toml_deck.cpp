@@ -1,0 +1,189 @@
+// The deck's keys, and the sections that hold plain settings. docs/deck.md is the reference.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <limits>
+#include <map>
+
+#include "orthowave/io/decks/toml_system.hpp"
+#include "orthowave/io/pseudo/functional_names.hpp"
+#include "orthowave/io/text/spelling.hpp"
+#include "orthowave/io/text/text.hpp"
+#include "orthowave/structure/error.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+using KeyList = std::vector<std::string_view>;
+
+const std::map<std::string_view, KeyList>& deck_keys() {
+  static const std::map<std::string_view, KeyList> keys = {
+      {"system", {"geometry", "frame", "atoms", "units", "cell", "vacuum", "fixed"}},
+      {"model", {"xc", "boundary", "harmonic_frequency"}},
+      {"basis", {"ecut", "fft_grid", "kpoints", "kshift"}},
+      {"electrons",
+       {"charge", "multiplicity", "spin_polarized", "count", "per_orbital", "smearing", "width",
+        "bands", "moments"}},
+      {"pseudopotentials", {"folder"}},
+      {"solver",
+       {"method", "tolerance", "start", "seed", "orbitals", "max_iterations", "threads", "forces",
+        "stress", "mixing", "kerker", "output", "restart"}},
+      {"relax", {"force_tolerance", "max_steps"}},
+  };
+  return keys;
+}
+
+[[noreturn]] void reject_key(const TomlValue& value, std::string_view key, const KeyList& known) {
+  for (const auto& [section, keys] : deck_keys()) {
+    if (std::ranges::count(keys, key) > 0)
+      value.fail(fmt::format("this key belongs under [{}]", section));
+  }
+  if (const auto nearest = nearest_word(key, known)) {
+    value.fail(fmt::format("unknown key: did you mean \"{}\"?", *nearest));
+  }
+  value.fail(fmt::format("unknown key: expected one of {}", fmt::join(known, ", ")));
+}
+
+void check_deck_keys(const TomlValue& root) {
+  KeyList sections;
+  for (const auto& [section, keys] : deck_keys()) sections.push_back(section);
+  for (const std::string_view section : root.keys()) {
+    if (!deck_keys().contains(section)) reject_key(root[section], section, sections);
+    if (section == "pseudopotentials") continue;  // its keys are elements
+    const KeyList& known = deck_keys().at(section);
+    for (const std::string_view key : root[section].keys()) {
+      if (std::ranges::count(known, key) == 0) reject_key(root[section][key], key, known);
+    }
+  }
+}
+
+std::array<int, 3> read_divisions(const TomlValue& value) {
+  const std::vector<TomlValue> items = value.items(3);
+  std::array<int, 3> divisions{};
+  for (int i = 0; i < 3; ++i) divisions[i] = items[i].integer(1, limits::grid_side);
+  return divisions;
+}
+
+Vector3 read_triple(const std::vector<TomlValue>& items, double most) {
+  Vector3 triple;
+  for (int i = 0; i < 3; ++i) triple[i] = items[i].number(-most, most);
+  return triple;
+}
+
+/// Three divisions, or a list of [k1, k2, k3] or [k1, k2, k3, weight].
+std::vector<KPoint> read_kpoints(const TomlValue& value, const TomlValue& shift) {
+  const std::vector<TomlValue> rows = value.items();
+  if (rows.empty() || !rows[0].is_array()) {
+    const auto divisions = read_divisions(value);
+    if (1.0 * divisions[0] * divisions[1] * divisions[2] > limits::kpoints) {
+      value.fail(fmt::format("the grid has more than the limit of {} points", limits::kpoints));
+    }
+    return kpoint_grid(divisions, shift ? read_triple(shift.items(3), 1) : Vector3::Zero());
+  }
+  if (shift) shift.fail("only a grid can be shifted, not a list of points");
+  const bool weighted = rows[0].items().size() == 4;
+  std::vector<KPoint> points;
+  for (const TomlValue& row : rows) {
+    const std::vector<TomlValue> items = row.items(weighted ? 4 : 3);
+    points.push_back({read_triple(items, 50), weighted ? items[3].number(1e-12, 1e12) : 1});
+  }
+  return points;
+}
+
+void read_model_section(const TomlValue& model, DeckDraft& draft) {
+  if (const auto xc = model["xc"]) {
+    draft.xc = lowercase(trim(xc.string()));
+    if (draft.xc->empty()) xc.reject("\"lda\", \"pbe\" or libxc names joined by +");
+    if (draft.xc->find('_') == std::string::npos) draft.xc = functional_from_name(*draft.xc);
+  }
+  if (const auto boundary = model["boundary"]) draft.boundary = boundary.choice<Boundary>();
+  if (const auto omega = model["harmonic_frequency"]) {
+    draft.deck.calculation.model.harmonic_frequency = omega.number(0, 1e3);
+  }
+}
+
+void read_basis_section(const TomlValue& section, BasisSettings& basis) {
+  if (const auto ecut = section["ecut"]) basis.ecut = ecut.energy(0.01, limits::ecut);
+  if (const auto grid = section["fft_grid"]) basis.fft_grid = read_divisions(grid);
+  if (const auto kpoints = section["kpoints"]) {
+    basis.kpoints = read_kpoints(kpoints, section["kshift"]);
+  } else if (const auto shift = section["kshift"]) {
+    shift.fail("give the grid to shift in kpoints");
+  }
+}
+
+void read_electrons_section(const TomlValue& section, DeckDraft& draft) {
+  Electrons& electrons = draft.deck.calculation.electrons;
+  if (const auto charge = section["charge"]) {
+    electrons.charge = charge.number(-limits::bands, limits::bands);
+    draft.geometry.charge.reset();
+  }
+  if (const auto value = section["spin_polarized"]) electrons.spin_polarized = value.boolean();
+  if (const auto value = section["multiplicity"])
+    electrons.multiplicity = value.integer(1, limits::bands);
+  if (const auto count = section["count"]) {
+    if (!draft.geometry.atoms.empty())
+      count.fail("the atoms fix the number of electrons: set charge instead");
+    electrons.count = count.number(1e-6, limits::bands);
+  }
+  if (const auto value = section["per_orbital"]) electrons.per_orbital = value.integer(1, 2);
+  if (const auto bands = section["bands"]) electrons.bands = bands.integer(1, limits::bands);
+  if (const auto moments = section["moments"]) read_moments(moments, draft);
+
+  const TomlValue smearing = section["smearing"];
+  const TomlValue width = section["width"];
+  if (smearing) electrons.smearing = smearing.choice<Smearing>();
+  if (width && !smearing)
+    width.fail("a width needs smearing, for example smearing = \"fermi-dirac\"");
+  if (electrons.smearing == Smearing::none) return;
+  if (!width)
+    smearing.fail("smearing needs a width, for example width = 0.01 or width = \"0.2 eV\"");
+  electrons.width = width.energy(0, 10);
+}
+
+void read_solver_section(const TomlValue& section, Deck& deck) {
+  SolverOptions& solver = deck.solver;
+  if (const auto value = section["method"]) solver.method = value.choice<Method>();
+  if (const auto value = section["tolerance"]) solver.tolerance = value.number(1e-16, 1e3);
+  if (const auto value = section["start"]) solver.start = value.choice<Start>();
+  if (const auto value = section["seed"])
+    solver.seed = value.whole_number(0, std::numeric_limits<std::int64_t>::max());
+  if (const auto value = section["orbitals"]) solver.orbitals = value.choice<OrbitalField>();
+  if (const auto value = section["max_iterations"])
+    solver.max_iterations = value.integer(0, 1'000'000'000);
+  if (const auto value = section["threads"]) solver.threads = value.integer(0, 4096);
+  if (const auto value = section["forces"]) solver.forces = value.boolean();
+  if (const auto value = section["stress"]) solver.stress = value.boolean();
+  if (const auto value = section["mixing"]) solver.mixing = value.number(1e-3, 1);
+  if (const auto value = section["kerker"]) solver.kerker = value.number(0, 100);
+  if (const auto value = section["output"]) deck.output = value.path();
+  if (const auto value = section["restart"]) deck.restart = value.path();
+}
+
+void read_relax_section(const TomlValue& section, RelaxOptions& relax) {
+  if (const auto value = section["force_tolerance"]) relax.force_tolerance = value.number(1e-12, 1);
+  if (const auto value = section["max_steps"]) relax.max_steps = value.integer(0, 1'000'000);
+}
+
+}  // namespace
+
+DeckDraft parse_toml_deck(std::string_view text, const std::filesystem::path& path) {
+  const toml::table document = parse_toml(text, path);
+  const TomlValue root(&document, "");
+  check_deck_keys(root);
+  DeckDraft draft{path.string()};
+  if (!root["system"]) {
+    throw InputError(
+        fmt::format("{}: the deck needs a [system] section, with geometry or atoms", draft.file));
+  }
+  read_system_section(root["system"], draft);
+  read_model_section(root["model"], draft);
+  read_basis_section(root["basis"], draft.deck.calculation.basis);
+  read_electrons_section(root["electrons"], draft);
+  read_solver_section(root["solver"], draft.deck);
+  read_relax_section(root["relax"], draft.deck.relax);
+  read_pseudopotentials_section(root["pseudopotentials"], draft);
+  return draft;
+}
+
+}  // namespace orthowave::detail

@@ -1,0 +1,156 @@
+#include "orthowave/io/decks/toml_system.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "orthowave/io/pseudopotentials.hpp"
+#include "orthowave/io/structures/atom_lines.hpp"
+#include "orthowave/io/text/text.hpp"
+#include "orthowave/structure/elements.hpp"
+#include "orthowave/structure/error.hpp"
+#include "orthowave/structure/units.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+double length_unit(const TomlValue& value) {
+  const std::string name = value ? lowercase(value.string()) : "angstrom";
+  if (name == "angstrom" || name == "ångström") return units::angstrom;
+  if (name != "bohr") value.reject("\"angstrom\" or \"bohr\"");
+  return 1;
+}
+
+/// Three lengths, or three vectors.
+Cell read_cell_value(const TomlValue& value, double unit) {
+  constexpr double most = limits::cell_side;
+  const std::vector<TomlValue> rows = value.items(3);
+  Matrix3 vectors = Matrix3::Zero();
+  for (int i = 0; i < 3; ++i) {
+    if (!rows[0].is_array()) {
+      vectors(i, i) = rows[i].number(0, most);
+      continue;
+    }
+    for (int axis = 0; axis < 3; ++axis)
+      vectors(axis, i) = rows[i].items(3)[axis].number(-most, most);
+  }
+  return checked_cell(unit * vectors, value.place());
+}
+
+std::vector<Atom> read_inline_atoms(const TomlValue& value, double unit) {
+  // Lines are counted back from the closing quotes, since TOML drops a newline after the opening
+  // ones.
+  const std::string& text = value.string();
+  const int first_line = value.last_line() - static_cast<int>(std::ranges::count(text, '\n'));
+  const std::string file = value.file();
+  return parse_atom_list(Lines(text, file, "#", std::max(first_line, value.line())), unit);
+}
+
+/// The result of `read`, or its error with the place in the deck that asked for it.
+template <class Read>
+auto read_for(const TomlValue& value, Read read) {
+  try {
+    return read();
+  } catch (const InputError& error) {
+    value.fail(error.what());
+  }
+}
+
+int element_of_key(const TomlValue& value, std::string_view key, std::string_view expected) {
+  if (const auto element = find_element(key)) return *element;
+  value.fail(fmt::format("unknown key: expected {}", expected));
+}
+
+/// A built-in name, a file, or {file = …, name = …} for an entry of a CP2K table.
+Pseudopotential read_pseudopotential_value(const TomlValue& value, int element) {
+  if (value.is_table()) {
+    if (!value["file"] || !value["name"] || value.keys().size() != 2)
+      value.fail("expected the keys file and name");
+    const std::filesystem::path path = value["file"].path();
+    const std::string name = value["name"].string();
+    return read_for(value, [&] { return read_pseudopotential(path, element, name); });
+  }
+  const std::filesystem::path path = value.path();
+  const std::string& name = value.string();
+  const bool builtin =
+      lowercase(name).starts_with("gth-") && name.find_first_of("./") == std::string::npos;
+  return read_for(value, [&] {
+    return builtin ? builtin_pseudopotential(element, name) : read_pseudopotential(path, element);
+  });
+}
+
+}  // namespace
+
+void read_system_section(const TomlValue& system, DeckDraft& draft) {
+  Geometry& geometry = draft.geometry;
+  const double unit = length_unit(system["units"]);
+  if (const auto file = system["geometry"]) {
+    if (system["atoms"]) system["atoms"].fail("give geometry or atoms, not both");
+    std::optional<int> frame;
+    if (system["frame"]) frame = system["frame"].integer(-1'000'000'000, 1'000'000'000);
+    const std::filesystem::path path = file.path();
+    geometry = read_for(file, [&] { return read_geometry(path, frame); });
+    if (unit == 1 && !system["cell"] && !system["vacuum"]) {
+      system["units"].fail(
+          "a geometry file is always in ångström: remove units, or list the atoms in the deck");
+    }
+  } else if (system["frame"]) {
+    system["frame"].fail("a frame needs a geometry file");
+  }
+  if (const auto atoms = system["atoms"]) geometry.atoms = read_inline_atoms(atoms, unit);
+  if (const auto cell = system["cell"]) {
+    if (geometry.cell)
+      geometry.notes.emplace_back("the deck's cell replaces that of the geometry file");
+    geometry.cell = read_cell_value(cell, unit);
+    geometry.periodic.reset();
+  }
+  if (const auto vacuum = system["vacuum"]) {
+    if (geometry.cell)
+      vacuum.fail("there is a cell already, and vacuum only sizes the box that stands in for one");
+    draft.vacuum = unit * vacuum.number(0.5, 500);
+  }
+  if (const auto fixed = system["fixed"]) {
+    for (const TomlValue& number : fixed.items()) {
+      geometry.atoms[number.integer(1, static_cast<int>(geometry.atoms.size())) - 1].fixed = {
+          true, true, true};
+    }
+  }
+}
+
+void read_pseudopotentials_section(const TomlValue& section, DeckDraft& draft) {
+  Pseudopotentials& chosen = draft.deck.calculation.pseudopotentials;
+  for (const std::string_view key : section.keys()) {
+    if (key == "folder") continue;
+    const int element = element_of_key(section[key], key, "\"folder\" or an element's symbol");
+    if (chosen.contains(element)) section[key].fail("this element is named twice");
+    if (draft.has_element(element))
+      chosen[element] = read_pseudopotential_value(section[key], element);
+  }
+  const TomlValue folder = section["folder"];
+  if (!folder) return;
+  const std::filesystem::path path = folder.path();
+  for (const Atom& atom : draft.geometry.atoms) {
+    if (chosen.contains(atom.element)) continue;
+    chosen[atom.element] =
+        read_for(folder, [&] { return find_pseudopotential(path, atom.element); });
+  }
+}
+
+void read_moments(const TomlValue& moments, DeckDraft& draft) {
+  std::vector<Atom>& atoms = draft.geometry.atoms;
+  if (moments.is_array()) {
+    if (atoms.empty()) moments.fail("there are no atoms");
+    const std::vector<TomlValue> items = moments.items(atoms.size());
+    for (std::size_t i = 0; i < atoms.size(); ++i) atoms[i].moment = items[i].number(-50, 50);
+    return;
+  }
+  for (const std::string_view key : moments.keys()) {
+    const int element = element_of_key(moments[key], key, "an element's symbol");
+    if (!draft.has_element(element)) moments[key].fail("the system has no such atom");
+    for (Atom& atom : atoms) {
+      if (atom.element == element) atom.moment = moments[key].number(-50, 50);
+    }
+  }
+}
+
+}  // namespace orthowave::detail

@@ -1,0 +1,34 @@
+// The cards that follow the namelists of a pw.x input, as written.
+#pragma once
+
+#include "orthowave/basis/settings.hpp"
+#include "orthowave/io/text/lines.hpp"
+#include "orthowave/structure/structure.hpp"
+
+namespace orthowave::detail {
+
+struct PwSpecies {
+  std::string label;
+  std::string file;
+  Lines place;
+};
+
+struct PwAtom {
+  std::size_t species = 0;
+  Vector3 coordinates = Vector3::Zero();
+  std::array<bool, 3> fixed = {};
+};
+
+struct PwCards {
+  std::vector<PwSpecies> species;
+  std::vector<PwAtom> atoms;
+  std::string position_unit;  ///< alat, bohr, angstrom or crystal
+  std::optional<Matrix3> cell;
+  std::string cell_unit;  ///< alat, bohr, angstrom or empty
+  std::vector<KPoint> kpoints = {KPoint{}};
+  bool cartesian_kpoints = false;  ///< in units of 2π/a
+};
+
+PwCards read_pw_cards(Lines& lines, int species_count, int atom_count);
+
+}  // namespace orthowave::detail

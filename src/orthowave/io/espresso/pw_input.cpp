@@ -1,0 +1,176 @@
+// An input of Quantum ESPRESSO's pw.x, whose energies are in rydberg.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "orthowave/io/espresso/pw_keywords.hpp"
+#include "orthowave/io/espresso/pw_lattice.hpp"
+#include "orthowave/io/espresso/pw_structure.hpp"
+#include "orthowave/io/pseudo/functional_names.hpp"
+#include "orthowave/io/text/text.hpp"
+#include "orthowave/structure/error.hpp"
+#include "orthowave/structure/units.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+NamelistValue required_keyword(Namelists& namelists, const std::string& key,
+                               const DeckDraft& draft) {
+  if (auto value = namelists.take(key)) return *value;
+  throw InputError(fmt::format("{}: &system needs {}", draft.file, key));
+}
+
+bool is_among(const NamelistValue& value, const Words& words) {
+  return std::ranges::count(words, value.word()) > 0;
+}
+
+void read_pw_control(Namelists& namelists, Deck& deck) {
+  if (const auto kind = namelists.take("calculation")) {
+    if (is_among(*kind, {"nscf", "bands"}))
+      kind->fail("this continues an earlier run of pw.x: give the input of that scf run");
+    if (!is_among(*kind, {"scf", "relax"}))
+      kind->fail("only scf and relax are supported: there is no dynamics, and the cell is fixed");
+    if (kind->word() == "relax") {
+      deck.solver.forces = true;
+      deck.notes.emplace_back(
+          "calculation = 'relax': `orthowave relax` moves the atoms, and `orthowave run` keeps "
+          "them as given");
+    }
+  }
+  if (const auto value = namelists.take("tprnfor")) deck.solver.forces |= value->logical();
+  if (const auto value = namelists.take("tstress")) deck.solver.stress = value->logical();
+  if (const auto value = namelists.take("nstep"))
+    deck.relax.max_steps = value->integer(0, 1'000'000);
+  if (const auto value = namelists.take("forc_conv_thr"))
+    deck.relax.force_tolerance = units::rydberg * value->number(1e-12, 1);
+}
+
+void read_pw_model(Namelists& namelists, DeckDraft& draft) {
+  if (const auto name = namelists.take("input_dft"); name && name->word() != "none") {
+    draft.xc = functional_from_name(name->text);
+    const bool known = *draft.xc == "lda" || *draft.xc == "pbe" || draft.xc->starts_with("lda_") ||
+                       draft.xc->starts_with("gga_");
+    if (!known)
+      name->fail("only LDA and GGA functionals such as PZ, PBE, PBEsol and BLYP are supported");
+  }
+  const auto isolated = namelists.take("assume_isolated");
+  if (!isolated || isolated->word() == "none") return;
+  if (!is_among(*isolated, {"martyna-tuckerman", "m-t", "mt"}))
+    isolated->fail("only martyna-tuckerman is supported");
+  draft.boundary = Boundary::isolated;
+}
+
+void read_pw_smearing(Namelists& namelists, Electrons& electrons) {
+  const auto occupations = namelists.take("occupations");
+  const auto kind = namelists.take("smearing");
+  const auto width = namelists.take("degauss");
+  if (!occupations || occupations->word() == "fixed") return;
+  if (occupations->word() != "smearing") occupations->fail("only fixed and smearing are supported");
+  if (!width) occupations->fail("smearing needs degauss");
+  electrons.width = units::rydberg * width->number(0, 10);
+  if (!kind || is_among(*kind, {"gaussian", "gauss"})) {
+    electrons.smearing = Smearing::gaussian;
+  } else if (is_among(*kind, {"marzari-vanderbilt", "cold", "m-v", "mv"})) {
+    electrons.smearing = Smearing::cold;
+  } else if (is_among(*kind, {"fermi-dirac", "f-d", "fd"})) {
+    electrons.smearing = Smearing::fermi_dirac;
+  } else {
+    kind->fail("only gaussian, marzari-vanderbilt and fermi-dirac are supported");
+  }
+}
+
+/// Returns each species' starting magnetization.
+std::vector<double> read_pw_spin(Namelists& namelists, int species_count, Electrons& electrons) {
+  const auto nspin = namelists.take("nspin");
+  if (nspin && nspin->integer(1, 4) > 2) nspin->fail("only collinear spin is supported");
+  electrons.spin_polarized = nspin && nspin->integer(1, 2) == 2;
+  // −1 and, in later versions, −10000 stand for "not given".
+  const auto total = namelists.take("tot_magnetization");
+  const double excess = total ? total->number(-1e4, 1e4) : -1;
+  if (excess != -1 && excess != -1e4 && (electrons.spin_polarized || excess != 0)) {
+    if (!electrons.spin_polarized) total->fail("this needs nspin = 2");
+    if (excess != std::floor(excess)) total->fail("only a whole number is supported");
+    electrons.multiplicity = static_cast<int>(std::abs(excess)) + 1;
+  }
+  std::vector<double> shares(species_count);
+  for (int i = 0; i < species_count; ++i) {
+    const auto share = namelists.take(fmt::format("starting_magnetization({})", i + 1));
+    if (share && electrons.spin_polarized)
+      shares[i] = std::clamp(share->number(-100, 100), -1.0, 1.0);
+  }
+  return shares;
+}
+
+void read_pw_basis(Namelists& namelists, DeckDraft& draft) {
+  BasisSettings& basis = draft.deck.calculation.basis;
+  basis.ecut =
+      units::rydberg * required_keyword(namelists, "ecutwfc", draft).number(0.02, limits::ecut);
+  double density_cutoff = 4 * basis.ecut;
+  if (const auto value = namelists.take("ecutrho");
+      value && value->number(0, 10 * limits::ecut) > 0) {
+    const double given = units::rydberg * value->number(0, 10 * limits::ecut);
+    if (given < density_cutoff * (1 - 1e-8))
+      value->fail("a value below 4·ecutwfc is not supported");
+    density_cutoff = given;
+  }
+  // Exchange and correlation are summed on the grid, so the energy is pw.x's only on pw.x's grid.
+  GridShape& grid = basis.fft_grid.emplace(pw_density_grid(*draft.geometry.cell, density_cutoff));
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto size = namelists.take(fmt::format("nr{}", axis + 1));
+    if (size && size->integer(0, limits::grid_side) > 0)
+      grid[axis] = size->integer(1, limits::grid_side);
+    if (grid[axis] > limits::grid_side) {
+      throw InputError(
+          fmt::format("{}: the cell and ecutwfc need a grid side above the limit of {}", draft.file,
+                      limits::grid_side));
+    }
+  }
+}
+
+}  // namespace
+
+bool looks_like_pw_input(std::string_view text) {
+  for (std::size_t at = 0; (at = text.find('&', at)) != std::string_view::npos; ++at) {
+    const std::size_t before =
+        at == 0 ? std::string_view::npos : text.find_last_not_of(" \t", at - 1);
+    const std::string name = lowercase(text.substr(at, 8));
+    if ((before == std::string_view::npos || text[before] == '\n') &&
+        (name == "&control" || name.starts_with("&system")))
+      return true;
+  }
+  return false;
+}
+
+DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& path) {
+  DeckDraft draft{path.string()};
+  if (text.size() > limits::deck_bytes) {
+    throw InputError(fmt::format("{}: the input is larger than the limit of {} MiB", draft.file,
+                                 limits::deck_bytes / limits::mebibyte));
+  }
+  Lines lines(text, draft.file);
+  Namelists namelists(lines);
+  Electrons& electrons = draft.deck.calculation.electrons;
+  const int species_count = required_keyword(namelists, "ntyp", draft).integer(1, 1000);
+  const int atom_count = required_keyword(namelists, "nat", draft).integer(1, limits::atoms);
+  read_pw_control(namelists, draft.deck);
+  read_pw_model(namelists, draft);
+  read_pw_smearing(namelists, electrons);
+  const std::vector<double> magnetizations = read_pw_spin(namelists, species_count, electrons);
+  if (const auto value = namelists.take("tot_charge")) electrons.charge = value->number(-1e6, 1e6);
+  if (const auto value = namelists.take("nbnd")) electrons.bands = value->integer(1, limits::bands);
+  const auto folders = pw_pseudo_folders(namelists, path);
+
+  lines.set_comment_marks("!#");
+  const PwCards cards = read_pw_cards(lines, species_count, atom_count);
+  read_pw_geometry(namelists, cards, draft);
+  read_pw_basis(namelists, draft);
+  if (const auto unused = check_unused_pw_keywords(namelists); !unused.empty()) {
+    draft.deck.notes.push_back(fmt::format(
+        "these only steer pw.x's own solver, and are not used: {}", fmt::join(unused, ", ")));
+  }
+  read_pw_species(cards, folders, magnetizations, draft);
+  return draft;
+}
+
+}  // namespace orthowave::detail

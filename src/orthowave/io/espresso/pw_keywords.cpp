@@ -1,0 +1,77 @@
+// A keyword passes only if it is listed here, so one from a later pw.x is refused, never ignored.
+#include "orthowave/io/espresso/pw_keywords.hpp"
+
+#include <fmt/core.h>
+
+#include "orthowave/io/text/lines.hpp"
+#include "orthowave/io/text/text.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+/// Files and printing.
+constexpr std::string_view pw_housekeeping =
+    "title verbosity restart_mode wf_collect iprint outdir wfcdir prefix lkpoint_dir disk_io "
+    "report la2f";
+
+/// The way to the result, and settings of features that are refused when they are turned on.
+constexpr std::string_view pw_steering =
+    "max_seconds dt etot_conv_thr conv_thr electron_maxstep scf_must_converge adaptive_thr "
+    "conv_thr_init conv_thr_multi mixing_mode mixing_beta mixing_ndim mixing_fixed_ns "
+    "diagonalization diago_thr_init diago_cg_maxiter diago_ppcg_maxiter diago_david_ndim "
+    "diago_rmm_ndim diago_rmm_conv diago_gs_nblock diago_full_acc startingpot startingwfc "
+    "starting_charge tqr tq_smoothing tbeta_smoothing noinv force_symmorphic use_all_frac "
+    "nr1s nr2s nr3s ion_dynamics pot_extrapolation wfc_extrapolation upscale bfgs_ndim "
+    "trust_radius_max trust_radius_min trust_radius_ini w_1 w_2 edir emaxpos eopreg eamp "
+    "london_s6 london_rcut dftd3_version dftd3_threebody nqx1 nqx2 nqx3 exxdiv_treatment "
+    "x_gamma_extrapolation ecutvcut ecutfock ecfixed q2sigma lda_plus_u_kind u_projection_type";
+
+/// Features that we lack, which are off when false, zero or "none".
+constexpr std::string_view pw_switches =
+    "noncolin lspinorb lda_plus_u hubbard_u hubbard_j0 hubbard_alpha hubbard_beta tefield dipfield "
+    "lelfield lberry lorbm gate lfcpopt lfcp trism twochem london xdm ts_vdw vdw_corr qcutz "
+    "exx_fraction constrained_magnetization one_atom_occupations nosym_evc no_t_rev space_group "
+    "real_space remove_rigid_rot lforcet starting_spin_angle";
+
+bool lists_word(std::string_view list, std::string_view word) {
+  while (!list.empty()) {
+    if (take_word(list) == word) return true;
+  }
+  return false;
+}
+
+bool is_switched_off(const NamelistValue& value) {
+  const auto number = parse_number(value.text);
+  return number ? *number == 0 : value.word() == "none" || parse_logical(value.text) == false;
+}
+
+std::string base_name(const std::string& key) { return key.substr(0, key.find('(')); }
+
+[[noreturn]] void refuse_keyword(const NamelistValue& value) {
+  value.fail(
+      fmt::format("this keyword of &{} is not supported, and ignoring it could change the result",
+                  value.group));
+}
+
+}  // namespace
+
+std::vector<std::string> check_unused_pw_keywords(const Namelists& namelists) {
+  // A switch that is on says more than the settings that come with it.
+  for (const auto& [key, value] : namelists.untaken()) {
+    if (lists_word(pw_switches, base_name(key)) && !is_switched_off(value)) refuse_keyword(value);
+  }
+  std::vector<std::string> steering;
+  for (const auto& [key, value] : namelists.untaken()) {
+    const std::string name = base_name(key);
+    // &cell is read only by the kinds of calculation that are refused.
+    if (lists_word(pw_housekeeping, name) || value.group == "cell") continue;
+    if (lists_word(pw_steering, name)) {
+      steering.push_back(key);
+    } else if (!lists_word(pw_switches, name)) {
+      refuse_keyword(value);
+    }
+  }
+  return steering;
+}
+
+}  // namespace orthowave::detail

@@ -1,0 +1,133 @@
+#include "orthowave/io/espresso/pw_lattice.hpp"
+
+#include <cmath>
+
+#include "orthowave/basis/grid.hpp"
+#include "orthowave/io/limits.hpp"
+#include "orthowave/structure/error.hpp"
+#include "orthowave/structure/units.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+Matrix3 lattice_of(const Vector3& a, const Vector3& b, const Vector3& c) {
+  return (Matrix3() << a, b, c).finished();
+}
+
+Matrix3 rhombohedral_lattice(double cosine, bool along_111) {
+  const double x = std::sqrt((1 - cosine) / 2);
+  const double y = std::sqrt((1 - cosine) / 6);
+  const double z = std::sqrt((1 + 2 * cosine) / 3);
+  if (!along_111) return lattice_of({x, -y, z}, {0, 2 * y, z}, {-x, -y, z});
+  const double u = (z - 2 * std::sqrt(2) * y) / std::sqrt(3);
+  const double v = (z + std::sqrt(2) * y) / std::sqrt(3);
+  return lattice_of({u, v, v}, {v, u, v}, {v, v, u});
+}
+
+/// The integer matrices that keep the lengths and angles of the reciprocal vectors.
+std::vector<Matrix3> lattice_rotations(const Cell& cell) {
+  const Matrix3 metric = cell.reciprocal().transpose() * cell.reciprocal();
+  const auto keeps = [&](const Vector3& u, const Vector3& v, int i, int j) {
+    return std::abs(u.dot(metric * v) - metric(i, j)) <
+           1e-5 * std::sqrt(metric(i, i) * metric(j, j));
+  };
+  std::array<std::vector<Vector3>, 3> images;
+  for (int index = 0; index < 125; ++index) {
+    const Vector3 image =
+        Eigen::Vector3i(index % 5 - 2, index / 5 % 5 - 2, index / 25 - 2).cast<double>();
+    for (int axis = 0; axis < 3; ++axis) {
+      if (keeps(image, image, axis, axis)) images[axis].push_back(image);
+    }
+  }
+  std::vector<Matrix3> rotations;
+  for (const Vector3& a : images[0]) {
+    for (const Vector3& b : images[1]) {
+      for (const Vector3& c : images[2]) {
+        if (keeps(a, b, 0, 1) && keeps(a, c, 0, 2) && keeps(b, c, 1, 2))
+          rotations.push_back(lattice_of(a, b, c));
+      }
+    }
+  }
+  return rotations;
+}
+
+/// The largest index along `axis` of any reciprocal lattice vector no longer than `radius`.
+int largest_miller_index(const Cell& cell, int axis, double radius) {
+  const Vector3 a = cell.vectors().col(axis);
+  int index = static_cast<int>(radius * a.norm() / (2 * pi));
+  for (; index > 0; --index) {
+    // Search the plane of this index around its point nearest to the origin.
+    const Vector3 nearest =
+        (index * cell.vectors().transpose() * a / a.squaredNorm()).array().round();
+    for (int step = 0; step < 25; ++step) {
+      Vector3 miller = nearest;
+      miller[(axis + 1) % 3] += step % 5 - 2;
+      miller[(axis + 2) % 3] += std::floor(step / 5.0) - 2;
+      if ((cell.reciprocal() * miller).norm() < radius) return index;
+    }
+  }
+  return index;
+}
+
+}  // namespace
+
+std::optional<Matrix3> bravais_lattice(int ibrav, const LatticeShape& shape) {
+  const auto [b, c, cosines] = shape;
+  const auto [cos4, cos5, cos6] = cosines;
+  const auto sine = [](double cosine) { return std::sqrt(1 - cosine * cosine); };
+  // clang-format off
+  switch (ibrav) {
+    case 1:   return Matrix3::Identity();
+    case 2:   return lattice_of({-1, 0, 1}, {0, 1, 1}, {-1, 1, 0}) / 2;
+    case 3:   return lattice_of({1, 1, 1}, {-1, 1, 1}, {-1, -1, 1}) / 2;
+    case -3:  return lattice_of({-1, 1, 1}, {1, -1, 1}, {1, 1, -1}) / 2;
+    case 4:   return lattice_of({1, 0, 0}, {-0.5, std::sqrt(0.75), 0}, {0, 0, c});
+    case 5:   return rhombohedral_lattice(cos4, false);
+    case -5:  return rhombohedral_lattice(cos4, true);
+    case 6:   return lattice_of({1, 0, 0}, {0, 1, 0}, {0, 0, c});
+    case 7:   return lattice_of({1, -1, c}, {1, 1, c}, {-1, -1, c}) / 2;
+    case 8:   return lattice_of({1, 0, 0}, {0, b, 0}, {0, 0, c});
+    case 9:   return lattice_of({1, b, 0}, {-1, b, 0}, {0, 0, 2 * c}) / 2;
+    case -9:  return lattice_of({1, -b, 0}, {1, b, 0}, {0, 0, 2 * c}) / 2;
+    case 91:  return lattice_of({2, 0, 0}, {0, b, -c}, {0, b, c}) / 2;
+    case 10:  return lattice_of({1, 0, c}, {1, b, 0}, {0, b, c}) / 2;
+    case 11:  return lattice_of({1, b, c}, {-1, b, c}, {-1, -b, c}) / 2;
+    case 12:  return lattice_of({1, 0, 0}, {b * cos4, b * sine(cos4), 0}, {0, 0, c});
+    case -12: return lattice_of({1, 0, 0}, {0, b, 0}, {c * cos5, 0, c * sine(cos5)});
+    case 13:  return lattice_of({0.5, 0, -c / 2}, {b * cos4, b * sine(cos4), 0}, {0.5, 0, c / 2});
+    case -13: return lattice_of({0.5, b / 2, 0}, {-0.5, b / 2, 0}, {c * cos5, 0, c * sine(cos5)});
+    case 14: {
+      const double y = (cos4 - cos5 * cos6) / sine(cos6);
+      const Vector3 third(cos5, y, std::sqrt(1 - cos5 * cos5 - y * y));
+      return lattice_of({1, 0, 0}, {b * cos6, b * sine(cos6), 0}, c * third);
+    }
+    default:  return std::nullopt;
+  }
+  // clang-format on
+}
+
+std::vector<KPoint> unfold_by_lattice_symmetry(const Cell& cell,
+                                               const std::vector<KPoint>& points) {
+  const std::vector<Matrix3> rotations = lattice_rotations(cell);
+  if (points.size() * rotations.size() > 4 * std::size_t{limits::kpoints}) {
+    throw InputError("there are too many k-points to unfold by symmetry: set nosym = .true.");
+  }
+  std::vector<KPoint> images;
+  for (const KPoint& point : points) {
+    for (const Matrix3& rotation : rotations) {
+      const Eigen::Array3d k = rotation * point.k;
+      images.push_back({k - k.round(), point.weight});
+    }
+  }
+  return reduce_by_time_reversal(images);
+}
+
+GridShape pw_density_grid(const Cell& cell, double cutoff) {
+  GridShape grid{};
+  for (int axis = 0; axis < 3; ++axis) {
+    grid[axis] = fast_fft_size(2 * largest_miller_index(cell, axis, std::sqrt(2 * cutoff)) + 1);
+  }
+  return grid;
+}
+
+}  // namespace orthowave::detail

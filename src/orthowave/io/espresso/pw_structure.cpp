@@ -1,0 +1,145 @@
+#include "orthowave/io/espresso/pw_structure.hpp"
+
+#include <fmt/core.h>
+
+#include <cstdlib>
+
+#include "orthowave/io/espresso/pw_lattice.hpp"
+#include "orthowave/io/pseudopotentials.hpp"
+#include "orthowave/io/structures/atom_lines.hpp"
+#include "orthowave/io/text/text.hpp"
+#include "orthowave/structure/elements.hpp"
+#include "orthowave/structure/error.hpp"
+#include "orthowave/structure/units.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+struct PwCell {
+  Cell cell;
+  double alat;  ///< the lattice parameter a, in bohr
+};
+
+/// celldm(1 … 6), from themselves or from A, B, C and the cosines.
+std::array<double, 6> read_celldm(Namelists& namelists, int ibrav) {
+  const auto number = [&](const std::string& key) {
+    const auto value = namelists.take(key);
+    return value ? value->number(-1, limits::cell_side) : 0;
+  };
+  std::array<double, 6> celldm{};
+  for (int i = 0; i < 6; ++i) celldm[i] = number(fmt::format("celldm({})", i + 1));
+  const auto side = namelists.take("a");
+  const double a = side ? side->number(0, limits::cell_side) : 0;
+  const std::array<double, 5> rest = {number("b"), number("c"), number("cosbc"), number("cosac"),
+                                      number("cosab")};
+  if (a == 0) return celldm;
+  if (celldm[0] != 0) side->fail("give celldm or A, not both");
+  const auto [b, c, bc, ac, ab] = rest;
+  return {a * units::angstrom, b / a, c / a, ibrav == 14 ? bc : ab, ac, ab};
+}
+
+PwCell read_pw_cell(Namelists& namelists, const PwCards& cards, const std::string& file) {
+  const auto ibrav = namelists.take("ibrav");
+  if (!ibrav) throw InputError(fmt::format("{}: &system needs ibrav", file));
+  const int number = ibrav->integer(-99, 99);
+  const std::array<double, 6> celldm = read_celldm(namelists, number);
+  const double a = celldm[0];
+  const std::string place = ibrav->place.place();
+  if (number != 0) {
+    const auto lattice =
+        bravais_lattice(number, {celldm[1], celldm[2], {celldm[3], celldm[4], celldm[5]}});
+    if (!lattice) ibrav->fail("there is no such lattice");
+    if (cards.cell) ibrav->fail("CELL_PARAMETERS needs ibrav = 0");
+    if (a <= 0) ibrav->fail("this lattice needs celldm(1) or A");
+    return {checked_cell(a * *lattice, place), a};
+  }
+  if (!cards.cell) ibrav->fail("the cell must follow in CELL_PARAMETERS");
+  const bool in_alat = cards.cell_unit == "alat" || (cards.cell_unit.empty() && a > 0);
+  if (in_alat != (a > 0))
+    ibrav->fail("give celldm(1) or A exactly when CELL_PARAMETERS is in alat");
+  const double unit = in_alat ? a : cards.cell_unit == "angstrom" ? units::angstrom : 1;
+  const Cell cell = checked_cell(unit * *cards.cell, place);
+  return {cell, in_alat ? a : cell.vectors().col(0).norm()};
+}
+
+Pseudopotential read_species_file(const PwSpecies& species,
+                                  const std::vector<std::filesystem::path>& folders) {
+  std::string tried;
+  for (const std::filesystem::path& folder : folders) {
+    std::error_code error;
+    if (std::filesystem::is_regular_file(folder / species.file, error))
+      return read_pseudopotential(folder / species.file);
+    tried.append(tried.empty() ? "" : " or ") += folder.empty() ? "." : folder.string();
+  }
+  species.place.fail(fmt::format("{} is not in {}: set pseudo_dir", quote(species.file), tried));
+}
+
+}  // namespace
+
+void read_pw_geometry(Namelists& namelists, const PwCards& cards, DeckDraft& draft) {
+  const auto [cell, alat] = read_pw_cell(namelists, cards, draft.file);
+  draft.geometry.cell = cell;
+  const std::string& name = cards.position_unit;
+  const double unit = name == "alat" ? alat : name == "angstrom" ? units::angstrom : 1;
+  const Matrix3 axes = name == "crystal" ? cell.vectors() : Matrix3(unit * Matrix3::Identity());
+  for (const PwAtom& atom : cards.atoms)
+    draft.geometry.atoms.push_back({0, axes * atom.coordinates, 0, atom.fixed});
+
+  std::vector<KPoint> points = cards.kpoints;
+  for (KPoint& point : points) {
+    if (cards.cartesian_kpoints) point.k = cell.vectors().transpose() * point.k / alat;
+  }
+  const auto nosym = namelists.take("nosym");
+  try {
+    const std::size_t given = reduce_by_time_reversal(points).size();
+    if (!nosym || !nosym->logical()) points = unfold_by_lattice_symmetry(cell, points);
+    if (reduce_by_time_reversal(points).size() > given) {
+      draft.deck.notes.push_back(
+          fmt::format("the {} k-points stand for their images under the lattice's symmetry, as in "
+                      "pw.x: {} are computed",
+                      given, points.size()));
+    }
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", draft.file, error.what()));
+  }
+  draft.deck.calculation.basis.kpoints = points;
+}
+
+std::vector<std::filesystem::path> pw_pseudo_folders(Namelists& namelists,
+                                                     const std::filesystem::path& input) {
+  if (const auto value = namelists.take("pseudo_dir")) {
+    const std::filesystem::path folder(trim(value->text));
+    if (folder.is_absolute() || !input.has_parent_path()) return {folder};
+    return {folder, input.parent_path() / folder};
+  }
+  std::vector<std::filesystem::path> folders;
+  if (const char* folder = std::getenv("ESPRESSO_PSEUDO")) folders.emplace_back(folder);
+  if (const char* home = std::getenv("HOME"))
+    folders.push_back(std::filesystem::path(home) / "espresso/pseudo");
+  folders.push_back(input.parent_path());
+  return folders;
+}
+
+void read_pw_species(const PwCards& cards, const std::vector<std::filesystem::path>& folders,
+                     const std::vector<double>& magnetizations, DeckDraft& draft) {
+  Pseudopotentials& pseudopotentials = draft.deck.calculation.pseudopotentials;
+  std::vector<int> elements(cards.species.size());
+  for (std::size_t i = 0; i < cards.atoms.size(); ++i) {
+    const std::size_t index = cards.atoms[i].species;
+    if (elements[index] == 0) {
+      const Pseudopotential pseudo = read_species_file(cards.species[index], folders);
+      elements[index] = pseudo.element;
+      if (pseudopotentials.try_emplace(pseudo.element, pseudo).first->second.source !=
+          pseudo.source) {
+        cards.species[index].place.fail(
+            fmt::format("two different pseudopotentials for {} are not supported",
+                        element_symbol(pseudo.element)));
+      }
+    }
+    Atom& atom = draft.geometry.atoms[i];
+    atom.element = elements[index];
+    atom.moment = magnetizations[index] * pseudopotentials.at(atom.element).valence;
+  }
+}
+
+}  // namespace orthowave::detail

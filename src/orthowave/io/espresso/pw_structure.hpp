@@ -1,0 +1,22 @@
+// The cell, atoms, k-points and pseudopotentials of a pw.x input.
+#pragma once
+
+#include "orthowave/io/decks/deck_draft.hpp"
+#include "orthowave/io/espresso/namelist.hpp"
+#include "orthowave/io/espresso/pw_cards.hpp"
+
+namespace orthowave::detail {
+
+/// Sets the draft's cell and k-points, and its atoms but for their elements.
+void read_pw_geometry(Namelists& namelists, const PwCards& cards, DeckDraft& draft);
+
+/// The folders in which the species' files are sought, in order.
+std::vector<std::filesystem::path> pw_pseudo_folders(Namelists& namelists,
+                                                     const std::filesystem::path& input);
+
+/// Reads the files, which give the atoms their elements. `magnetizations` has, for each species,
+/// the starting moment as a share of the valence.
+void read_pw_species(const PwCards& cards, const std::vector<std::filesystem::path>& folders,
+                     const std::vector<double>& magnetizations, DeckDraft& draft);
+
+}  // namespace orthowave::detail

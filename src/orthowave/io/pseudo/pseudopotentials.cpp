@@ -1,0 +1,160 @@
+#include "orthowave/io/pseudopotentials.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <cmath>
+
+#include "orthowave/io/pseudo/formats.hpp"
+#include "orthowave/io/text/text.hpp"
+#include "orthowave/pseudo/mesh.hpp"
+#include "orthowave/pseudo/pseudo_atom.hpp"
+#include "orthowave/structure/elements.hpp"
+#include "orthowave/structure/error.hpp"
+
+namespace orthowave {
+namespace {
+
+constexpr std::string_view gth_lda_table =
+#include "gth-lda.inc"
+    ;
+constexpr std::string_view gth_pbe_table =
+#include "gth-pbe.inc"
+    ;
+
+Pseudopotential parse_any_layout(std::string_view text, std::string_view file, int element,
+                                 std::string_view name) {
+  for (const detail::PseudoFormat* format : detail::pseudo_formats) {
+    if (!format->recognizes(text)) continue;
+    if (!name.empty() && !format->has_named_entries)
+      throw InputError(fmt::format("{}: only CP2K's tables have named entries", file));
+    return format->parse(text, file, {element, name});
+  }
+  const auto has = [&](std::string_view mark) { return text.find(mark) != std::string_view::npos; };
+  throw InputError(fmt::format("{}: {}: use a norm-conserving UPF, psp8 or GTH file", file,
+                               has("<paw_")
+                                   ? "this is a PAW dataset, which needs augmentation charges"
+                               : has("<psml") ? "the PSML format is not read"
+                                              : "this is not a pseudopotential in a known format"));
+}
+
+void check_pseudopotential(const Pseudopotential& pseudo, int element) {
+  if (element != 0 && pseudo.element != element) {
+    throw InputError(fmt::format("the file is for {}, not {}", element_symbol(pseudo.element),
+                                 element_symbol(element)));
+  }
+  if (!(pseudo.valence > 0 && pseudo.valence <= pseudo.element + 1)) {
+    throw InputError(fmt::format("{} cannot have a valence of {}", element_symbol(pseudo.element),
+                                 pseudo.valence));
+  }
+  const auto is_sound = [](const RadialFunction& f) {
+    return (f.value.abs() < 1e30).all() && (f.radius < 1e4).all() && (f.weight.abs() < 1e4).all();
+  };
+  if (!is_sound(pseudo.short_range) || !is_sound(pseudo.core_density) ||
+      !std::ranges::all_of(pseudo.projectors, is_sound) ||
+      !(pseudo.coupling.array().abs() < 1e30).all()) {
+    throw InputError("the file holds absurdly large numbers");
+  }
+  for (Eigen::Index i = 0; i < pseudo.coupling.rows(); ++i) {
+    for (Eigen::Index j = 0; j < i; ++j) {
+      const double mirror =
+          pseudo.projectors[i].l == pseudo.projectors[j].l ? pseudo.coupling(i, j) : 0;
+      const double error =
+          std::abs(pseudo.coupling(j, i) - mirror) + std::abs(pseudo.coupling(i, j) - mirror);
+      if (error > 1e-8 * (1 + std::abs(mirror))) {
+        throw InputError(
+            "the projectors' couplings must be symmetric, and zero between different l");
+      }
+    }
+  }
+}
+
+/// The symbol comes first, perhaps after the atomic number, and no letter follows it.
+bool is_named_after(std::string_view file_name, int element) {
+  file_name.remove_prefix(std::min(file_name.find_first_not_of("0123456789-_"), file_name.size()));
+  const auto end =
+      std::ranges::find_if_not(file_name, [](unsigned char c) { return std::isalpha(c); });
+  return find_element({file_name.begin(), end}) == element;
+}
+
+}  // namespace
+
+void detail::set_local_potential(Pseudopotential& pseudo, const Eigen::ArrayXd& radius,
+                                 const Eigen::ArrayXd& spacing, const Eigen::ArrayXd& potential) {
+  // The erf must have reached 1 where the table ends, since −Z/r takes over there.
+  const double width = std::min(1.0, radius[radius.size() - 1] / 5.5);
+  pseudo.core_radius = width / std::sqrt(2);
+  const Eigen::ArrayXd screened =
+      radius.unaryExpr([&](double r) { return std::erf(r / width) / r; });
+  pseudo.short_range = tabulated(0, radius, spacing, potential + pseudo.valence * screened);
+}
+
+Pseudopotential builtin_pseudopotential(int element, std::string_view name) {
+  const std::string key = detail::lowercase(name);
+  const bool is_pbe = key.starts_with("gth-pbe");
+  if (!is_pbe && !key.starts_with("gth-pade") && !key.starts_with("gth-lda")) {
+    throw InputError(
+        fmt::format("{} is not built in: the sets are GTH-PADE and GTH-PBE, and others need a file",
+                    detail::quote(name)));
+  }
+  Pseudopotential pseudo = detail::cp2k_format.parse(
+      is_pbe ? gth_pbe_table : gth_lda_table,
+      is_pbe ? "the built-in GTH-PBE set" : "the built-in GTH-PADE set", {element, name});
+  complete_pseudo_atom(pseudo);
+  return pseudo;
+}
+
+Pseudopotential parse_pseudopotential(std::string_view text, std::string_view file, int element,
+                                      std::string_view name) {
+  Pseudopotential pseudo = parse_any_layout(text, file, element, name);
+  pseudo.source =
+      pseudo.source.empty() ? std::string(file) : fmt::format("{} in {}", pseudo.source, file);
+  try {
+    check_pseudopotential(pseudo, element);
+    complete_pseudo_atom(pseudo);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", file, error.what()));
+  }
+  return pseudo;
+}
+
+Pseudopotential read_pseudopotential(const std::filesystem::path& path, int element,
+                                     std::string_view name) {
+  return parse_pseudopotential(detail::read_text(path, limits::pseudopotential_bytes),
+                               path.string(), element, name);
+}
+
+Pseudopotential find_pseudopotential(const std::filesystem::path& folder, int element) {
+  std::vector<std::filesystem::path> files;
+  try {
+    for (const auto& entry : std::filesystem::directory_iterator(folder)) {
+      if (is_named_after(entry.path().filename().string(), element)) files.push_back(entry.path());
+    }
+  } catch (const std::filesystem::filesystem_error& error) {
+    throw InputError(
+        fmt::format("{}: cannot list the folder: {}", folder.string(), error.code().message()));
+  }
+  std::ranges::sort(files);
+
+  std::vector<Pseudopotential> usable;
+  std::string names;
+  std::string refusals;
+  for (const auto& file : files) {
+    try {
+      usable.push_back(read_pseudopotential(file, element));
+      names.append(names.empty() ? "" : ", ") += file.filename().string();
+    } catch (const InputError& error) {
+      refusals.append("\n  ") += error.what();
+    }
+  }
+  if (usable.size() == 1) return usable.front();
+  const std::string_view symbol = element_symbol(element);
+  throw InputError(
+      usable.empty()
+          ? fmt::format("{}: no usable file is named after {}{}", folder.string(), symbol, refusals)
+          : fmt::format("{}: several files are for {} ({}): name one of them", folder.string(),
+                        symbol, names));
+}
+
+}  // namespace orthowave

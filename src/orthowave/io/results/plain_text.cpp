@@ -1,0 +1,226 @@
+#include "orthowave/io/results/plain_text.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "orthowave/io/names.hpp"
+#include "orthowave/structure/elements.hpp"
+#include "orthowave/structure/units.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+std::string three_numbers(const Vector3& v) {
+  return fmt::format("{:14.8f} {:14.8f} {:14.8f}", v[0], v[1], v[2]);
+}
+
+std::string in_both_units(double energy) {
+  return fmt::format("{:.6f} hartree ({:.3f} eV)", energy, energy / units::electronvolt);
+}
+
+std::string verdict_of(Termination status) {
+  return status == Termination::converged ? "Converged"
+                                          : fmt::format("NOT CONVERGED ({})", to_string(status));
+}
+
+std::string levels_of(const GroundState& state) {
+  constexpr std::size_t most_blocks = 4;
+  std::string text;
+  for (std::size_t b = 0; b < std::min(state.blocks.size(), most_blocks); ++b) {
+    const OrbitalBlock& block = state.blocks[b];
+    text += "\nOrbital energies in hartree (and electrons)";
+    if (state.density.cols() == 2) text += block.spin == 0 ? ", spin up" : ", spin down";
+    if (block.kpoint.weight < 1)
+      text += fmt::format(", k = {:.4f}",
+                          fmt::join(block.kpoint.k.data(), block.kpoint.k.data() + 3, " "));
+    for (Eigen::Index j = 0; j < block.eigenvalues.size(); ++j) {
+      text += fmt::format("{}{:11.6f} ({:.2f})", j % 5 == 0 ? "\n" : "", block.eigenvalues[j],
+                          block.occupations[j]);
+    }
+    text += "\n";
+  }
+  if (state.blocks.size() > most_blocks) {
+    text += fmt::format("(--json has the other {} blocks)\n", state.blocks.size() - most_blocks);
+  }
+  return text;
+}
+
+std::string properties_of(const GroundState& state) {
+  std::string text;
+  if (state.gap)
+    text += fmt::format("HOMO-LUMO gap   {:.3f} hartree ({:.2f} eV)\n", *state.gap,
+                        *state.gap / units::electronvolt);
+  if (state.fermi_level)
+    text += fmt::format("Fermi level     {}\n", in_both_units(*state.fermi_level));
+  if (state.fermi_level_down)
+    text += fmt::format("  of spin down  {}\n", in_both_units(*state.fermi_level_down));
+  if (state.density.cols() == 2)
+    text += fmt::format("Magnetization   {:.4f}\n", state.magnetization);
+  if (state.dipole) {
+    const Vector3 dipole = *state.dipole / units::debye;
+    text += fmt::format("Dipole          {:.4f} debye ({:.4f}, {:.4f}, {:.4f})\n", dipole.norm(),
+                        dipole[0], dipole[1], dipole[2]);
+  }
+  if (state.forces) text += "\nForces in hartree/bohr\n";
+  for (Eigen::Index a = 0; state.forces && a < state.forces->cols(); ++a) {
+    text += fmt::format("{:5} {:2} {}\n", a + 1, element_symbol(state.structure.atoms[a].element),
+                        three_numbers(state.forces->col(a)));
+  }
+  if (state.stress) {
+    text += fmt::format("\nStress in hartree/bohr³ (pressure {:.3f} GPa)\n",
+                        -state.stress->trace() / 3 / units::gigapascal);
+    for (int row = 0; row < 3; ++row) text += three_numbers(state.stress->col(row)) + "\n";
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string text_of(const Calculation& calculation, const Plan& sizes) {
+  std::map<int, int> counts;
+  for (const Atom& atom : calculation.structure.atoms) ++counts[atom.element];
+  std::string text;
+  for (const auto& [element, count] : counts) {
+    text += fmt::format("{:11}{} {} ({})\n", text.empty() ? "Atoms" : "", count,
+                        element_symbol(element), calculation.pseudopotentials.at(element).source);
+  }
+  const Vector3 lengths = calculation.structure.cell.vectors().colwise().norm() / units::angstrom;
+  text +=
+      fmt::format("Cell       {:.3f} Å, {}\n", fmt::join(lengths.data(), lengths.data() + 3, " × "),
+                  to_string(calculation.model.boundary));
+  text += fmt::format("Electrons  {:g} in {} {} orbitals at {} k-point{}, {}\n", sizes.electrons,
+                      fmt::join(sizes.orbitals, " + "), sizes.real_orbitals ? "real" : "complex",
+                      sizes.kpoints, sizes.kpoints == 1 ? "" : "s", calculation.model.xc);
+  text += fmt::format("Basis      {} plane waves to {:g} hartree, grid {}\n", sizes.plane_waves,
+                      calculation.basis.ecut, fmt::join(sizes.grid, " × "));
+  text += fmt::format("Resources  {} thread{} and about {:.0f} MB for each process\n",
+                      sizes.threads, sizes.threads == 1 ? "" : "s", sizes.bytes / 1e6);
+  for (const std::string& note : sizes.notes) text += fmt::format("* {}\n", note);
+  return text;
+}
+
+std::string text_of(const GroundState& state) {
+  std::string text = "\nEnergy in hartree\n";
+  for (const auto& [name, term] : energy_term_names) {
+    if (state.energy.*term != 0) text += fmt::format("  {:10}{:18.9f}\n", name, state.energy.*term);
+  }
+  text += fmt::format("  {:10}{:18.9f}{}\n", "total", state.energy.total(),
+                      state.fermi_level ? "  (free energy)" : "");
+  text += levels_of(state) + "\n" + properties_of(state);
+  const Timings& seconds = state.seconds;
+  text += fmt::format(
+      "\nTime {:.2f} s: set-up {:.2f}, start {:.2f}, iterations {:.2f}, properties {:.2f}\n",
+      seconds.total(), seconds.setup, seconds.start, seconds.iterations, seconds.properties);
+  for (const std::string& note : state.notes) text += fmt::format("* {}\n", note);
+  return text +
+         fmt::format(
+             "{}: {} iterations of {}, {} evaluations, residual {:.1e}, feasibility {:.1e}\n",
+             verdict_of(state.status), state.iterations, to_string(state.method), state.evaluations,
+             state.residual, state.feasibility);
+}
+
+std::string text_of(const Relaxation& relaxation) {
+  std::string text = text_of(relaxation.state) + "\nPositions in ångström\n";
+  for (const Atom& atom : relaxation.state.structure.atoms) {
+    text += fmt::format("{:2} {}\n", element_symbol(atom.element),
+                        three_numbers(atom.position / units::angstrom));
+  }
+  return text + fmt::format("{}: {} geometries, largest free force {:.1e} hartree/bohr\n",
+                            verdict_of(relaxation.status), relaxation.frames.size(),
+                            relaxation.frames.back().largest_force);
+}
+
+std::vector<std::vector<std::string>> comparison_rows(const Comparisons& comparisons) {
+  std::vector<std::vector<std::string>> rows = {
+      {"system", "plane waves", "orbitals", "method", "starting energy (hartree)",
+       "energy (hartree)", "residual (hartree)", "iterations", "applications of H",
+       "error of orthonormality", "energy above the lowest (relative)", "time (seconds)",
+       "converged"}};
+  const auto fixed = [](double value, int digits) { return fmt::format("{:.{}f}", value, digits); };
+  const auto rough = [](double value) { return fmt::format("{:.0e}", value); };
+  for (const auto& [name, table] : comparisons) {
+    for (const MethodRecord& r : table.methods) {
+      rows.push_back({name, std::to_string(table.state.plane_waves),
+                      std::to_string(table.state.orbitals), std::string(to_string(r.method)),
+                      fixed(r.initial_energy, 4), fixed(r.energy, 9), rough(r.residual),
+                      fixed(r.iterations, 1), fixed(r.evaluations, 1), rough(r.feasibility),
+                      rough(r.error), fixed(r.seconds, 2),
+                      fmt::format("{} of {}", r.converged, table.starts)});
+    }
+  }
+  if (comparisons.size() > 1) return rows;
+
+  // One system reads best with the methods side by side.
+  std::vector<std::vector<std::string>> turned(rows.front().size());
+  for (const auto& row : rows) {
+    for (std::size_t c = 0; c < row.size(); ++c) turned[c].push_back(row[c]);
+  }
+  std::rotate(turned.begin(), turned.begin() + 3, turned.begin() + 4);
+  return turned;
+}
+
+std::string text_of(const Comparisons& comparisons) {
+  auto rows = comparison_rows(comparisons);
+  std::vector<std::size_t> widths(rows.front().size());
+  for (const auto& row : rows) {
+    for (std::size_t c = 0; c < row.size(); ++c) widths[c] = std::max(widths[c], row[c].size());
+  }
+  std::vector<std::string>& rule = *rows.emplace(rows.begin() + 1);
+  for (const std::size_t width : widths) rule.emplace_back(width, '-');
+
+  std::string text;
+  for (const auto& row : rows) {
+    for (std::size_t c = 0; c < row.size(); ++c)
+      text += c == 0 ? fmt::format("| {:<{}} ", row[c], widths[c])
+                     : fmt::format("| {:>{}} ", row[c], widths[c]);
+    text += "|\n";
+  }
+  return text;
+}
+
+std::string text_of(const CutoffScan& scan, double accuracy) {
+  std::string text = "\n    ecut  plane waves           energy  error per atom\n";
+  for (const ScanPoint& point : scan.points) {
+    text += fmt::format("{:8.1f} {:12} {:16.8f} {:15.1e}{}\n", point.ecut, point.plane_waves,
+                        point.energy, point.error, point.converged ? "" : "  NOT CONVERGED");
+  }
+  if (!scan.ecut)
+    return text +
+           fmt::format("NOT CONVERGED: the energy had not settled to {:.1e} hartree per atom\n",
+                       accuracy);
+  return text + fmt::format("ecut = {:g} meets {:.1e} hartree per atom\n", *scan.ecut, accuracy);
+}
+
+std::string text_of(const Bands& bands, const Cell& cell, double fermi_level) {
+  std::string text = fmt::format(
+      "# {}Filled up to {}\n# distance (1/bohr), k (fractional), levels (hartree; spin up, then "
+      "down)\n",
+      bands.converged ? "" : "NOT CONVERGED. ", in_both_units(fermi_level));
+  double distance = 0;
+  for (Eigen::Index i = 0; i < std::ssize(bands.kpoints); ++i) {
+    const Vector3& k = bands.kpoints[i].k;
+    if (i > 0) distance += (cell.reciprocal() * (k - bands.kpoints[i - 1].k)).norm();
+    text += fmt::format("{:9.6f} {:9.6f}", distance, fmt::join(k.data(), k.data() + 3, " "));
+    for (const Eigen::MatrixXd& levels : bands.levels) {
+      for (const double level : levels.col(i)) text += fmt::format(" {:10.6f}", level);
+    }
+    text += "\n";
+  }
+  return text;
+}
+
+std::string text_of(const DensityOfStates& dos, double fermi_level) {
+  std::string text =
+      fmt::format("# Filled up to {}\n# energy (hartree), states per hartree of each spin\n",
+                  in_both_units(fermi_level));
+  for (Eigen::Index i = 0; i < dos.energies.size(); ++i) {
+    text += fmt::format("{:10.6f}", dos.energies[i]);
+    for (const double states : dos.states.row(i)) text += fmt::format(" {:13.6e}", states);
+    text += "\n";
+  }
+  return text;
+}
+
+}  // namespace orthowave::detail

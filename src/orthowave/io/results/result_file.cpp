@@ -1,0 +1,144 @@
+#include "orthowave/io/result_file.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <complex>
+#include <optional>
+
+#include "orthowave/io/results/result_layout.hpp"
+#include "orthowave/io/text/on_root.hpp"
+#include "orthowave/io/text/safe_file.hpp"
+#include "orthowave/parallel/threads.hpp"
+
+namespace orthowave {
+namespace {
+
+using detail::Hdf5Group;
+
+Hdf5Group block_group(const Hdf5Group& file, std::size_t index) {
+  return file.group("blocks").group(std::to_string(index));
+}
+
+void write_all_but_orbitals(const Hdf5Group& file, const Calculation& calculation,
+                            const GroundState& state, const std::string& text) {
+  const detail::ArchiveWriter archive(file);
+  archive("format", std::string("orthowave"));
+  archive("format_version", detail::result_format_version);
+  archive("input", calculation);
+  file.group("input").create_array<char>("text", {text.size()});
+  file.group("input").write("text", text.data(), {text.size()});
+  detail::describe(archive, const_cast<GroundState&>(state));
+}
+
+void check_format(const Hdf5Group& file) {
+  if (!file.has("format") || file.word("format") != "orthowave")
+    file.fail("", "is not an Orthowave result");
+  const double version = file.number("format_version");
+  if (version != detail::result_format_version) {
+    file.fail("format_version",
+              fmt::format("is {:g}, and this program reads up to {}: use a newer Orthowave",
+                          version, detail::result_format_version));
+  }
+}
+
+void check_consistency(const Hdf5Group& file, const StoredResult& result) {
+  const GroundState& state = result.state;
+  const Eigen::Index spins = state.density.cols();
+  const double points = 1.0 * state.grid[0] * state.grid[1] * state.grid[2];
+  if (std::ranges::min(state.grid) < 1 || points != static_cast<double>(state.density.rows()) ||
+      spins < 1 || spins > 2) {
+    file.fail("density", "does not fit the grid");
+  }
+  if (state.blocks.empty() || std::ssize(state.blocks) % spins != 0)
+    file.fail("blocks", "do not fit the spins");
+  if (!(state.ecut > 0 && state.ecut < 1e6)) file.fail("ecut", "is out of range");
+  for (const Atom& atom : state.structure.atoms) {
+    if (!result.calculation.pseudopotentials.contains(atom.element)) {
+      file.fail("input/pseudopotentials", "lack an element of the structure");
+    }
+  }
+}
+
+void read_rows(const Hdf5Group& group, const Communicator& ranks, OrbitalBlock& block) {
+  const Hdf5Group::Shape waves = group.shape("miller");
+  const std::uint64_t columns = block.eigenvalues.size();
+  if (waves.size() != 2 || waves[1] != 3 || block.occupations.size() != block.eigenvalues.size() ||
+      group.shape("coefficients") != Hdf5Group::Shape{columns, waves[0], 2}) {
+    group.fail("coefficients", "do not fit the plane waves and levels");
+  }
+  const detail::Range mine =
+      detail::share(static_cast<detail::Index>(waves[0]), ranks.size(), ranks.rank());
+  const std::uint64_t first = mine.first;
+  const std::uint64_t rows = mine.size;
+  block.miller.resize(rows);
+  block.coefficients.resize(mine.size, block.eigenvalues.size());
+  group.read("miller", reinterpret_cast<int*>(block.miller.data()), {rows, 3}, {first});
+  group.read("coefficients", reinterpret_cast<double*>(block.coefficients.data()),
+             {columns, rows, 2}, {0, first});
+  if (!block.coefficients.allFinite()) group.fail("coefficients", "are not finite");
+}
+
+}  // namespace
+
+void write_result(const std::filesystem::path& path, const Calculation& calculation,
+                  const GroundState& state, const std::string& input_text,
+                  const Communicator& ranks) {
+  detail::OnRoot root(ranks);
+  std::optional<detail::SafeFile> destination;
+  std::optional<Hdf5Group> file;
+  root.attempt([&] {
+    file = Hdf5Group::create(destination.emplace(path).draft());
+    write_all_but_orbitals(*file, calculation, state, input_text);
+  });
+
+  // One orbital at a time, so that no rank ever holds a whole block.
+  for (std::size_t index = 0; index < state.blocks.size(); ++index) {
+    const OrbitalBlock& block = state.blocks[index];
+    const std::vector<Miller> miller = ranks.concatenate<Miller>(block.miller);
+    const std::uint64_t columns = block.eigenvalues.size();
+    root.attempt([&] {
+      const Hdf5Group group = block_group(*file, index);
+      group.create_array<int>("miller", {miller.size(), 3});
+      group.write("miller", reinterpret_cast<const int*>(miller.data()), {miller.size(), 3});
+      group.create_array<double>("coefficients", {columns, miller.size(), 2});
+    });
+    for (std::uint64_t j = 0; j < columns; ++j) {
+      const auto column = ranks.concatenate<std::complex<double>>(
+          {block.coefficients.col(j).data(), block.miller.size()});
+      root.attempt([&] {
+        block_group(*file, index)
+            .write("coefficients", reinterpret_cast<const double*>(column.data()),
+                   {1, column.size(), 2}, {j});
+      });
+    }
+  }
+
+  root.attempt([&] {
+    file->flush();
+    file.reset();
+    destination->commit();
+  });
+  root.settle();
+}
+
+StoredResult read_result(const std::filesystem::path& path, const Communicator& ranks) {
+  const Hdf5Group file = Hdf5Group::open(path);
+  check_format(file);
+  StoredResult result;
+  const detail::ArchiveReader archive(file);
+  archive("input", result.calculation);
+  const Hdf5Group input = file.group("input");
+  const Hdf5Group::Shape length = input.shape("text");
+  if (length.size() != 1) input.fail("text", "has the wrong shape");
+  result.input_text.resize(length.front());
+  input.read("text", result.input_text.data(), length);
+  detail::describe(archive, result.state);
+  check_consistency(file, result);
+  for (std::size_t index = 0; index < result.state.blocks.size(); ++index) {
+    read_rows(block_group(file, index), ranks, result.state.blocks[index]);
+  }
+  return result;
+}
+
+}  // namespace orthowave

@@ -1,0 +1,156 @@
+// Format version 1 of result files: the names under which each struct's members are stored.
+// A change here is a change of format; docs/outputs.md describes it.
+#pragma once
+
+#include "orthowave/ground_state/ground_state.hpp"
+#include "orthowave/io/hdf5/archive.hpp"
+
+namespace orthowave::detail {
+
+inline constexpr int result_format_version = 1;
+
+template <class Archive>
+void describe(const Archive& archive, GridShape& shape) {
+  archive("n0", shape[0]);
+  archive("n1", shape[1]);
+  archive("n2", shape[2]);
+}
+
+template <class Archive>
+void describe(const Archive& archive, Structure& structure) {
+  Matrix3 vectors = structure.cell.vectors();
+  archive("cell", vectors);
+  if constexpr (Archive::reads) structure.cell = Cell(vectors);
+  describe_table(archive, "atoms", structure.atoms, [](Atom& a) {
+    return std::tie(a.element, a.position.x(), a.position.y(), a.position.z(), a.moment, a.fixed[0],
+                    a.fixed[1], a.fixed[2]);
+  });
+}
+
+template <class Archive>
+void describe(const Archive& archive, RadialFunction& function) {
+  archive("l", function.l);
+  archive("radius", function.radius);
+  archive("weight", function.weight);
+  archive("value", function.value);
+  if constexpr (Archive::reads) {
+    const auto size = function.radius.size();
+    archive.require(function.weight.size() == size && function.value.size() == size &&
+                        function.l >= 0 && function.l <= 3,
+                    "value", "does not fit its mesh");
+  }
+}
+
+template <class Archive>
+void describe(const Archive& archive, AtomicOrbital& orbital) {
+  describe(archive, orbital.radial);
+  archive("occupation", orbital.occupation);
+}
+
+template <class Archive>
+void describe(const Archive& archive, Pseudopotential& pseudo) {
+  archive("element", pseudo.element);
+  archive("valence", pseudo.valence);
+  archive("source", pseudo.source);
+  archive("functional", pseudo.functional);
+  archive("suggested_cutoff", pseudo.suggested_cutoff);
+  archive("core_radius", pseudo.core_radius);
+  archive("short_range", pseudo.short_range);
+  archive("projectors", pseudo.projectors);
+  archive("coupling", pseudo.coupling);
+  archive("core_density", pseudo.core_density);
+  archive("orbitals", pseudo.orbitals);
+  archive("valence_density", pseudo.valence_density);
+  if constexpr (Archive::reads) {
+    const auto count = std::ssize(pseudo.projectors);
+    archive.require(pseudo.coupling.rows() == count && pseudo.coupling.cols() == count, "coupling",
+                    "does not fit the projectors");
+  }
+}
+
+template <class Archive>
+void describe(const Archive& archive, Calculation& calculation) {
+  describe(archive, calculation.structure);
+  std::vector<Pseudopotential> pseudos;
+  for (const auto& entry : calculation.pseudopotentials) pseudos.push_back(entry.second);
+  archive("pseudopotentials", pseudos);
+  if constexpr (Archive::reads) {
+    for (Pseudopotential& pseudo : pseudos) calculation.pseudopotentials[pseudo.element] = pseudo;
+  }
+
+  archive("xc", calculation.model.xc);
+  archive("boundary", calculation.model.boundary);
+  archive("harmonic_frequency", calculation.model.harmonic_frequency);
+  archive("ecut", calculation.basis.ecut);
+  archive("fft_grid", calculation.basis.fft_grid);
+  describe_table(archive, "kpoints", calculation.basis.kpoints,
+                 [](KPoint& p) { return std::tie(p.k.x(), p.k.y(), p.k.z(), p.weight); });
+  Electrons& electrons = calculation.electrons;
+  archive("charge", electrons.charge);
+  archive("multiplicity", electrons.multiplicity);
+  archive("spin_polarized", electrons.spin_polarized);
+  archive("count", electrons.count);
+  archive("per_orbital", electrons.per_orbital);
+  archive("smearing", electrons.smearing);
+  archive("width", electrons.width);
+  archive("bands", electrons.bands);
+}
+
+template <class Archive>
+void describe(const Archive& archive, EnergyTerms& energy) {
+  double total = energy.total();
+  archive("total", total);
+  for (const auto& [name, term] : energy_term_names) archive(name, energy.*term);
+}
+
+template <class Archive>
+void describe(const Archive& archive, Timings& seconds) {
+  archive("setup", seconds.setup);
+  archive("start", seconds.start);
+  archive("iterations", seconds.iterations);
+  archive("properties", seconds.properties);
+}
+
+/// All but `miller` and `coefficients`, whose rows are spread over the ranks.
+template <class Archive>
+void describe(const Archive& archive, OrbitalBlock& block) {
+  archive("k", block.kpoint.k);
+  archive("weight", block.kpoint.weight);
+  archive("spin", block.spin);
+  archive("eigenvalues", block.eigenvalues);
+  archive("occupations", block.occupations);
+}
+
+template <class Archive>
+void describe(const Archive& archive, GroundState& state) {
+  archive("status", state.status);
+  archive("method", state.method);
+  archive("energy", state.energy);
+  archive("residual", state.residual);
+  archive("feasibility", state.feasibility);
+  archive("iterations", state.iterations);
+  archive("evaluations", state.evaluations);
+  describe_table(archive, "history", state.history, [](Step& s) {
+    return std::tie(s.iteration, s.evaluations, s.seconds, s.energy, s.residual);
+  });
+  archive("seconds", state.seconds);
+  archive("notes", state.notes);
+  archive("structure", state.structure);
+  archive("ecut", state.ecut);
+  archive("grid", state.grid);
+  archive("plane_waves", state.plane_waves);
+  archive("orbitals", state.orbitals);
+  archive("real_orbitals", state.real_orbitals);
+  archive("blocks", state.blocks);
+  archive("density", state.density);
+  archive("electrons", state.electrons);
+  archive("magnetization", state.magnetization);
+  archive("fermi_level", state.fermi_level);
+  archive("fermi_level_down", state.fermi_level_down);
+  archive("gap", state.gap);
+  archive("dipole", state.dipole);
+  archive("forces", state.forces);
+  archive("stress", state.stress);
+}
+
+}  // namespace orthowave::detail

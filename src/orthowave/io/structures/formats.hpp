@@ -1,0 +1,27 @@
+// The formats of structure files. Each is defined in a source of its own, and listed here.
+#pragma once
+
+#include <array>
+
+#include "orthowave/io/geometry.hpp"
+
+namespace orthowave::detail {
+
+struct StructureFormat {
+  std::string_view name;  ///< with its article, for messages
+  /// Patterns such as "*.xyz". They only get a damaged file the right reader's message.
+  std::string_view file_names;
+  bool (*recognizes)(std::string_view text);
+  Geometry (*parse)(std::string_view text, std::string_view file, std::optional<int> frame);
+};
+
+extern const StructureFormat poscar_format, xyz_format;
+
+/// In the order in which they are tried.
+inline constexpr std::array structure_formats = {&poscar_format, &xyz_format};
+
+/// By the content, or else by the file's name. Null if neither tells.
+const StructureFormat* find_structure_format(std::string_view text,
+                                             const std::filesystem::path& path);
+
+}  // namespace orthowave::detail

@@ -1,0 +1,28 @@
+#include "orthowave/io/geometry.hpp"
+
+#include "orthowave/io/structures/formats.hpp"
+#include "orthowave/io/text/text.hpp"
+
+namespace orthowave {
+
+const detail::StructureFormat* detail::find_structure_format(std::string_view text,
+                                                             const std::filesystem::path& path) {
+  for (const StructureFormat* format : structure_formats) {
+    if (format->recognizes(text)) return format;
+  }
+  for (const StructureFormat* format : structure_formats) {
+    if (is_named_like(path, format->file_names)) return format;
+  }
+  return nullptr;
+}
+
+Geometry read_geometry(const std::filesystem::path& path, std::optional<int> frame) {
+  return parse_geometry(detail::read_text(path, limits::geometry_bytes), path.string(), frame);
+}
+
+Geometry parse_geometry(std::string_view text, std::string_view file, std::optional<int> frame) {
+  const detail::StructureFormat* format = detail::find_structure_format(text, file);
+  return (format ? *format : detail::xyz_format).parse(text, file, frame);
+}
+
+}  // namespace orthowave

@@ -1,0 +1,140 @@
+// VASP's POSCAR and CONTCAR: a title, a scale, the cell, the species, their counts, the positions.
+#include <fmt/core.h>
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <cmath>
+
+#include "orthowave/io/structures/atom_lines.hpp"
+#include "orthowave/io/structures/formats.hpp"
+#include "orthowave/io/text/text.hpp"
+#include "orthowave/structure/error.hpp"
+#include "orthowave/structure/units.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+std::size_t leading_numbers(const Words& words) {
+  return std::ranges::find_if_not(words, [](auto w) { return parse_number(w).has_value(); }) -
+         words.begin();
+}
+
+struct PoscarFrame {
+  Cell cell;
+  Vector3 scale;  ///< bohr for each Cartesian unit of the file
+};
+
+/// The scale is one factor, one for each axis, or, if negative, the cell's volume.
+PoscarFrame read_poscar_cell(Lines& lines) {
+  const Words words = lines.words("the scale");
+  const bool per_axis = leading_numbers(words) >= 3;
+  Vector3 scale = per_axis ? read_vector(lines, words, 0, "the scale")
+                           : Vector3::Constant(lines.number(words[0], "the scale"));
+  if (per_axis && scale.minCoeff() <= 0) lines.fail("three scale factors must all be positive");
+  Matrix3 vectors;
+  for (int i = 0; i < 3; ++i)
+    vectors.col(i) = read_vector(lines, lines.words("the cell"), 0, "a cell vector");
+  if (scale[0] < 0) {
+    scale.setConstant(std::cbrt(-scale[0] / std::abs(vectors.determinant())));
+  }
+  scale *= units::angstrom;
+  return {checked_cell(scale.asDiagonal() * vectors, lines.place()), scale};
+}
+
+/// One element for each atom. VASP 4 files have no line of species, and name them in the title.
+std::vector<int> read_poscar_elements(Lines& lines, std::string_view title) {
+  Words species = lines.words("the species");
+  Words counts = species;
+  const bool named = leading_numbers(species) == 0;
+  if (named) counts = lines.words("the number of atoms of each species");
+  counts.resize(leading_numbers(counts));
+  if (!named) {
+    species = lines.split(title);
+    species.resize(counts.size());
+    const auto is_symbol = [](auto word) { return !parse_number(word) && element_of_label(word); };
+    if (!std::ranges::all_of(species, is_symbol)) {
+      lines.fail("the file names no elements: add a line of symbols above these counts");
+    }
+  }
+  if (species.size() != counts.size()) {
+    lines.fail(fmt::format("there are {} species but {} counts", species.size(), counts.size()));
+  }
+  std::vector<int> elements;
+  for (std::size_t i = 0; i < counts.size(); ++i) {
+    const int count = lines.integer(counts[i], "a number of atoms", 0, limits::atoms);
+    if (elements.size() + count > limits::atoms)
+      lines.fail(fmt::format("more than {} atoms", limits::atoms));
+    elements.insert(elements.end(), count, read_element(lines, species[i]));
+  }
+  return elements;
+}
+
+/// VASP's flags hold an atom along the cell vectors, and Atom::fixed along x, y and z.
+std::array<bool, 3> read_poscar_flags(const Lines& lines, const Words& words, const Cell& cell) {
+  std::array<bool, 3> fixed = {true, true, true};
+  int free_vectors = 0;
+  for (int i = 0; i < 3; ++i) {
+    const auto free = parse_logical(words[3 + i]);
+    if (!free)
+      lines.fail(fmt::format("selective dynamics takes T or F, not {}", quote(words[3 + i])));
+    if (!*free) continue;
+    ++free_vectors;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (std::abs(cell.vectors()(axis, i)) > 1e-6) fixed[axis] = false;
+    }
+  }
+  if (std::ranges::count(fixed, false) != free_vectors) {
+    lines.fail(
+        "these flags hold the atom along a direction that is not x, y or z: make all three T or "
+        "all F");
+  }
+  return fixed;
+}
+
+bool looks_like_poscar(std::string_view text) {
+  // After the title come a scale and three lines of just three numbers. An XYZ atom has an element.
+  Lines lines(text, "", "#!");
+  if (lines.done()) return false;
+  lines.line("");
+  for (int row = 0; row < 4; ++row) {
+    if (lines.done()) return false;
+    const std::size_t numbers = leading_numbers(lines.words(""));
+    if (numbers != 3 && (row > 0 || numbers != 1)) return false;
+  }
+  return true;
+}
+
+Geometry parse_poscar(std::string_view text, std::string_view file, std::optional<int> wanted) {
+  if (wanted && *wanted != 1 && *wanted != -1)
+    throw InputError(fmt::format("{}: there is no frame {}: a POSCAR has one", file, *wanted));
+  Lines lines(text, file, "#!");
+  const std::string_view title = lines.line("the title");
+  const PoscarFrame frame = read_poscar_cell(lines);
+  const std::vector<int> elements = read_poscar_elements(lines, title);
+
+  // Only the first letter of these lines counts.
+  std::string mode = lowercase(lines.words("Direct or Cartesian")[0]);
+  const bool selective = mode[0] == 's';
+  if (selective) mode = lowercase(lines.words("Direct or Cartesian")[0]);
+  if (parse_number(mode)) lines.fail("expected Direct or Cartesian above the positions");
+  const bool cartesian = mode[0] == 'c' || mode[0] == 'k';
+  const Matrix3 axes = cartesian ? Matrix3(frame.scale.asDiagonal()) : frame.cell.vectors();
+
+  Geometry geometry{.cell = frame.cell, .periodic = true};
+  for (const int element : elements) {
+    const Words words = lines.words(
+        fmt::format("the position{} of atom {} of {}", selective ? " and three flags" : "",
+                    geometry.atoms.size() + 1, elements.size()),
+        selective ? 6 : 3);
+    geometry.atoms.push_back({element, axes * read_vector(lines, words, 0, "a position")});
+    if (selective) geometry.atoms.back().fixed = read_poscar_flags(lines, words, frame.cell);
+  }
+  return geometry;
+}
+
+}  // namespace
+
+const StructureFormat poscar_format{"a POSCAR", "*.vasp poscar* contcar*", looks_like_poscar,
+                                    parse_poscar};
+
+}  // namespace orthowave::detail

@@ -1,0 +1,68 @@
+#include "orthowave/io/text/safe_file.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+#include <utility>
+
+#include "orthowave/structure/error.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+[[noreturn]] void fail_to_write(const std::filesystem::path& path, const char* cause) {
+  throw InputError(fmt::format("{}: cannot write: {}", path.string(), cause));
+}
+
+}  // namespace
+
+SafeFile::SafeFile(std::filesystem::path target) : target_(std::move(target)) {
+  // A rename would replace a link or a device, not write through it.
+  std::error_code ignored;
+  if (std::filesystem::exists(target_, ignored)) {
+    if (!std::filesystem::is_regular_file(target_, ignored))
+      fail_to_write(target_, "it is not a regular file");
+    target_ = std::filesystem::canonical(target_);
+  }
+  draft_ = target_.string() + ".partial";
+}
+
+SafeFile::~SafeFile() {
+  std::error_code ignored;
+  std::filesystem::remove(draft_, ignored);
+}
+
+void SafeFile::commit() const {
+  const int file = ::open(draft_.c_str(), O_RDONLY | O_CLOEXEC);
+  const bool synced = file >= 0 && ::fsync(file) == 0;
+  const int cause = errno;
+  if (file >= 0) ::close(file);
+  if (!synced) fail_to_write(target_, std::strerror(cause));
+  if (std::rename(draft_.c_str(), target_.c_str()) != 0)
+    fail_to_write(target_, std::strerror(errno));
+}
+
+void write_text_file(const std::filesystem::path& path, std::string_view text) {
+  const auto write_to = [&](const std::filesystem::path& place) {
+    std::ofstream stream(place, std::ios::binary);
+    stream << text;
+    stream.close();
+    if (!stream) fail_to_write(path, std::strerror(errno));
+  };
+  std::error_code ignored;
+  if (is_character_file(path, ignored) || is_fifo(path, ignored)) return write_to(path);
+  const SafeFile file(path);
+  write_to(file.draft());
+  file.commit();
+}
+
+void require_writable(const std::filesystem::path& path) {
+  const SafeFile file(path);
+  if (!std::ofstream(file.draft())) fail_to_write(path, std::strerror(errno));
+}
+
+}  // namespace orthowave::detail
