@@ -23,4 +23,4 @@ orthowave_compile_settings(orthowave)
 orthowave_add_unit(orthowave cli -O1 cli/*.cpp)
 # For the correlation problem. Eigen's own products would take longer to compile, and to run.
 target_compile_definitions(orthowave PRIVATE EIGEN_USE_BLAS)
-target_link_libraries(orthowave PRIVATE orthowave::dft orthowave::openblas CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+target_link_libraries(orthowave PRIVATE orthowave::dft orthowave::openblas CLI11::CLI11 fmt::fmt)

@@ -22,11 +22,8 @@ else()
   install(DIRECTORY pseudopotentials DESTINATION ${CMAKE_INSTALL_DATADIR}/orthowave)
   install(TARGETS orthowave)
 
-  # The package repeats the build's search for dependencies, but may come away empty-handed.
-  file(READ cmake/Dependencies.cmake search)
-  string(REGEX REPLACE "((find_package|pkg_check_modules)\\([^)]*) REQUIRED" "\\1 QUIET" search "${search}")
-  string(REPLACE " REQUIRED" "" search "${search}")
-  file(GENERATE OUTPUT "${PROJECT_BINARY_DIR}/orthowave-dependencies.cmake" CONTENT "${search}")
+  # The package repeats the build's search for dependencies.
+  file(GENERATE OUTPUT "${PROJECT_BINARY_DIR}/orthowave-dependencies.cmake" CONTENT "${ORTHOWAVE_QUIET_SEARCH}")
   install(FILES "${PROJECT_BINARY_DIR}/orthowave-dependencies.cmake" DESTINATION ${package_dir})
 endif()
 

@@ -11,9 +11,10 @@ namespace {
 
 using orthowave::problems::nearest_correlation;
 
-const stiefel::Options afbb;
+const stiefel::Options afbb{.stopping = stiefel::Stopping::paper};
 // On spheres, Wen and Yin's curve is (3.11), so OptM differs only in its search.
-const stiefel::Options optm{.search = stiefel::Search::zhang_hager};
+const stiefel::Options optm{.search = stiefel::Search::zhang_hager,
+                            .stopping = stiefel::Stopping::paper};
 
 template <class Entry>
 MatrixXd tabulate(int n, Entry entry) {

@@ -84,7 +84,7 @@ void update_overhead() {
     watch = {};
     return value;
   };
-  stiefel::minimize(objective, x, {.max_iterations = 10});
+  stiefel::minimize(objective, x, {.max_iterations = 10, .stopping = stiefel::Stopping::paper});
 
   MatrixXd g = stiefel::random_matrix<double>(n, p, 2), small = MatrixXd::Zero(p, p);
   const double overlap = least_milliseconds([&] { small.noalias() = x.transpose() * g; });

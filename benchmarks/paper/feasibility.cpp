@@ -49,12 +49,13 @@ std::vector<double> drift(M manifold) {
   const RayleighTrace<double> objective{strip_laplacian(2000, 10), Extreme::highest};
 
   std::vector<double> errors;
-  stiefel::minimize(manifold, objective, stiefel::random_point<double>(20000, 4, 1),
-                    {.tolerance = 0, .max_stalled_iterations = 3000},
-                    {.callback = [&](const stiefel::Progress&, const MatrixXd& x, const MatrixXd&) {
-                      errors.push_back(manifold.feasibility(x));
-                      return errors.back() < 0.1;
-                    }});
+  stiefel::minimize(
+      manifold, objective, stiefel::random_point<double>(20000, 4, 1),
+      {.tolerance = 0, .max_stalled_iterations = 3000, .stopping = stiefel::Stopping::paper},
+      {.callback = [&](const stiefel::Progress&, const MatrixXd& x, const MatrixXd&) {
+        errors.push_back(manifold.feasibility(x));
+        return errors.back() < 0.1;
+      }});
   return errors;
 }
 

@@ -32,7 +32,20 @@ struct Means {
   double error = 0;  // relative to the known minimum
 };
 
-Means solve_quadratics(const QuadraticsRow& row, int starts, double rho, double (*g)(double)) {
+/// (3.11) with g(τ) = τe^(−τ)/4, half the printed g₂. That breaks the rule g′(0) = ½.
+struct HalfG2 : stiefel::JiangDai<double> {
+  HalfG2() : JiangDai(stiefel::g2) {}
+
+  template <class Algebra>
+  void at(const Algebra& algebra, const stiefel::Tangent<double>& tangent, double tau,
+          MatrixXd& scratch, MatrixXd& y) const {
+    const MatrixXd half = tangent.rotation / 2;
+    JiangDai::at(algebra, {tangent.x, tangent.normal, half, tangent.multipliers}, tau, scratch, y);
+  }
+};
+
+template <class Curve = stiefel::JiangDai<double>>
+Means solve_quadratics(const QuadraticsRow& row, int starts, double rho, const Curve& curve = {}) {
   constexpr int n = 4000;
   Eigen::VectorXd l = Eigen::VectorXd::Constant(row.p, -1);
   std::mt19937_64 engine(row.p);
@@ -42,10 +55,12 @@ Means solve_quadratics(const QuadraticsRow& row, int starts, double rho, double 
   const auto objective = orthowave::problems::balogh_quadratics(n, l);
   Means means;
   for (int seed = 1; seed <= starts; ++seed) {
-    const auto result =
-        stiefel::minimize(stiefel::Stiefel<double>({.rho = rho}, stiefel::JiangDai<double>(g)),
-                          objective, stiefel::random_point<double>(n, row.p, seed),
-                          {.tolerance = 1e-6, .step_tolerance = 1e-6, .value_tolerance = 1e-10});
+    const auto result = stiefel::minimize(stiefel::Stiefel<double, Curve>({.rho = rho}, curve),
+                                          objective, stiefel::random_point<double>(n, row.p, seed),
+                                          {.tolerance = 1e-6,
+                                           .step_tolerance = 1e-6,
+                                           .value_tolerance = 1e-10,
+                                           .stopping = stiefel::Stopping::paper});
     means.evaluations += static_cast<double>(result.evaluations) / starts;
     means.error += std::abs(result.value / l.sum() - 1) / starts;
   }
@@ -67,17 +82,22 @@ std::string comparison(const QuadraticsRow& row, int starts, Means base, Means o
 void quadratics(int starts) {
   heading("Table 7", {"l", "p", "starts", "evaluations, ρ = 1/2", "error", "evaluations, ρ = 1/4",
                       "error", "change, %"});
-  std::string table_8;
+  std::string table_8, halved;
   for (const auto& row : quadratics_rows) {
     const int count = starts > 0 ? starts : row.quick_starts;
-    const Means base = solve_quadratics(row, count, 0.5, stiefel::g1);
-    fmt::print("{}",
-               comparison(row, count, base, solve_quadratics(row, count, 0.25, stiefel::g1), 0));
-    table_8 += comparison(row, count, base, solve_quadratics(row, count, 0.5, stiefel::g2), 2);
+    const Means base = solve_quadratics(row, count, 0.5);
+    fmt::print("{}", comparison(row, count, base, solve_quadratics(row, count, 0.25), 0));
+    table_8 +=
+        comparison(row, count, base,
+                   solve_quadratics(row, count, 0.5, stiefel::JiangDai<double>(stiefel::g2)), 2);
+    halved += comparison(row, count, base, solve_quadratics(row, count, 0.5, HalfG2()), 2);
   }
   heading("Table 8", {"l", "p", "starts", "evaluations, g1", "error", "evaluations, g2", "error",
                       "change, %"});
   fmt::print("{}", table_8);
+  heading("Table 8 with half of g2", {"l", "p", "starts", "evaluations, g1", "error",
+                                      "evaluations, g2/2", "error", "change, %"});
+  fmt::print("{}", halved);
 }
 
 }  // namespace paper

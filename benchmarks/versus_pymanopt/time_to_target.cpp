@@ -9,8 +9,7 @@
 #include <functional>
 
 #include "../paper/paper.hpp"
-#include "orthowave/problems/correlation_misfit.hpp"
-#include "orthowave/problems/correlation_preconditioner.hpp"
+#include "orthowave/problems/correlation.hpp"
 #include "orthowave/problems/eigenpairs.hpp"
 #include "orthowave/problems/heterogeneous_quadratics.hpp"
 #include "orthowave/stiefel/manifolds/spheres.hpp"
@@ -20,7 +19,6 @@ namespace {
 using namespace orthowave::problems;
 using namespace orthowave::stiefel;
 using Eigen::MatrixXd;
-using Objective = std::function<double(const MatrixXd&, MatrixXd&)>;
 
 MatrixXd load(const std::filesystem::path& file, Eigen::Index rows) {
   if (!exists(file)) return {};
@@ -39,16 +37,19 @@ Eigen::SparseMatrix<double> assemble(const MatrixXd& entries, Eigen::Index n) {
   return a;
 }
 
-template <class M>
-void race(M manifold, const Objective& objective, const MatrixXd& start, double target,
-          const Options& options, Hooks<MatrixXd> hooks = {}) {
-  hooks.callback = [=](const Progress& now, const MatrixXd&, const MatrixXd&) {
-    return now.value > target;
-  };
+/// The making of the hooks counts in the time.
+template <class M, class F>
+void race(M& manifold, const F& objective, const MatrixXd& start, double target,
+          const Options& options, const std::function<Hooks<MatrixXd>()>& make_hooks) {
   double seconds = HUGE_VAL;
   Progress end;
   for (int repeat = 0; repeat < 3; ++repeat) {
     const paper::Stopwatch watch;
+    Hooks<MatrixXd> hooks =
+        options.step_rule == StepRule::lbfgs && make_hooks ? make_hooks() : Hooks<MatrixXd>();
+    hooks.callback = [=, follow = hooks.callback](const Progress& now, const auto&... points) {
+      return now.value > target && (!follow || follow(now, points...));
+    };
     end = minimize(manifold, objective, start, options, hooks);
     seconds = std::min(seconds, watch.seconds());
   }
@@ -63,27 +64,34 @@ int main(int argc, char** argv) try {
   const std::filesystem::path folder = argv[2];
   const int rows = std::stoi(argv[3]), columns = std::stoi(argv[4]);
   const double target = std::stod(argv[5]);
-  Options options{.tolerance = 1e-11, .step_tolerance = 0, .max_iterations = 20000};
+  Options options{.tolerance = 1e-11, .max_iterations = 20000};
   if (std::string_view(argv[6]) == "lbfgs") {
     options.step_rule = StepRule::lbfgs;
     options.search = Search::monotone;
   }
 
   const MatrixXd start = load(folder / "start", rows);
-  const Stiefel<double> grassmann({.rotation_invariant = true});
+  const auto race_to_eigenvalues = [&](const auto& a) {
+    Stiefel<double> grassmann({.rotation_invariant = true});
+    options.memory = EigenpairOptions().solver.memory;
+    race(grassmann, RayleighTrace<double>{a}, start, target, options, [&] {
+      return orthowave::problems::detail::polynomial_hooks(grassmann, a, Extreme::lowest);
+    });
+  };
   if (kind == "correlation") {
     const CorrelationMisfit misfit(load(folder / "c", columns), load(folder / "h", columns));
     options.value_noise = misfit.value_noise();
-    Hooks<MatrixXd> hooks;
-    if (options.step_rule == StepRule::lbfgs) hooks.preconditioner = precondition_correlation;
-    race(Spheres<double>(), misfit, start, target, options, hooks);
+    options.memory = CorrelationOptions().solver.memory;
+    Spheres<double> spheres;
+    race(spheres, misfit, start, target, options,
+         [] { return Hooks<MatrixXd>{precondition_correlation}; });
   } else if (kind == "dense") {
-    race(grassmann, RayleighTrace<double>{load(folder / "a", rows)}, start, target, options);
+    race_to_eigenvalues(load(folder / "a", rows));
   } else if (kind == "sparse") {
-    race(grassmann, RayleighTrace<double>{assemble(load(folder / "a", 3), rows)}, start, target,
-         options);
+    race_to_eigenvalues(assemble(load(folder / "a", 3), rows));
   } else {
-    race(Stiefel<double>(), DiagonalQuadratics{load(folder / "a", rows)}, start, target, options);
+    Stiefel<double> manifold;
+    race(manifold, DiagonalQuadratics{load(folder / "a", rows)}, start, target, options, {});
   }
   return 0;
 } catch (const std::exception& error) {

@@ -18,24 +18,6 @@ from orthowave.ase import Orthowave
 import orthowave as package
 
 
-@pytest.mark.parametrize("imaginary", [0, 1j])
-@pytest.mark.parametrize("lbfgs", [False, True])
-def test_minimize_finds_numpys_lowest_eigenvalues(imaginary, lbfgs):
-    chance = np.random.default_rng(1)
-    a = chance.normal(size=(30, 30)) + imaginary * chance.normal(size=(30, 30))
-    a += a.conj().T
-    result = package.minimize(
-        lambda x: (np.vdot(x, a @ x), 2 * a @ x), a[:, :3], tolerance=1e-8, lbfgs=lbfgs
-    )
-    assert result.converged and result.x.dtype == a.dtype
-    assert result.value == pytest.approx(np.linalg.eigvalsh(a)[:3].sum(), rel=1e-12)
-
-
-def test_three_correlations_of_minus_0_7_are_nearest_to_minus_one_half():
-    result = package.nearest_correlation(1.7 * np.eye(3) - 0.7, 2)
-    assert result.matrix == pytest.approx(1.5 * np.eye(3) - 0.5, abs=1e-6)
-
-
 def test_errors_become_exceptions():
     with pytest.raises(ZeroDivisionError):
         package.minimize(lambda x: (1 / 0, x), np.eye(3))
@@ -84,6 +66,7 @@ def endless_ground_state():
 
 def endless_correlation():
     noise = np.random.default_rng(0).uniform(-1, 1, (600, 600))
+    np.fill_diagonal(noise, 1)
     package.nearest_correlation((noise + noise.T) / 2, 40, weights=np.exp(3 * (noise + noise.T)))
 
 

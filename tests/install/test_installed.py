@@ -5,6 +5,7 @@ The source is a copy, and the compiler cache supplies its objects.
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -47,7 +48,7 @@ def installed(tmp_path_factory):
     shell("cpack", folder=build)
     shell("dpkg-deb", "--extract", next(build.glob("*.deb")), place / "deb")
 
-    def pip(*arguments):
+    def pip(*arguments, options=()):
         flags = "--no-deps", "--no-build-isolation", "--no-cache-dir"
         shell(
             sys.executable,
@@ -56,13 +57,21 @@ def installed(tmp_path_factory):
             *arguments,
             *flags,
             CXX="c++",
-            CMAKE_ARGS=" ".join(OPTIONS),
+            CMAKE_ARGS=" ".join([*OPTIONS, *options]),
             **cache,
         )
 
     pip("wheel", source, "--wheel-dir", place)
     pip("install", next(place.glob("*.whl")), "--target", place / "wheel")
     pip("install", f"git+file://{source}", "--target", place / "git")
+    shutil.rmtree(source / "build-wheel")
+    pip(
+        "install",
+        source,
+        "--target",
+        place / "core",
+        options=["-DCMAKE_DISABLE_FIND_PACKAGE_HDF5=ON"],
+    )
     shutil.rmtree(source)
     return place
 
@@ -87,3 +96,13 @@ def test_the_package_runs_a_molecule(installed, tmp_path, prefix):
     energy, origin = energy_and_origin(installed / prefix)
     assert origin.startswith(str(installed)) and (Path(origin).parent / "py.typed").exists()
     assert float(energy) == pytest.approx(float(energy_and_origin(ROOT / "build" / "python")[0]))
+
+
+def test_without_a_library_of_the_dft_code_pip_installs_the_optimizer(installed, tmp_path):
+    code = "import orthowave; print(orthowave.nearest_correlation([[1, 2], [2, 1]]).residual)"
+    residual = shell(
+        sys.executable, "-c", code, folder=tmp_path, PYTHONPATH=str(installed / "core")
+    )
+    assert float(residual) == pytest.approx(2**0.5)
+    (extension,) = (installed / "core").rglob("*.so")
+    assert not re.search("fftw|hdf5|mpi", shell("ldd", extension))

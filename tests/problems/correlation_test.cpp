@@ -1,5 +1,6 @@
 #include "orthowave/problems/correlation.hpp"
 
+#include <Eigen/Cholesky>
 #include <catch2/catch.hpp>
 
 #include "orthowave/stiefel/check_gradient.hpp"
@@ -126,6 +127,63 @@ TEST_CASE("many fixed entries are met, and impossible ones are reported") {
   const auto impossible = nearest_correlation(example_3(3), 2, {.fixed = MatrixXd::Identity(3, 3)});
   CHECK(impossible.status == Status::stalled);
   CHECK(impossible.violation > 0.5);
+}
+
+TEST_CASE("a valid matrix comes back bit for bit, even if it is singular") {
+  const MatrixXd c = GENERATE(as<MatrixXd>(), MatrixXd::Ones(2, 2),
+                              MatrixXd{{1, -1, 0.3}, {-1, 1, -0.3}, {0.3, -0.3, 1}}, example_3(7));
+  const auto result = nearest_correlation(c, c.rows());
+  CHECK((result.converged() && result.residual == 0 && result.matrix() == c));
+}
+
+TEST_CASE("a very heavy weight acts as a fixed entry") {
+  // The closed form of the test above, for q = 0.
+  MatrixXd c = MatrixXd::Ones(3, 3), h = c;
+  c(0, 1) = c(1, 0) = 0;
+  h(0, 1) = h(1, 0) = GENERATE(1e4, 1e6, 1e8);
+  const double unit = GENERATE(1e-8, 1.0);
+  const auto result = nearest_correlation(c, GENERATE(2, 3), {.weights = unit * h});
+  CHECK(result.converged());
+  CHECK(result.residual / unit == Approx(2 - std::sqrt(2)).epsilon(1e-6));
+}
+
+TEST_CASE("weights that span 1e8 reach a planted minimum") {
+  // X is the minimum if H²∘(X − C) is, off the diagonal, a positive semidefinite Z with ZX = 0.
+  const int n = GENERATE(8, 25), seed = GENERATE(1, 2, 3);
+  const MatrixXd v = random_matrix<double>(n / 2, n, seed).colwise().normalized();
+  const MatrixXd x = v.transpose() * v;
+  const MatrixXd kernel = EigenAlgebra<double>::diagonalize(x).vectors.leftCols(n - n / 2);
+  const MatrixXd z = kernel * kernel.transpose();
+  const MatrixXd h = random_symmetric(n, seed + 5).unaryExpr([](double r) {
+    return std::pow(1e8, std::clamp(r / 2, 0.0, 1.0));
+  });
+  MatrixXd c = x - z.cwiseQuotient(h.cwiseAbs2());
+  c.diagonal().setOnes();
+  const auto result = nearest_correlation(c, n, {.weights = h});
+  CAPTURE(n, seed, result.message(), result.evaluations);
+  CHECK(result.converged());
+  CHECK(result.residual == Approx(h.cwiseProduct(x - c).norm()).epsilon(1e-6));
+}
+
+TEST_CASE("a least eigenvalue and covariances give the closed form") {
+  // Equal correlations q have the least eigenvalue 1 + (n − 1)q.
+  const double delta = GENERATE(1e-10, 0.1);
+  const Eigen::Vector4d deviations(1e-3, 1, 20, 300);
+  MatrixXd c = MatrixXd::Constant(4, 4, -0.7), nearest = MatrixXd::Constant(4, 4, (delta - 1) / 3);
+  c.diagonal().setOnes();
+  nearest.diagonal().setOnes();
+  const auto result = nearest_correlation(c, 4, {.least_eigenvalue = delta});
+  CHECK(result.converged());
+  CHECK((result.matrix() - nearest).norm() < 1e-7);
+  CHECK(result.residual == Approx((nearest - c).norm()));
+  CHECK(result.matrix().llt().info() == Eigen::Success);
+
+  const MatrixXd units = deviations * deviations.transpose();
+  const auto scaled = nearest_correlation(c.cwiseProduct(units), 4,
+                                          {.least_eigenvalue = delta, .covariance = true});
+  CHECK((scaled.matrix().cwiseQuotient(units) - nearest).norm() < 1e-7);
+  CHECK_THROWS_WITH(nearest_correlation(c, 3, {.least_eigenvalue = delta}),
+                    Catch::Contains("full rank"));
 }
 
 TEST_CASE("bad correlation problems throw") {

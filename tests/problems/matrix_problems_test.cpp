@@ -95,6 +95,35 @@ TEST_CASE("Procrustes recovers a planted solution") {
   CHECK_THROWS_AS(Procrustes<Complex>(a, planted), std::invalid_argument);
 }
 
+TEST_CASE("the balanced Procrustes problem takes the sign of determinant asked for") {
+  // With A = I and B = Diag(3, 2, −s), the best reflection errs by 1 − s there, and the best
+  // rotation by 1 + s.
+  const double s = GENERATE(1e-6, 0.5);
+  const Procrustes<double> problem(MatrixXd::Identity(3, 3),
+                                   Eigen::Vector3d(3, 2, -s).asDiagonal());
+  for (const auto sign : {Determinant::best, Determinant::negative, Determinant::positive}) {
+    const auto result =
+        minimize(Unitary<double>(), problem, problem.start(sign), {.tolerance = 1e-9});
+    const double last = sign == Determinant::positive ? 1 : -1;
+    CHECK(result.x(2, 2) == Approx(last));
+    CHECK(result.value == Approx((4 + 1 + std::pow(last + s, 2)) / 2).epsilon(1e-12));
+  }
+}
+
+TEST_CASE("the polynomial preconditioner finds the same eigenvalues at any scale, in fewer steps") {
+  const double scale = GENERATE(1e-60, 1.0, 1e60);
+  const int n = 300, count = GENERATE(1, 20);
+  const Eigen::SparseMatrix<double> sparse = tridiagonal(n, 2 * scale, -scale);
+  const auto plain = eigenpairs<double>(sparse, count, {.precondition = false});
+  for (const auto& pairs :
+       {eigenpairs<double>(sparse, count), eigenpairs<double>(MatrixXd(sparse), count)}) {
+    CHECK(pairs.converged());
+    CHECK(pairs.evaluations < plain.evaluations / 2);
+    CHECK(pairs.eigenvalues[count - 1] / scale ==
+          Approx(2 - 2 * std::cos(count * std::numbers::pi / (n + 1))).epsilon(1e-10));
+  }
+}
+
 TEST_CASE("commuting matrices are diagonalized jointly") {
   const MatrixXcd q = random_point<Complex>(6, 6, 1), start = random_point<Complex>(6, 6, 2);
   const MatrixXd values = random_matrix<double>(6, 4, 3);

@@ -19,9 +19,8 @@ ORDER: dict[str, list[str]] = {
     "basis": [],
     "energy": ["atomic", "xc", "terms"],
     "ground_state": ["objective", "start", "levels", "direct", "scf", "run", "ions"],
-    "io": [
-        "text", "hdf5", "structures", "pseudo", "matrices", "decks", "espresso", "results", "report",
-    ],
+    "io": ["text", "hdf5", "structures", "pseudo", "matrices", "decks", "espresso", "results",
+           "report"],
 }  # fmt: skip
 
 

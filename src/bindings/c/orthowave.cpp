@@ -1,10 +1,13 @@
 #include "orthowave.h"
 
+#include <cstring>
 #include <exception>
 #include <optional>
 #include <stdexcept>
+#include <string>
 #include <string_view>
 
+#include "orthowave/stiefel/check_gradient.hpp"
 #include "orthowave/stiefel/manifolds/generalized.hpp"
 #include "orthowave/stiefel/manifolds/spheres.hpp"
 #include "orthowave/stiefel/manifolds/unitary.hpp"
@@ -56,37 +59,77 @@ orthowave_status status_code(stiefel::Status status) {
   return ORTHOWAVE_ERROR;
 }
 
-orthowave_result outcome(orthowave_status status, std::string_view message) {
-  orthowave_result result{};
-  result.status = status;
-  message.copy(result.message, sizeof result.message - 1);
-  return result;
+/// Runs `work`, and turns an exception into the message of its result, and a status if that has
+/// one.
+template <class Outcome, class Work>
+Outcome guarded(const Work& work) noexcept {
+  const auto failure = []([[maybe_unused]] orthowave_status status, std::string_view message) {
+    Outcome outcome{};
+    if constexpr (requires { outcome.status; }) outcome.status = status;
+    message.copy(outcome.message, sizeof outcome.message - 2);
+    return outcome;
+  };
+  try {
+    return work();
+  } catch (const std::invalid_argument& error) {
+    return failure(ORTHOWAVE_INVALID_ARGUMENT, error.what());
+  } catch (const std::exception& error) {
+    return failure(ORTHOWAVE_ERROR, error.what());
+  } catch (...) {
+    return failure(ORTHOWAVE_ERROR, "a callback threw an exception");
+  }
 }
 
-/// One call of orthowave_minimize.
+/// The arguments of one call.
 template <class Scalar>
 struct Call {
   using Dense = stiefel::Matrix<Scalar>;
 
   int n, p;
-  Scalar* x;
+  const Scalar* x;
   double (*objective)(int, int, const Scalar*, Scalar*, void*);
   void* data;
-  orthowave_options options;
+  const orthowave_options* given;
+  orthowave_options options = given ? *given : orthowave_default_options();
 
-  orthowave_result run() const noexcept {
-    try {
-      return choose_manifold();
-    } catch (const std::invalid_argument& error) {
-      return outcome(ORTHOWAVE_INVALID_ARGUMENT, error.what());
-    } catch (const std::exception& error) {
-      return outcome(ORTHOWAVE_ERROR, error.what());
-    } catch (...) {
-      return outcome(ORTHOWAVE_ERROR, "a callback threw an exception");
-    }
+  double operator()(const Dense& point, Dense& gradient) const {
+    return objective(n, p, point.data(), gradient.data(), data);
   }
 
-  orthowave_result choose_manifold() const {
+  orthowave_result minimize(Scalar* solution) const noexcept {
+    return guarded<orthowave_result>([&] {
+      return on_manifold([&](auto manifold) {
+        const auto solved = stiefel::minimize(manifold, *this, Dense::Map(x, n, p),
+                                              solver_options(options), hooks());
+        Dense::Map(solution, n, p) = solved.x;
+        orthowave_result result{status_code(solved.status),
+                                solved.iterations,
+                                solved.evaluations,
+                                solved.value,
+                                solved.gradient_norm,
+                                solved.feasibility,
+                                {}};
+        // The explanation follows the message's end, so the layout needs no field for it.
+        const std::string texts = std::string(to_string(solved.status)) + '\0' + solved.message();
+        texts.copy(result.message, sizeof result.message - 1);
+        return result;
+      });
+    });
+  }
+
+  orthowave_gradient_check check_gradient() const noexcept {
+    return guarded<orthowave_gradient_check>([&] {
+      return on_manifold([&](auto manifold) {
+        const auto check = stiefel::check_gradient(manifold, *this, Dense::Map(x, n, p),
+                                                   stiefel::random_matrix<Scalar>(n, p, 0x5eed));
+        return orthowave_gradient_check{
+            check.from_gradient, check.from_values, check.error, check.passed, {}};
+      });
+    });
+  }
+
+  template <class Solve>
+  auto on_manifold(const Solve& solve) const {
     require(x && objective, "x and the objective must not be null");
     require(n >= 1 && p >= 1, "n and p must be at least 1");
     require(options.metric || !options.k, "k needs a metric");
@@ -133,23 +176,6 @@ struct Call {
     }
     return hooks;
   }
-
-  template <class M>
-  orthowave_result solve(M manifold) const {
-    const auto evaluate = [this](const Dense& point, Dense& gradient) {
-      return objective(n, p, point.data(), gradient.data(), data);
-    };
-    const auto solved = stiefel::minimize(manifold, evaluate, Dense::Map(x, n, p),
-                                          solver_options(options), hooks());
-    Dense::Map(x, n, p) = solved.x;
-    orthowave_result result = outcome(status_code(solved.status), to_string(solved.status));
-    result.iterations = solved.iterations;
-    result.evaluations = solved.evaluations;
-    result.value = solved.value;
-    result.gradient_norm = solved.gradient_norm;
-    result.feasibility = solved.feasibility;
-    return result;
-  }
 };
 
 }  // namespace
@@ -167,14 +193,29 @@ orthowave_options orthowave_default_options() {
 
 orthowave_result orthowave_minimize(int n, int p, double* x, orthowave_objective objective,
                                     void* data, const orthowave_options* options) {
-  return Call<double>{n, p, x, objective, data, options ? *options : orthowave_default_options()}
-      .run();
+  return Call<double>{n, p, x, objective, data, options}.minimize(x);
 }
 
 orthowave_result orthowave_minimize_complex(int n, int p, orthowave_complex* x,
                                             orthowave_complex_objective objective, void* data,
                                             const orthowave_options* options) {
-  return Call<orthowave_complex>{n,         p,    x,
-                                 objective, data, options ? *options : orthowave_default_options()}
-      .run();
+  return Call<orthowave_complex>{n, p, x, objective, data, options}.minimize(x);
+}
+
+const char* orthowave_explanation(const orthowave_result* result) {
+  const char* const after_message = result->message + std::strlen(result->message) + 1;
+  return *after_message != '\0' ? after_message : result->message;
+}
+
+orthowave_gradient_check orthowave_check_gradient(int n, int p, const double* x,
+                                                  orthowave_objective objective, void* data,
+                                                  const orthowave_options* options) {
+  return Call<double>{n, p, x, objective, data, options}.check_gradient();
+}
+
+orthowave_gradient_check orthowave_check_gradient_complex(int n, int p, const orthowave_complex* x,
+                                                          orthowave_complex_objective objective,
+                                                          void* data,
+                                                          const orthowave_options* options) {
+  return Call<orthowave_complex>{n, p, x, objective, data, options}.check_gradient();
 }

@@ -16,7 +16,7 @@ typedef double _Complex orthowave_complex;
 #define ORTHOWAVE_API __attribute__((visibility("default")))
 
 enum orthowave_status {
-  ORTHOWAVE_CONVERGED, /* by the gradient, or by small changes */
+  ORTHOWAVE_CONVERGED, /* orthowave_explanation says by which test */
   ORTHOWAVE_STOPPED,   /* the monitor asked to stop */
   ORTHOWAVE_ITERATION_LIMIT,
   ORTHOWAVE_LINE_SEARCH_FAILED, /* the gradient may be wrong */
@@ -49,7 +49,7 @@ typedef struct orthowave_result {
   char message[128]; /* the name of the status, or the cause of an error */
 } orthowave_result;
 
-/* Returns F(X) and writes the n-by-p gradient G, with dF = Re tr(G* dX). */
+/* Returns F(X) and writes the n-by-p gradient G, which comes zeroed, with dF = Re tr(G* dX). */
 typedef double (*orthowave_objective)(int n, int p, const double* x, double* gradient, void* data);
 typedef double (*orthowave_complex_objective)(int n, int p, const orthowave_complex* x,
                                               orthowave_complex* gradient, void* data);
@@ -59,10 +59,10 @@ typedef void (*orthowave_operator)(int n, int p, const void* in, void* out, void
 
 /* Start from orthowave_default_options(). Each pointer may be null. */
 typedef struct orthowave_options {
-  double tolerance;          /* on the tangent gradient, relative to the first */
+  double tolerance;          /* on the tangent gradient, relative to its scale */
   double absolute_tolerance; /* on the same */
-  double step_tolerance;     /* negative: follows `tolerance`; zero: off */
-  double value_tolerance;    /* likewise */
+  double step_tolerance;     /* positive: also stop when X barely changes */
+  double value_tolerance;    /* and F. If just one is negative, it follows `tolerance` */
   double value_noise;        /* the absolute error of F, where it exceeds rounding */
   double rho;
   int max_iterations;
@@ -90,6 +90,27 @@ ORTHOWAVE_API orthowave_result orthowave_minimize_complex(int n, int p, orthowav
                                                           orthowave_complex_objective objective,
                                                           void* data,
                                                           const orthowave_options* options);
+
+/* The test that ended the run, with its figures, or else the message. It points into `result`. */
+ORTHOWAVE_API const char* orthowave_explanation(const orthowave_result* result);
+
+typedef struct orthowave_gradient_check {
+  double from_gradient; /* the slope of F along a random feasible curve */
+  double from_values;   /* the same, by differences */
+  double error;         /* their relative difference */
+  int passed;
+  char message[128]; /* empty, or why there was no check */
+} orthowave_gradient_check;
+
+/* Checks the objective's gradient at the projection of x, which should be random, onto the
+ * constraint of `options`. */
+ORTHOWAVE_API orthowave_gradient_check orthowave_check_gradient(int n, int p, const double* x,
+                                                                orthowave_objective objective,
+                                                                void* data,
+                                                                const orthowave_options* options);
+ORTHOWAVE_API orthowave_gradient_check orthowave_check_gradient_complex(
+    int n, int p, const orthowave_complex* x, orthowave_complex_objective objective, void* data,
+    const orthowave_options* options);
 
 #ifdef __cplusplus
 }

@@ -7,7 +7,7 @@ module orthowave
   use, intrinsic :: iso_c_binding
   implicit none
   private
-  public :: minimize, default_options, message
+  public :: minimize, check_gradient, default_options, message, explanation
   public :: orthowave_converged, orthowave_stopped, orthowave_iteration_limit, &
             orthowave_line_search_failed, orthowave_non_finite, orthowave_stalled, &
             orthowave_invalid_argument, orthowave_error
@@ -33,6 +33,12 @@ module orthowave
   type, bind(c), public :: orthowave_result
     integer(c_int) :: status, iterations, evaluations
     real(c_double) :: value, gradient_norm, feasibility
+    character(kind=c_char) :: message(128)
+  end type
+
+  type, bind(c), public :: orthowave_gradient_check
+    real(c_double) :: from_gradient, from_values, error
+    integer(c_int) :: passed
     character(kind=c_char) :: message(128)
   end type
 
@@ -90,6 +96,30 @@ module orthowave
       type(c_ptr), value :: data
       type(orthowave_options), intent(in) :: options
     end function
+
+    type(orthowave_gradient_check) function c_check(n, p, x, objective, data, options) &
+      bind(c, name="orthowave_check_gradient")
+      import
+      integer(c_int), value :: n, p
+      real(c_double), intent(in) :: x(*)
+      type(c_funptr), value :: objective
+      type(c_ptr), value :: data
+      type(orthowave_options), intent(in) :: options
+    end function
+
+    type(orthowave_gradient_check) function c_check_complex(n, p, x, objective, data, options) &
+      bind(c, name="orthowave_check_gradient_complex")
+      import
+      integer(c_int), value :: n, p
+      complex(c_double), intent(in) :: x(*)
+      type(c_funptr), value :: objective
+      type(c_ptr), value :: data
+      type(orthowave_options), intent(in) :: options
+    end function
+  end interface
+
+  interface check_gradient
+    module procedure check_real, check_complex
   end interface
 
   interface minimize
@@ -116,6 +146,37 @@ contains
     user%of_complex => objective
     outcome = c_minimize_complex(size(x, 1, c_int), size(x, 2, c_int), x, &
                                  c_funloc(evaluate_complex), c_loc(user), or_default(options))
+  end function
+
+  recursive type(orthowave_gradient_check) function check_real(objective, x, options) result(check)
+    procedure(real_objective) :: objective
+    real(c_double), intent(in) :: x(:, :)
+    type(orthowave_options), intent(in), optional :: options
+    type(callback), target :: user
+    user%of_real => objective
+    check = c_check(size(x, 1, c_int), size(x, 2, c_int), x, &
+      c_funloc(evaluate_real), c_loc(user), or_default(options))
+  end function
+
+  recursive type(orthowave_gradient_check) function check_complex(objective, x, options) result(check)
+    procedure(complex_objective) :: objective
+    complex(c_double), intent(in) :: x(:, :)
+    type(orthowave_options), intent(in), optional :: options
+    type(callback), target :: user
+    user%of_complex => objective
+    check = c_check_complex(size(x, 1, c_int), size(x, 2, c_int), x, &
+      c_funloc(evaluate_complex), c_loc(user), or_default(options))
+  end function
+
+  ! The test that ended the run, with its figures, or else the message. It follows the message.
+  function explanation(outcome) result(text)
+    type(orthowave_result), intent(in) :: outcome
+    character(:), allocatable :: text
+    type(orthowave_result) :: rest
+    rest = outcome
+    rest%message = eoshift(outcome%message, len(message(outcome)) + 1, c_null_char)
+    text = message(rest)
+    if (len(text) == 0) text = message(outcome)
   end function
 
   ! The name of the status, or the cause of an error.

@@ -1,14 +1,15 @@
-// orthowave correlation: the nearest correlation matrix of a given rank.
+// orthowave correlation: the nearest correlation matrix.
 #include "orthowave/problems/correlation.hpp"
 
 #include <fmt/core.h>
 
 #include <chrono>
 #include <limits>
-#include <nlohmann/json.hpp>
+#include <optional>
 
 #include "cli/commands.hpp"
 #include "orthowave/io/matrix_file.hpp"
+#include "orthowave/io/results/summary_fields.hpp"
 #include "orthowave/structure/error.hpp"
 
 namespace orthowave::cli {
@@ -32,15 +33,21 @@ class CorrelationCommand {
  public:
   explicit CorrelationCommand(CLI::App& app) {
     app.add_option("matrix", matrix_, "A symmetric matrix: CSV, Matrix Market or HDF5")->required();
-    app.add_option("--rank", rank_, "The highest rank that the result may have")->required();
+    app.add_option("--rank", rank_, "The highest rank that the result may have. Default: any");
+    app.add_option("--least-eigenvalue", options_.least_eigenvalue,
+                   "Of the resulting correlations. With 1e-8, say, Cholesky accepts them");
+    app.add_flag("--covariance", options_.covariance,
+                 "Scale covariances to correlations, repair those, and scale back");
     app.add_option("--weights", weights_, "A matrix of weights; zero ignores an entry");
     app.add_option("--fixed", fixed_,
                    "A matrix of entries that the result must have; empty cells are free");
     app.add_option("--output", output_, "Write the result to a .csv, .tsv, .mtx or .h5 file");
-    app.add_option("--tolerance", solver_.tolerance, "Of the gradient, relative to the first")
+    app.add_option("--tolerance", options_.solver.tolerance,
+                   "Of the gradient, relative to its scale")
         ->capture_default_str()
         ->check(CLI::PositiveNumber);
-    app.add_option("--max-iterations", solver_.max_iterations, "The limit for one minimization")
+    app.add_option("--max-iterations", options_.solver.max_iterations,
+                   "The limit for one minimization")
         ->capture_default_str()
         ->check(CLI::NonNegativeNumber);
     app.add_flag("--json", json_, "Print the summary as one JSON object");
@@ -49,15 +56,23 @@ class CorrelationCommand {
   int operator()(const Communicator& world) const {
     LabelledMatrix matrix = read_matrix(matrix_);
     const Eigen::Index n = matrix.values.rows();
-    if (rank_ < 1 || rank_ > n)
+    const Eigen::Index rank = rank_.value_or(n);
+    if (rank < 1 || rank > n)
       throw InputError(fmt::format(
-          "--rank is {}, but must lie between 1 and {}, the size of the matrix", rank_, n));
-    const problems::CorrelationOptions options{
-        .weights = weights(matrix), .fixed = fixed(matrix), .solver = solver_};
-    if (world.is_root()) warn_of_odd_entries(matrix);
+          "--rank is {}, but must lie between 1 and {}, the size of the matrix", rank, n));
+    if (options_.covariance) {
+      require_entries(matrix, matrix_, "a variance must be positive",
+                      [](auto i, auto j, double value) { return i != j || value > 0; });
+    } else {
+      require_correlations(matrix);
+      if (world.is_root()) warn_of_odd_entries(matrix);
+    }
+    problems::CorrelationOptions options = options_;
+    options.weights = weights(matrix);
+    options.fixed = fixed(matrix);
 
     const auto began = std::chrono::steady_clock::now();
-    const auto result = problems::nearest_correlation(matrix.values, rank_, options);
+    const auto result = problems::nearest_correlation(matrix.values, rank, options);
     const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - began;
     if (world.is_root()) {
       const Eigen::Index missing =
@@ -85,6 +100,7 @@ class CorrelationCommand {
     const LabelledMatrix q = read_matrix(
         fixed_,
         {.unlisted = std::numeric_limits<double>::quiet_NaN(), .rows = matrix.values.rows()});
+    if (options_.covariance) return aligned_with(matrix, q, fixed_).values;
     require_entries(
         q, fixed_,
         "a correlation lies in [-1, 1] and is 1 on the diagonal; leave free entries empty",
@@ -93,6 +109,31 @@ class CorrelationCommand {
   }
 
   /// The problem has a meaning for any symmetric matrix, but seldom the intended one.
+  void require_correlations(const LabelledMatrix& matrix) const {
+    const Eigen::MatrixXd& c = matrix.values;
+    const Eigen::Index last = c.rows() - 1;
+    const bool is_triangle = last == 0 || std::isnan(c(0, last)) || std::isnan(c(last, 0));
+    const auto cause = [&](double value) -> std::string {
+      if (value == 100) return "these seem to be percentages: write them with %, or divide by 100";
+      const std::string covariance = "for a covariance matrix, add --covariance";
+      if (is_triangle && std::abs(value) < 1)
+        return "if this is a triangle without its diagonal, add that diagonal of ones; " +
+               covariance;
+      return value > 0 ? covariance : "a covariance is positive there, so this is neither";
+    };
+    for (Eigen::Index i = 0; i <= last; ++i) {
+      if (!(std::abs(c(i, i) - 1) > 1e-3)) continue;
+      throw InputError(
+          fmt::format("{}: {} is {}, but a correlation matrix has ones on its diagonal; {}",
+                      matrix_, matrix.cell_name(i, i), c(i, i), cause(c(i, i))));
+    }
+    require_entries(matrix, matrix_,
+                    "a correlation lies in [-1, 1]; write percentages with %, and give a "
+                    "covariance matrix its diagonal and --covariance",
+                    [](auto, auto, double value) { return std::abs(value) <= 2; });
+  }
+
+  /// Estimates and stressed scenarios may stray a little.
   void warn_of_odd_entries(const LabelledMatrix& matrix) const {
     try {
       require_entries(matrix, matrix_, "a correlation lies in [-1, 1] and is 1 on the diagonal",
@@ -106,26 +147,22 @@ class CorrelationCommand {
 
   void report(const problems::CorrelationResult& result, Eigen::Index missing,
               double seconds) const {
-    const nlohmann::ordered_json summary = {{"converged", result.converged()},
-                                            {"status", to_string(result.status)},
-                                            {"size", result.x.cols()},
-                                            {"rank", rank_},
-                                            {"missing", missing},
-                                            {"residual", result.residual},
-                                            {"start_residual", result.start_residual},
-                                            {"feasibility", result.feasibility},
-                                            {"violation", result.violation},
-                                            {"iterations", result.iterations},
-                                            {"evaluations", result.evaluations},
-                                            {"seconds", seconds}};
-    if (json_) return fmt::print("{}\n", summary.dump(2));
-    for (const auto& item : summary.items()) {
-      const auto& value = item.value();
-      fmt::print("{:16}{}\n", item.key(),
-                 value.is_number_float() ? fmt::format("{:.7g}", value.get<double>())
-                 : value.is_string()     ? value.get<std::string>()
-                                         : value.dump());
-    }
+    const detail::SummaryFields summary = {
+        {"converged", result.converged()},
+        {"status", std::string(to_string(result.status))},
+        {"message", result.intact.size() > 0 ? "the matrix needs no repair" : result.message()},
+        {"size", result.x.cols()},
+        {"rank", result.x.rows()},
+        {"missing", missing},
+        {"residual", result.residual},
+        {"start_residual", result.start_residual},
+        {"feasibility", result.feasibility},
+        {"violation", result.violation},
+        {"iterations", long{result.iterations}},
+        {"evaluations", long{result.evaluations}},
+        {"seconds", seconds}};
+    if (json_) return fmt::print("{}", detail::summary_as_json(summary));
+    fmt::print("{}", detail::summary_as_text(summary));
     if (result.violation > problems::CorrelationOptions().violation_tolerance) {
       fmt::print(
           "The fixed entries were not met. They may contradict each other, or need a higher "
@@ -134,8 +171,8 @@ class CorrelationCommand {
   }
 
   std::string matrix_, weights_, fixed_, output_;
-  Eigen::Index rank_ = 0;
-  stiefel::Options solver_ = problems::CorrelationOptions().solver;
+  std::optional<Eigen::Index> rank_;
+  problems::CorrelationOptions options_;
   bool json_ = false;
 };
 
@@ -143,7 +180,7 @@ class CorrelationCommand {
 
 void add_correlation(CLI::App& app, int& exit_status, const Communicator& world) {
   add_command<CorrelationCommand>(
-      *app.add_subcommand("correlation", "Find the nearest correlation matrix of a given rank"),
+      *app.add_subcommand("correlation", "Find the nearest correlation matrix, or one of low rank"),
       exit_status, world);
 }
 

@@ -13,6 +13,9 @@ namespace orthowave {
 struct CsvDialect {
   char separator = ',';
   bool decimal_comma = false;
+  /// The file is in a code page. Its labels are read as Windows-1252 and written back byte for
+  /// byte, so those of other code pages survive too.
+  bool code_page = false;
 };
 
 struct LabelledMatrix {

@@ -1,7 +1,4 @@
 // The nearest correlation matrix of a given rank, (6.1) to (6.4).
-//
-//   auto result = problems::nearest_correlation(c, 5);
-//   if (result.converged()) use(result.matrix(), result.residual);
 #pragma once
 
 #include <algorithm>
@@ -12,7 +9,8 @@
 
 #include "orthowave/problems/correlation_misfit.hpp"
 #include "orthowave/problems/correlation_preconditioner.hpp"
-#include "orthowave/problems/detail/augmented_lagrangian.hpp"
+#include "orthowave/problems/detail/correlation_scaling.hpp"
+#include "orthowave/problems/detail/misfit_descent.hpp"
 #include "orthowave/problems/detail/modified_pca.hpp"
 #include "orthowave/stiefel/manifolds/spheres.hpp"
 #include "orthowave/stiefel/minimize.hpp"
@@ -24,7 +22,7 @@ struct CorrelationOptions {
   Eigen::MatrixXd weights = {};
   /// Entries that the result must have: n×n, with NaN where it is free. One triangle is enough.
   Eigen::MatrixXd fixed = {};
-  /// V₀, rank×n. Empty means the modified PCA of C.
+  /// V₀, rank×n. Empty means the modified PCA of C, and for a small matrix random starts too.
   Eigen::MatrixXd start = {};
   /// With fixed entries, each subproblem is solved ten times better, down to these tolerances.
   stiefel::Options solver = {.tolerance = 1e-7,
@@ -37,6 +35,10 @@ struct CorrelationOptions {
   double violation_tolerance = 3e-8;
   /// Called at each iteration. It may throw, or return false to stop.
   std::function<bool()> keep_going = {};
+  /// δ: the result is δI + (1 − δ)VᵀV, so no eigenvalue is less. It needs the full rank.
+  double least_eigenvalue = 0;
+  /// C and `fixed` are covariances. They are scaled to correlations, and the result back.
+  bool covariance = false;
 };
 
 /// `x` is the factor V, rank×n with unit columns. The counts cover all subproblems.
@@ -44,107 +46,120 @@ struct CorrelationResult : stiefel::Result<Eigen::MatrixXd> {
   double residual = 0;        ///< ‖H∘(VᵀV − C)‖
   double start_residual = 0;  ///< the same at V₀
   double violation = 0;       ///< Σ|V_iᵀV_j − q_ij| over the fixed pairs
+  double least_eigenvalue = 0;
+  Eigen::VectorXd variances = {};  ///< of a covariance matrix
+  Eigen::MatrixXd intact = {};     ///< the input, if it needed no repair
 
-  /// VᵀV, exactly symmetric, within [−1, 1] and with ones on the diagonal.
+  /// The result, exactly symmetric. Unless it is a covariance, it lies within [−1, 1] and has ones
+  /// on the diagonal.
   Eigen::MatrixXd matrix() const {
+    if (intact.size() > 0) return intact;
     const Eigen::MatrixXd product = x.transpose() * x;
-    Eigen::MatrixXd result = stiefel::detail::hermitian_part(product).cwiseMin(1).cwiseMax(-1);
+    Eigen::MatrixXd result =
+        (1 - least_eigenvalue) * stiefel::detail::hermitian_part(product).cwiseMin(1).cwiseMax(-1);
     result.diagonal().setOnes();
+    if (variances.size() == 0) return result;
+    result = result.cwiseProduct(detail::deviation_products(variances));
+    result.diagonal() = variances;
     return result;
   }
 };
 
 namespace detail {
 
-inline stiefel::Result<Eigen::MatrixXd> minimize_misfit(const CorrelationMisfit& misfit,
-                                                        const FixedEntries& fixed,
-                                                        Eigen::MatrixXd start,
-                                                        stiefel::Options options, bool precondition,
-                                                        const std::function<bool()>& keep_going) {
-  // Where the start fits already, D₀ is rounding error and cannot be reduced.
-  const auto n = static_cast<double>(start.cols());
-  const double rounding = 1e-14 * n * std::sqrt(n) * misfit.mean_squared_weight();
-  options.absolute_tolerance = std::max(options.absolute_tolerance, rounding);
-  options.value_noise = std::max(options.value_noise, misfit.value_noise());
-  const auto lagrangian = [&](const Eigen::MatrixXd& v, Eigen::MatrixXd& gradient) {
-    const double value = misfit(v, gradient);
-    return value + fixed.add_to(v, gradient);
-  };
-  stiefel::Hooks<Eigen::MatrixXd> hooks;
-  if (precondition) hooks.preconditioner = precondition_correlation;
-  if (keep_going) hooks.callback = [&](const auto&... /*state*/) { return keep_going(); };
-  return stiefel::minimize(stiefel::Spheres<double>(), lagrangian, std::move(start), options,
-                           hooks);
+/// Where a minimization takes about a millisecond, a poor local minimum is cheap to escape.
+inline int random_starts(Eigen::Index n, Eigen::Index rank) {
+  return rank > 1 && rank < n && n * n * rank <= 10'000 ? 10 : 0;
 }
 
-/// (6.4). Entries that cannot all be met end it as `stalled`.
-inline stiefel::Result<Eigen::MatrixXd> meet_fixed_entries(const CorrelationMisfit& misfit,
-                                                           FixedEntries& fixed,
-                                                           const Eigen::MatrixXd& start,
-                                                           const CorrelationOptions& options) {
-  // Equal columns of V are a saddle point of the terms that should part them.
-  stiefel::Result<Eigen::MatrixXd> result;
-  result.x = start + 1e-4 * stiefel::random_matrix<double>(start.rows(), start.cols(), 2);
-  stiefel::Options solver = options.solver;
-  const double last = std::max(solver.tolerance, 1e-12);
-  const double last_step = solver.step_tolerance.value_or(last);
-  const double last_value = solver.value_tolerance.value_or(100 * last * last);
-  // A stride across the spheres would meet the constraints at a far worse minimum.
-  solver.max_step_length = std::min(solver.max_step_length, std::sqrt(start.cols()) / 4);
-  double last_violation = HUGE_VAL;
-  for (int k = 0; k < 25; ++k) {
-    const double shrink = std::pow(0.1, k);
-    solver.tolerance = std::max(1e-1 * shrink, last);
-    solver.step_tolerance = std::max(1e-3 * shrink, last_step);
-    solver.value_tolerance = std::max(1e-5 * shrink, last_value);
-    const stiefel::Progress before = result;
-    result = minimize_misfit(misfit, fixed, std::move(result.x), solver, /*precondition=*/false,
-                             options.keep_going);
-    result.iterations += before.iterations;
-    result.evaluations += before.evaluations;
-    const double violation = fixed.violation(result.x);
-    const bool met = violation <= options.violation_tolerance;
-    if (met && solver.tolerance < 2 * last) return result;
-    if (result.status == stiefel::Status::non_finite || result.status == stiefel::Status::stopped)
-      return result;
-    fixed.update_multipliers(result.x);
-    // (6.4) raises μ every time, which leaves the last subproblems too stiff to solve well.
-    if (!met && violation > last_violation / 10) fixed.raise_penalty();
-    last_violation = violation;
-    if (result.curvature_step > 0) solver.initial_step = result.curvature_step / 10;
+/// The problem for VᵀV itself: without `least_eigenvalue` and `covariance`.
+inline CorrelationResult nearest_gram_matrix(const Eigen::MatrixXd& c, Eigen::Index rank,
+                                             const CorrelationOptions& options) {
+  const CorrelationMisfit misfit(c, options.weights);
+  const double penalty = HeavyWeights::are_in(misfit) ? 1e-300 : 10 * misfit.mean_squared_weight();
+  const FixedEntries fixed(options.fixed, c.rows(), penalty > 0 ? penalty : 10);
+  if (rank < 1 || rank > c.rows()) throw std::invalid_argument("the rank must lie between 1 and n");
+  const auto measure = [&](CorrelationResult result, const Eigen::MatrixXd& start) {
+    result.residual = misfit.residual(result.x);
+    result.start_residual = misfit.residual(start);
+    result.violation = fixed.violation(result.x);
+    return result;
+  };
+
+  Eigen::MatrixXd start = options.start;
+  if (start.size() == 0) {
+    stiefel::Spectrum<double> spectrum = leading_spectrum(misfit.target(), rank);
+    if (misfit.target() == symmetrized(c) &&
+        is_correlation_matrix(misfit.target(), spectrum, rank)) {
+      CorrelationResult valid{
+          {{}, principal_factor(spectrum, rank, 0), stiefel::Status::converged}};
+      valid.intact = misfit.target();
+      if (fixed.violation(valid.x) <= options.violation_tolerance) return valid;
+    }
+    start = modified_pca(misfit.target(), std::move(spectrum), rank);
   }
-  result.status = stiefel::Status::stalled;
-  return result;
+  if (start.rows() != rank || start.cols() != c.rows())
+    throw std::invalid_argument("the start must be rank-by-n");
+  stiefel::Spheres<double>::project(start);
+
+  MisfitDescent descend{options.solver, options.precondition, options.violation_tolerance,
+                        options.keep_going};
+  const bool is_repaired =
+      rank == c.rows() && options.start.size() == 0 && misfit.squared_weights().size() == 0;
+  if (is_repaired && fixed.empty()) {
+    // Newton's method has made the start, so D₀ is no measure.
+    double& bound = descend.solver.absolute_tolerance;
+    bound = std::max(bound, options.solver.tolerance * misfit.residual(start));
+  }
+  CorrelationResult best = measure({descend(misfit, fixed, start)}, start);
+  const int more =
+      options.start.size() == 0 && best.converged() ? random_starts(c.rows(), rank) : 0;
+  for (int seed = 1; seed <= more; ++seed) {
+    CorrelationResult other = measure(
+        {descend(misfit, fixed, stiefel::random_matrix<double>(rank, c.rows(), 100 + seed))},
+        start);
+    const bool stopped = other.status == stiefel::Status::stopped;
+    if (other.converged() && other.residual < (1 - 1e-6) * best.residual) std::swap(best, other);
+    best.iterations += other.iterations;
+    best.evaluations += other.evaluations;
+    if (stopped) break;
+  }
+  return best;
 }
 
 }  // namespace detail
 
 /// Minimizes ‖H∘(X − C)‖ over correlation matrices X of at most the given rank. NaN in C marks a
-/// missing entry. The minimum is a local one. Throws std::invalid_argument for bad input.
+/// missing entry. Below the full rank the minimum is a local one. Throws std::invalid_argument for
+/// bad input.
 inline CorrelationResult nearest_correlation(const Eigen::MatrixXd& c, Eigen::Index rank,
                                              const CorrelationOptions& options = {}) {
-  const CorrelationMisfit misfit(c, options.weights);
-  const double weight = misfit.mean_squared_weight();
-  detail::FixedEntries fixed(options.fixed, c.rows(), weight > 0 ? 10 * weight : 10);
-  if (rank < 1 || rank > c.rows()) throw std::invalid_argument("the rank must lie between 1 and n");
+  const double delta = options.least_eigenvalue;
   if (!(options.violation_tolerance > 0))
     throw std::invalid_argument("violation_tolerance must be positive");
+  if (delta != 0 && !(delta >= 1e-12 && delta < 1))
+    throw std::invalid_argument("the least eigenvalue must be at least 1e-12, and below 1");
+  if (delta > 0 && rank < c.rows())
+    throw std::invalid_argument("a least eigenvalue above zero needs the full rank");
   options.solver.validate();
 
-  Eigen::MatrixXd start =
-      options.start.size() > 0 ? options.start : detail::modified_pca(misfit.target(), rank);
-  if (start.rows() != rank || start.cols() != c.rows())
-    throw std::invalid_argument("the start must be rank-by-n");
-  stiefel::Spheres<double>::project(start);
+  detail::require_symmetric(c, "C");
+  if (options.fixed.size() > 0 &&
+      (options.fixed.rows() != c.rows() || options.fixed.cols() != c.rows()))
+    throw std::invalid_argument("the fixed entries and C differ in size");
+  const Eigen::VectorXd variances =
+      options.covariance ? detail::variances_of(c) : Eigen::VectorXd();
+  CorrelationOptions plain = options;
+  plain.fixed = detail::as_gram_matrix(options.fixed, variances, delta);
+  CorrelationResult result =
+      detail::nearest_gram_matrix(detail::as_gram_matrix(c, variances, delta), rank, plain);
 
-  CorrelationResult result{fixed.empty()
-                               ? detail::minimize_misfit(misfit, fixed, start, options.solver,
-                                                         options.precondition, options.keep_going)
-                               : detail::meet_fixed_entries(misfit, fixed, start, options)};
-  result.residual = misfit.residual(result.x);
+  if (result.intact.size() > 0) result.intact = detail::symmetrized(c);
+  result.variances = variances;
+  result.least_eigenvalue = delta;
+  for (double* distance : {&result.residual, &result.start_residual, &result.violation})
+    *distance *= 1 - delta;
   result.value = result.residual * result.residual / 2;
-  result.start_residual = misfit.residual(start);
-  result.violation = fixed.violation(result.x);
   return result;
 }
 

@@ -45,6 +45,8 @@ inline Eigen::MatrixXd symmetrized(const Eigen::MatrixXd& a) {
 /// θ(V) = ½‖H∘(VᵀV − C)‖², for V of size rank×n on stiefel::Spheres.
 class CorrelationMisfit {
  public:
+  static constexpr bool overwrites_gradient = true;
+
   /// Empty weights mean H = 1. An entry that is NaN on both sides of the diagonal, in C or in H, is
   /// missing: it has no weight.
   explicit CorrelationMisfit(const Eigen::MatrixXd& c, const Eigen::MatrixXd& weights = {}) {
@@ -73,6 +75,9 @@ class CorrelationMisfit {
 
   /// C, with zeros where it has no weight.
   const Eigen::MatrixXd& target() const { return c_; }
+
+  /// H∘H, with zeros where C is missing. Empty if all are 1.
+  const Eigen::MatrixXd& squared_weights() const { return squared_weights_; }
 
   double mean_squared_weight() const { return weighted() ? squared_weights_.mean() : 1; }
 

@@ -3,10 +3,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <cstdint>
+#include <memory>
 #include <stdexcept>
 #include <utility>
 
+#include "orthowave/problems/polynomial_preconditioner.hpp"
 #include "orthowave/stiefel/manifolds/generalized.hpp"
 #include "orthowave/stiefel/minimize.hpp"
 #include "orthowave/stiefel/random.hpp"
@@ -18,6 +21,7 @@ enum class Extreme { lowest, highest };
 /// F(X) = tr X*AX, or its negative for the highest eigenvalues.
 template <class Scalar>
 struct RayleighTrace {
+  static constexpr bool overwrites_gradient = true;
   stiefel::HermitianOperator<Scalar> a;
   Extreme extreme = Extreme::lowest;
 
@@ -33,6 +37,8 @@ struct EigenpairOptions {
   std::uint64_t seed = 1;
   stiefel::Options solver = {
       .tolerance = 1e-8, .step_tolerance = 0, .step_rule = stiefel::StepRule::lbfgs};
+  /// Whether a stored real matrix gets the PolynomialPreconditioner.
+  bool precondition = true;
 };
 
 /// The columns of `x` are the eigenvectors, the most extreme first.
@@ -44,20 +50,17 @@ struct Eigenpairs : stiefel::Result<stiefel::Matrix<Scalar>> {
 namespace detail {
 
 template <class Scalar, class M>
-Eigenpairs<Scalar> eigenpairs_on(M manifold, const stiefel::HermitianOperator<Scalar>& a,
-                                 Eigen::Index count, EigenpairOptions options) {
+Eigenpairs<Scalar> eigenpairs_on(M&& manifold, const stiefel::HermitianOperator<Scalar>& a,
+                                 Eigen::Index count, const EigenpairOptions& options,
+                                 const stiefel::Hooks<stiefel::Matrix<Scalar>>& hooks = {}) {
   using Dense = stiefel::Matrix<Scalar>;
   const RayleighTrace<Scalar> trace{a, options.extreme};
-  Dense start = stiefel::random_point<Scalar>(a.rows(), count, options.seed);
-  Dense gradient;
-  manifold.project(start);
-  trace(start, gradient);
-  // If every subspace is invariant, as for count = n, then D₀ is nothing but rounding error.
-  options.solver.absolute_tolerance =
-      std::max(options.solver.absolute_tolerance, 100 * M::epsilon * gradient.norm());
-  auto result = stiefel::minimize(manifold, trace, std::move(start), options.solver);
+  auto result = stiefel::minimize(manifold, trace,
+                                  stiefel::random_point<Scalar>(a.rows(), count, options.seed),
+                                  options.solver, hooks);
 
   // Rayleigh–Ritz: the trace fixes only the subspace.
+  Dense gradient;
   trace(result.x, gradient);
   const auto ritz =
       manifold.algebra().diagonalize(manifold.algebra().hermitian_overlap(result.x, gradient));
@@ -67,6 +70,28 @@ Eigenpairs<Scalar> eigenpairs_on(M manifold, const stiefel::HermitianOperator<Sc
   return {std::move(result), ritz.values / (options.extreme == Extreme::lowest ? 2 : -2)};
 }
 
+/// Hooks that precondition a descent on `manifold` toward these eigenvalues of `a`.
+template <class Given>
+stiefel::Hooks<Eigen::MatrixXd> polynomial_hooks(const stiefel::Stiefel<double>& manifold,
+                                                 const Given& a, Extreme extreme) {
+  using Single = typename std::decay_t<decltype(a.template cast<float>())>::PlainObject;
+  const auto polynomial =
+      std::make_shared<PolynomialPreconditioner<Single>>(a, extreme == Extreme::lowest ? 1 : -1);
+  return {.preconditioner = [=](const auto& /*x*/, const auto& in,
+                                auto& out) { (*polynomial)(in, out); },
+          .callback =
+              [=, &manifold](const stiefel::Progress& now, const auto&... /*points*/) {
+                polynomial->follow(manifold.multipliers(), now.gradient_norm);
+                return true;
+              },
+          .preconditioner_is_scaled = true};
+}
+
+template <class Given>
+concept StoredRealMatrix = std::same_as<Given, Eigen::MatrixXd> ||
+    (stiefel::detail::SparseByColumns<Given>&& std::same_as<Given, typename Given::PlainObject>&&
+         std::same_as<typename Given::Scalar, double>);
+
 }  // namespace detail
 
 /// Name the scalar to pass a matrix as it is: eigenpairs<double>(sparse, 4).
@@ -75,6 +100,16 @@ Eigenpairs<Scalar> eigenpairs(const stiefel::HermitianOperator<Scalar>& a, Eigen
                               const EigenpairOptions& options = {}) {
   return detail::eigenpairs_on(stiefel::Stiefel<Scalar>({.rotation_invariant = true}), a, count,
                                options);
+}
+
+template <std::same_as<double> Scalar, detail::StoredRealMatrix Given>
+Eigenpairs<Scalar> eigenpairs(const Given& matrix, Eigen::Index count,
+                              const EigenpairOptions& options = {}) {
+  const stiefel::HermitianOperator<Scalar> a(matrix);
+  if (!options.precondition || matrix.rows() == 0) return eigenpairs(a, count, options);
+  stiefel::Stiefel<Scalar> manifold({.rotation_invariant = true});
+  return detail::eigenpairs_on(manifold, a, count, options,
+                               detail::polynomial_hooks(manifold, matrix, options.extreme));
 }
 
 /// Ax = λBx with X*BX = I. B may be singular if ±A is positive definite on its null space, with

@@ -31,6 +31,7 @@ struct HeterogeneousQuadratics {
 
 /// The same for diagonal A_i, which are the columns of `diagonals`.
 struct DiagonalQuadratics {
+  static constexpr bool overwrites_gradient = true;
   Eigen::MatrixXd diagonals;
 
   double operator()(const Eigen::MatrixXd& x, Eigen::MatrixXd& gradient) const {

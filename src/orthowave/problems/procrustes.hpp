@@ -9,6 +9,10 @@
 
 namespace orthowave::problems {
 
+/// Real square X with X*X = I are rotations or reflections, and no descent leads from one kind to
+/// the other.
+enum class Determinant { best, positive, negative };
+
 /// F(X) = ½‖AX − B‖², an objective for stiefel::minimize. It may have several local minima.
 template <class Scalar>
 class Procrustes {
@@ -34,16 +38,39 @@ class Procrustes {
   }
 
   /// The polar factor of A*B, which solves the balanced problem p = n. A trace of noise completes
-  /// it where A*B lacks rank.
-  Dense start() const {
+  /// it where A*B lacks rank. For real entries and p = n, it has the sign of determinant asked for.
+  Dense start(Determinant determinant = Determinant::best) const {
     Dense x = a_.adjoint() * b_;
     if (x.norm() > 0) x.normalize();
     x += stiefel::RealOf<Scalar>(1e-4) * stiefel::random_point<Scalar>(x.rows(), x.cols(), 1);
     stiefel::Stiefel<Scalar>().project(x);
+    if constexpr (std::floating_point<Scalar>) {
+      if (x.rows() == x.cols()) return with_determinant(x, determinant);
+    }
+    if (determinant != Determinant::best)
+      throw std::invalid_argument("only a real square X has a sign of its determinant to keep");
     return x;
   }
 
  private:
+  /// The other sign costs least along the least singular vector of A*B (Kabsch, 1978).
+  Dense with_determinant(const Dense& x, Determinant wanted) const {
+    const auto is_positive = [](const Dense& m) {
+      const Eigen::PartialPivLU<Dense> lu(m);  // the determinant itself could overflow
+      return ((lu.matrixLU().diagonal().array() < 0).count() % 2 == 0) ==
+             (lu.permutationP().determinant() > 0);
+    };
+    const Dense m = a_.adjoint() * b_;
+    const bool positive =
+        wanted == Determinant::best ? is_positive(m) : wanted == Determinant::positive;
+    if (is_positive(x) == positive) return x;
+    const stiefel::EigenAlgebra<Scalar> algebra;
+    const Dense weakest = algebra.diagonalize(algebra.hermitian_overlap(m, m)).vectors.leftCols(1);
+    Dense reflected = x;
+    algebra.add_product(Dense(x * weakest), Scalar(-2) * weakest.transpose(), reflected);
+    return reflected;
+  }
+
   Dense a_, b_;
 };
 

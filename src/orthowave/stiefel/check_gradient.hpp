@@ -30,14 +30,13 @@ GradientCheck check_gradient(M manifold, Objective&& objective, PointOf<M> x,
   manifold.project(x);
   const double reach = std::sqrt(manifold.inner(x, x) / manifold.inner(direction, direction));
   if (!std::isfinite(reach)) throw std::invalid_argument("the direction is zero or not finite");
-  manifold.shape_like(x, gradient);
-  objective(x, gradient);
+  detail::call_objective(manifold, objective, x, gradient);
   manifold.to_gradient(x, gradient);
 
   GradientCheck check{.from_gradient = manifold.aim(x, gradient, direction)};
   const auto value_at = [&](double tau) {
     manifold.step(x, direction, tau, scratch, y);
-    return objective(y, gradient);
+    return detail::call_objective(manifold, objective, y, gradient);
   };
   // Central differences, at the step that best balances truncation against rounding.
   for (int digits = 2; digits <= 8; ++digits) {
@@ -63,6 +62,11 @@ GradientCheck check_gradient(Objective&& objective, const Matrix<Scalar>& x,
                              std::uint64_t seed = 0x5eed) {
   return check_gradient(Stiefel<Scalar>(), objective, x,
                         random_matrix<Scalar>(x.rows(), x.cols(), seed));
+}
+
+template <detail::MatrixExpression Point, ObjectiveOn<Matrix<typename Point::Scalar>> Objective>
+GradientCheck check_gradient(Objective&& objective, const Point& x, std::uint64_t seed = 0x5eed) {
+  return check_gradient(objective, Matrix<typename Point::Scalar>(x), seed);
 }
 
 }  // namespace orthowave::stiefel

@@ -1,18 +1,7 @@
 // Minimization under orthogonality constraints by AFBB (Jiang and Dai, Math. Program. 153, 2015).
 //
-// The sum of the p lowest eigenvalues of a symmetric matrix a:
-//
-//   using Matrix = stiefel::Matrix<double>;
-//   auto result = stiefel::minimize(
-//       [&](const Matrix& x, Matrix& gradient) {
-//         gradient = 2 * a * x;
-//         return 0.5 * stiefel::dot(x, gradient);
-//       },
-//       stiefel::random_point<double>(n, p, seed), {.tolerance = 1e-8});
-//   if (result.converged()) use(result.value, result.x);
-//
 // The objective returns F(X) and writes G with dF = ⟨G, dX⟩. Bad arguments throw
-// std::invalid_argument; not converging is a status.
+// std::invalid_argument; not converging is a status. docs/library.md has examples.
 #pragma once
 
 #include <type_traits>
@@ -46,6 +35,13 @@ Result<Matrix<Scalar>> minimize(Objective&& objective, Matrix<Scalar> start,
                                 const Options& options = {},
                                 const Hooks<std::type_identity_t<Matrix<Scalar>>>& hooks = {}) {
   return minimize(Stiefel<Scalar>(), objective, std::move(start), options, hooks);
+}
+
+/// The same from an expression, such as MatrixXd::Identity(n, p).
+template <detail::MatrixExpression Start, ObjectiveOn<Matrix<typename Start::Scalar>> Objective>
+auto minimize(Objective&& objective, const Start& start, const Options& options = {},
+              const Hooks<Matrix<typename Start::Scalar>>& hooks = {}) {
+  return minimize(Stiefel<typename Start::Scalar>(), objective, start, options, hooks);
 }
 
 }  // namespace orthowave::stiefel

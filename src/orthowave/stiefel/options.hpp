@@ -1,6 +1,8 @@
-// Settings of the minimizer. The defaults are those of section 6.1 of Jiang and Dai's paper.
+// Settings of the minimizer. But for `stopping`, the defaults are those of section 6.1 of Jiang and
+// Dai's paper.
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -22,13 +24,24 @@ enum class Search {
   monotone,     ///< the current value
 };
 
+/// What `tolerance` means, and how steps are bounded.
+enum class Stopping {
+  /// ‖D‖ has shrunk by ε, is ε of the objective's own size at this point, and the flattest
+  /// curvature
+  /// met puts the minimizer within √ε. Nothing in the iteration depends on the scale of F.
+  near_minimum,
+  /// Section 6.1: ‖D‖ ≤ ε‖D₀‖, or small changes of X and F. It ends early if F is stiff or tiny.
+  paper,
+};
+
 struct Options {
-  /// ε: stop when ‖D‖ ≤ ε‖D₀‖.
+  /// ε of `stopping`. Zero turns that test off.
   double tolerance = 1e-5;
   /// Stop when ‖D‖ is at most this.
   double absolute_tolerance = 0;
   /// ε_x and ε_f: stop when ‖X₊ − X‖/√n and |F₊ − F|/(|F| + 1) are both below these, or their means
-  /// over `window` steps are below ten times these. Unset, they are ε and 100ε². Zero turns it off.
+  /// over `window` steps are below ten times these. Zero turns it off. One that is unset is ε or
+  /// 100ε², but with neither set only Stopping::paper makes this test.
   std::optional<double> step_tolerance = {};
   std::optional<double> value_tolerance = {};
   int window = 5;  ///< T
@@ -39,10 +52,12 @@ struct Options {
   StepRule step_rule = StepRule::alternating;
   int memory = 8;                           ///< pairs (S, Y) that `lbfgs` keeps
   std::optional<double> initial_step = {};  ///< τ₀; unset, it is 0.5/‖D₀‖
-  /// ε_min ≤ τ‖D‖. Unset, it is 1e-8, or ε/100 if less: longer steps could not meet the tolerance.
+  /// ε_min ≤ τ‖D‖. Unset, it is 1e-8, or ε/100 if less. Only Stopping::paper keeps that bound after
+  /// the first step, since stiff directions need shorter ones.
   std::optional<double> min_step_length = {};
   double max_step_length = 1e8;  ///< τ‖D‖ ≤ ε_max
-  double max_step = 1e10;        ///< τ ≤ Δ
+  /// τ ≤ Δ. With Stopping::paper, no bound means 1e10.
+  double max_step = std::numeric_limits<double>::infinity();
 
   Search search = Search::adaptive;
   double backtracking = 0.5;          ///< σ
@@ -53,6 +68,8 @@ struct Options {
   /// The absolute error of the objective's value, where it exceeds rounding. Smaller changes are
   /// judged by gradients.
   double value_noise = 0;
+
+  Stopping stopping = Stopping::near_minimum;
 
   /// Throws std::invalid_argument, naming the first setting that is out of range.
   void validate() const {

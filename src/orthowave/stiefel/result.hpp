@@ -1,7 +1,10 @@
 // What the minimizer reports, during a run and after it.
 #pragma once
 
+#include <array>
+#include <cstdio>
 #include <functional>
+#include <string>
 #include <string_view>
 
 namespace orthowave::stiefel {
@@ -36,6 +39,26 @@ constexpr std::string_view to_string(Status status) {
   return "unknown";
 }
 
+/// The tests that can end a run as converged.
+enum class Test {
+  gradient,           ///< ‖D‖ against the bound of `Options::stopping`
+  absolute_gradient,  ///< ‖D‖ against `absolute_tolerance`
+  rounding,           ///< ‖D‖ against its own rounding error
+  change,  ///< ‖X₊ − X‖/√n against `step_tolerance`, with F's change within its own
+};
+
+constexpr std::string_view to_string(Test test) {
+  constexpr std::array names = {"gradient", "absolute_gradient", "rounding", "change"};
+  return names.at(static_cast<std::size_t>(test));
+}
+
+/// The test that ended a converged run. In any other it is the one that came nearest, at the end.
+struct Verdict {
+  Test test = Test::gradient;
+  double measured = 0;
+  double bound = 0;
+};
+
 /// The state at an accepted point. Iteration 0 is the start.
 struct Progress {
   int iterations = 0;
@@ -52,8 +75,18 @@ struct Result : Progress {
   Point x;
   Status status = Status::iteration_limit;
   double feasibility = 0;
+  Verdict verdict = {};
 
   bool converged() const { return status == Status::converged || status == Status::small_change; }
+
+  /// Such as "converged: the gradient test has 8.1e-05 against a bound of 1.1e-04".
+  std::string message() const {
+    std::array<char, 128> text{};
+    std::snprintf(text.data(), text.size(), "%s: the %s test has %.1e against a bound of %.1e",
+                  to_string(status).data(), to_string(verdict.test).data(), verdict.measured,
+                  verdict.bound);
+    return text.data();
+  }
 };
 
 /// The caller's optional parts of the iteration.
@@ -63,6 +96,9 @@ struct Hooks {
   std::function<void(const Point& x, const Point& in, Point& out)> preconditioner = {};
   /// Called at each accepted point, which is the last one evaluated. Return false to stop.
   std::function<bool(const Progress&, const Point& x, const Point& tangent_gradient)> callback = {};
+  /// Set it if K has the size of the inverse Hessian too. L-BFGS then applies it once in an
+  /// iteration, and not a second time to find its scale.
+  bool preconditioner_is_scaled = false;
 };
 
 }  // namespace orthowave::stiefel

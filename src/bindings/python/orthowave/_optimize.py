@@ -1,20 +1,27 @@
 """The solver core on NumPy arrays."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from . import _core
+from . import _stiefel
+from ._arrays import Array, as_matrix, scalar_of, shaped_like
+from .manifolds import Factor, Manifold, Product, Stiefel
+
+#: From a point to the value and the gradient. A point is an array, or for a product a list of them.
+Objective = Callable[[Any], tuple[Any, Any]]
 
 
 @dataclass(frozen=True)
 class Result:
-    """How a minimization ended. `x` is the best point so far if it did not converge."""
+    """How a minimization ended. `x` is the best point so far if it did not converge.
 
-    x: NDArray[Any]
+    `test` names the test that ended it, with its figures `measured` and `bound`.
+    """
+
+    x: Any
     value: float
     gradient_norm: float
     feasibility: float
@@ -22,62 +29,121 @@ class Result:
     evaluations: int
     status: str
     converged: bool
+    test: str = field(default="gradient", kw_only=True)
+    measured: float = field(default=0.0, kw_only=True)
+    bound: float = field(default=0.0, kw_only=True)
+    message: str = field(default="", kw_only=True)
 
 
 @dataclass(frozen=True)
-class CorrelationResult(Result):
-    """`matrix` is xᵀx, `residual` is ‖H∘(matrix - C)‖, and `violation` sums over fixed entries."""
+class Progress:
+    """The state at an accepted point. `gradient` is the tangent one."""
 
-    matrix: NDArray[np.float64]
-    residual: float
-    violation: float
+    iterations: int
+    evaluations: int
+    value: float
+    gradient_norm: float
+    step: float
+    curvature_step: float
+    x: Any
+    gradient: Any
 
 
-def _matrix(values: ArrayLike | None, name: str, dtype: type = float) -> NDArray[Any]:
-    array: NDArray[Any] = np.asarray(np.empty((0, 0)) if values is None else values)
-    if array.ndim != 2:
-        raise ValueError(f"{name} must have two dimensions, not the shape {array.shape}")
-    if dtype is float and np.iscomplexobj(array):
-        raise ValueError(f"{name} is complex where a real array is needed")
-    return np.asarray(array, dtype=dtype)
+@dataclass(frozen=True)
+class GradientCheck:
+    """The slope of F along a feasible curve, in two ways, and their relative difference."""
+
+    from_gradient: float
+    from_values: float
+    error: float
+    passed: bool
+
+
+class _Posed:
+    """A problem as the compiled code takes it: on a product, if only of one factor."""
+
+    def __init__(self, objective: Objective, start: Any, manifold: Manifold | None) -> None:
+        self._objective = objective
+        self._is_product = isinstance(manifold, Product)
+        given = manifold.factors if isinstance(manifold, Product) else [manifold or Stiefel()]
+        self.factors = list(given)
+        if not all(isinstance(factor, Factor) for factor in self.factors):
+            raise TypeError("a manifold must be one of orthowave.manifolds, such as Spheres()")
+        self.start = [as_matrix(x, "start", scalar_of(x)) for x in self._listed(start, "start")]
+
+    def _listed(self, point: Any, name: str) -> list[Any]:
+        parts = list(point) if self._is_product else [point]
+        if len(parts) != len(self.factors):
+            raise ValueError(f"{name} needs one array for each factor of the product")
+        return parts
+
+    def parts(self, point: Any, name: str) -> list[Array]:
+        pairs = zip(self.start, self._listed(point, name), strict=True)
+        return [shaped_like(model, part, name) for model, part in pairs]
+
+    def point(self, parts: list[Array]) -> Any:
+        return parts if self._is_product else parts[0]
+
+    def evaluate(self, parts: list[Array]) -> tuple[float, list[Array]]:
+        returned = self._objective(self.point(parts))
+        if not isinstance(returned, tuple | list) or len(returned) != 2:
+            raise TypeError("the objective must return the value and the gradient")
+        return float(np.real(returned[0])), self.parts(returned[1], "the gradient")
 
 
 def minimize(
-    objective: Callable[[NDArray[Any]], tuple[float, ArrayLike]],
-    start: ArrayLike,
+    objective: Objective,
+    start: Any,
     *,
-    tolerance: float = 1e-5,
-    max_iterations: int = 3000,
+    manifold: Manifold | None = None,
+    preconditioner: Callable[[Any, Any], Any] | None = None,
+    preconditioner_is_scaled: bool = False,
+    callback: Callable[[Progress], bool | None] | None = None,
     lbfgs: bool = False,
+    **options: Any,
 ) -> Result:
-    """Minimize over real or complex n×p matrices with X*X = I, by AFBB.
+    """Minimize by AFBB, over X*X = I unless `manifold` says otherwise.
 
     `objective(x)` returns the value and the gradient G, with dF = Re tr(G* dX). The type of `start`
-    decides between real and complex; it is projected if it is not feasible. `tolerance` is relative
-    to the first gradient. `lbfgs` takes quasi-Newton directions, for ill-conditioned problems.
+    decides between real and complex; it is projected if it is not feasible. `preconditioner(x, v)`
+    returns Kv, for a positive definite K near the inverse Hessian. `callback` sees each accepted
+    point, and stops the run by returning False. `options` are those of the C++ library, such as
+    `tolerance` and `max_iterations`; `lbfgs=True` is short for `step_rule="lbfgs"`.
     """
-    dtype = complex if np.iscomplexobj(start) else float
+    posed = _Posed(objective, start, manifold)
 
-    def evaluate(x: NDArray[Any]) -> tuple[float, NDArray[Any]]:
-        value, gradient = objective(x)
-        return float(np.real(value)), _matrix(gradient, "the gradient", dtype)
+    def precondition(x: list[Array], vector: list[Array]) -> list[Array]:
+        assert preconditioner
+        image = preconditioner(posed.point(x), posed.point(vector))
+        return posed.parts(image, "the preconditioner's result")
 
-    solve = _core.minimize_complex if dtype is complex else _core.minimize_real
-    first = _matrix(start, "start", dtype)
-    return Result(**solve(evaluate, first, tolerance, max_iterations, lbfgs))
+    def watch(*state: Any) -> bool:
+        assert callback
+        numbers, x, gradient = state[:-2], posed.point(state[-2]), posed.point(state[-1])
+        verdict = callback(Progress(*(*numbers, x, gradient)))
+        return verdict is None or bool(verdict)
+
+    found = _stiefel.minimize(
+        posed.factors,
+        posed.evaluate,
+        posed.start,
+        {"step_rule": "lbfgs", **options} if lbfgs else options,
+        precondition if preconditioner else None,
+        preconditioner_is_scaled,
+        watch if callback else None,
+    )
+    return Result(**found | {"x": posed.point(found["x"])})
 
 
-def nearest_correlation(
-    matrix: ArrayLike,
-    rank: int,
-    *,
-    weights: ArrayLike | None = None,
-    fixed: ArrayLike | None = None,
-) -> CorrelationResult:
-    """The correlation matrix of at most this rank that is nearest to `matrix`.
-
-    NaN in `matrix` marks a missing entry. `fixed` holds entries that the result must have, with NaN
-    wherever it is free.
-    """
-    given = _matrix(matrix, "matrix"), rank, _matrix(weights, "weights"), _matrix(fixed, "fixed")
-    return CorrelationResult(**_core.nearest_correlation(*given))
+def check_gradient(
+    objective: Objective, x: Any, *, manifold: Manifold | None = None, seed: int = 0x5EED
+) -> GradientCheck:
+    """Compare the gradient with differences of values, near x, which should be random."""
+    posed = _Posed(objective, x, manifold)
+    normal = np.random.default_rng(seed).normal
+    direction = [
+        normal(size=part.shape) + (1j * normal(size=part.shape) if np.iscomplexobj(part) else 0)
+        for part in posed.start
+    ]
+    found = _stiefel.check_gradient(posed.factors, posed.evaluate, posed.start, direction)
+    return GradientCheck(*found)

@@ -19,7 +19,15 @@ from ase.stress import full_3x3_to_voigt_6_stress
 from ase.units import Bohr, Hartree
 from numpy.typing import NDArray
 
-from ._core import InputError, Session
+from . import InputError
+
+try:
+    from ._core import Session
+except ModuleNotFoundError as error:
+    raise ImportError(
+        "orthowave was installed with the optimizer alone: for the calculator, install the"
+        " libraries of docs/install.md, and then the package again"
+    ) from error
 
 _SECTIONS = {
     "model": "xc boundary",

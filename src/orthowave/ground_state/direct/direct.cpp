@@ -33,7 +33,9 @@ void DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
                            .value_noise = 1e-6};
   stiefel::Hooks<Orbitals<Scalar>> hooks;
   DirectPreconditioner<Scalar> preconditioner(energy, as_published_ ? nullptr : empty);
-  if (!as_published_) {
+  if (as_published_) {
+    options.stopping = stiefel::Stopping::paper;
+  } else {
     const Conditioning conditioning = empty                        ? Conditioning::gapless
                                       : energy.filling().smeared() ? Conditioning::smeared
                                                                    : Conditioning::gapped;

@@ -36,6 +36,8 @@ struct BlockState {
 template <class Scalar>
 class KohnSham {
  public:
+  static constexpr bool overwrites_gradient = true;
+
   KohnSham(const System& system, const Filling& filling);
 
   /// Returns the energy, and writes the gradient without its weights and occupations: HX − X(X*HX)

@@ -8,6 +8,7 @@
 
 #include "orthowave/io/matrices/csv_layout.hpp"
 #include "orthowave/io/matrices/formats.hpp"
+#include "orthowave/io/text/code_page.hpp"
 #include "orthowave/io/text/safe_file.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
@@ -136,7 +137,7 @@ void write_csv_matrix(const std::filesystem::path& path, const LabelledMatrix& m
     }
     out << '\n';
   }
-  write_text_file(path, out.view());
+  write_text_file(path, matrix.dialect.code_page ? to_code_page(out.view()) : out.str());
 }
 
 }  // namespace

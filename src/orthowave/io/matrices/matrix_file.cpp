@@ -7,6 +7,7 @@
 #include <map>
 
 #include "orthowave/io/matrices/formats.hpp"
+#include "orthowave/io/text/code_page.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
 
@@ -93,7 +94,13 @@ LabelledMatrix read_matrix(const std::filesystem::path& path, const MatrixReadin
     auto matrix = format->read ? format->read(path, reading) : std::nullopt;
     if (matrix) return checked_for_symmetry(std::move(*matrix), path.string());
   }
-  return parse_matrix(detail::read_text(path), path.string(), reading);
+  std::string bytes = detail::read_bytes(path);
+  const bool code_page = detail::is_in_code_page(bytes);
+  if (code_page) bytes = detail::from_code_page(bytes);
+  LabelledMatrix matrix =
+      parse_matrix(detail::decode_text(std::move(bytes), path.string()), path.string(), reading);
+  matrix.dialect.code_page = code_page;
+  return matrix;
 }
 
 void write_matrix(const std::filesystem::path& path, const LabelledMatrix& matrix) {

@@ -7,6 +7,7 @@
 
 #include "orthowave/io/matrices/csv_cells.hpp"
 #include "orthowave/io/matrices/formats.hpp"
+#include "orthowave/io/text/code_page.hpp"
 #include "orthowave/io/text/lines.hpp"
 #include "orthowave/io/text/safe_file.hpp"
 #include "orthowave/io/text/text.hpp"
@@ -126,7 +127,7 @@ void write_matrix_market(const std::filesystem::path& path, const LabelledMatrix
   for (Eigen::Index j = 0; j < a.cols(); ++j) {
     for (Eigen::Index i = symmetric ? j : 0; i < a.rows(); ++i) out << fmt::format("{}\n", a(i, j));
   }
-  write_text_file(path, out.view());
+  write_text_file(path, matrix.dialect.code_page ? to_code_page(out.view()) : out.str());
 }
 
 }  // namespace

@@ -6,13 +6,13 @@
 #include <fnmatch.h>
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cerrno>
 #include <charconv>
 #include <cmath>
 #include <cstring>
 #include <memory>
 
+#include "orthowave/io/text/code_page.hpp"
 #include "orthowave/io/text/lines.hpp"
 #include "orthowave/structure/error.hpp"
 
@@ -20,20 +20,6 @@ namespace orthowave::detail {
 namespace {
 
 constexpr char32_t byte_order_mark = 0xFEFF;
-
-/// Takes one character off the front. A byte that is not valid UTF-8 is taken as Latin-1.
-char32_t take_utf8(std::string_view& bytes) {
-  const auto first = static_cast<unsigned char>(bytes[0]);
-  const std::size_t length = std::countl_one(first);
-  bool valid = length >= 2 && length <= 4 && length <= bytes.size();
-  char32_t code = first & (0x7F >> length);
-  for (std::size_t i = 1; valid && i < length; ++i) {
-    valid = (bytes[i] & 0xC0) == 0x80;
-    code = code << 6 | (bytes[i] & 0x3F);
-  }
-  bytes.remove_prefix(valid ? length : 1);
-  return valid ? code : first;
-}
 
 char32_t take_utf16(std::string_view& bytes, bool big_endian) {
   const auto take_unit = [&]() -> char32_t {
@@ -48,17 +34,13 @@ char32_t take_utf16(std::string_view& bytes, bool big_endian) {
   return 0x10000 + ((unit & 0x3FF) << 10 | (take_unit() & 0x3FF));
 }
 
-void append_utf8(std::string& text, char32_t code) {
-  if (code > 0x10FFFF || (code >= 0xD800 && code < 0xE000)) code = U'?';
-  const int more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
-  constexpr std::array<char32_t, 4> lead = {0, 0xC0, 0xE0, 0xF0};
-  text += static_cast<char>(lead[more] | code >> 6 * more);
-  for (int i = more - 1; i >= 0; --i) text += static_cast<char>(0x80 | (code >> 6 * i & 0x3F));
-}
-
 }  // namespace
 
 std::string read_text(const std::filesystem::path& path, std::size_t max_bytes) {
+  return decode_text(read_bytes(path, max_bytes), path.string());
+}
+
+std::string read_bytes(const std::filesystem::path& path, std::size_t max_bytes) {
   const auto refusal = [&](std::string_view cause) {
     return InputError(fmt::format("{}: {}", path.string(), cause));
   };
@@ -82,7 +64,7 @@ std::string read_text(const std::filesystem::path& path, std::size_t max_bytes) 
   gzerror(file.get(), &status);
   if (status == Z_ERRNO) throw refusal(std::strerror(errno));
   if (status != Z_OK) throw refusal("the gzip data is damaged or cut short");
-  return decode_text(std::move(bytes), path.string());
+  return bytes;
 }
 
 std::string decode_text(std::string bytes, std::string_view file) {

@@ -15,8 +15,12 @@ namespace orthowave::detail {
 std::string read_text(const std::filesystem::path& path,
                       std::size_t max_bytes = limits::text_bytes);
 
-/// UTF-8 with \n line ends, plain spaces and no byte-order mark, from UTF-8, UTF-16 or Latin-1.
-/// Throws InputError, naming `file`, for binary data.
+/// The same before decode_text.
+std::string read_bytes(const std::filesystem::path& path,
+                       std::size_t max_bytes = limits::text_bytes);
+
+/// UTF-8 with \n line ends, plain spaces and no byte-order mark, from UTF-8, UTF-16 or
+/// Windows-1252. Throws InputError, naming `file`, for binary data.
 std::string decode_text(std::string bytes, std::string_view file);
 
 /// The finite number that the whole word spells. Fortran's +1.5D0 and 1.5-100 count.

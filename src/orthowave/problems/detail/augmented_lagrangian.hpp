@@ -50,11 +50,16 @@ class FixedEntries {
     return sum;
   }
 
-  void update_multipliers(const Eigen::MatrixXd& v) {
+  /// Takes the minimizer of a subproblem. (6.4) raises μ every time, which leaves the last
+  /// subproblems too stiff to solve well, so here it rises only if ν has not fallen tenfold.
+  void update(const Eigen::MatrixXd& v, bool are_met) {
     for (Entry& entry : entries_) entry.multiplier -= penalty_ * entry.error(v);
+    const double now = violation(v);
+    if (!are_met && now > last_violation_ / 10) penalty_ *= 10;
+    last_violation_ = now;
   }
 
-  void raise_penalty() { penalty_ *= 10; }
+  void set_least_penalty(double penalty) { penalty_ = std::max(penalty_, penalty); }
 
  private:
   struct Entry {
@@ -67,6 +72,7 @@ class FixedEntries {
 
   std::vector<Entry> entries_;
   double penalty_;  // μ
+  double last_violation_ = HUGE_VAL;
 };
 
 }  // namespace orthowave::problems::detail

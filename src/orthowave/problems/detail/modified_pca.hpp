@@ -21,13 +21,27 @@ inline stiefel::Spectrum<double> leading_spectrum(const Eigen::MatrixXd& c, Eige
   return stiefel::EigenAlgebra<double>::diagonalize(c);
 }
 
-/// V, of size rank×n.
-inline Eigen::MatrixXd modified_pca(const Eigen::MatrixXd& c, Eigen::Index rank) {
-  stiefel::Spectrum<double> spectrum = leading_spectrum(c, rank);
-  if (spectrum.values.tail(rank).minCoeff() <= 0) spectrum = repair_correlation(c, 1e-6);
+/// Whether C = VᵀV, to rounding, for unit columns V of this rank.
+inline bool is_correlation_matrix(const Eigen::MatrixXd& c,
+                                  const stiefel::Spectrum<double>& spectrum, Eigen::Index rank) {
+  if (spectrum.values.size() < c.rows() || (c.diagonal().array() != 1).any()) return false;
+  const double rounding = 1e-14 * spectrum.values.maxCoeff();
+  return spectrum.values[0] >= -rounding && (spectrum.values.array() > rounding).count() <= rank;
+}
+
+/// Λ^½·Pᵀ for the `rank` highest eigenpairs, with each λ raised to `floor`.
+inline Eigen::MatrixXd principal_factor(const stiefel::Spectrum<double>& spectrum,
+                                        Eigen::Index rank, double floor) {
+  const Eigen::VectorXd lengths = spectrum.values.tail(rank).cwiseMax(floor).cwiseSqrt();
+  return (spectrum.vectors.rightCols(rank) * lengths.asDiagonal()).transpose();
+}
+
+/// V, of size rank×n, from the `spectrum` of C.
+inline Eigen::MatrixXd modified_pca(const Eigen::MatrixXd& c, stiefel::Spectrum<double> spectrum,
+                                    Eigen::Index rank) {
+  if (spectrum.values.tail(rank).minCoeff() <= 0) spectrum = repair_correlation(c, 1e-9);
   // A row of zeros would have no gradient, and so would lower the rank for good.
-  const Eigen::VectorXd lengths = spectrum.values.tail(rank).cwiseMax(1e-8).cwiseSqrt();
-  Eigen::MatrixXd v = (spectrum.vectors.rightCols(rank) * lengths.asDiagonal()).transpose();
+  Eigen::MatrixXd v = principal_factor(spectrum, rank, rank == c.rows() ? 1e-10 : 1e-8);
 
   // A variable that no leading component touches, as in a block-diagonal C, has no direction yet.
   const Eigen::MatrixXd spare = stiefel::random_matrix<double>(rank, c.rows(), 1);

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "orthowave/stiefel/detail/line_search.hpp"
+#include "orthowave/stiefel/detail/objective.hpp"
 #include "orthowave/stiefel/detail/secant_model.hpp"
 #include "orthowave/stiefel/detail/stopping.hpp"
 
@@ -24,7 +25,13 @@ class Afbb {
         hooks_(hooks),
         model_(manifold, options, hooks),
         line_search_(options),
-        stopping_(options) {}
+        landscape_(M::epsilon),
+        stopping_(options, landscape_) {
+    // (4.2) lets BB steps overshoot as they must. For L-BFGS that only spoils the pairs.
+    if (stopping_.watches_landscape() && options.step_rule == StepRule::lbfgs &&
+        options.search == Search::adaptive)
+      line_search_.use(Search::monotone);
+  }
 
   Result<Point> run(Point start) {
     x_ = std::move(start);
@@ -32,6 +39,7 @@ class Afbb {
     rows_ = manifold_.rows(x_);
     now_.value = record_ = start_value_ = evaluate(x_, gradient_);
     now_.gradient_norm = norm(gradient_);
+    if (stopping_.watches_landscape()) landscape_.visit(norm(x_), whole_gradient_norm_);
 
     std::optional<Status> status = review();
     while (!status) {
@@ -44,12 +52,14 @@ class Afbb {
  private:
   double norm(const Point& a) { return std::sqrt(manifold_.inner(a, a)); }
 
-  double noise() const { return options_.value_noise + 16 * M::epsilon * std::abs(now_.value); }
+  double noise() const {
+    return options_.value_noise + 16 * M::epsilon * std::abs(now_.value) + landscape_.value_noise();
+  }
 
   double evaluate(const Point& x, Point& gradient) {
-    manifold_.shape_like(x, gradient);
-    const double value = objective_(x, gradient);
+    const double value = call_objective(manifold_, objective_, x, gradient);
     ++now_.evaluations;
+    if (stopping_.watches_landscape()) whole_gradient_norm_ = norm(gradient);
     manifold_.to_gradient(x, gradient);
     return value;
   }
@@ -74,11 +84,17 @@ class Afbb {
 
     model_.recycle(trial_, trial_gradient_);
     const bool was_best = line_search_.at_best();
+    std::optional<double> first_change;
+    if (now_.iterations == 0 && stopping_.watches_landscape()) {
+      first_change = probe(step, slope);
+      if (!first_change && stopping_.verdict(now_, true) == Status::converged)
+        return Status::converged;
+    }
     const bool below_noise = -step * slope <= 100 * noise();
-    const auto accepted =
-        line_search_.search([this, slope = slope,
-                             below_noise](double tau) { return try_step(tau, slope, below_noise); },
-                            step, slope);
+    const auto change = [&, slope = slope](double tau) {
+      return first_change ? *std::exchange(first_change, {}) : try_step(tau, slope, below_noise);
+    };
+    const auto accepted = line_search_.search(change, step, slope);
     if (!accepted) {
       if (!std::isfinite(trial_value_ + trial_norm_)) return Status::non_finite;
       return below_noise ? Status::stalled : Status::line_search_failed;
@@ -99,11 +115,31 @@ class Afbb {
     double step = model_.has_pairs() ? 1 : model_.curvature_step();
     if (now_.iterations == 0) step = options_.initial_step.value_or(0.5 / length);
     model_step_ = step;
-    step = std::min({step, options_.max_step_length / length, options_.max_step});
-    const double shortest =
-        options_.min_step_length.value_or(std::min(1e-8, options_.tolerance / 100));
-    step = std::max(step, shortest / length);
-    return {step, manifold_.aim(x_, gradient_, direction_)};
+    return {bounded(step, length), manifold_.aim(x_, gradient_, direction_)};
+  }
+
+  /// Tries the first step, which is a guess, and returns its change. If that is a rise, as from a
+  /// start near the minimum, it returns none and cuts the step to the curvature that it has met.
+  std::optional<double> probe(double& step, double slope) {
+    const double change = try_step(step, slope, false);
+    if (!(change > 0 && std::isfinite(change))) return change;
+    manifold_.combine(1, trial_gradient_, -1, gradient_, scratch_);
+    const double gradient_change = norm(scratch_);
+    manifold_.combine(1, trial_, -1, x_, scratch_);
+    landscape_.learn(norm(scratch_), gradient_change);
+    step *= std::min(options_.backtracking, now_.gradient_norm / gradient_change);
+    return std::nullopt;
+  }
+
+  /// (4.4) for a direction of this length.
+  double bounded(double step, double length) const {
+    const bool as_published = options_.stopping == Stopping::paper;
+    const double largest = as_published && std::isinf(options_.max_step) ? 1e10 : options_.max_step;
+    const double shortest = options_.min_step_length.value_or(
+        as_published || now_.iterations == 0 ? std::min(1e-8, options_.tolerance / 100)
+                                             : 16 * M::epsilon * landscape_.size());
+    return std::max(std::min({step, options_.max_step_length / length, largest}),
+                    shortest / length);
   }
 
   /// F(Y(τ)) − F(X). Where that is lost in noise, the trapezoid rule on the gradients gives it.
@@ -127,13 +163,23 @@ class Afbb {
     manifold_.combine(1, x_, -1, s, s);
     manifold_.combine(1, gradient_, -1, y, y);
     if (stopping_.watches_changes()) record_change(norm(s), tau);
+    const double stretch = stopping_.watches_landscape() ? survey(s, y) : 0;
     compare_with_gradients(s, tau * slope);
     if constexpr (WeightedManifold<M>) follow_weights(s, y);
     model_.update(x_, s, y, scratch_, ++now_.iterations, tau, slope);
+    if (stretch > 0 && model_.gives_way(stretch)) line_search_.use(options_.search);
     now_.value = trial_value_;
     now_.gradient_norm = trial_norm_;
     now_.step = tau;
     now_.curvature_step = model_.curvature_step();
+  }
+
+  /// Returns ‖Y‖/‖S‖.
+  double survey(const Point& s, const Point& y) {
+    const double distance = norm(s), gradient_change = norm(y);
+    landscape_.visit(norm(x_), whole_gradient_norm_);
+    landscape_.learn(distance, gradient_change);
+    return gradient_change / distance;
   }
 
   void follow_weights(Point& s, Point& y) {
@@ -170,6 +216,7 @@ class Afbb {
 
   Result<Point> finish(Status status) {
     Result<Point> result{now_, std::move(x_), status};
+    result.verdict = stopping_.last_verdict();
     if (result.converged() && doubt_ > 0) result.status = Status::line_search_failed;
     if (!result.converged() && status != Status::stopped && !line_search_.at_best()) {
       result.x = std::move(best_x_);
@@ -187,6 +234,7 @@ class Afbb {
   const Hooks<Point>& hooks_;
   SecantModel<M> model_;
   LineSearch line_search_;
+  Landscape landscape_;
   StoppingRules stopping_;
 
   Progress now_;
@@ -198,6 +246,7 @@ class Afbb {
   double model_step_ = 0;  // τ before bounds and backtracking
   double trial_value_ = 0;
   double trial_norm_ = 0;
+  double whole_gradient_norm_ = 0;  // ‖G‖ at the last point evaluated
   Point x_, gradient_, direction_, trial_, trial_gradient_, scratch_, best_x_;
 };
 

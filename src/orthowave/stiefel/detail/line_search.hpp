@@ -14,10 +14,12 @@ namespace orthowave::stiefel::detail {
 /// error of F still count.
 class LineSearch {
  public:
-  explicit LineSearch(const Options& options)
-      : options_(options),
-        reference_(options.search == Search::adaptive ? std::numeric_limits<double>::infinity()
-                                                      : 0) {}
+  explicit LineSearch(const Options& options) : options_(options) { use(options.search); }
+
+  void use(Search search) {
+    search_ = search;
+    reference_ = search == Search::adaptive ? std::numeric_limits<double>::infinity() : 0;
+  }
 
   /// The first τ in step, σ·step, … with change(τ) ≤ F_r − F + δ·τ·slope. It is the last one tried.
   template <class Change>
@@ -43,7 +45,7 @@ class LineSearch {
     at_best_ = best_ > 0;
     if (at_best_) best_ = 0;
 
-    switch (options_.search) {
+    switch (search_) {
       case Search::adaptive:
         adapt();
         break;
@@ -68,11 +70,12 @@ class LineSearch {
   }
 
   const Options& options_;
-  double reference_;    // F_r
-  double best_ = 0;     // F_best
-  double highest_ = 0;  // F_c
-  int since_best_ = 0;  // l
-  double weight_ = 1;   // Zhang and Hager's Q
+  Search search_ = Search::adaptive;
+  double reference_ = 0;  // F_r
+  double best_ = 0;       // F_best
+  double highest_ = 0;    // F_c
+  int since_best_ = 0;    // l
+  double weight_ = 1;     // Zhang and Hager's Q
   bool at_best_ = true;
 };
 

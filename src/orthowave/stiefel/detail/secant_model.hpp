@@ -20,7 +20,7 @@ class SecantModel {
   using Point = typename M::Point;
 
   SecantModel(M& manifold, const Options& options, const Hooks<Point>& hooks)
-      : manifold_(manifold), options_(options), hooks_(hooks) {}
+      : manifold_(manifold), options_(options), hooks_(hooks), rule_(options.step_rule) {}
 
   /// The BB step of the last pair, or 0 before there is one.
   double curvature_step() const { return curvature_step_; }
@@ -29,6 +29,18 @@ class SecantModel {
   bool has_pairs() const { return !pairs_.empty(); }
 
   void forget() { pairs_.clear(); }
+
+  /// Takes ‖Y‖/‖S‖ of the last update. If Y is again and again almost orthogonal to S, a few very
+  /// stiff directions set the scale of L-BFGS, which then crawls. BB steps remove such directions
+  /// at a stroke, so they take over. Returns whether that has happened now.
+  bool gives_way(double stretch) {
+    if (!has_pairs() || hooks_.preconditioner) return false;
+    const double cosine = curvature_step_ * stretch;
+    if (cosine > 0.02 || ++skewed_pairs_ < 5) return false;
+    rule_ = StepRule::alternating;
+    forget();
+    return true;
+  }
 
   template <class Visit>
   void for_each_vector(const Visit& visit) {
@@ -68,20 +80,24 @@ class SecantModel {
   void update(const Point& x, Point& s, Point& y, Point& scratch, int iteration, double tau,
               double slope) {
     const double curvature = manifold_.inner(s, y);
-    if (options_.step_rule == StepRule::lbfgs && !(curvature > 0)) {
+    if (rule_ == StepRule::lbfgs && !(curvature > 0)) {
       // Concave along S: no positive model fits it, so keep the old one and stride out.
       curvature_step_ = 2 * (has_pairs() ? curvature_step_ : tau);
       return;
     }
-    const bool is_long = options_.step_rule == StepRule::long_bb ||
-                         (options_.step_rule == StepRule::alternating && iteration % 2 == 0);
+    if (rule_ == StepRule::lbfgs && hooks_.preconditioner_is_scaled) {
+      curvature_step_ = 1;
+      return pairs_.push_back({std::exchange(s, {}), std::exchange(y, {}), curvature});
+    }
+    const bool is_long =
+        rule_ == StepRule::long_bb || (rule_ == StepRule::alternating && iteration % 2 == 0);
     // In the metric of K, ⟨S, K⁻¹S⟩ ≈ τ²|slope| because S ≈ −τKD.
     const double step = is_long
                             ? (hooks_.preconditioner ? -tau * tau * slope : manifold_.inner(s, s)) /
                                   std::abs(curvature)
                             : std::abs(curvature) / preconditioned_square(x, y, scratch);
     curvature_step_ = std::isfinite(step) && step > 0 ? step : 2 * tau;
-    if (options_.step_rule == StepRule::lbfgs) {
+    if (rule_ == StepRule::lbfgs) {
       pairs_.push_back({std::exchange(s, {}), std::exchange(y, {}), curvature});
     }
   }
@@ -109,6 +125,8 @@ class SecantModel {
   M& manifold_;
   const Options& options_;
   const Hooks<Point>& hooks_;
+  StepRule rule_;
+  int skewed_pairs_ = 0;
   std::deque<Pair> pairs_;
   double curvature_step_ = 0;
 };

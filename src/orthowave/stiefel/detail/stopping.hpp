@@ -1,4 +1,4 @@
-// The stopping rules of section 6.1.
+// When a run ends: near the minimum, by the rules of section 6.1, or without progress.
 #pragma once
 
 #include <algorithm>
@@ -8,6 +8,7 @@
 #include <numeric>
 #include <optional>
 
+#include "orthowave/stiefel/detail/landscape.hpp"
 #include "orthowave/stiefel/options.hpp"
 #include "orthowave/stiefel/result.hpp"
 
@@ -15,13 +16,24 @@ namespace orthowave::stiefel::detail {
 
 class StoppingRules {
  public:
-  explicit StoppingRules(const Options& options)
+  StoppingRules(const Options& options, const Landscape& landscape)
       : options_(options),
+        landscape_(landscape),
         step_tolerance_(options.step_tolerance.value_or(options.tolerance)),
         value_tolerance_(
             options.value_tolerance.value_or(100 * options.tolerance * options.tolerance)) {}
 
-  bool watches_changes() const { return step_tolerance_ > 0 && value_tolerance_ > 0; }
+  bool watches_landscape() const {
+    return options_.stopping == Stopping::near_minimum && options_.tolerance > 0;
+  }
+
+  bool watches_changes() const {
+    const bool asked =
+        options_.stopping == Stopping::paper || options_.step_tolerance || options_.value_tolerance;
+    return asked && step_tolerance_ > 0 && value_tolerance_ > 0;
+  }
+
+  const Verdict& last_verdict() const { return verdict_; }
 
   /// Notes ‖X₊ − X‖/√n and |F₊ − F|/(|F| + 1).
   void record_change(double step, double value) {
@@ -36,11 +48,13 @@ class StoppingRules {
   /// The reason to stop at this point, if any. `lowest` tells whether its value is a clear record.
   std::optional<Status> verdict(const Progress& now, bool lowest) {
     if (!std::isfinite(now.value) || !std::isfinite(now.gradient_norm)) return Status::non_finite;
-    if (now.iterations == 0) {
-      target_ = std::max(options_.absolute_tolerance, options_.tolerance * now.gradient_norm);
+    if (now.iterations == 0) first_ = now;
+    verdict_ = loosest_gradient_test(now);
+    if (verdict_.measured <= verdict_.bound) return Status::converged;
+    if (const auto change = small_change()) {
+      verdict_ = *change;
+      return Status::small_change;
     }
-    if (now.gradient_norm <= target_) return Status::converged;
-    if (changes_are_small()) return Status::small_change;
     if (now.iterations >= options_.max_iterations) return Status::iteration_limit;
 
     stalled_ = lowest || now.gradient_norm < least_gradient_ ? 0 : stalled_ + 1;
@@ -54,16 +68,45 @@ class StoppingRules {
     return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
   }
 
-  bool changes_are_small() const {
-    if (steps_.empty()) return false;
-    return (steps_.back() <= step_tolerance_ && values_.back() <= value_tolerance_) ||
-           (mean(steps_) <= 10 * step_tolerance_ && mean(values_) <= 10 * value_tolerance_);
+  Verdict loosest_gradient_test(const Progress& now) const {
+    Verdict loosest{Test::gradient, now.gradient_norm, gradient_bound(now)};
+    const auto consider = [&](Test test, double bound) {
+      if (bound > loosest.bound) loosest = {test, now.gradient_norm, bound};
+    };
+    consider(Test::absolute_gradient, options_.absolute_tolerance);
+    if (watches_landscape()) consider(Test::rounding, 16 * landscape_.gradient_noise());
+    return loosest;
+  }
+
+  double gradient_bound(const Progress& now) const {
+    const double epsilon = options_.tolerance;
+    double bound = epsilon * first_.gradient_norm;
+    if (!watches_landscape()) return bound;
+    // One stiff direction can make D₀ as large as it likes, so D must also be small here and now.
+    // Where F and G vanish together, as in an exact fit, it is enough that F has vanished.
+    const bool vanished = std::abs(now.value) <= std::pow(epsilon, 3) * std::abs(first_.value);
+    if (!vanished) bound = std::min(bound, epsilon * landscape_.gradient_scale(now.value));
+    // A constant in F, or a multiple of X in G, inflates that scale but not this one.
+    if (landscape_.flatness() > 0)
+      bound = std::min(bound, std::sqrt(epsilon) * landscape_.size() / landscape_.flatness());
+    return bound;
+  }
+
+  std::optional<Verdict> small_change() const {
+    if (steps_.empty()) return std::nullopt;
+    if (steps_.back() <= step_tolerance_ && values_.back() <= value_tolerance_)
+      return Verdict{Test::change, steps_.back(), step_tolerance_};
+    if (mean(steps_) <= 10 * step_tolerance_ && mean(values_) <= 10 * value_tolerance_)
+      return Verdict{Test::change, mean(steps_), 10 * step_tolerance_};
+    return std::nullopt;
   }
 
   const Options& options_;
+  const Landscape& landscape_;
   double step_tolerance_;
   double value_tolerance_;
-  double target_ = 0;
+  Progress first_;
+  Verdict verdict_;
   std::deque<double> steps_;
   std::deque<double> values_;
   double least_gradient_ = std::numeric_limits<double>::infinity();

@@ -30,6 +30,7 @@
 #include <orthowave/problems/eigenpairs.hpp>
 #include <orthowave/problems/heterogeneous_quadratics.hpp>
 #include <orthowave/problems/joint_diagonalization.hpp>
+#include <orthowave/problems/polynomial_preconditioner.hpp>
 #include <orthowave/problems/procrustes.hpp>
 #include <orthowave/pseudo/configuration.hpp>
 #include <orthowave/pseudo/gth.hpp>

@@ -82,6 +82,18 @@ int main(void) {
   for (int i = 0; i < N * 3; ++i) z[i] = cexp(I * rand());
   CHECK(reaches(orthowave_minimize_complex(N, 3, z, complex_trace, NULL, &tight), 6));
 
+  for (int i = 0; i < N * 3; ++i) z[i] = cexp(I * rand());
+  CHECK(orthowave_check_gradient_complex(N, 3, z, complex_trace, NULL, NULL).passed);
+  double constant = 1;
+  for (int i = 0; i < N * 3; ++i) x[i] = sin(i * i);
+  CHECK(orthowave_check_gradient(N, 3, x, real_trace, NULL, NULL).passed);
+  CHECK(!orthowave_check_gradient(N, 3, x, real_trace, &constant, NULL).passed);
+  CHECK(strstr(orthowave_check_gradient(2, 3, x, real_trace, NULL, NULL).message, "p <= n"));
+  const orthowave_result ended = solve(3, tight);
+  CHECK(!strcmp(ended.message, "converged") && strstr(orthowave_explanation(&ended), "bound"));
+  /* The released layout, on LP64. */
+  CHECK(sizeof(orthowave_result) == 168 && sizeof(orthowave_options) == 112);
+
   options = tight, options.monitor = stop_at_two;
   CHECK(solve(3, options).status == ORTHOWAVE_STOPPED && solve(3, options).iterations == 2);
   double not_a_number = NAN;

@@ -27,9 +27,12 @@ program interface
   complex(c_double) :: x(30, 3)
   type(orthowave_options) :: options
   type(orthowave_result) :: result
+  type(orthowave_gradient_check) :: check
   integer :: i
 
   x = reshape([(exp(cmplx(0, i*i, c_double)), i=1, 90)], shape(x))
+  check = check_gradient(trace, x)
+  if (check%passed == 0 .or. check%error > 1d-7) error stop "gradient"
   options = default_options()
   options%monitor = c_funloc(stop_at_two)
   result = minimize(trace, x(:20, :), options)
@@ -38,6 +41,7 @@ program interface
   result = minimize(trace, x(:20, :))
   if (result%status /= orthowave_converged .or. abs(result%value - 6) > 1d-6) error stop "minimum"
   if (maxval(abs(x(4:20, :))) > 1d-3 .or. minval(abs(x(21:, :))) < 0.99) error stop "section"
+  if (index(explanation(result), "against a bound") == 0) error stop "explanation"
 
   result = minimize(trace, x(:2, :))
   if (result%status /= orthowave_invalid_argument) error stop "status"
