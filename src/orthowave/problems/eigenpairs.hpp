@@ -36,7 +36,7 @@ struct EigenpairOptions {
   Extreme extreme = Extreme::lowest;
   std::uint64_t seed = 1;
   stiefel::Options solver = {
-      .tolerance = 1e-8, .step_tolerance = 0, .step_rule = stiefel::StepRule::lbfgs};
+      .tolerance = 1e-8, .step_tolerance = 0, .step_rule = stiefel::StepRule::lbfgs, .memory = 4};
   /// Whether a stored real matrix gets the PolynomialPreconditioner.
   bool precondition = true;
 };

@@ -1,6 +1,6 @@
 // Products with a real matrix of few columns. General kernels, Eigen's and OpenBLAS's alike, first
 // copy their operands into panels, which for such shapes costs more than the arithmetic. These
-// work in place, on twelve accumulators in SIMD registers.
+// work in place, on accumulators in SIMD registers.
 #pragma once
 
 #include <algorithm>
@@ -30,17 +30,25 @@ class ThinProducts {
   /// out = AᵀB for a thin B. With `lower_only`, entries above the diagonal are left unspecified.
   static void overlap(const Dense& a, const Dense& b, Dense& out, bool lower_only = false) {
     out.setZero(a.cols(), b.cols());
+    if (a.rows() < lanes) {
+      for (Index j = 0; j < b.cols(); ++j) {
+        for (Index i = 0; i < a.cols(); ++i) out(i, j) = a.col(i).dot(b.col(j));
+      }
+      return;
+    }
+    // The last packet of rows overlaps the one before, so B gives it zeros there.
     const Index whole = a.rows() - a.rows() % lanes;
+    Dense tail = b.bottomRows(lanes);
+    tail.topRows(whole + lanes - a.rows()).setZero();
     for (Index top = 0; top < whole; top += chunk) {
       const Index bottom = std::min(top + chunk, whole);
+      const Dense* const rest = bottom == whole && whole < a.rows() ? &tail : nullptr;
       for (Index i = 0; i < a.cols(); i += 4) {
-        in_groups<3>(lower_only ? std::min(i + 4, b.cols()) : b.cols(), [&](Index j, auto width) {
-          add_overlap_tile<width>(a, i, b, j, top, bottom, out);
-        });
+        in_groups<widest>(lower_only ? std::min(i + 4, b.cols()) : b.cols(),
+                          [&](Index j, auto width) {
+                            add_overlap_tile<width>(a, i, b, j, top, bottom, rest, out);
+                          });
       }
-    }
-    for (Index row = whole; row < a.rows(); ++row) {
-      for (Index j = 0; j < b.cols(); ++j) out.col(j) += b(row, j) * a.row(row).transpose();
     }
   }
 
@@ -60,31 +68,36 @@ class ThinProducts {
   using Index = Eigen::Index;
   using Packet = typename Eigen::internal::packet_traits<Real>::type;
   static constexpr Index lanes = Eigen::internal::packet_traits<Real>::size;
-  static constexpr Index chunk = 512;  // rows, so that four columns of A stay in the L1 cache
+  static constexpr Index chunk = 1024;  // rows, so that four columns of A stay in the L1 cache
+  static constexpr int widest = sizeof(Packet) == 64 ? 5 : 3;  // AVX-512 has twice the registers
 
   static Packet load(const Real* from) { return Eigen::internal::ploadu<Packet>(from); }
 
   /// Four columns of A from i, against Width columns of B from j. A's last column fills gaps.
   template <int Width>
   static void add_overlap_tile(const Dense& a, Index i, const Dense& b, Index j, Index top,
-                               Index bottom, Dense& out) {
+                               Index bottom, const Dense* tail, Dense& out) {
     std::array<const Real*, 4> left;
     for (int u = 0; u < 4; ++u) left[u] = a.col(std::min(i + u, a.cols() - 1)).data();
     const Real* right = b.col(j).data();
     Packet sums[4][Width] = {};
-    for (Index row = top; row < bottom; row += lanes) {
+    const Index ahead = i + 8 <= a.cols() ? 4 * a.rows() : 0;
+    const auto add_packet = [&](Index row, const Real* from, Index stride)
+        __attribute__((always_inline)) {
 #pragma GCC unroll 4
       for (int u = 0; u < 4; ++u) {
-#pragma GCC unroll 4
-        for (int v = 0; v < Width; ++v) {
-          sums[u][v] = Eigen::internal::pmadd(load(left[u] + row), load(right + v * b.rows() + row),
-                                              sums[u][v]);
-        }
+        if (j == 0) Eigen::internal::prefetch(left[u] + row + ahead);
+        const Packet of_a = load(left[u] + row);
+#pragma GCC unroll 5
+        for (int v = 0; v < Width; ++v)
+          sums[u][v] = Eigen::internal::pmadd(of_a, load(from + v * stride), sums[u][v]);
       }
-    }
+    };
+    for (Index row = top; row < bottom; row += lanes) add_packet(row, right + row, b.rows());
+    if (tail) add_packet(a.rows() - lanes, tail->col(j).data(), lanes);
 #pragma GCC unroll 4
     for (int u = 0; u < 4; ++u) {
-#pragma GCC unroll 4
+#pragma GCC unroll 5
       for (int v = 0; v < Width; ++v) {
         if (i + u < a.cols()) out(i + u, j + v) += Eigen::internal::predux(sums[u][v]);
       }
