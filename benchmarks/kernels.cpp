@@ -14,7 +14,7 @@ constexpr Index columns = 120;
 struct C60 {
   ScopedThreads one_thread{1};
   Grid grid{Cell(24.5665 * Matrix3::Identity()), {100, 100, 100}};
-  PlaneWaves waves{grid.cell, grid.shape, 20, Vector3::Zero(), {}};
+  PlaneWaves waves{grid, 20, Vector3::Zero(), {}};
 };
 
 /// Sphere → grid → times V → sphere, for all orbitals.

@@ -10,6 +10,7 @@ find_package(tomlplusplus REQUIRED)
 find_package(CLI11 REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3 fftw3f)
 pkg_check_modules(LIBXC REQUIRED IMPORTED_TARGET libxc)
+pkg_check_modules(SPGLIB REQUIRED IMPORTED_TARGET spglib)
 
 # OpenBLAS's OpenMP build shares this program's threads. Its pthread build starts more.
 find_library(OPENBLAS_LIBRARY openblas HINTS /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-openmp REQUIRED)
@@ -23,7 +24,7 @@ endif()
 
 set(ORTHOWAVE_DEPENDENCIES OpenMP::OpenMP_CXX HDF5::HDF5 ZLIB::ZLIB fmt::fmt
   nlohmann_json::nlohmann_json  tomlplusplus::tomlplusplus PkgConfig::FFTW
-  PkgConfig::LIBXC orthowave::openblas)
+  PkgConfig::LIBXC PkgConfig::SPGLIB orthowave::openblas)
 
 if(ORTHOWAVE_MPI)
   find_package(MPI COMPONENTS C)

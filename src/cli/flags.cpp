@@ -28,6 +28,8 @@ DeckFlags::DeckFlags(CLI::App& command) : command_(command) {
            [](Deck& deck, int value) { deck.solver.max_iterations = value; });
   add<int>("--threads", "For each process. Default: all cores",
            [](Deck& deck, int value) { deck.solver.threads = value; });
+  add_switch("--no-symmetry", "Compute all k-points, and leave the atoms as given",
+             [](Deck& deck) { deck.calculation.basis.symmetry = Symmetry::none; });
   command.add_flag("--json", json, "Print one JSON object, and send progress to standard error");
   command.add_option("--report", report, "Write a self-contained HTML page with plots");
 }
@@ -41,14 +43,9 @@ void DeckFlags::add_files() {
       ->capture_default_str();
 }
 
-void DeckFlags::add_switch(const std::string& name, const std::string& help,
-                           bool SolverOptions::*member) {
+void DeckFlags::add_switch(const std::string& name, const std::string& help, void (*apply)(Deck&)) {
   command_.add_flag_callback(
-      name,
-      [this, member] {
-        changes_.emplace_back([member](Deck& deck) { deck.solver.*member = true; });
-      },
-      help);
+      name, [this, apply] { changes_.emplace_back(apply); }, help);
 }
 
 Deck DeckFlags::read(const std::filesystem::path& path) const {

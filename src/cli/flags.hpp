@@ -31,7 +31,7 @@ class DeckFlags {
         help);
   }
 
-  void add_switch(const std::string& name, const std::string& help, bool SolverOptions::*member);
+  void add_switch(const std::string& name, const std::string& help, void (*apply)(Deck&));
 
   Deck read(const std::filesystem::path& path) const;
 

@@ -1,43 +1,37 @@
-// What `bands` and `dos` share: a stored ground state, and more levels in its potential.
+// What `bands` and `dos` share: a ground state, stored or found first, and more levels in its
+// potential.
 #pragma once
 
-#include <CLI/CLI.hpp>
 #include <optional>
 #include <string>
 
-#include "cli/console.hpp"
-#include "orthowave/ground_state/bands.hpp"
+#include "cli/job.hpp"
 #include "orthowave/io/result_file.hpp"
 
 namespace orthowave::cli {
 
-struct StoredStateFlags {
-  explicit StoredStateFlags(CLI::App& command) {
-    command.add_option("state", file, "An HDF5 file from run --output")->required();
-    command.add_option("--bands", bands,
-                       "Levels at each k-point. Default: four more than the file has");
-    command.add_flag("--json", json, "Print one JSON object");
-  }
+struct SourceState {
+  Calculation calculation;
+  GroundState state;
+  std::optional<BandRequest> request = {};  ///< what the input asks for, if anything
 
-  StoredResult read(const Communicator& world) const {
-    StoredResult result = read_result(file, world);
-    if (!result.state.converged())
-      Console(world, json).aside("orthowave: the stored state is not converged\n");
-    return result;
-  }
-
-  Bands levels_at(const StoredResult& result, const std::vector<KPoint>& kpoints,
-                  const Communicator& world) const {
-    const auto stored = static_cast<int>(result.state.blocks.front().eigenvalues.size());
-    Bands levels = band_energies(result.calculation, result.state, kpoints,
-                                 bands.value_or(stored + 4), 1e-5, world);
-    levels.converged = levels.converged && result.state.converged();
-    return levels;
-  }
-
-  std::string file;
-  std::optional<int> bands;
-  bool json = false;
+  /// By default, four levels more than the state has.
+  Bands levels_at(const std::vector<KPoint>& kpoints, std::optional<int> count,
+                  const Communicator& world) const;
 };
+
+/// The job's ground state. An input for bands takes its restart file as that, if there is one.
+SourceState state_of(Job& job, const Communicator& world);
+
+/// From a result file, or from any input.
+SourceState state_of(const std::string& file, const DeckFlags& flags, const Communicator& world);
+
+/// Prints the bands, and writes their report. Returns the exit status.
+int show_bands(const SourceState& source, const BandRequest& request, const std::string& title,
+               const DeckFlags& flags, const Communicator& world);
+
+/// Writes the page that --report asks for.
+void write_report(const DeckFlags& flags, const std::string& input, const std::string& page,
+                  const Communicator& world);
 
 }  // namespace orthowave::cli

@@ -26,14 +26,14 @@ TEST_CASE("a sphere holds the lattice points that a search of the box finds") {
     const Vector3 m = as_vector({i % 21 - 10, i / 21 % 21 - 10, i / 441 - 10});
     inside += int{(skewed_grid.cell.reciprocal() * (k + m)).squaredNorm() / 2 <= 9};
   }
-  CHECK(PlaneWaves(skewed_grid.cell, {20, 20, 20}, 9, k, {}).miller.size() == inside);
+  CHECK(PlaneWaves({skewed_grid.cell, {20, 20, 20}}, 9, k, {}).miller.size() == inside);
 }
 
 TEMPLATE_TEST_CASE("pruned transforms equal the written-out Fourier sums", "", double, Complex) {
   const ScopedThreads threads(GENERATE(1, 2));
   const bool keeps_values = GENERATE(false, true);
   const Vector3 k = is_complex<TestType> ? Vector3(0.3, 0, -0.5) : Vector3::Zero();
-  const PlaneWaves waves(skewed_grid.cell, skewed_grid.shape, 4, k, {});
+  const PlaneWaves waves(skewed_grid, 4, k, {});
   std::srand(1);
   const Matrix<TestType> x = Matrix<TestType>::Random(waves.rows(), 5);
   const Field potential = Field::Random(skewed_grid.size());

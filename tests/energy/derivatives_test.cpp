@@ -22,7 +22,7 @@ Calculation model_system(const std::string& xc, Boundary boundary) {
 /// One term alone, at orbitals that need not be orthonormal.
 struct TermAlone {
   TermAlone(const Calculation& c, int spins, const Term& term)
-      : system(c.structure, c.pseudopotentials, c.model, c.basis, spins, {}, {term}),
+      : system(c.structure, c.pseudopotentials, c.model, c.basis, spins, {}, {.only = {term}}),
         hamiltonian(system),
         electrons(spins, Eigen::Array3d(1, 0.8, 0.5)) {}
 

@@ -6,7 +6,7 @@ set(library "${PROJECT_SOURCE_DIR}/src/orthowave")
 
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET fmt hdf5 libxc openblas tomlplusplus zlib)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET fmt hdf5 libxc openblas spglib tomlplusplus zlib)
 
 set(CMAKE_CXX_STANDARD 20)
 add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS
@@ -17,7 +17,7 @@ file(GLOB_RECURSE numerics "${library}/structure/*.cpp" "${library}/pseudo/*.cpp
 file(GLOB_RECURSE readers CONFIGURE_DEPENDS "${library}/io/*.cpp")
 list(FILTER readers EXCLUDE REGEX "/io/(results/|report/|version)")
 add_library(orthowave_dft STATIC ${numerics} "${library}/basis/settings.cpp"
-            "${library}/parallel/lapack.cpp" ${readers})
+            "${library}/basis/brillouin_zone.cpp" "${library}/basis/named_points.cpp" "${library}/parallel/lapack.cpp" ${readers})
 set_source_files_properties(${numerics} PROPERTIES UNITY_GROUP numerics)
 set_source_files_properties(${readers} PROPERTIES UNITY_GROUP readers)
 set_target_properties(orthowave_dft PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)

@@ -1,18 +1,32 @@
 // orthowave dos: the density of states.
 #include "cli/commands.hpp"
 #include "cli/stored_state.hpp"
+#include "orthowave/basis/brillouin_zone.hpp"
+#include "orthowave/io/json.hpp"
+#include "orthowave/io/report.hpp"
 #include "orthowave/io/results/plain_text.hpp"
+#include "orthowave/io/text/quantities.hpp"
+#include "orthowave/structure/error.hpp"
 
 namespace orthowave::cli {
 namespace {
 
 struct DosCommand {
   explicit DosCommand(CLI::App& command) : flags(command) {
+    command.add_option("state", input, "An HDF5 file from run --output, or any input")->required();
+    flags.add_files();
+    command.add_option(
+        "--bands", count,
+        "Levels at each k-point. Default: those stored, or with --kpoints four more");
+    command.add_flag("--tetrahedra", tetrahedra,
+                     "Interpolate between the k-points, and do not broaden");
     command
         .add_option("--kpoints", grid, "A Γ-centred grid to solve on. Default: the stored k-points")
         ->expected(3)
         ->check(CLI::Range(1, 100));
-    command.add_option("--width", width, "Of each level's Gaussian, in hartree")
+    command
+        .add_option("--width", width,
+                    "Of each level's Gaussian: hartree, or with a unit as in \"0.1 eV\"")
         ->capture_default_str();
     command.add_option("--points", points, "Energies")
         ->capture_default_str()
@@ -21,32 +35,53 @@ struct DosCommand {
   }
 
   int operator()(const Communicator& world) const {
-    const StoredResult result = flags.read(world);
-    Bands bands = stored_bands(result.state);
-    if (!grid.empty())
-      bands.kpoints = reduce_by_time_reversal(kpoint_grid({grid[0], grid[1], grid[2]}));
-    if (!grid.empty() || flags.bands) bands = flags.levels_at(result, bands.kpoints, world);
+    const auto hartree = detail::parse_energy(width);
+    if (!hartree) throw InputError(fmt::format("--width needs {}", detail::energy_spelling));
+    const SourceState source = state_of(input, flags, world);
+    const Structure& structure = source.state.structure;
+    std::vector<KPoint> all =
+        source.request ? source.request->path.kpoints : source.calculation.basis.kpoints;
+    if (!grid.empty()) all = kpoint_grid({grid[0], grid[1], grid[2]});
 
-    const int capacity = bands.levels.size() == 2 ? 1 : result.calculation.electrons.per_orbital;
-    const DensityOfStates dos = density_of_states(bands, capacity, width, points);
-    const double top = filled_up_to(result.state);
+    Bands bands = stored_bands(source.state);
+    const bool is_new_grid = !grid.empty() || source.request;
+    if (is_new_grid) {
+      const bool is_symmetric = !source.state.space_group.empty();
+      bands.kpoints =
+          detail::irreducible_kpoints(is_symmetric ? detail::find_space_group(structure).operations
+                                                   : detail::SymmetryOperations(),
+                                      reduce_by_time_reversal(all));
+    }
+    if (is_new_grid || count)
+      bands = source.levels_at(bands.kpoints,
+                               count || !source.request ? count : source.request->count, world);
+
+    const int capacity = bands.levels.size() == 2 ? 1 : source.calculation.electrons.per_orbital;
+    const DensityOfStates dos = tetrahedra
+                                    ? tetrahedron_density(bands, all, structure, capacity, points)
+                                    : density_of_states(bands, capacity, *hartree, points);
+    const double top = filled_up_to(source.state);
+    if (!flags.report.empty())
+      write_report(flags, input, report_of(dos, source.state, input), world);
     const Console console(world, flags.json);
     console.result(flags.json ? json_of(dos, top, bands.converged) : detail::text_of(dos, top));
     if (!bands.converged) console.aside("orthowave: not converged\n");
     return bands.converged ? 0 : not_converged;
   }
 
-  StoredStateFlags flags;
+  DeckFlags flags;
+  std::string input;
+  std::optional<int> count;
+  bool tetrahedra = false;
   std::vector<int> grid;
-  double width = 0.01;
+  std::string width = "0.01";
   int points = 500;
 };
 
 }  // namespace
 
 void add_dos(CLI::App& app, int& exit_status, const Communicator& world) {
-  add_command<DosCommand>(*app.add_subcommand("dos", "A density of states, from a stored state"),
-                          exit_status, world);
+  add_command<DosCommand>(*app.add_subcommand("dos", "A density of states"), exit_status, world);
 }
 
 }  // namespace orthowave::cli

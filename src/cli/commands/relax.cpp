@@ -1,13 +1,32 @@
-// orthowave relax: the nearest minimum of the energy over the positions.
+// orthowave relax: the nearest minimum of the energy over the positions, and the cell.
 #include "cli/commands.hpp"
 #include "cli/job.hpp"
 #include "orthowave/io/report.hpp"
 #include "orthowave/io/results/plain_text.hpp"
+#include "orthowave/io/text/quantities.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/io/trajectory.hpp"
+#include "orthowave/structure/error.hpp"
+#include "orthowave/structure/units.hpp"
 
 namespace orthowave::cli {
 namespace {
+
+/// `given` with the free coordinates of `stored`.
+Structure resumed(const Structure& given, const Structure& stored, bool with_cell) {
+  Structure structure{with_cell ? stored.cell : given.cell, given.atoms};
+  for (std::size_t a = 0; a < given.atoms.size(); ++a) {
+    for (int axis = 0; axis < 3; ++axis) {
+      const Structure& source = given.atoms[a].fixed[axis] ? given : stored;
+      const Vector3& position = source.atoms[a].position;
+      const bool same_cell = source.cell.vectors() == structure.cell.vectors();
+      structure.atoms[a].position[axis] =
+          same_cell ? position[axis]
+                    : (structure.cell.vectors() * source.cell.fractional(position))[axis];
+    }
+  }
+  return structure;
+}
 
 struct RelaxCommand {
   explicit RelaxCommand(CLI::App& command) : flags(command) {
@@ -18,6 +37,19 @@ struct RelaxCommand {
                       [](Deck& deck, double value) { deck.relax.force_tolerance = value; });
     flags.add<int>("--max-steps", "Default: 200",
                    [](Deck& deck, int value) { deck.relax.max_steps = value; });
+    flags.add_switch("--cell", "Relax the cell too", [](Deck& deck) {
+      if (deck.relax.cell == CellFreedom::none) deck.relax.cell = CellFreedom::all;
+    });
+    flags.add<std::string>(
+        "--pressure", "With --cell: GPa, or with a unit as in \"50 kbar\"",
+        [](Deck& deck, const std::string& text) {
+          const auto pressure = detail::parse_pressure(text);
+          if (!pressure)
+            throw InputError(fmt::format("--pressure needs {}", detail::pressure_spelling));
+          deck.relax.pressure = *pressure;
+        });
+    command.add_option("--structure", structure_path,
+                       "Write the input anew with the final structure, or a .xyz or .vasp file");
     command.add_option("--trajectory", trajectory_path, "Extended XYZ file for all geometries");
     command.footer(
         "Example:\n  orthowave relax water.toml --trajectory path.xyz --output last.h5 --restart "
@@ -28,6 +60,12 @@ struct RelaxCommand {
     Job job(input, flags, world);
     job.will_write(trajectory_path);
     Deck& deck = job.deck();
+    if (deck.bands) throw InputError(input + ": an input for bands cannot be relaxed");
+    job.will_write(structure_path);
+    const auto rewritten = [&](const Structure& structure) {
+      return input_with_structure(deck, input, structure, structure_path);
+    };
+    if (!structure_path.empty()) rewritten(deck.calculation.structure);  // any refusal comes now
     const Console& console = job.console();
     console.progress(detail::text_of(deck.calculation, job.sizes()));
     const Context context = job.begin(false);
@@ -36,26 +74,25 @@ struct RelaxCommand {
     detail::RunPlan plan = job.plan();
     std::string trajectory;
     if (context.guess) {
-      std::vector<Atom>& atoms = plan.calculation.structure.atoms;
-      const Structure& stored = context.guess->structure;
-      for (std::size_t a = 0; a < atoms.size(); ++a) {
-        const Vector3 position = deck.calculation.structure.cell.vectors() *
-                                 stored.cell.fractional(stored.atoms[a].position);
-        for (int axis = 0; axis < 3; ++axis) {
-          if (!atoms[a].fixed[axis]) atoms[a].position[axis] = position[axis];
-        }
-      }
-      deck.calculation.structure.atoms = atoms;
+      deck.calculation.structure = resumed(deck.calculation.structure, context.guess->structure,
+                                           deck.relax.cell != CellFreedom::none);
+      job.replan();
+      plan = job.plan();
+      if (deck.relax.cell != CellFreedom::none) plan.renew_basis();
       console.progress(fmt::format("* the free atoms start from {}\n", deck.restart.string()));
       if (world.is_root() && std::filesystem::exists(trajectory_path))
         trajectory = detail::read_text(trajectory_path);
     }
 
-    console.progress("\ngeometry  evaluations            energy  largest force\n");
+    console.progress(
+        fmt::format("\ngeometry  evaluations            energy  largest force{}\n",
+                    deck.relax.cell == CellFreedom::none ? "" : "  largest stress (GPa)"));
     int count = 0;
     const auto on_frame = [&](const Frame& frame, const GroundState& state) {
-      console.progress(fmt::format("{:8} {:12} {:17.9f} {:14.2e}\n", count++, frame.evaluations,
-                                   frame.energy, frame.largest_force));
+      console.progress(fmt::format(
+          "{:8} {:12} {:17.9f} {:14.2e}{}\n", count++, frame.evaluations, frame.energy,
+          frame.largest_force,
+          frame.stress ? fmt::format("{:22.3f}", frame.largest_stress / units::gigapascal) : ""));
       job.checkpoint(state);
       trajectory += extended_xyz(frame, deck.calculation.model.boundary);
       if (!trajectory_path.empty()) job.write(trajectory_path, trajectory);
@@ -65,6 +102,7 @@ struct RelaxCommand {
     console.result(flags.json ? json_of(path) : detail::text_of(path));
     path.state.status = path.status;
     job.save(path.state);
+    if (!structure_path.empty()) job.write(structure_path, rewritten(path.state.structure));
     if (!flags.report.empty()) job.write(flags.report, report_of(path, input, deck.text));
     return path.converged() ? 0 : not_converged;
   }
@@ -72,14 +110,15 @@ struct RelaxCommand {
   DeckFlags flags;
   std::string input;
   std::string trajectory_path;
+  std::string structure_path;
 };
 
 }  // namespace
 
 void add_relax(CLI::App& app, int& exit_status, const Communicator& world) {
   add_command<RelaxCommand>(
-      *app.add_subcommand("relax", "Move the atoms to a minimum of the energy"), exit_status,
-      world);
+      *app.add_subcommand("relax", "Move the atoms, and the cell, to a minimum of the energy"),
+      exit_status, world);
 }
 
 }  // namespace orthowave::cli

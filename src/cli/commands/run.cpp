@@ -2,8 +2,10 @@
 #include "cli/commands.hpp"
 #include "cli/cubes.hpp"
 #include "cli/job.hpp"
+#include "cli/stored_state.hpp"
 #include "orthowave/io/report.hpp"
 #include "orthowave/io/results/plain_text.hpp"
+#include "orthowave/structure/error.hpp"
 
 namespace orthowave::cli {
 namespace {
@@ -13,8 +15,10 @@ struct RunCommand {
     command.add_option("input", input, "A TOML deck, an XYZ or POSCAR geometry, or a pw.x input")
         ->required();
     flags.add_files();
-    flags.add_switch("--forces", "Also find the forces", &SolverOptions::forces);
-    flags.add_switch("--stress", "Also find the stress tensor", &SolverOptions::stress);
+    flags.add_switch("--forces", "Also find the forces",
+                     [](Deck& deck) { deck.solver.forces = true; });
+    flags.add_switch("--stress", "Also find the stress tensor",
+                     [](Deck& deck) { deck.solver.stress = true; });
     command
         .add_option("--cube", cube_arguments,
                     "Write density, spin, homo, lumo or orbital N as a cube file")
@@ -41,6 +45,13 @@ struct RunCommand {
     if (dry_run) {
       console.result(flags.json ? json_of(job.sizes()) : sizes);
       return 0;
+    }
+
+    if (job.deck().bands) {
+      if (!cubes.empty())
+        throw InputError("--cube needs the input of the ground state, not one for bands");
+      const SourceState source = state_of(job, world);
+      return show_bands(source, *source.request, input, flags, world);
     }
 
     console.progress(sizes);

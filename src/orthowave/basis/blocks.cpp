@@ -34,7 +34,7 @@ Blocks::Blocks(const Grid& grid, double ecut, std::vector<KPoint> kpoints, int s
   for (auto index = static_cast<int>(indices.first); index < indices.end(); ++index) {
     const KPoint& point = kpoint_of(index);
     auto& waves = shared_by_spins[&point];
-    if (!waves) waves = std::make_shared<PlaneWaves>(grid.cell, grid.shape, ecut, point.k, group_);
+    if (!waves) waves = std::make_shared<PlaneWaves>(grid, ecut, point.k, group_);
     local_.push_back({index, spin_of(index), point.weight, waves});
   }
 }

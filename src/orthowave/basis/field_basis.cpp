@@ -7,7 +7,7 @@ namespace orthowave::detail {
 namespace {
 
 std::vector<Miller> resolved_half_sphere(const Grid& grid, double radius) {
-  std::vector<Miller> waves = half_sphere(grid.cell, radius);
+  std::vector<Miller> waves = half_sphere(grid.cell_of_basis(), radius);
   std::erase_if(waves, [&](const Miller& m) {
     return 2 * std::abs(m[0]) >= grid.shape[0] || 2 * std::abs(m[1]) >= grid.shape[1] ||
            2 * std::abs(m[2]) >= grid.shape[2];

@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 
+#include "orthowave/basis/sphere.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/units.hpp"
 
@@ -56,6 +59,42 @@ GridShape default_grid(const Cell& cell, double ecut) {
     shape[axis] = fast_fft_size(2 * (static_cast<int>(least / 2) + 1));
   }
   return shape;
+}
+
+GridShape suited_grid(GridShape shape, const SymmetryOperations& group) {
+  GridShape factors = {1, 1, 1};
+  for (const SymmetryOperation& operation : group) {
+    for (int i = 0; i < 3; ++i) {
+      for (const int factor : {1, 2, 3, 4, 5, 6, 8, 10, 12}) {
+        const double steps = factor * operation.translation[i];
+        if (factor % factors[i] != 0 || std::abs(steps - std::round(steps)) > 1e-7) continue;
+        factors[i] = factor;
+        break;
+      }
+    }
+  }
+  // Axes that a rotation mixes get one size.
+  for (int pass = 0; pass < 2; ++pass) {
+    for (const SymmetryOperation& operation : group) {
+      for (int n = 0; n < 9; ++n) {
+        const int i = n / 3, j = n % 3;
+        if (operation.rotation(i, j) == 0) continue;
+        shape[i] = shape[j] = std::max(shape[i], shape[j]);
+        factors[i] = factors[j] = std::lcm(factors[i], factors[j]);
+      }
+    }
+  }
+  for (int i = 0; i < 3; ++i) {
+    while (shape[i] % factors[i] != 0) shape[i] = fast_fft_size(shape[i] + 1);
+  }
+  return shape;
+}
+
+bool holds_density(const GridShape& shape, const Cell& cell, double ecut) {
+  return std::ranges::all_of(half_sphere(cell, 2 * std::sqrt(2 * ecut)), [&](const Miller& m) {
+    return 2 * std::abs(m[0]) < shape[0] && 2 * std::abs(m[1]) < shape[1] &&
+           2 * std::abs(m[2]) < shape[2];
+  });
 }
 
 }  // namespace orthowave::detail

@@ -3,6 +3,9 @@
 
 #include "orthowave/basis/settings.hpp"
 #include "orthowave/parallel/threads.hpp"
+#include "orthowave/structure/symmetry.hpp"
+
+#include <optional>
 
 namespace orthowave::detail {
 
@@ -14,7 +17,10 @@ using SpinField = Eigen::ArrayXXd;
 struct Grid {
   Cell cell;
   GridShape shape = {};
+  /// The cell whose cutoff spheres choose the waves, if a relaxation has strained it since.
+  std::optional<Cell> unstrained = {};
 
+  const Cell& cell_of_basis() const { return unstrained ? *unstrained : cell; }
   Index size() const { return Index{shape[0]} * shape[1] * shape[2]; }
   double volume_element() const { return cell.volume() / static_cast<double>(size()); }
 
@@ -42,5 +48,11 @@ int fast_fft_size(int least);
 /// The smallest fast sizes that hold the density, |G| ≤ 2√(2·ecut), without
 /// aliasing. Throws InputError if they are beyond any machine.
 GridShape default_grid(const Cell& cell, double ecut);
+
+/// The next fast sizes that the operations map onto themselves, as far as that is cheap.
+GridShape suited_grid(GridShape shape, const SymmetryOperations& group);
+
+/// Whether no wave of the density is aliased.
+bool holds_density(const GridShape& shape, const Cell& cell, double ecut);
 
 }  // namespace orthowave::detail

@@ -37,17 +37,18 @@ std::vector<Range> share_rows(Index rows, int ranks) {
 
 }  // namespace
 
-PlaneWaves::PlaneWaves(const Cell& lattice, const GridShape& shape, double ecut,
-                       const Vector3& point, const Communicator& group)
-    : cell(lattice),
+PlaneWaves::PlaneWaves(const Grid& grid, double ecut, const Vector3& point,
+                       const Communicator& group)
+    : cell(grid.cell),
       k(point),
       ranks(group),
-      miller(point.isZero(0) ? with_opposites(half_sphere(cell, std::sqrt(2 * ecut)))
-                             : sphere(cell, std::sqrt(2 * ecut), point)),
+      miller(point.isZero(0)
+                 ? with_opposites(half_sphere(grid.cell_of_basis(), std::sqrt(2 * ecut)))
+                 : sphere(grid.cell_of_basis(), std::sqrt(2 * ecut), point)),
       shares(share_rows(std::ssize(miller), group.size())),
       local(shares[group.rank()]),
       vectors(3, local.size) {
-  require_room(miller, shape);
+  require_room(miller, grid.shape);
   for (Index i = 0; i < local.size; ++i) {
     vectors.col(i) = cell.reciprocal() * (k + as_vector(miller[local.first + i]));
   }

@@ -8,6 +8,7 @@
 #include <numbers>
 #include <vector>
 
+#include "orthowave/basis/grid.hpp"
 #include "orthowave/basis/sphere.hpp"
 #include "orthowave/parallel/communicator.hpp"
 #include "orthowave/parallel/scalar.hpp"
@@ -16,8 +17,7 @@ namespace orthowave::detail {
 
 struct PlaneWaves {
   /// Throws InputError if the grid cannot hold the sphere.
-  PlaneWaves(const Cell& lattice, const GridShape& shape, double ecut, const Vector3& point,
-             const Communicator& group);
+  PlaneWaves(const Grid& grid, double ecut, const Vector3& point, const Communicator& group);
 
   Index rows() const { return local.size; }
   std::span<const Miller> local_miller() const {

@@ -4,23 +4,10 @@
 #include <cmath>
 #include <map>
 
+#include "orthowave/basis/brillouin_zone.hpp"
 #include "orthowave/structure/error.hpp"
 
 namespace orthowave {
-namespace {
-
-/// Equal for points that differ by a reciprocal lattice vector.
-std::array<long, 3> zone_key(const Vector3& k) {
-  constexpr long resolution = 100'000'007;  // a prime: no simple fraction sits on a rounding edge
-  std::array<long, 3> key{};
-  for (int axis = 0; axis < 3; ++axis) {
-    key[axis] = std::lround((k[axis] - std::floor(k[axis])) * resolution + 0.25) % resolution;
-  }
-  return key;
-}
-
-}  // namespace
-
 std::vector<KPoint> kpoint_grid(const std::array<int, 3>& divisions, const Vector3& shift) {
   if (std::ranges::min(divisions) < 1) throw InputError("a k-point grid needs divisions >= 1");
   const Eigen::Array3d size(divisions[0], divisions[1], divisions[2]);
@@ -45,8 +32,7 @@ std::vector<KPoint> reduce_by_time_reversal(const std::vector<KPoint>& points) {
     if (!(point.weight > 0) || !std::isfinite(point.weight) || !(point.k.norm() < 100)) {
       throw InputError("each k-point needs a positive weight and coordinates below 100");
     }
-    const auto [place, is_new] =
-        places.try_emplace(std::min(zone_key(point.k), zone_key(-point.k)), kept.size());
+    const auto [place, is_new] = places.try_emplace(detail::zone_key(point.k), kept.size());
     if (is_new) kept.push_back({point.k, 0});
     kept[place->second].weight += point.weight;
     total += point.weight;

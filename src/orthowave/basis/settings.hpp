@@ -16,12 +16,20 @@ struct KPoint {
   double weight = 1;
 };
 
+/// Which operations of the space group reduce the k-points, where there is more than one.
+enum class Symmetry {
+  none,
+  exact,  ///< those that keep the k-points and the grid, so that no result changes
+  all,    ///< those that keep the k-points, as in pw.x
+};
+
 struct BasisSettings {
   double ecut = 0;  ///< keeps ½|k + G|² ≤ ecut
   /// Unset, it is a fast size that holds the density without aliasing.
   std::optional<GridShape> fft_grid = {};
   /// Weights are normalized, and k is merged with −k, when the calculation is set up.
   std::vector<KPoint> kpoints = {KPoint{}};
+  Symmetry symmetry = Symmetry::exact;
 };
 
 /// The points (i + shift)/divisions along each axis. A zero shift centres the grid on Γ.

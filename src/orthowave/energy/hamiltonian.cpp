@@ -60,12 +60,14 @@ void Hamiltonian<Scalar>::compute_density(const BlockMatrices<Scalar>& x,
     }
   });
   blocks.world().sum({density.data(), density.data() + density.size()});
+  system_.average(density);
 }
 
 template <class Scalar>
 EnergyTerms Hamiltonian<Scalar>::set_density(const SpinField& density) {
   const EnergyTerms energy = system_.potential.evaluate(
       density, potential_, is_single<Scalar> ? Precision::single : Precision::full);
+  system_.average(potential_);
   if constexpr (is_single<Scalar>) {
     single_potential_.resize(potential_.rows(), potential_.cols());
     parallel_ranges(potential_.rows(), light_work, [&](Range part) {
@@ -97,22 +99,26 @@ template <class Scalar>
 Forces Hamiltonian<Scalar>::forces(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
                                    const SpinField& density) const {
   const Forces none = Forces::Zero(3, system_.ions.count());
-  return system_.potential.forces(density) + system_.blocks.sum_of(none, [&](Index b) {
-    Forces sum = none;
-    for (const auto& made : terms_) made.term->add_forces(b, x[b], electrons[b], sum);
-    return sum;
-  });
+  const Forces total =
+      system_.potential.forces(density) + system_.blocks.sum_of(none, [&](Index b) {
+        Forces sum = none;
+        for (const auto& made : terms_) made.term->add_forces(b, x[b], electrons[b], sum);
+        return sum;
+      });
+  return average_vectors(system_.symmetry, system_.grid.cell, total);
 }
 
 template <class Scalar>
 Matrix3 Hamiltonian<Scalar>::stress(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
                                     const SpinField& density) const {
-  return system_.potential.stress(density) +
-         system_.blocks.sum_of<Matrix3>(Matrix3::Zero(), [&](Index b) {
-           Matrix3 sum = Matrix3::Zero();
-           for (const auto& made : terms_) sum += made.term->stress(b, x[b], electrons[b]);
-           return sum;
-         });
+  const Matrix3 total = system_.potential.stress(density) +
+                        system_.blocks.sum_of<Matrix3>(Matrix3::Zero(), [&](Index b) {
+                          Matrix3 sum = Matrix3::Zero();
+                          for (const auto& made : terms_)
+                            sum += made.term->stress(b, x[b], electrons[b]);
+                          return sum;
+                        });
+  return average_tensor(system_.symmetry, system_.grid.cell, total);
 }
 
 ORTHOWAVE_INSTANTIATE_CLASS(Hamiltonian);

@@ -5,26 +5,37 @@
 #include <vector>
 
 #include "orthowave/basis/blocks.hpp"
+#include "orthowave/basis/field_average.hpp"
 #include "orthowave/energy/atomic/ions.hpp"
 #include "orthowave/energy/coulomb.hpp"
 #include "orthowave/energy/potential.hpp"
 
 namespace orthowave::detail {
 
+/// What a plan adds to a calculation.
+struct Setting {
+  /// The k-points stand for their images under these. Then E[X] = T + V_nl + E[Pρ], where P is the
+  /// average over the group, and its gradient has the potential PV.
+  SymmetryOperations symmetry = {};
+  std::optional<Cell> unstrained = {};  ///< see Grid
+  std::vector<Term> only = {};          ///< if there are any, these in place of the model's terms
+};
+
 struct System {
-  /// Takes the k-points as they are, without merging any. Unless `only` names some, the terms are
-  /// all of the model's.
+  /// Takes the k-points as they are, without merging any.
   System(const Structure& structure, const Pseudopotentials& pseudopotentials, Model physics,
-         const BasisSettings& basis, int spins, const Communicator& world,
-         std::vector<Term> only = {})
+         const BasisSettings& basis, int spins, const Communicator& world, Setting setting = {})
       : model(std::move(physics)),
         grid{structure.cell,
-             basis.fft_grid ? *basis.fft_grid : default_grid(structure.cell, basis.ecut)},
+             basis.fft_grid ? *basis.fft_grid : default_grid(structure.cell, basis.ecut),
+             setting.unstrained},
         blocks(grid, basis.ecut, basis.kpoints, spins, world),
         fields(grid, basis.ecut),
-        ions(structure, pseudopotentials, basis.ecut),
+        symmetry(std::move(setting.symmetry)),
+        average(fields, symmetry),
+        ions(structure, pseudopotentials, basis.ecut * (setting.unstrained ? 1.1 : 1)),
         coulomb(fields, structure, model.boundary),
-        terms(only.empty() ? list_terms(model) : std::move(only)),
+        terms(setting.only.empty() ? list_terms(model) : std::move(setting.only)),
         potential(*this) {}
   System(const System&) = delete;  // the terms refer to it
   System& operator=(const System&) = delete;
@@ -33,6 +44,8 @@ struct System {
   Grid grid;
   Blocks blocks;
   FieldBasis fields;
+  SymmetryOperations symmetry;
+  FieldAverage average;
   Ions ions;
   Coulomb coulomb;
   std::vector<Term> terms;

@@ -1,11 +1,34 @@
 // Levels at any k in the potential of a ground state, and densities of states.
 #pragma once
 
+#include <optional>
+#include <string>
 #include <vector>
 
 #include "orthowave/ground_state/ground_state.hpp"
 
 namespace orthowave {
+
+/// k-points along lines through the Brillouin zone.
+struct BandPath {
+  std::vector<KPoint> kpoints = {};
+  std::vector<double> distances = {};    ///< along the path, in 1/bohr; a jump adds nothing
+  std::vector<std::string> labels = {};  ///< for each point: its name, or empty
+};
+
+/// A corner of a path.
+struct PathCorner {
+  Vector3 k;
+  std::optional<int> steps = {};  ///< to the next corner; 0 is a jump. Unset, they go by length
+  std::string label = {};         ///< if empty, that of a named point which is equivalent
+};
+
+/// The corners of "L G X | K G", of "LGX" or of "0.5 0.5 0.5; 0 0 0". An empty text gives the
+/// lattice's standard path, without the points that lie across a vacuum. Throws InputError.
+std::vector<PathCorner> path_corners(const Structure& structure, const std::string& text);
+
+/// With about `points` points where the corners give no steps.
+BandPath band_path(const Cell& cell, const std::vector<PathCorner>& corners, int points = 60);
 
 struct Bands {
   std::vector<KPoint> kpoints;
@@ -25,6 +48,18 @@ Bands stored_bands(const GroundState& state);
 /// The Fermi level, or with whole occupations the highest filled level.
 double filled_up_to(const GroundState& state);
 
+/// Between the highest filled and the lowest empty level at the k-points that were computed.
+struct BandGap {
+  double gap = 0;                   ///< zero for a metal
+  double direct_gap = 0;            ///< the least at one k-point and spin
+  std::size_t top = 0, bottom = 0;  ///< the k-points of those two levels
+
+  bool is_direct() const { return gap > 0 && direct_gap - gap < 1e-5; }
+};
+
+/// None if `bands` lack an empty level.
+std::optional<BandGap> band_gap(const Bands& bands, const GroundState& state);
+
 /// Straight lines through `corners`, with about `points` points spread by length.
 std::vector<KPoint> kpoint_path(const Cell& cell, const std::vector<Vector3>& corners, int points);
 
@@ -35,5 +70,10 @@ struct DensityOfStates {
 
 /// Each level becomes a Gaussian e^(−x²/width²) that holds `capacity` electrons.
 DensityOfStates density_of_states(const Bands& bands, double capacity, double width, int points);
+
+/// By linear tetrahedra, as the mean over each step of the energy. The k-points of `bands` must
+/// give all of a regular grid by the symmetry of `structure`.
+DensityOfStates tetrahedron_density(const Bands& bands, const std::vector<KPoint>& grid,
+                                    const Structure& structure, double capacity, int points);
 
 }  // namespace orthowave

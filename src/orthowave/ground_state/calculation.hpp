@@ -9,7 +9,7 @@
 
 namespace orthowave {
 
-enum class Smearing { none, fermi_dirac, gaussian, cold };
+enum class Smearing { none, fermi_dirac, gaussian, cold, methfessel_paxton };
 
 struct Electrons {
   double charge = 0;
@@ -54,7 +54,8 @@ struct SolverOptions {
   /// Unset, it is 200 SCF steps or 3000 AFBB iterations.
   std::optional<int> max_iterations = {};
   int threads = 0;  ///< 0 leaves the choice to OpenMP
-  /// Finds the lowest empty level. Without it, `automatic` orbitals at Γ stay real.
+  /// Finds the lowest empty level, or with smearing converges the empty ones. Without it,
+  /// `automatic` orbitals at Γ stay real.
   bool gap = true;
   bool forces = false;
   bool stress = false;
@@ -63,9 +64,35 @@ struct SolverOptions {
   std::optional<double> kerker = {};
 };
 
+/// How a relaxation may change the cell. The names are those of pw.x's cell_dofree: `x` frees the x
+/// component of the first vector, `plane` the x and y of the first two, and `epitaxial_ab` the
+/// third.
+enum class CellFreedom {
+  none,
+  all,
+  lattice,
+  volume,
+  shape,
+  x,
+  y,
+  z,
+  xy,
+  xz,
+  yz,
+  xyz,
+  plane,
+  plane_shape,
+  epitaxial_ab,
+  epitaxial_ac,
+  epitaxial_bc
+};
+
 struct RelaxOptions {
   double force_tolerance = 3e-4;  ///< bounds each free force component, hartree/bohr
   int max_steps = 200;
+  CellFreedom cell = CellFreedom::none;
+  double pressure = 0;               ///< hartree/bohr³
+  double stress_tolerance = 1.7e-6;  ///< bounds each free component of stress + pressure: 0.5 kbar
 };
 
 }  // namespace orthowave

@@ -80,7 +80,10 @@ struct GroundState {
   /// About the centre of the ions' charge, for a system surrounded by vacuum.
   std::optional<Vector3> dipole;
   std::optional<Eigen::Matrix3Xd> forces;
-  std::optional<Matrix3> stress;  ///< (1/Ω)·∂E/∂ε
+  std::optional<Matrix3> stress;      ///< (1/Ω)·∂E/∂ε
+  std::string space_group;            ///< as in Plan
+  double absolute_magnetization = 0;  ///< ∫|ρ↑ − ρ↓|
+  Eigen::VectorXd moments;  ///< ∫(ρ↑ − ρ↓) over the points nearest to each atom; empty without spin
 
   bool converged() const { return status == Termination::converged; }
 };

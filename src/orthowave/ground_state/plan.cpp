@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "orthowave/basis/blocks.hpp"
+#include "orthowave/basis/brillouin_zone.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/objective/budget.hpp"
 #include "orthowave/ground_state/objective/filling.hpp"
@@ -91,7 +92,7 @@ double peak_bytes(const Plan& sizes, const Calculation& calculation, const Solve
          column * (13 * spins * empty + projector_count(calculation)) + 8 * fields * grid_points;
 }
 
-/// For a calculation whose k-points are merged.
+/// For a calculation that has been reduced.
 Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
               const detail::Filling& filling, const Communicator& ranks) {
   const Cell& cell = calculation.structure.cell;
@@ -106,7 +107,7 @@ Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
   const int neighbours = ranks.same_machine().size();
 
   const double radius = std::sqrt(2 * basis.ecut);
-  Plan sizes{.grid = basis.fft_grid ? *basis.fft_grid : detail::default_grid(cell, basis.ecut),
+  Plan sizes{.grid = *basis.fft_grid,
              .plane_waves =
                  std::lround(std::min(1e18, cell.volume() * std::pow(radius, 3) / (6 * pi * pi))),
              .kpoints = static_cast<int>(kpoints.size()),
@@ -160,10 +161,31 @@ Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
 }  // namespace
 
 detail::RunPlan::RunPlan(Calculation wanted, SolverOptions solver, const Communicator& ranks)
-    : calculation(std::move(wanted)), options(solver), filling(checked(calculation, options)) {
-  calculation.basis.kpoints = reduce_by_time_reversal(calculation.basis.kpoints);
-  sizes = sizes_of(calculation, options, filling, ranks);
-  calculation.basis.fft_grid = sizes.grid;
+    : calculation(std::move(wanted)),
+      options(solver),
+      filling(checked(calculation, options)),
+      grid_is_given(calculation.basis.fft_grid),
+      reduction(reduce(calculation)),
+      sizes(sizes_of(calculation, options, filling, ranks)) {
+  sizes.notes.insert(sizes.notes.end(), reduction.notes.begin(), reduction.notes.end());
+  sizes.space_group = reduction.space_group;
+  sizes.operations = std::max(1, static_cast<int>(reduction.operations.size()));
+}
+
+void detail::RunPlan::restrict_symmetry(
+    const std::function<bool(const SymmetryOperation&)>& keeps) {
+  std::erase_if(reduction.operations, std::not_fn(keeps));
+  calculation.basis.kpoints = irreducible_kpoints(reduction.operations, reduction.all_kpoints);
+}
+
+void detail::RunPlan::renew_basis() {
+  const Cell& cell = calculation.structure.cell;
+  const double ecut = calculation.basis.ecut;
+  if (!grid_is_given || !holds_density(sizes.grid, cell, ecut))
+    calculation.basis.fft_grid = sizes.grid =
+        suited_grid(default_grid(cell, ecut), reduction.operations);
+  sizes.plane_waves = 2 * std::ssize(half_sphere(cell, std::sqrt(2 * ecut))) - 1;
+  unstrained.reset();
 }
 
 Plan plan(const Calculation& calculation, const SolverOptions& options, const Communicator& ranks) {

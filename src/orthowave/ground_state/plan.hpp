@@ -12,13 +12,15 @@ namespace orthowave {
 struct Plan {
   GridShape grid = {};
   long plane_waves = 0;  ///< in the whole sphere at Γ
-  int kpoints = 0;       ///< after time reversal
+  int kpoints = 0;       ///< after symmetry and time reversal
   double electrons = 0;
   std::vector<int> orbitals;  ///< in each block of each spin
   bool real_orbitals = false;
   int threads = 0;   ///< of each rank
   double bytes = 0;  ///< an estimate of one rank's peak memory
   std::vector<std::string> notes;
+  std::string space_group = {};  ///< such as "Fd-3m (227)"; empty if symmetry is not used
+  int operations = 1;            ///< those of it that are used
 };
 
 /// Throws InputError if `solve` would, as for a run that cannot fit in memory.

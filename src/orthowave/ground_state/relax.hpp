@@ -1,4 +1,4 @@
-// Relaxation of the atoms to a minimum of the ground-state energy, in a fixed cell.
+// Relaxation of the atoms, and of the cell if asked, to a minimum of the enthalpy E + pV.
 #pragma once
 
 #include <functional>
@@ -13,14 +13,17 @@ struct Frame {
   Structure structure;
   double energy = 0;
   Eigen::Matrix3Xd forces;
-  double largest_force = 0;  ///< of the free components
-  int evaluations = 0;       ///< of H, at this geometry
+  double largest_force = 0;            ///< of the free components
+  int evaluations = 0;                 ///< of H, at this geometry
+  std::optional<Matrix3> stress = {};  ///< if the cell is free
+  double largest_stress = 0;           ///< of the free components of stress + pressure
 };
 
 struct Relaxation {
   Termination status = Termination::interrupted;
   std::vector<Frame> frames;
-  GroundState state;  ///< at the last frame, to the tolerance of the SolverOptions
+  GroundState
+      state;  ///< at the last frame, to the tolerance of the SolverOptions and with a fresh basis
 
   bool converged() const { return status == Termination::converged; }
 };

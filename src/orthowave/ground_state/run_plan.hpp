@@ -4,6 +4,9 @@
 #include "orthowave/ground_state/objective/filling.hpp"
 #include "orthowave/ground_state/plan.hpp"
 #include "orthowave/ground_state/relax.hpp"
+#include "orthowave/ground_state/start/reduction.hpp"
+
+#include <functional>
 
 namespace orthowave::detail {
 
@@ -11,10 +14,18 @@ struct RunPlan {
   /// Throws InputError for anything that would keep the calculation from running.
   RunPlan(Calculation wanted, SolverOptions solver, const Communicator& ranks);
 
-  Calculation calculation;  ///< with its k-points merged and its grid chosen
+  /// Stops using the operations that `keeps` refuses. The others must be a group.
+  void restrict_symmetry(const std::function<bool(const SymmetryOperation&)>& keeps);
+  /// Chooses the plane waves, and if need be the grid, for the cell as it is now.
+  void renew_basis();
+
+  Calculation calculation;  ///< with its k-points reduced and its grid chosen
   SolverOptions options;
   Filling filling;
+  bool grid_is_given;
+  Reduction reduction;
   Plan sizes;
+  std::optional<Cell> unstrained;  ///< the cell of the basis, while a relaxation strains it
 };
 
 // The public functions of the same names, for a caller that has the plan already.

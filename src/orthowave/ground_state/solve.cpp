@@ -12,7 +12,7 @@ namespace orthowave {
 namespace {
 
 void check_fit(const Calculation& calculation, const detail::Filling& filling,
-               const std::vector<KPoint>& kpoints, const GroundState& guess) {
+               const detail::Reduction& reduction, const GroundState& guess) {
   const auto refuse = [](const std::string& difference) {
     throw InputError("the stored orbitals do not fit this calculation: " + difference);
   };
@@ -27,28 +27,33 @@ void check_fit(const Calculation& calculation, const detail::Filling& filling,
   if (std::abs(guess.electrons - filling.electrons()) > 1e-6) {
     refuse(fmt::format("they hold {:g} electrons, not {:g}", guess.electrons, filling.electrons()));
   }
-  bool same = guess.blocks.size() == filling.spins() * kpoints.size();
-  for (std::size_t i = 0; same && i < guess.blocks.size(); ++i) {
-    same = guess.blocks[i].spin == static_cast<int>(i / kpoints.size()) &&
-           (guess.blocks[i].kpoint.k - kpoints[i % kpoints.size()].k).norm() < 1e-9;
-  }
-  if (!same) refuse("they are for other spins or k-points");
+  const auto spins = static_cast<std::size_t>(filling.spins());
+  bool same = !guess.blocks.empty() && guess.blocks.size() % spins == 0;
+  for (std::size_t i = 0; same && i < guess.blocks.size(); ++i)
+    same = guess.blocks[i].spin == static_cast<int>(i * spins / guess.blocks.size());
+  if (!same || !detail::has_kpoints_of(guess, calculation, reduction))
+    refuse("they are for other spins or k-points");
 }
 
 }  // namespace
 
 void detail::check_guess(const RunPlan& plan, const GroundState& guess) {
-  check_fit(plan.calculation, plan.filling, plan.calculation.basis.kpoints, guess);
+  check_fit(plan.calculation, plan.filling, plan.reduction, guess);
 }
 
 void check_guess(const Calculation& calculation, const GroundState& guess) {
-  check_fit(calculation, detail::Filling(calculation),
-            reduce_by_time_reversal(calculation.basis.kpoints), guess);
+  Calculation reduced = calculation;
+  const detail::Reduction reduction = detail::reduce(reduced);
+  check_fit(reduced, detail::Filling(reduced), reduction, guess);
 }
 
 GroundState detail::solve(const RunPlan& plan, const Context& context) {
   const ScopedThreads threads(plan.sizes.threads);
-  return run_stages(plan, context);
+  const auto turned =
+      context.guess ? turned_to(plan.calculation.basis.kpoints, *context.guess) : std::nullopt;
+  Context fitted = context;
+  if (turned) fitted.guess = &*turned;
+  return run_stages(plan, fitted);
 }
 
 GroundState solve(const Calculation& calculation, const SolverOptions& options,

@@ -50,4 +50,20 @@ Deck parse_deck(const std::string& text, const std::filesystem::path& path) {
   return deck;
 }
 
+std::string input_with_structure(const Deck& deck, const std::filesystem::path& path,
+                                 const Structure& structure, const std::filesystem::path& output) {
+  const Calculation& calculation = deck.calculation;
+  const Geometry geometry{structure.atoms, structure.cell,
+                          calculation.model.boundary == Boundary::periodic,
+                          calculation.electrons.charge, calculation.electrons.multiplicity};
+  if (const auto* format = detail::find_structure_format("", output))
+    return format->write(geometry);
+  if (!detail::is_named_like(path, "*.toml")) {
+    if (detail::looks_like_pw_input(deck.text)) return detail::pw_input_with(deck, path, structure);
+    if (const auto* format = detail::find_structure_format(deck.text, path))
+      return format->write(geometry);
+  }
+  return detail::toml_deck_with(deck, path, structure);
+}
+
 }  // namespace orthowave

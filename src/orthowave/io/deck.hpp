@@ -2,21 +2,30 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "orthowave/ground_state/bands.hpp"
 #include "orthowave/ground_state/calculation.hpp"
 
 namespace orthowave {
+
+/// Levels to find in the potential of the ground state.
+struct BandRequest {
+  BandPath path;
+  std::optional<int> count = {};
+};
 
 struct Deck {
   Calculation calculation;
   SolverOptions solver;
   RelaxOptions relax;
-  std::filesystem::path output;    ///< empty if none is asked for
-  std::filesystem::path restart;   ///< empty if none is asked for
-  std::string text;                ///< the input as read, kept with the results
-  std::vector<std::string> notes;  ///< defaults that were chosen, and warnings
+  std::filesystem::path output;           ///< empty if none is asked for
+  std::filesystem::path restart;          ///< empty if none is asked for
+  std::string text;                       ///< the input as read, kept with the results
+  std::vector<std::string> notes;         ///< defaults that were chosen, and warnings
+  std::optional<BandRequest> bands = {};  ///< from pw.x's calculation = 'bands' or 'nscf'
 };
 
 /// Reads a file of any supported kind, with the files that it names. Throws InputError.
@@ -24,5 +33,10 @@ Deck read_deck(const std::filesystem::path& path);
 
 /// The same for a TOML deck in memory. `path` names it in messages and anchors its relative paths.
 Deck parse_deck(const std::string& text, const std::filesystem::path& path = "deck.toml");
+
+/// The input at `path`, which gave `deck`, with another structure. An `output` that is named like a
+/// structure file gets that format instead.
+std::string input_with_structure(const Deck& deck, const std::filesystem::path& path,
+                                 const Structure& structure, const std::filesystem::path& output);
 
 }  // namespace orthowave

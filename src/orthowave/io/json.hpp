@@ -18,6 +18,8 @@ std::string json_of(const Comparisons& comparisons);
 std::string json_of(const CutoffScan& scan);
 /// `fermi_level` is the level up to which the bands are filled.
 std::string json_of(const Bands& bands, double fermi_level);
+/// With the names of the points, and the gap.
+std::string json_of(const Bands& bands, const BandPath& path, const GroundState& state);
 std::string json_of(const DensityOfStates& dos, double fermi_level, bool converged);
 
 }  // namespace orthowave

@@ -25,7 +25,15 @@ inline constexpr auto names_of<OrbitalField> = std::to_array<std::string_view>({
                                                                                 "real"});
 template <>
 inline constexpr auto names_of<Smearing> = std::to_array<std::string_view>({"none", "fermi-dirac",
-                                                                            "gaussian", "cold"});
+                                                                            "gaussian", "cold",
+                                                                            "methfessel-paxton"});
+template <>
+inline constexpr auto names_of<Symmetry> = std::to_array<std::string_view>({"none", "exact",
+                                                                            "all"});
+template <>
+inline constexpr auto names_of<CellFreedom> = std::to_array<std::string_view>(
+    {"none", "all", "ibrav", "volume", "shape", "x", "y", "z", "xy", "xz", "yz", "xyz", "2dxy",
+     "2dshape", "epitaxial-ab", "epitaxial-ac", "epitaxial-bc"});
 template <>
 inline constexpr auto names_of<Boundary> = std::to_array<std::string_view>({"periodic",
                                                                             "isolated"});

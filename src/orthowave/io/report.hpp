@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "orthowave/ground_state/bands.hpp"
 #include "orthowave/ground_state/compare.hpp"
 #include "orthowave/ground_state/cutoff_scan.hpp"
 #include "orthowave/ground_state/relax.hpp"
@@ -14,5 +15,9 @@ std::string report_of(const Relaxation& relaxation, const std::string& title,
                       const std::string& input);
 std::string report_of(const CutoffScan& scan, const std::string& title, const std::string& input);
 std::string report_of(const Comparisons& comparisons);
+std::string report_of(const Bands& bands, const BandPath& path, const GroundState& state,
+                      const std::string& title);
+std::string report_of(const DensityOfStates& dos, const GroundState& state,
+                      const std::string& title);
 
 }  // namespace orthowave

@@ -11,6 +11,7 @@
 #include "orthowave/io/hdf5/group.hpp"
 #include "orthowave/parallel/communicator.hpp"
 #include "orthowave/parallel/lapack.hpp"
+#include "orthowave/structure/symmetry.hpp"
 
 namespace orthowave {
 
@@ -24,6 +25,7 @@ std::vector<std::string> libraries() {
   return {detail::fft_library(),
           detail::blas_library(),
           detail::xc_library(),
+          detail::symmetry_library(),
           detail::hdf5_library(),
           mpi.empty() ? "no MPI" : mpi,
           fmt::format("OpenMP {}", _OPENMP),

@@ -31,7 +31,7 @@ except ModuleNotFoundError as error:
 
 _SECTIONS = {
     "model": "xc boundary",
-    "basis": "ecut fft_grid kpoints kshift",
+    "basis": "ecut fft_grid kpoints kshift symmetry",
     "electrons": "charge multiplicity spin_polarized smearing width bands",
     "solver": "method tolerance start seed orbitals threads max_iterations mixing kerker",
 }
@@ -55,7 +55,15 @@ class Orthowave(Calculator):
     they get a box with `vacuum` ångström on each side. `report` holds the last run's JSON.
     """
 
-    implemented_properties = ["energy", "free_energy", "forces", "stress", "dipole", "magmom"]  # noqa: RUF012
+    implemented_properties = [  # noqa: RUF012
+        "energy",
+        "free_energy",
+        "forces",
+        "stress",
+        "dipole",
+        "magmom",
+        "magmoms",
+    ]
     discard_results_on_any_change = True
 
     def __init__(self, **parameters: Any) -> None:
@@ -91,6 +99,7 @@ class Orthowave(Calculator):
             "free_energy": energy,
             "forces": np.array(report["forces"]) * Hartree / Bohr,
             "magmom": report["magnetization"],
+            "magmoms": np.array(report["moments"]),
         }
         if "stress" in report:
             stress = np.array(report["stress"]) * Hartree / Bohr**3

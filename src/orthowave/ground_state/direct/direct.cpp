@@ -31,6 +31,10 @@ void DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
                            .max_iterations = std::numeric_limits<int>::max(),
                            .max_backtracks = 12,
                            .value_noise = 1e-6};
+  // A band with a negative occupation lowers the energy by rising, so the solution is a saddle
+  // point of Methfessel and Paxton's energy. Steps that change it little are judged by the
+  // gradients.
+  if (energy.filling().smearing == Smearing::methfessel_paxton) options.value_noise = 1e-2;
   stiefel::Hooks<Orbitals<Scalar>> hooks;
   DirectPreconditioner<Scalar> preconditioner(energy, as_published_ ? nullptr : empty);
   if (as_published_) {
@@ -45,8 +49,8 @@ void DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
     options.search = stiefel::Search::zhang_hager;
     // Single precision hands over as soon as its rounding errors show.
     options.max_stalled_iterations = is_single<Scalar> ? 3 * options.memory / 2 : 100;
-    hooks.preconditioner = [&](const auto& /*at*/, const auto& in, auto& out) {
-      preconditioner(in, out);
+    hooks.preconditioner = [&](const auto& at, const auto& in, auto& out) {
+      preconditioner(at, in, out);
     };
   }
   double counted = 0;

@@ -1,6 +1,7 @@
 // AFBB's approximation to the inverse Hessian of the energy, at the last point evaluated.
 #pragma once
 
+#include "orthowave/ground_state/direct/long_waves.hpp"
 #include "orthowave/ground_state/levels/empty_levels.hpp"
 #include "orthowave/ground_state/objective/preconditioner.hpp"
 
@@ -13,9 +14,10 @@ class DirectPreconditioner {
   DirectPreconditioner(KohnSham<Scalar>& energy, EmptyLevels* empty)
       : energy_(energy), empty_(empty) {
     if (empty_) take_empty_levels();
+    if (energy.filling().smeared()) long_waves_.emplace(energy.system(), level_step);
   }
 
-  void operator()(const Orbitals<Scalar>& in, Orbitals<Scalar>& out) const {
+  void operator()(const Orbitals<Scalar>& at, const Orbitals<Scalar>& in, Orbitals<Scalar>& out) {
     const Blocks& blocks = energy_.blocks();
     blocks.for_each([&](Index b) {
       if (in.x[b].cols() == 0) return;
@@ -28,9 +30,9 @@ class DirectPreconditioner {
                            top - levels, in.x[b], out.x[b]);
       if (empty_) add_soft_directions(b, in.x[b], out.x[b]);
       if (in.levels.empty()) return;
-      const Eigen::ArrayXXd damping = level_step / (1 + self_repulsion * state.level_weights);
-      out.levels[b] = in.levels[b].array() * damping.cast<RealOf<Scalar>>();
+      out.levels[b] = in.levels[b].array() * level_steps(b).template cast<RealOf<Scalar>>();
     });
+    if (long_waves_) screen_long_waves(at, out);
   }
 
   /// Keeps the empty levels up with the potential. Returns the evaluations that this took.
@@ -48,6 +50,36 @@ class DirectPreconditioner {
   static constexpr double level_step = 0.7;
   /// In hartree: what an entry of η that moves charge meets from that charge itself.
   static constexpr double self_repulsion = 0.2;
+
+  Eigen::ArrayXXd level_steps(Index b) const {
+    return level_step / (1 + self_repulsion * energy_.state(b).level_weights);
+  }
+
+  void screen_long_waves(const Orbitals<Scalar>& at, Orbitals<Scalar>& out) {
+    using Single = std::complex<float>;
+    const Blocks& blocks = energy_.blocks();
+    if (std::exchange(revision_, energy_.revision()) != energy_.revision()) {
+      is_screening_ = long_waves_->matter(
+          blocks.sum([&](Index b) { return energy_.state(b).level_weights.matrix().trace(); }));
+      if (is_screening_) {
+        long_waves_->follow([&](Index b) -> LongWaves::BlockInput {
+          return {energy_.state(b).level_weights, level_steps(b),
+                  convert<Single>(*blocks[b].waves, at.x[b])};
+        });
+      }
+    }
+    if (!is_screening_) return;
+    std::vector<LongWaves::Dense> steps;
+    for (const Matrix<Scalar>& step : out.levels) steps.push_back(step.template cast<Single>());
+    long_waves_->screen(steps);
+    for (Index b = 0; b < blocks.size(); ++b) {
+      if constexpr (is_complex<Scalar>) {
+        out.levels[b] = steps[b].template cast<Scalar>();
+      } else {
+        out.levels[b] = steps[b].real().template cast<Scalar>();
+      }
+    }
+  }
 
   void take_empty_levels() {
     const Blocks& blocks = energy_.blocks();
@@ -72,6 +104,9 @@ class DirectPreconditioner {
   KohnSham<Scalar>& energy_;
   EmptyLevels* empty_;
   BlockMatrices<Scalar> empty_vectors_;
+  std::optional<LongWaves> long_waves_;
+  long revision_ = -1;
+  bool is_screening_ = false;
 };
 
 }  // namespace orthowave::detail

@@ -15,6 +15,7 @@ namespace {
 constexpr double stretch_constant = 0.45;
 constexpr double bend_constant = 0.15;
 constexpr double softest_constant = 0.02;
+constexpr double softest_modulus = 3e-4;  // hartree/bohr³
 
 struct Bond {
   int atom;
@@ -43,12 +44,25 @@ std::vector<Bond> bonds_of(const Structure& structure, int centre) {
   return bonds;
 }
 
-/// Adds k·∇q·∇qᵀ for a coordinate q with these gradients by atom.
-void add_spring(double constant, std::initializer_list<std::pair<int, Vector3>> gradients,
+/// The gradient of a coordinate q by the vector of a bond.
+struct Pull {
+  const Bond& bond;
+  Vector3 gradient;
+};
+
+/// Adds k·∇q·∇qᵀ. The three columns of a deformation count as three more atoms.
+void add_spring(double constant, int centre, std::initializer_list<Pull> pulls,
                 Eigen::MatrixXd& hessian) {
+  std::vector<std::pair<Eigen::Index, Vector3>> gradients;
+  for (const auto& [bond, gradient] : pulls) {
+    gradients.emplace_back(3 * bond.atom, gradient);
+    gradients.emplace_back(3 * centre, -gradient);
+    for (int axis = 0; axis < 3; ++axis)
+      gradients.emplace_back(hessian.rows() - 9 + 3 * axis, bond.vector[axis] * gradient);
+  }
   for (const auto& [i, by_i] : gradients) {
     for (const auto& [j, by_j] : gradients)
-      hessian.block<3, 3>(3 * i, 3 * j) += constant * by_i * by_j.transpose();
+      hessian.block<3, 3>(i, j) += constant * by_i * by_j.transpose();
   }
 }
 
@@ -60,15 +74,15 @@ void add_bend(int centre, const Bond& a, const Bond& b, double share, Eigen::Mat
   const double sine = std::sqrt(1 - cosine * cosine);
   const Vector3 by_a = (cosine * u - v) / (a.vector.norm() * sine);
   const Vector3 by_b = (cosine * v - u) / (b.vector.norm() * sine);
-  add_spring(share * bend_constant * a.strength * b.strength,
-             {{a.atom, by_a}, {b.atom, by_b}, {centre, -by_a - by_b}}, hessian);
+  add_spring(share * bend_constant * a.strength * b.strength, centre, {{a, by_a}, {b, by_b}},
+             hessian);
 }
 
 }  // namespace
 
 Eigen::MatrixXd model_hessian(const Structure& structure) {
   const auto count = static_cast<int>(structure.atoms.size());
-  Eigen::MatrixXd hessian = Eigen::MatrixXd::Zero(3 * count, 3 * count);
+  Eigen::MatrixXd hessian = Eigen::MatrixXd::Zero(3 * count + 9, 3 * count + 9);
   for (int centre = 0; centre < count; ++centre) {
     const std::vector<Bond> bonds = bonds_of(structure, centre);
     // An atom of a close-packed solid has many angles, none of them stiff.
@@ -76,8 +90,7 @@ Eigen::MatrixXd model_hessian(const Structure& structure) {
     for (std::size_t i = 0; i < bonds.size(); ++i) {
       const Vector3 along = bonds[i].vector.normalized();
       // Each bond is met from both of its ends.
-      add_spring(stretch_constant / 2 * bonds[i].strength,
-                 {{bonds[i].atom, along}, {centre, -along}}, hessian);
+      add_spring(stretch_constant / 2 * bonds[i].strength, centre, {{bonds[i], along}}, hessian);
       for (std::size_t j = 0; j < i; ++j) add_bend(centre, bonds[i], bonds[j], share, hessian);
     }
   }
@@ -88,6 +101,8 @@ Eigen::MatrixXd model_hessian(const Structure& structure) {
     }
     hessian(i, i) += softest_constant;
   }
+  for (int i = 3 * count; i < hessian.rows(); ++i)
+    hessian(i, i) += softest_modulus * structure.cell.volume();
   return hessian;
 }
 

@@ -5,7 +5,8 @@
 
 namespace orthowave::detail {
 
-/// Positive definite and 3N×3N, in hartree/bohr². A fixed component is coupled to no other.
+/// Positive definite, in hartree/bohr². A fixed component is coupled to no other.
+/// Nine more rows and columns are for the entries of a deformation of the cell.
 Eigen::MatrixXd model_hessian(const Structure& structure);
 
 }  // namespace orthowave::detail

@@ -1,95 +1,130 @@
-// The ions go through the same minimizer as the electrons: L-BFGS, preconditioned by a model
-// Hessian.
+// The ions and the cell go through the same minimizer as the electrons: L-BFGS, preconditioned by a
+// model Hessian.
 #include "orthowave/ground_state/relax.hpp"
 
+#include <fmt/core.h>
 #include <algorithm>
 #include <cmath>
 #include <optional>
 
-#include "orthowave/ground_state/ions/model_hessian.hpp"
+#include "orthowave/ground_state/ions/coordinates.hpp"
 #include "orthowave/ground_state/run_plan.hpp"
 #include "orthowave/parallel/row_algebra.hpp"
 #include "orthowave/stiefel/manifolds/euclidean.hpp"
 #include "orthowave/stiefel/minimize.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/units.hpp"
 
 namespace orthowave {
 namespace {
 
-using Positions = stiefel::Matrix<double>;  // 3×N
+using detail::Coordinates;
+using Variables = Coordinates::Vector;
 
-Eigen::Matrix3Xd free_forces(const Structure& structure, Eigen::Matrix3Xd forces) {
-  for (Eigen::Index i = 0; i < forces.size(); ++i) {
-    if (structure.atoms[i / 3].fixed[i % 3]) forces(i) = 0;
-  }
-  return forces;
-}
+/// The plane waves follow the cell, which keeps the stress smooth, until it has this strain.
+constexpr double largest_basis_strain = 0.02;
 
-/// The energy as a function of the positions. Each ground state starts from the one before.
+/// The enthalpy as a function of the coordinates. Each ground state starts from the one before.
 class EnergySurface {
  public:
   /// Ends the minimization from within, when the electrons have not converged.
   struct Abandoned {};
 
-  EnergySurface(detail::RunPlan& plan, const Context& context, const FrameObserver& on_frame,
-                Relaxation& path)
-      : plan_(plan), context_(context), on_frame_(on_frame), path_(path) {}
+  EnergySurface(detail::RunPlan& plan, const RelaxOptions& options, const Context& context,
+                const FrameObserver& on_frame, Relaxation& path)
+      : plan_(plan),
+        options_(options),
+        context_(context),
+        on_frame_(on_frame),
+        path_(path),
+        coordinates_(plan.calculation.structure, options) {}
 
+  const Coordinates& coordinates() const { return coordinates_; }
   const Structure& structure() const { return plan_.calculation.structure; }
+  bool moves_cell() const { return options_.cell != CellFreedom::none; }
 
-  const Frame& visit(const Positions& positions, const SolverOptions& options) {
-    std::vector<Atom>& atoms = plan_.calculation.structure.atoms;
-    for (Eigen::Index a = 0; a < positions.cols(); ++a) atoms[a].position = positions.col(a);
-    check_atoms(structure());
-    plan_.options = options;
+  /// The largest free force or stress, in units of its tolerance.
+  double excess(const Frame& frame) const {
+    return std::max(frame.largest_force / options_.force_tolerance,
+                    frame.largest_stress / options_.stress_tolerance);
+  }
+
+  const Frame& visit(const Variables& x, const SolverOptions& solver, bool with_fresh_basis) {
+    move_to(coordinates_.structure_at(x), with_fresh_basis);
+    plan_.options = solver;
     plan_.options.forces = true;
+    plan_.options.stress |= moves_cell();
     GroundState& state = path_.state;
     state = detail::solve(plan_, context_);
     context_.guess = &state;
     context_.ranks.broadcast(std::span(state.forces->data(), state.forces->size()));
-    path_.frames.push_back(
-        {structure(), context_.ranks.broadcast(state.energy.total()), *state.forces,
-         free_forces(structure(), *state.forces).cwiseAbs().maxCoeff(), state.evaluations});
-    if (on_frame_) on_frame_(path_.frames.back(), state);
+    Frame& frame = path_.frames.emplace_back(Frame{
+        structure(), context_.ranks.broadcast(state.energy.total()), *state.forces,
+        detail::free_forces(structure(), *state.forces).cwiseAbs().maxCoeff(), state.evaluations});
+    if (moves_cell()) {
+      context_.ranks.broadcast(std::span(state.stress->data(), 9));
+      frame.stress = state.stress;
+      frame.largest_stress = coordinates_.free_stress(*state.stress).cwiseAbs().maxCoeff();
+    }
+    if (on_frame_) on_frame_(frame, state);
     if (!state.converged()) throw Abandoned();
-    return path_.frames.back();
+    return frame;
   }
 
  private:
+  void move_to(Structure next, bool with_fresh_basis) {
+    check_atoms(next);
+    const Cell of_basis = plan_.unstrained.value_or(structure().cell);
+    plan_.calculation.structure = std::move(next);
+    if (!moves_cell()) return;
+    const Matrix3 strain =
+        structure().cell.vectors() * of_basis.reciprocal().transpose() / (2 * pi) -
+        Matrix3::Identity();
+    plan_.unstrained = of_basis;
+    if (with_fresh_basis || strain.cwiseAbs().maxCoeff() > largest_basis_strain)
+      plan_.renew_basis();
+  }
+
   detail::RunPlan& plan_;
+  const RelaxOptions& options_;
   Context context_;
   const FrameObserver& on_frame_;
   Relaxation& path_;
+  Coordinates coordinates_;
 };
 
-/// Descends until the free forces are below `limit`, or `path` has `max_frames`.
-stiefel::Result<Positions> descend_ions(EnergySurface& surface, Positions start,
-                                        SolverOptions solver, double limit, std::size_t max_frames,
-                                        const Relaxation& path) {
+/// Descends until the surface's excess is below `margin`, or `path` is full.
+stiefel::Result<Variables> descend_ions(EnergySurface& surface, Variables start,
+                                        SolverOptions solver, const RelaxOptions& options,
+                                        double margin, const Relaxation& path) {
   // Forces err by about the residual, so the electrons need only keep well ahead of the ions.
   solver.gap = false;
   solver.stress = false;
-  const auto energy = [&](const Positions& positions, Positions& gradient) {
-    const double force = path.frames.empty() ? 1 : path.frames.back().largest_force;
-    solver.tolerance = std::max(limit / 6, std::min(force / 50, 1e-3));
-    const Frame& frame = surface.visit(positions, solver);
-    gradient = -free_forces(frame.structure, frame.forces);
-    return frame.energy;
+  const double unit = surface.moves_cell()
+                          ? std::min(options.force_tolerance, 200 * options.stress_tolerance)
+                          : options.force_tolerance;
+  const auto enthalpy = [&](const Variables& x, Variables& gradient) {
+    const double force = path.frames.empty() ? 1 : unit * surface.excess(path.frames.back());
+    solver.tolerance = std::max(margin * unit / 6, std::min(force / 50, 1e-3));
+    const Frame& frame = surface.visit(x, solver, false);
+    gradient = surface.coordinates().gradient(x, frame);
+    return frame.energy + options.pressure * frame.structure.cell.volume();
   };
-  const stiefel::Hooks<Positions> hooks{
+  const stiefel::Hooks<Variables> hooks{
       .preconditioner =
-          [&](const Positions& /*at*/, const Positions& in, Positions& out) {
-            out.reshaped() = detail::RowAlgebra<double>::solve(
-                detail::model_hessian(surface.structure()), in.reshaped());
+          [&](const Variables& /*at*/, const Variables& in, Variables& out) {
+            out = detail::RowAlgebra<double>::solve(
+                surface.coordinates().hessian(surface.structure()), in);
           },
       .callback =
-          [&](const stiefel::Progress& /*now*/, const Positions& /*at*/,
-              const Positions& gradient) {
-            return gradient.cwiseAbs().maxCoeff() > limit && path.frames.size() < max_frames;
+          [&](const auto&... /*state*/) {
+            return surface.excess(path.frames.back()) > margin &&
+                   std::ssize(path.frames) <= options.max_steps;
           }};
-  const double longest =
-      0.5 * std::max(1.0, std::sqrt(static_cast<double>(start.cols()) / 10));  // bohr
-  return stiefel::minimize(stiefel::Euclidean<double, detail::RowAlgebra<double>>(), energy,
+  const auto atoms = static_cast<double>(surface.structure().atoms.size());
+  const double longest = 0.5 * std::max(1.0, std::sqrt(atoms / 10));  // bohr
+  // The energy jumps with each new basis, so a cell's steps are judged by the gradients.
+  return stiefel::minimize(stiefel::Euclidean<double, detail::RowAlgebra<double>>(), enthalpy,
                            std::move(start),
                            {.tolerance = 0,
                             .step_rule = stiefel::StepRule::lbfgs,
@@ -98,8 +133,23 @@ stiefel::Result<Positions> descend_ions(EnergySurface& surface, Positions start,
                             .max_step_length = longest,
                             .search = stiefel::Search::zhang_hager,
                             .max_backtracks = 5,
-                            .value_noise = 1e-5},
+                            .value_noise = surface.moves_cell() ? 0.1 * atoms : 1e-5},
                            hooks);
+}
+
+void check_relaxation(const Calculation& calculation, const RelaxOptions& options) {
+  if (calculation.structure.atoms.empty()) throw InputError("there are no atoms to relax");
+  if (!(options.force_tolerance > 0 && options.stress_tolerance > 0) || options.max_steps < 0)
+    throw InputError(
+        "a relaxation needs force_tolerance > 0, stress_tolerance > 0 and max_steps >= 0");
+  if (!(std::abs(options.pressure) < 10)) throw InputError("the pressure is out of range");
+  if (options.cell == CellFreedom::none) {
+    if (options.pressure != 0) throw InputError("a pressure needs a free cell: add --cell");
+  } else if (calculation.model.boundary == Boundary::isolated ||
+             calculation.model.harmonic_frequency != 0) {
+    throw InputError(
+        "the cell of an isolated system, or of one in a harmonic potential, cannot be relaxed");
+  }
 }
 
 }  // namespace
@@ -107,27 +157,32 @@ stiefel::Result<Positions> descend_ions(EnergySurface& surface, Positions start,
 Relaxation detail::relax(RunPlan plan, const RelaxOptions& options, const Context& context,
                          const FrameObserver& on_frame) {
   const SolverOptions solver = plan.options;
-  const std::vector<Atom>& atoms = plan.calculation.structure.atoms;
-  if (atoms.empty()) throw InputError("there are no atoms to relax");
-  if (!(options.force_tolerance > 0) || options.max_steps < 0) {
-    throw InputError("a relaxation needs force_tolerance > 0 and max_steps >= 0");
-  }
-  Positions positions(3, atoms.size());
-  for (Eigen::Index a = 0; a < positions.cols(); ++a) positions.col(a) = atoms[a].position;
-
+  check_relaxation(plan.calculation, options);
   Relaxation path;
-  EnergySurface surface(plan, context, on_frame, path);
+  EnergySurface surface(plan, options, context, on_frame, path);
+  plan.restrict_symmetry(
+      [&](const auto& operation) { return surface.coordinates().is_kept_by(operation); });
+  Variables x = surface.coordinates().start();
   SolverOptions final_solver = solver;
   final_solver.tolerance = std::min(solver.tolerance, options.force_tolerance / 6);
-  const auto max_frames = static_cast<std::size_t>(options.max_steps) + 1;
   try {
     // The verdict comes from fully converged electrons, and may call for another descent.
-    for (double limit = 0.9 * options.force_tolerance;; limit *= 0.9) {
-      const auto descent = descend_ions(surface, positions, solver, limit, max_frames, path);
-      positions = descent.x;
-      const bool met =
-          surface.visit(positions, final_solver).largest_force <= options.force_tolerance;
-      const bool spent = path.frames.size() >= max_frames;
+    for (int round = 1;; ++round) {
+      const auto descent = descend_ions(surface, x, solver, options, std::pow(0.9, round), path);
+      x = descent.x;
+      const bool had_met =
+          descent.status == stiefel::Status::stopped && surface.excess(path.frames.back()) <= 1;
+      const Frame& last = surface.visit(x, final_solver, true);
+      // At a low cutoff no cell may have both a fresh basis and no stress.
+      const bool basis_is_to_blame = surface.moves_cell() && had_met && round > 1;
+      const bool met = surface.excess(last) <= 1 || basis_is_to_blame;
+      if (basis_is_to_blame && surface.excess(last) > 1) {
+        path.state.notes.push_back(
+            fmt::format("warning: a fresh basis leaves a stress of {:.2g} GPa and a force of "
+                        "{:.1e} hartree/bohr at the relaxed cell: raise ecut",
+                        last.largest_stress / units::gigapascal, last.largest_force));
+      }
+      const bool spent = std::ssize(path.frames) > options.max_steps;
       path.status = met     ? Termination::converged
                     : spent ? Termination::iteration_limit
                             : Termination::stalled;

@@ -5,7 +5,6 @@
 #include <limits>
 
 #include "orthowave/ground_state/levels/lobpcg.hpp"
-#include "orthowave/ground_state/objective/smearing.hpp"
 #include "orthowave/ground_state/plan.hpp"
 #include "orthowave/ground_state/start/start.hpp"
 #include "orthowave/structure/error.hpp"
@@ -78,7 +77,7 @@ Bands band_energies(const Calculation& calculation, const GroundState& state,
 }
 
 Bands stored_bands(const GroundState& state) {
-  const Index spins = state.density.cols();
+  const Index spins = state.blocks.back().spin + 1;
   const Index kpoints = std::ssize(state.blocks) / spins;
   Bands bands;
   bands.converged = state.converged();
@@ -100,50 +99,6 @@ double filled_up_to(const GroundState& state) {
     if (filled > 0) highest = std::max(highest, block.eigenvalues[filled - 1]);
   }
   return state.fermi_level.value_or(highest);
-}
-
-std::vector<KPoint> kpoint_path(const Cell& cell, const std::vector<Vector3>& corners, int points) {
-  if (corners.empty()) throw InputError("a path needs at least one k-point");
-  const auto length_to = [&](std::size_t i) {
-    return (cell.reciprocal() * (corners[i] - corners[i - 1])).norm();
-  };
-  double length = 1e-12;
-  for (std::size_t i = 1; i < corners.size(); ++i) length += length_to(i);
-
-  std::vector<KPoint> path = {{corners.front()}};
-  for (std::size_t i = 1; i < corners.size(); ++i) {
-    const long steps = std::max(1L, std::lround((points - 1) * length_to(i) / length));
-    for (long step = 1; step <= steps; ++step) {
-      const double t = static_cast<double>(step) / static_cast<double>(steps);
-      path.push_back({(1 - t) * corners[i - 1] + t * corners[i]});
-    }
-  }
-  return path;
-}
-
-DensityOfStates density_of_states(const Bands& bands, double capacity, double width, int points) {
-  if (!(width > 0) || points < 2)
-    throw InputError("a density of states needs width > 0 and 2 or more points");
-  double low = std::numeric_limits<double>::max();
-  double high = -low;
-  for (const Eigen::MatrixXd& levels : bands.levels) {
-    for (const double level : levels.reshaped()) {
-      low = std::min(low, level - 5 * width);
-      high = std::max(high, level + 5 * width);
-    }
-  }
-  DensityOfStates dos{Eigen::ArrayXd::LinSpaced(points, low, high),
-                      Eigen::ArrayXXd::Zero(points, std::ssize(bands.levels))};
-  for (Index spin = 0; spin < dos.states.cols(); ++spin) {
-    const Eigen::MatrixXd& levels = bands.levels[spin];
-    for (Index i = 0; i < levels.size(); ++i) {
-      const double weight = capacity * bands.kpoints[i / levels.rows()].weight / width;
-      dos.states.col(spin) += weight * ((dos.energies - levels(i)) / width).unaryExpr([](double x) {
-        return detail::occupation_slope(Smearing::gaussian, x);
-      });
-    }
-  }
-  return dos;
 }
 
 }  // namespace orthowave

@@ -18,19 +18,21 @@ constexpr int settling_iterations = 5;
 /// A band that is fuller than this is left to the minimization.
 constexpr double felt_occupation = 1e-3;
 
+/// A level errs by about the square of this residual: less than 1 meV.
+constexpr double polished_residual = 2e-3;
+
 template <class Scalar>
 Eigen::ArrayXd occupations_at(const KohnSham<Scalar>& energy, Index b,
                               const Eigen::ArrayXd& levels) {
   const Filling& filling = energy.filling();
   const Eigen::ArrayXd x = (levels - energy.fermi_level(energy.blocks()[b].spin)) / filling.width;
-  return x.unaryExpr([&](double at) { return occupation(filling.smearing, at); });
+  return x.unaryExpr([&](double at) { return occupation_bound(filling.smearing, at); });
 }
 
-/// Widens block b by `extra` columns, and solves for them and the nearly empty ones. Returns the
-/// applications of H.
+/// Widens block b by `extra` columns, and solves for them and the nearly empty ones.
 template <class Scalar>
-double widen(KohnSham<Scalar>& energy, Index b, Index extra, std::uint64_t seed, Matrix<Scalar>& x,
-             Eigen::ArrayXd& levels) {
+Eigenpairs widen(KohnSham<Scalar>& energy, Index b, Index extra, std::uint64_t seed, bool polishes,
+                 Matrix<Scalar>& x, Eigen::ArrayXd& levels) {
   const Block& block = energy.blocks()[b];
   const Index total = std::min(x.cols() + extra, std::ssize(block.waves->miller));
   const Index kept = (occupations_at(energy, b, levels) > felt_occupation).count();
@@ -39,15 +41,17 @@ double widen(KohnSham<Scalar>& energy, Index b, Index extra, std::uint64_t seed,
   add_noise<Scalar>(block, seed, 1, spare.rightCols(total - x.cols()));
 
   const auto limits = [&](const Eigen::ArrayXd& values) -> Eigen::ArrayXd {
-    return ((values - energy.fermi_level(block.spin)).abs() / 4).max(0.02);
+    Eigen::ArrayXd bounds = ((values - energy.fermi_level(block.spin)).abs() / 4).max(0.02);
+    if (polishes) bounds.head(x.cols() - kept) = polished_residual;
+    return bounds;
   };
-  const Eigenpairs found = Lobpcg<Scalar>(energy.blocks(), energy.hamiltonian())
-                               .solve(b, spare, x.leftCols(kept), limits, 20);
+  Eigenpairs found = Lobpcg<Scalar>(energy.blocks(), energy.hamiltonian())
+                         .solve(b, spare, x.leftCols(kept), limits, polishes ? 100 : 20);
   x.conservativeResize(Eigen::NoChange, total);
   x.rightCols(total - kept) = spare;
   levels.conservativeResize(total);
   levels.tail(total - kept) = found.values;
-  return static_cast<double>(found.applications);
+  return found;
 }
 
 }  // namespace
@@ -55,7 +59,8 @@ double widen(KohnSham<Scalar>& energy, Index b, Index extra, std::uint64_t seed,
 SpareBands::SpareBands(const RunPlan& plan, bool are_placed, Journal& journal)
     : plan_(plan),
       journal_(journal),
-      most_(plan.calculation.electrons.bands.value_or(plan.sizes.plane_waves / 4)) {
+      most_(plan.calculation.electrons.bands.value_or(plan.sizes.plane_waves / 4)),
+      need_polish_(plan.filling.smeared() && plan.options.gap) {
   if (are_placed) renewed_at_ = 0;
 }
 
@@ -84,8 +89,10 @@ void SpareBands::renew(KohnSham<Scalar>& energy, Orbitals<Scalar>& point) {
   Index wanted = before;
   double applications = 0;
   for (Index found = before; wanted >= found; found += extra) {
-    applications += blocks.sum(
-        [&](Index b) { return widen(energy, b, extra, seed + found, point.x[b], levels[b]); });
+    applications += blocks.sum([&](Index b) {
+      return static_cast<double>(
+          widen(energy, b, extra, seed + found, false, point.x[b], levels[b]).applications);
+    });
     // With a margin, since the levels have yet to settle.
     Index in_use = 0;
     for (Index b = 0; b < blocks.size(); ++b) {
@@ -105,8 +112,26 @@ void SpareBands::renew(KohnSham<Scalar>& energy, Orbitals<Scalar>& point) {
   journal_.count(applications / static_cast<double>(wanted * blocks.total()));
 }
 
+template <class Scalar>
+bool SpareBands::polish(KohnSham<Scalar>& energy, Orbitals<Scalar>& point) {
+  const Blocks& blocks = energy.blocks();
+  need_polish_ = false;
+  const auto sums = blocks.sum_of(Vector3::Zero().eval(), [&](Index b) {
+    const Index count = point.x[b].cols();
+    Eigen::ArrayXd levels = point.levels[b].diagonal().real().template cast<double>();
+    const Eigenpairs found = widen(energy, b, 2, plan_.options.seed, true, point.x[b], levels);
+    point.x[b].conservativeResize(Eigen::NoChange, count);
+    point.levels[b] = diagonal_matrix<Scalar>(levels.head(count));
+    return Vector3(static_cast<double>(found.applications), static_cast<double>(count),
+                   found.converged ? 0 : 1);
+  });
+  journal_.count(sums[0] / sums[1]);
+  return sums[2] == 0;
+}
+
 #define INSTANTIATE(S)                                                                     \
   template bool SpareBands::are_due(const KohnSham<S>&, const Orbitals<S>&, double) const; \
+  template bool SpareBands::polish(KohnSham<S>&, Orbitals<S>&);                            \
   template void SpareBands::renew(KohnSham<S>&, Orbitals<S>&);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
 #undef INSTANTIATE

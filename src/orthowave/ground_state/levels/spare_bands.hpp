@@ -29,10 +29,16 @@ class SpareBands {
   template <class Scalar>
   void renew(KohnSham<Scalar>& energy, Orbitals<Scalar>& point);
 
+  bool need_polish() const { return need_polish_; }
+  /// Converges those bands once, for their levels' sake. Returns whether that succeeded.
+  template <class Scalar>
+  bool polish(KohnSham<Scalar>& energy, Orbitals<Scalar>& point);
+
  private:
   const RunPlan& plan_;
   Journal& journal_;
   Index most_;
+  bool need_polish_;
   std::optional<int> renewed_at_;  // an iteration
 };
 

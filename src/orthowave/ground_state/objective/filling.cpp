@@ -69,7 +69,7 @@ Filling::Filling(const Calculation& calculation) {
   const Electrons& settings = calculation.electrons;
   if (!(settings.width >= 0 && settings.width < 1e3)) throw InputError("width is out of range");
   if (settings.width > 0 && settings.smearing == Smearing::none) {
-    throw InputError("width needs a smearing: fermi-dirac, gaussian or cold");
+    throw InputError("width needs a smearing: fermi-dirac, gaussian, cold or methfessel-paxton");
   }
   if (settings.per_orbital != 1 && settings.per_orbital != 2)
     throw InputError("per_orbital must be 1 or 2");
@@ -103,7 +103,15 @@ Filling::Filling(const Calculation& calculation) {
 
   capacity = polarized ? 1 : settings.per_orbital;
   one_fermi_level = !polarized || !unpaired;
-  const double excess = unpaired.value_or(moment);
+  if (has_moments) {
+    moment = 0;
+    for (const Atom& atom : calculation.structure.atoms) {
+      const double most = largest_free_polarization *
+                          std::min(count, calculation.pseudopotentials.at(atom.element).valence);
+      moment += std::clamp(atom.moment, -most, most);
+    }
+  }
+  const double excess = unpaired.value_or(std::clamp(moment, -0.75 * count, 0.75 * count));
   counts = polarized ? std::vector{(count + excess) / 2, (count - excess) / 2} : std::vector{count};
   for (const double of_spin : counts) {
     const double filled = (one_fermi_level ? std::ranges::max(counts) : of_spin) / capacity;

@@ -8,6 +8,10 @@
 
 namespace orthowave::detail {
 
+/// The largest share of an atom's electrons that starts unpaired, if the magnetization is free. A
+/// GGA's potential repels a spin that has no density, which would then stay empty.
+inline constexpr double largest_free_polarization = 0.5;
+
 struct Filling {
   /// Throws InputError if the settings contradict each other.
   explicit Filling(const Calculation& calculation);

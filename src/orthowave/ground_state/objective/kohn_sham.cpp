@@ -32,6 +32,7 @@ template <class Scalar>
 double KohnSham<Scalar>::operator()(const Orbitals<Scalar>& point, Orbitals<Scalar>& gradient) {
   const bool smeared = filling_.smeared();
   gradient.levels.resize(point.levels.size());
+  ++revision_;
   occupy(point);
   const BlockMatrices<Scalar>& psi = smeared ? rotated_ : point.x;
   energy_ = hamiltonian_.evaluate(psi, occupations_.electrons, density_, gradient.x);
@@ -42,6 +43,8 @@ double KohnSham<Scalar>::operator()(const Orbitals<Scalar>& point, Orbitals<Scal
   double penalty = 0;
   if (smeared) {
     find_level_offsets();
+    for (int spin = 0; spin < filling_.spins(); ++spin)
+      energy_.entropy -= fermi_level(spin) * occupations_.surplus[spin];
     penalty = blocks().sum([&](Index b) {
       algebra_.multiply(gradient.x[b], states_[b].frame.adjoint(), rotated_[b]);
       std::swap(gradient.x[b], rotated_[b]);
@@ -121,6 +124,7 @@ void KohnSham<Scalar>::weigh_levels(Index b) {
 
 template <class Scalar>
 void KohnSham<Scalar>::adopt_frame() {
+  ++revision_;
   blocks().for_each([&](Index b) {
     states_[b].frame.setIdentity();
     weigh_levels(b);
@@ -135,7 +139,7 @@ void KohnSham<Scalar>::find_level_offsets() {
     const BlockState<Scalar>& state = states_[b];
     const Eigen::ArrayXd weights =
         blocks()[b].weight * (state.response.matrix().diagonal().array().abs() +
-                              1e-6 * occupations_.fractions[b] + 1e-30);
+                              1e-6 * occupations_.fractions[b].abs() + 1e-30);
     const Eigen::ArrayXd excess =
         state.levels - state.projected.diagonal().real().template cast<double>().array();
     Eigen::Array22d mine = Eigen::Array22d::Zero();
@@ -149,7 +153,7 @@ void KohnSham<Scalar>::find_level_offsets() {
   offsets_ = {sums(0, 0) / sums(1, 0), sums(0, 1) / sums(1, 1)};
 }
 
-// Where cold smearing has χ < 0, η = H is a maximum of the free energy. The returned penalty, zero
+// Where a smearing has χ < 0, η = H is a maximum of the free energy. The returned penalty, zero
 // at the solution, makes it a minimum with the same curvature |χ|.
 template <class Scalar>
 double KohnSham<Scalar>::level_gradient(Index b, Matrix<Scalar>& gradient) const {

@@ -56,6 +56,9 @@ class KohnSham {
   const RowAlgebra<Scalar>& algebra() const { return algebra_; }
   Hamiltonian<Scalar>& hamiltonian() { return hamiltonian_; }
 
+  /// Changes with each evaluation and each new frame.
+  long revision() const { return revision_; }
+
   // At the last point evaluated:
   const EnergyTerms& energy() const { return energy_; }
   double residual() const { return residual_; }
@@ -82,6 +85,7 @@ class KohnSham {
   RowAlgebra<Scalar> algebra_;
   Hamiltonian<Scalar> hamiltonian_;
 
+  long revision_ = 0;
   EnergyTerms energy_;
   double residual_ = 0;
   SpinField density_;

@@ -28,11 +28,15 @@ Occupations::Occupations(const Blocks& blocks, const Filling& filling, const Blo
   if (filling.smeared()) {
     const BlockValues all = blocks.from_all_groups(levels);
     fermi_levels = find_fermi_levels(blocks, filling, all);
+    for (int spin = 0; spin < filling.spins(); ++spin) surplus[spin] = -filling.counts[spin];
     for (int index = 0; index < blocks.total(); ++index) {
       const Eigen::ArrayXd x = (all[index] - fermi_levels[blocks.spin_of(index)]) / filling.width;
       entropy_term -= filling.width * filling.capacity * blocks.kpoint_of(index).weight *
                       x.unaryExpr([&](double at) { return entropy(filling.smearing, at); }).sum();
-      highest_band = std::max(highest_band, occupation(filling.smearing, x.maxCoeff()));
+      highest_band = std::max(highest_band, occupation_bound(filling.smearing, x.maxCoeff()));
+      surplus[blocks.spin_of(index)] +=
+          filling.capacity * blocks.kpoint_of(index).weight *
+          x.unaryExpr([&](double at) { return occupation(filling.smearing, at); }).sum();
     }
   }
   for (Index b = 0; b < blocks.size(); ++b) {

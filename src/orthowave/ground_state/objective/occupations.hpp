@@ -16,6 +16,8 @@ struct Occupations {
   BlockValues fractions;  ///< f, about 0 to 1
   BlockValues electrons;  ///< f·capacity·(weight of the k-point)
   std::array<double, 2> fermi_levels = {};
+  /// The electrons of each spin beyond those wanted: a trace, with cold smearing in a gap.
+  std::array<double, 2> surplus = {};
   double entropy_term = 0;  ///< −TS
   double highest_band = 0;  ///< the largest f of any block's last level
 };

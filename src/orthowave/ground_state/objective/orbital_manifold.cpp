@@ -72,7 +72,7 @@ void OrbitalManifold<Scalar>::combine(double alpha, const Point& a, double beta,
 template <class Scalar>
 void OrbitalManifold<Scalar>::renew_weights() {
   for (Index b = 0; b < blocks_.size(); ++b) {
-    column_weights_[b] = energy_.state(b).by_column(2 * energy_.occupations().electrons[b]);
+    column_weights_[b] = energy_.state(b).by_column(2 * energy_.occupations().electrons[b].abs());
   }
 }
 

@@ -1,7 +1,7 @@
 // The product (1.2) of one Stiefel manifold for each block, and with smearing a space of Hermitian
 // matrices η beside each.
 //
-// Its inner product holds the weights that KohnSham leaves out of the gradient: 2·(electrons) for a
+// Its inner product holds the weights that KohnSham leaves out of the gradient: 2·|electrons| for a
 // column of X, and capacity·weight·|χ| for η. So a nearly empty band takes full steps.
 #pragma once
 

@@ -16,17 +16,64 @@ double cold_argument(double x) { return x + 1 / sqrt2; }
 
 double gaussian(double x) { return inv_sqrtpi * std::exp(-x * x); }
 
+/// 1 − f(x), without cancellation far below the Fermi level.
+double vacancy(Smearing smearing, double x) {
+  if (smearing != Smearing::cold) return occupation(smearing, -x);
+  return std::erfc(-cold_argument(x)) / 2 - gaussian(cold_argument(x)) / sqrt2;
+}
+
+/// The electrons that levels hold at some μ, beyond those wanted.
+struct Surplus {
+  Smearing smearing;
+  double width;
+  const std::vector<WeightedLevels>& levels;
+  double electrons;
+
+  /// In a gap the whole levels cancel exactly, and the faintest tails decide.
+  double operator()(double mu) const {
+    const double reach = smearing == Smearing::fermi_dirac ? 700 : 26;  // where tails underflow
+    double whole = -electrons, tails = 0;
+    for (const auto& [values, weight] : levels) {
+      for (const double value : values) {
+        const double x = (value - mu) / width;
+        if (x < 0) whole += weight;
+        if (std::abs(x) < reach)
+          tails += weight * (x < 0 ? -vacancy(smearing, x) : occupation(smearing, x));
+      }
+    }
+    return tails + (std::abs(whole) < 1e-11 * electrons ? 0 : whole);
+  }
+
+  /// A root between two points of opposite signs.
+  double root(double low, double high) const {
+    const bool is_negative_at_low = (*this)(low) < 0;
+    for (int i = 0; i < 56; ++i) {
+      const double middle = (low + high) / 2, surplus = (*this)(middle);
+      if (surplus == 0) return middle;
+      ((surplus < 0) == is_negative_at_low ? low : high) = middle;
+    }
+    return (low + high) / 2;
+  }
+};
+
 }  // namespace
 
 double occupation(Smearing smearing, double x) {
   if (smearing == Smearing::fermi_dirac) return 1 / (1 + std::exp(std::min(x, 700.0)));
   if (smearing == Smearing::gaussian) return std::erfc(x) / 2;
+  if (smearing == Smearing::methfessel_paxton) return (std::erfc(x) - x * gaussian(x)) / 2;
   return std::erfc(cold_argument(x)) / 2 + gaussian(cold_argument(x)) / sqrt2;
+}
+
+double occupation_bound(Smearing smearing, double x) {
+  if (smearing != Smearing::methfessel_paxton) return occupation(smearing, x);
+  return (std::erfc(x) + std::abs(x) * gaussian(x)) / 2;
 }
 
 double occupation_slope(Smearing smearing, double x) {
   if (smearing == Smearing::fermi_dirac) return occupation(smearing, x) * occupation(smearing, -x);
   if (smearing == Smearing::gaussian) return gaussian(x);
+  if (smearing == Smearing::methfessel_paxton) return gaussian(x) * (1.5 - x * x);
   return gaussian(cold_argument(x)) * (2 + sqrt2 * x);
 }
 
@@ -35,39 +82,37 @@ double entropy(Smearing smearing, double x) {
     return std::log1p(std::exp(-std::abs(x))) + std::abs(x) * occupation(smearing, std::abs(x));
   }
   if (smearing == Smearing::gaussian) return gaussian(x) / 2;
+  if (smearing == Smearing::methfessel_paxton) return gaussian(x) * (1 - 2 * x * x) / 4;
   return cold_argument(x) * gaussian(cold_argument(x)) / sqrt2;
 }
 
 double fermi_level(Smearing smearing, double width, const std::vector<WeightedLevels>& levels,
                    double electrons) {
-  const auto surplus = [&](Smearing kind, double mu) {
-    double count = -electrons;
-    for (const auto& [values, weight] : levels) {
-      for (const double value : values) count += weight * occupation(kind, (value - mu) / width);
-    }
-    return count;
-  };
-  const auto bisect = [&](Smearing kind, double low, double high) {
-    for (int i = 0; i < 60; ++i)
-      (surplus(kind, (low + high) / 2) < 0 ? low : high) = (low + high) / 2;
-    return (low + high) / 2;
-  };
-
   double low = std::numeric_limits<double>::max();
   double high = -low;
   for (const WeightedLevels& block : levels) {
     low = std::min(low, block.values.minCoeff() - 40 * width);
     high = std::max(high, block.values.maxCoeff() + 40 * width);
   }
-  if (smearing != Smearing::cold) return bisect(smearing, low, high);
+  const Surplus surplus{smearing, width, levels, electrons};
+  if (smearing == Smearing::gaussian || smearing == Smearing::fermi_dirac)
+    return surplus.root(low, high);
 
-  // The cold count is not monotonic. Its physical root is the one next to the Gaussian's.
-  double near = bisect(Smearing::gaussian, low, high);
-  const double first = surplus(smearing, near);
-  if (std::abs(first) < 1e-13 * electrons) return near;
-  const double stride = first < 0 ? width / 2 : -width / 2;
-  while (near > low && near < high && surplus(smearing, near + stride) * first > 0) near += stride;
-  return bisect(smearing, std::min(near, near + stride), std::max(near, near + stride));
+  // These counts are not monotonic. The physical μ lies downhill from the Gaussian's.
+  double mu = Surplus{Smearing::gaussian, width, levels, electrons}.root(low, high);
+  double here = surplus(mu);
+  if (std::abs(here) < 1e-14) return mu;
+  double stride = std::copysign(width / 4, -here);
+  const bool is_in_gap = std::abs(here) < 1e-4;
+  if (is_in_gap && surplus(mu + stride) / here > 1) stride = -stride;
+  for (; mu > low && mu < high; mu += stride) {
+    const double next = surplus(mu + stride);
+    if (next * here <= 0) return surplus.root(mu, mu + stride);
+    // Cold smearing has no root in a gap but at the edge of the valence band.
+    if (is_in_gap && next / here > 1) break;
+    here = next;
+  }
+  return mu;
 }
 
 Eigen::ArrayXXd response(Smearing smearing, double width, const Eigen::ArrayXd& above_fermi) {

@@ -10,7 +10,10 @@ namespace orthowave::detail {
 
 /// f(x), which falls from 1 to 0.
 double occupation(Smearing smearing, double x);
-/// −f'(x). It is negative in places for cold smearing.
+/// A bound on |f| from x upward. Methfessel and Paxton's f passes through zero, and is then
+/// negative.
+double occupation_bound(Smearing smearing, double x);
+/// −f'(x). It is negative in places for cold and Methfessel–Paxton smearing.
 double occupation_slope(Smearing smearing, double x);
 /// s(x) with s' = x·f', so that the free energy E − width·Σs is stationary at f(x).
 double entropy(Smearing smearing, double x);
@@ -21,7 +24,8 @@ struct WeightedLevels {
   double weight = 1;
 };
 
-/// The μ at which the levels hold `electrons`.
+/// The μ at which the levels hold `electrons`. In a gap it is the μ near the middle that comes
+/// nearest, if that misses by less than 1e-4.
 double fermi_level(Smearing smearing, double width, const std::vector<WeightedLevels>& levels,
                    double electrons);
 

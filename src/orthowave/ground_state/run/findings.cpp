@@ -64,7 +64,8 @@ ChargeMoments charge_moments(const System& system, const SpinField& density) {
 void add_findings(const System& system, double highest_band, GroundState& state) {
   const bool isolated = system.model.boundary == Boundary::isolated;
   const ChargeMoments moments = charge_moments(system, state.density);
-  const bool in_vacuum = moments.edge_density < 1e-3 && system.blocks.kpoints().size() == 1;
+  const bool in_vacuum =
+      moments.edge_density < 1e-3 && system.blocks.kpoints().size() == 1 && system.symmetry.empty();
   if (isolated || in_vacuum) state.dipole = moments.dipole;
   if (isolated && moments.edge_density > 5e-5) {
     state.notes.push_back(

@@ -4,6 +4,7 @@
 
 #include "orthowave/ground_state/objective/orbital_manifold.hpp"
 #include "orthowave/ground_state/run/findings.hpp"
+#include "orthowave/ground_state/run/moments.hpp"
 #include "orthowave/ground_state/run/summary.hpp"
 #include "orthowave/ground_state/start/guess.hpp"
 #include "orthowave/ground_state/start/noise.hpp"
@@ -28,6 +29,7 @@ bool needs_complex_start(const RunPlan& plan, const GroundState* guess) {
 
 bool is_finished(const GroundState& guess, const RunPlan& plan, const System& system,
                  bool is_complex) {
+  if (plan.unstrained) return false;
   const bool may_lie_lower = is_complex && guess.real_orbitals && guess.gap.value_or(0) <= 0;
   return guess.residual < finished_residual && !may_lie_lower &&
          is_same_problem(guess, system, plan.filling, plan.calculation.basis.ecut);
@@ -41,7 +43,8 @@ Run::Run(const RunPlan& plan, const Context& context)
       context_(context),
       journal_(context),
       system_(plan.calculation.structure, plan.calculation.pseudopotentials, plan.calculation.model,
-              plan.calculation.basis, plan.filling.spins(), context.ranks),
+              plan.calculation.basis, plan.filling.spins(), context.ranks,
+              {plan.reduction.operations, plan.unstrained}),
       starts_complex_(needs_complex_start(plan, context.guess)),
       has_finished_guess_(context.guess &&
                           is_finished(*context.guess, plan, system_, starts_complex_)),
@@ -68,6 +71,13 @@ StageEnd Run::perform(const Stage& stage, bool is_last, Orbitals<Scalar>& point)
     if (gap_.calls_for_complex()) return StageEnd::needs_complex;
     energy.to_natural_frame(point);
     if (plan_.filling.smeared()) spare_bands_.renew(energy, point);
+  }
+
+  if (!interrupted_ && status != Termination::iteration_limit && spare_bands_.need_polish()) {
+    energy.to_natural_frame(point);
+    if (!spare_bands_.polish(energy, point))
+      state_.notes.emplace_back("warning: the empty levels did not converge");
+    if (is_last) return perform(stage, is_last, point);
   }
 
   const bool converged = status == Termination::converged;
@@ -175,6 +185,7 @@ void Run::finish(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, Termination 
   const Hamiltonian<Scalar>& hamiltonian = energy.hamiltonian();
   if (options_.forces) state_.forces = hamiltonian.forces(point.x, electrons, state_.density);
   if (options_.stress) state_.stress = hamiltonian.stress(point.x, electrons, state_.density);
+  add_moments(state_);
   add_findings(system_, energy.occupations().highest_band, state_);
   journal_.book(&Timings::properties);
   journal_.describe(state_);

@@ -11,6 +11,7 @@ GroundState outline_of(const RunPlan& plan) {
   state.grid = plan.sizes.grid;
   state.plane_waves = plan.sizes.plane_waves;
   state.electrons = plan.sizes.electrons;
+  state.space_group = plan.sizes.space_group;
   return state;
 }
 

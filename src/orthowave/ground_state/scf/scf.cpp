@@ -39,7 +39,7 @@ void SelfConsistentField::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& po
     energy.hamiltonian().set_density(input_);
     const double applied = blocks.sum([&](Index b) {
       const auto tolerances = [&](const Eigen::ArrayXd& /*values*/) -> Eigen::ArrayXd {
-        return each / energy.occupations().fractions[b].max(0.02);
+        return each / energy.occupations().fractions[b].abs().max(0.02);
       };
       const Eigenpairs found = solvers[thread_index()].solve(b, point.x[b], point.x[b].leftCols(0),
                                                              tolerances, max_eigensolver_steps);

@@ -15,10 +15,11 @@ SpinField atomic_density(const System& system, const Filling& filling) {
   const AtomicField atoms(system.fields, ions, [](const Species& species, double q) {
     return species.valence_density(q);
   });
+  const double most = filling.one_fermi_level ? largest_free_polarization : 0.95;
   Eigen::ArrayXd polarization(ions.count());
   for (int atom = 0; atom < ions.count(); ++atom) {
     polarization[atom] =
-        std::clamp(ions.atoms()[atom].moment / ions.species_of(atom).valence, -0.95, 0.95);
+        std::clamp(ions.atoms()[atom].moment / ions.species_of(atom).valence, -most, most);
   }
 
   // A multiplicity puts the majority in spin up, whatever the sign of the moments.

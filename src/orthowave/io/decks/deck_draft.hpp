@@ -24,8 +24,12 @@ struct DeckDraft {
 Deck complete_deck(DeckDraft draft);
 
 DeckDraft parse_toml_deck(std::string_view text, const std::filesystem::path& path);
+std::string toml_deck_with(const Deck& deck, const std::filesystem::path& path,
+                           const Structure& structure);
 
 bool looks_like_pw_input(std::string_view text);
 DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& path);
+std::string pw_input_with(const Deck& deck, const std::filesystem::path& path,
+                          const Structure& structure);
 
 }  // namespace orthowave::detail

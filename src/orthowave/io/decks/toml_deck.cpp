@@ -20,7 +20,7 @@ const std::map<std::string_view, KeyList>& deck_keys() {
   static const std::map<std::string_view, KeyList> keys = {
       {"system", {"geometry", "frame", "atoms", "units", "cell", "vacuum", "fixed"}},
       {"model", {"xc", "boundary", "harmonic_frequency"}},
-      {"basis", {"ecut", "fft_grid", "kpoints", "kshift"}},
+      {"basis", {"ecut", "fft_grid", "kpoints", "kshift", "symmetry"}},
       {"electrons",
        {"charge", "multiplicity", "spin_polarized", "count", "per_orbital", "smearing", "width",
         "bands", "moments"}},
@@ -28,7 +28,7 @@ const std::map<std::string_view, KeyList>& deck_keys() {
       {"solver",
        {"method", "tolerance", "start", "seed", "orbitals", "max_iterations", "threads", "forces",
         "stress", "mixing", "kerker", "output", "restart"}},
-      {"relax", {"force_tolerance", "max_steps"}},
+      {"relax", {"force_tolerance", "max_steps", "cell", "pressure", "stress_tolerance"}},
   };
   return keys;
 }
@@ -105,6 +105,10 @@ void read_model_section(const TomlValue& model, DeckDraft& draft) {
 void read_basis_section(const TomlValue& section, BasisSettings& basis) {
   if (const auto ecut = section["ecut"]) basis.ecut = ecut.energy(0.01, limits::ecut);
   if (const auto grid = section["fft_grid"]) basis.fft_grid = read_divisions(grid);
+  if (const auto value = section["symmetry"])
+    basis.symmetry = value.is_string() ? value.choice<Symmetry>()
+                     : value.boolean() ? Symmetry::exact
+                                       : Symmetry::none;
   if (const auto kpoints = section["kpoints"]) {
     basis.kpoints = read_kpoints(kpoints, section["kshift"]);
   } else if (const auto shift = section["kshift"]) {
@@ -163,6 +167,12 @@ void read_solver_section(const TomlValue& section, Deck& deck) {
 void read_relax_section(const TomlValue& section, RelaxOptions& relax) {
   if (const auto value = section["force_tolerance"]) relax.force_tolerance = value.number(1e-12, 1);
   if (const auto value = section["max_steps"]) relax.max_steps = value.integer(0, 1'000'000);
+  if (const auto value = section["cell"])
+    relax.cell = value.is_string() ? value.choice<CellFreedom>()
+                 : value.boolean() ? CellFreedom::all
+                                   : CellFreedom::none;
+  if (const auto value = section["pressure"]) relax.pressure = value.pressure();
+  if (const auto value = section["stress_tolerance"]) relax.stress_tolerance = value.pressure();
 }
 
 }  // namespace

@@ -6,24 +6,13 @@
 #include <array>
 #include <cmath>
 
+#include "orthowave/io/text/quantities.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
 namespace {
-
-constexpr auto energy_units =
-    std::to_array<std::pair<std::string_view, double>>({{"", 1},
-                                                        {"ha", 1},
-                                                        {"hartree", 1},
-                                                        {"mha", 1e-3},
-                                                        {"ry", units::rydberg},
-                                                        {"rydberg", units::rydberg},
-                                                        {"mry", 1e-3 * units::rydberg},
-                                                        {"ev", units::electronvolt},
-                                                        {"mev", 1e-3 * units::electronvolt},
-                                                        {"k", units::kelvin}});
 
 /// The index of the last character of the string that opens at `at`.
 std::size_t toml_string_end(std::string_view text, std::size_t at) {
@@ -139,16 +128,17 @@ std::int64_t TomlValue::whole_number(std::int64_t low, std::int64_t high) const 
 
 double TomlValue::energy(double low, double high) const {
   if (!is_string()) return number(low, high);
-  const std::string_view text = trim(string());
-  const std::size_t unit_start = text.find_last_of("0123456789.") + 1;
-  const std::string unit = lowercase(trim(text.substr(unit_start)));
-  const auto amount = parse_number(text.substr(0, unit_start));
-  for (const auto& [name, size] : energy_units) {
-    if (name != unit || !amount) continue;
-    if (*amount * size >= low && *amount * size <= high) return *amount * size;
+  const auto energy = parse_energy(string());
+  if (!energy) reject(energy_spelling);
+  if (!(*energy >= low && *energy <= high))
     reject(fmt::format("an energy from {:g} to {:g} hartree", low, high));
-  }
-  reject("a number and one of the units Ha, mHa, Ry, mRy, eV, meV and K");
+  return *energy;
+}
+
+double TomlValue::pressure() const {
+  if (!is_string()) return units::gigapascal * number(-1e5, 1e5);
+  if (const auto pressure = parse_pressure(string())) return *pressure;
+  reject(pressure_spelling);
 }
 
 std::filesystem::path TomlValue::path() const {

@@ -37,6 +37,8 @@ class TomlValue {
   int integer(int low, int high) const { return static_cast<int>(whole_number(low, high)); }
   /// A number in hartree, or a string with a unit.
   double energy(double low, double high) const;
+  /// A number of GPa, or a string with a unit.
+  double pressure() const;
   /// Relative to the document.
   std::filesystem::path path() const;
 

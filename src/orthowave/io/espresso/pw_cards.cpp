@@ -118,17 +118,24 @@ std::vector<KPoint> read_automatic_kpoints(Lines& lines) {
   return kpoint_grid(divisions, shift);
 }
 
-std::vector<KPoint> read_listed_kpoints(Lines& lines) {
+std::vector<KPoint> read_listed_kpoints(Lines& lines, bool weights_count,
+                                        std::map<std::size_t, std::string>& names) {
   std::vector<KPoint> points;
   const int count = lines.integer(lines.words("the number of k-points")[0],
                                   "the number of k-points", 1, limits::kpoints);
   for (int i = 0; i < count; ++i) {
-    const Words words = lines.words("a k-point and its weight", 4);
+    const Words words = lines.words("a k-point and its weight", 2);
+    if (!weights_count && std::isalpha(static_cast<unsigned char>(words[0][0]))) {
+      names[points.size()] = words[0] == "gG" ? "G" : words[0];
+      points.push_back({Vector3::Zero(), lines.number(words[1], "a number of steps")});
+      continue;
+    }
+    if (words.size() < 4) lines.fail("expected a k-point and its weight");
     const KPoint point{read_vector(lines, words, 0, "a k-point"),
                        lines.number(words[3], "a weight")};
     if (point.weight < 0 || point.k.norm() > 50)
       lines.fail("a k-point needs small coordinates and a weight of 0 or more");
-    if (point.weight > 0) points.push_back(point);
+    if (point.weight > 0 || !weights_count) points.push_back(point);
   }
   if (points.empty()) lines.fail("all k-points have zero weight");
   return points;
@@ -136,7 +143,7 @@ std::vector<KPoint> read_listed_kpoints(Lines& lines) {
 
 }  // namespace
 
-PwCards read_pw_cards(Lines& lines, int species_count, int atom_count) {
+PwCards read_pw_cards(Lines& lines, int species_count, int atom_count, bool weights_count) {
   PwCards cards;
   std::set<std::string> seen;
   while (!lines.done()) {
@@ -161,11 +168,17 @@ PwCards read_pw_cards(Lines& lines, int species_count, int atom_count) {
       for (int i = 0; i < 3; ++i)
         cell.col(i) = read_vector(lines, lines.words("the cell"), 0, "a cell vector");
     } else if (card == "k_points") {
-      check_card_option(lines, "K_POINTS", option, {"automatic", "gamma", "tpiba", "crystal"});
-      cards.cartesian_kpoints = option.empty() || option == "tpiba";
+      check_card_option(lines, "K_POINTS", option,
+                        {"automatic", "gamma", "tpiba", "crystal", "tpiba_b", "crystal_b"});
+      cards.cartesian_kpoints = option.empty() || option.starts_with("tpiba");
+      cards.kpoints_are_corners = option.ends_with("_b");
+      if (cards.kpoints_are_corners && weights_count)
+        lines.fail(fmt::format("K_POINTS {} is a path, which needs calculation = 'bands' or 'nscf'",
+                               option));
       if (option != "gamma")
-        cards.kpoints =
-            option == "automatic" ? read_automatic_kpoints(lines) : read_listed_kpoints(lines);
+        cards.kpoints = option == "automatic"
+                            ? read_automatic_kpoints(lines)
+                            : read_listed_kpoints(lines, weights_count, cards.kpoint_names);
     } else if (parse_number(card) || words.size() > 2) {
       lines.fail("this line belongs to no card: check nat, ntyp and the number of k-points");
     } else {

@@ -5,6 +5,8 @@
 #include "orthowave/io/text/lines.hpp"
 #include "orthowave/structure/structure.hpp"
 
+#include <map>
+
 namespace orthowave::detail {
 
 struct PwSpecies {
@@ -26,9 +28,12 @@ struct PwCards {
   std::optional<Matrix3> cell;
   std::string cell_unit;  ///< alat, bohr, angstrom or empty
   std::vector<KPoint> kpoints = {KPoint{}};
-  bool cartesian_kpoints = false;  ///< in units of 2π/a
+  bool cartesian_kpoints = false;    ///< in units of 2π/a
+  bool kpoints_are_corners = false;  ///< then a weight is the number of steps to the next
+  std::map<std::size_t, std::string> kpoint_names;  ///< of those that are given by name
 };
 
-PwCards read_pw_cards(Lines& lines, int species_count, int atom_count);
+/// Unless `weights_count`, k-points of zero weight are kept.
+PwCards read_pw_cards(Lines& lines, int species_count, int atom_count, bool weights_count);
 
 }  // namespace orthowave::detail

@@ -7,6 +7,7 @@
 #include "orthowave/io/espresso/pw_keywords.hpp"
 #include "orthowave/io/espresso/pw_lattice.hpp"
 #include "orthowave/io/espresso/pw_structure.hpp"
+#include "orthowave/io/names.hpp"
 #include "orthowave/io/pseudo/functional_names.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
@@ -25,17 +26,32 @@ bool is_among(const NamelistValue& value, const Words& words) {
   return std::ranges::count(words, value.word()) > 0;
 }
 
+void read_pw_cell_motion(Namelists& namelists, RelaxOptions& relax) {
+  constexpr double kilobar = units::gigapascal / 10;
+  relax.cell = CellFreedom::all;
+  if (const auto value = namelists.take("press"))
+    relax.pressure = kilobar * value->number(-1e6, 1e6);
+  if (const auto value = namelists.take("press_conv_thr"))
+    relax.stress_tolerance = kilobar * value->number(1e-6, 1e6);
+  if (const auto value = namelists.take("cell_dofree")) {
+    const auto freedom = from_string<CellFreedom>(value->word());
+    if (!freedom) value->fail("only these are supported: " + list_names<CellFreedom>());
+    relax.cell = *freedom;
+  }
+}
+
 void read_pw_control(Namelists& namelists, Deck& deck) {
   if (const auto kind = namelists.take("calculation")) {
-    if (is_among(*kind, {"nscf", "bands"}))
-      kind->fail("this continues an earlier run of pw.x: give the input of that scf run");
-    if (!is_among(*kind, {"scf", "relax"}))
-      kind->fail("only scf and relax are supported: there is no dynamics, and the cell is fixed");
-    if (kind->word() == "relax") {
+    if (!is_among(*kind, {"scf", "relax", "vc-relax", "nscf", "bands"}))
+      kind->fail("only scf, relax, vc-relax, nscf and bands are supported: there is no dynamics");
+    if (is_among(*kind, {"nscf", "bands"})) deck.bands.emplace();
+    if (kind->word() == "vc-relax") read_pw_cell_motion(namelists, deck.relax);
+    if (kind->word().ends_with("relax")) {
       deck.solver.forces = true;
-      deck.notes.emplace_back(
-          "calculation = 'relax': `orthowave relax` moves the atoms, and `orthowave run` keeps "
-          "them as given");
+      deck.notes.push_back(
+          fmt::format("calculation = '{}': `orthowave relax` moves the atoms, and `orthowave run` "
+                      "keeps them as given",
+                      kind->word()));
     }
   }
   if (const auto value = namelists.take("tprnfor")) deck.solver.forces |= value->logical();
@@ -61,10 +77,19 @@ void read_pw_model(Namelists& namelists, DeckDraft& draft) {
   draft.boundary = Boundary::isolated;
 }
 
-void read_pw_smearing(Namelists& namelists, Electrons& electrons) {
+void read_pw_smearing(Namelists& namelists, Deck& deck) {
+  Electrons& electrons = deck.calculation.electrons;
   const auto occupations = namelists.take("occupations");
   const auto kind = namelists.take("smearing");
   const auto width = namelists.take("degauss");
+  if (deck.bands && (!occupations || occupations->word() != "smearing")) {
+    // Such an input need not say whether it is of a metal. A narrow Gaussian serves either way.
+    electrons.smearing = Smearing::gaussian;
+    electrons.width = 0.004;
+    deck.notes.emplace_back(
+        "a ground state for these bands gets a Gaussian smearing of 0.004 hartree");
+    return;
+  }
   if (!occupations || occupations->word() == "fixed") return;
   if (occupations->word() != "smearing") occupations->fail("only fixed and smearing are supported");
   if (!width) occupations->fail("smearing needs degauss");
@@ -75,8 +100,11 @@ void read_pw_smearing(Namelists& namelists, Electrons& electrons) {
     electrons.smearing = Smearing::cold;
   } else if (is_among(*kind, {"fermi-dirac", "f-d", "fd"})) {
     electrons.smearing = Smearing::fermi_dirac;
+  } else if (is_among(*kind, {"methfessel-paxton", "m-p", "mp"})) {
+    electrons.smearing = Smearing::methfessel_paxton;
   } else {
-    kind->fail("only gaussian, marzari-vanderbilt and fermi-dirac are supported");
+    kind->fail(
+        "only gaussian, methfessel-paxton, marzari-vanderbilt and fermi-dirac are supported");
   }
 }
 
@@ -115,7 +143,11 @@ void read_pw_basis(Namelists& namelists, DeckDraft& draft) {
     density_cutoff = given;
   }
   // Exchange and correlation are summed on the grid, so the energy is pw.x's only on pw.x's grid.
-  GridShape& grid = basis.fft_grid.emplace(pw_density_grid(*draft.geometry.cell, density_cutoff));
+  const Structure structure{*draft.geometry.cell, draft.geometry.atoms};
+  const bool is_symmetric = basis.symmetry != Symmetry::none && basis.kpoints.size() > 1;
+  GridShape& grid = basis.fft_grid.emplace(pw_density_grid(
+      structure.cell, density_cutoff,
+      is_symmetric ? find_space_group(structure).operations : SymmetryOperations()));
   for (int axis = 0; axis < 3; ++axis) {
     const auto size = namelists.take(fmt::format("nr{}", axis + 1));
     if (size && size->integer(0, limits::grid_side) > 0)
@@ -155,15 +187,19 @@ DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& pat
   const int atom_count = required_keyword(namelists, "nat", draft).integer(1, limits::atoms);
   read_pw_control(namelists, draft.deck);
   read_pw_model(namelists, draft);
-  read_pw_smearing(namelists, electrons);
+  read_pw_smearing(namelists, draft.deck);
   const std::vector<double> magnetizations = read_pw_spin(namelists, species_count, electrons);
   if (const auto value = namelists.take("tot_charge")) electrons.charge = value->number(-1e6, 1e6);
-  if (const auto value = namelists.take("nbnd")) electrons.bands = value->integer(1, limits::bands);
+  if (const auto value = namelists.take("nbnd"))
+    (draft.deck.bands ? draft.deck.bands->count : electrons.bands) =
+        value->integer(1, limits::bands);
   const auto folders = pw_pseudo_folders(namelists, path);
 
   lines.set_comment_marks("!#");
-  const PwCards cards = read_pw_cards(lines, species_count, atom_count);
+  const PwCards cards = read_pw_cards(lines, species_count, atom_count, !draft.deck.bands);
   read_pw_geometry(namelists, cards, draft);
+  for (std::size_t a = 0; a < cards.atoms.size(); ++a)  // until the files tell the elements
+    draft.geometry.atoms[a].element = static_cast<int>(cards.atoms[a].species);
   read_pw_basis(namelists, draft);
   if (const auto unused = check_unused_pw_keywords(namelists); !unused.empty()) {
     draft.deck.notes.push_back(fmt::format(

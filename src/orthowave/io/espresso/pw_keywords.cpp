@@ -63,7 +63,7 @@ std::vector<std::string> check_unused_pw_keywords(const Namelists& namelists) {
   std::vector<std::string> steering;
   for (const auto& [key, value] : namelists.untaken()) {
     const std::string name = base_name(key);
-    // &cell is read only by the kinds of calculation that are refused.
+    // What is left of &cell steers pw.x's dynamics, or has no effect without vc-relax.
     if (lists_word(pw_housekeeping, name) || value.group == "cell") continue;
     if (lists_word(pw_steering, name)) {
       steering.push_back(key);

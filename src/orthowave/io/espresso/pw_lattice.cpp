@@ -1,6 +1,7 @@
 #include "orthowave/io/espresso/pw_lattice.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "orthowave/basis/grid.hpp"
 #include "orthowave/io/limits.hpp"
@@ -122,10 +123,23 @@ std::vector<KPoint> unfold_by_lattice_symmetry(const Cell& cell,
   return reduce_by_time_reversal(images);
 }
 
-GridShape pw_density_grid(const Cell& cell, double cutoff) {
+GridShape pw_density_grid(const Cell& cell, double cutoff, const SymmetryOperations& group) {
+  GridShape factors = {1, 1, 1};
+  const bool is_primitive = point_group(group).size() == group.size();
+  for (const SymmetryOperation& operation : group) {
+    GridShape needed{};
+    for (int axis = 0; axis < 3; ++axis) {
+      const double shift = std::abs(std::remainder(operation.translation[axis], 1));
+      for (const int n : {1, 2, 3, 4, 6})
+        needed[axis] += std::abs(shift - (n > 1 ? 1.0 / n : 0)) < 1e-5 ? n : 0;
+    }
+    for (int axis = 0; axis < 3 && is_primitive && std::ranges::min(needed) > 0; ++axis)
+      factors[axis] = std::lcm(factors[axis], needed[axis]);
+  }
   GridShape grid{};
   for (int axis = 0; axis < 3; ++axis) {
     grid[axis] = fast_fft_size(2 * largest_miller_index(cell, axis, std::sqrt(2 * cutoff)) + 1);
+    while (grid[axis] % factors[axis] != 0) grid[axis] = fast_fft_size(grid[axis] + 1);
   }
   return grid;
 }

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "orthowave/basis/settings.hpp"
+#include "orthowave/structure/symmetry.hpp"
 
 namespace orthowave::detail {
 
@@ -22,7 +23,8 @@ std::optional<Matrix3> bravais_lattice(int ibrav, const LatticeShape& shape);
 /// point to stand for all of them, since it symmetrizes the density.
 std::vector<KPoint> unfold_by_lattice_symmetry(const Cell& cell, const std::vector<KPoint>& points);
 
-/// The grid that pw.x chooses for a density cutoff in hartree.
-GridShape pw_density_grid(const Cell& cell, double cutoff);
+/// The grid that pw.x chooses for a density cutoff in hartree. It suits those translations of
+/// `group` that are 1/2, 1/3, 1/4 or 1/6, unless the cell is a supercell.
+GridShape pw_density_grid(const Cell& cell, double cutoff, const SymmetryOperations& group = {});
 
 }  // namespace orthowave::detail

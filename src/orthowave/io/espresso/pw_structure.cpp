@@ -4,6 +4,7 @@
 
 #include <cstdlib>
 
+#include "orthowave/basis/brillouin_zone.hpp"
 #include "orthowave/io/espresso/pw_lattice.hpp"
 #include "orthowave/io/pseudopotentials.hpp"
 #include "orthowave/io/structures/atom_lines.hpp"
@@ -74,6 +75,33 @@ Pseudopotential read_species_file(const PwSpecies& species,
   species.place.fail(fmt::format("{} is not in {}: set pseudo_dir", quote(species.file), tried));
 }
 
+BandPath pw_band_path(const PwCards& cards, const std::vector<KPoint>& points,
+                      const Structure& structure) {
+  std::vector<PathCorner> corners;
+  double total = 0;
+  for (const KPoint& point : points) {
+    const double steps = cards.kpoints_are_corners ? point.weight : 1;
+    if (!(steps >= 0 && (total += steps) <= limits::kpoints))
+      throw InputError("the path has too many steps");
+    const auto name = cards.kpoint_names.find(corners.size());
+    corners.push_back(name == cards.kpoint_names.end()
+                          ? PathCorner{point.k}
+                          : path_corners(structure, name->second).at(0));
+    corners.back().steps = static_cast<int>(steps);
+  }
+  return band_path(structure.cell, corners);
+}
+
+/// The k-points of a bands or nscf input are not those of its ground state.
+std::vector<KPoint> kpoints_of_missing_state(const Structure& structure, Deck& deck) {
+  constexpr double spacing = 0.2 / units::angstrom;
+  const auto [a, b, c] = divisions_by_spacing(structure, spacing);
+  deck.notes.push_back(fmt::format(
+      "unless --restart gives the ground state, it is found first, on {} × {} × {} k-points", a, b,
+      c));
+  return kpoint_grid({a, b, c});
+}
+
 }  // namespace
 
 void read_pw_geometry(Namelists& namelists, const PwCards& cards, DeckDraft& draft) {
@@ -90,13 +118,20 @@ void read_pw_geometry(Namelists& namelists, const PwCards& cards, DeckDraft& dra
     if (cards.cartesian_kpoints) point.k = cell.vectors().transpose() * point.k / alat;
   }
   const auto nosym = namelists.take("nosym");
+  const bool is_symmetric = !nosym || !nosym->logical();
+  draft.deck.calculation.basis.symmetry = is_symmetric ? Symmetry::all : Symmetry::none;
   try {
+    if (draft.deck.bands) {
+      const Structure structure{cell, draft.geometry.atoms};
+      draft.deck.bands->path = pw_band_path(cards, points, structure);
+      points = kpoints_of_missing_state(structure, draft.deck);
+    }
     const std::size_t given = reduce_by_time_reversal(points).size();
-    if (!nosym || !nosym->logical()) points = unfold_by_lattice_symmetry(cell, points);
+    if (is_symmetric) points = unfold_by_lattice_symmetry(cell, points);
     if (reduce_by_time_reversal(points).size() > given) {
       draft.deck.notes.push_back(
           fmt::format("the {} k-points stand for their images under the lattice's symmetry, as in "
-                      "pw.x: {} are computed",
+                      "pw.x: {} in all",
                       given, points.size()));
     }
   } catch (const InputError& error) {

@@ -73,10 +73,12 @@ std::string svg_of(Plot plot) {
   std::string svg =
       fmt::format(R"(<svg width="{}" height="{}" role="img">)", plot_width, plot_height);
   std::string grid;
-  for (int i = 0; i <= across.ticks; ++i) {
-    grid += fmt::format("M{:.1f} {}V{}", x_of(across.tick(i)), plot_top, plot_bottom);
-    svg += svg_label(x_of(across.tick(i)), plot_bottom + 15, "middle",
-                     fmt::format("{:g}", across.tick(i)));
+  const bool is_named = !plot.x_names.empty();
+  for (int i = 0; i <= across.ticks && !is_named; ++i)
+    plot.x_names.emplace_back(across.tick(i), fmt::format("{:g}", across.tick(i)));
+  for (const auto& [x, name] : plot.x_names) {
+    grid += fmt::format("M{:.1f} {}V{}", x_of(x), plot_top, plot_bottom);
+    svg += svg_label(x_of(x), plot_bottom + 15, "middle", name);
   }
   for (int i = 0; i <= up.ticks; ++i) {
     grid += fmt::format("M{} {:.1f}H{}", plot_left, y_of(up.tick(i)), plot_right);
@@ -93,10 +95,12 @@ std::string svg_of(Plot plot) {
   for (std::size_t s = 0; s < plot.series.size(); ++s) {
     const char* colour = plot_colours[s % plot_colours.size()];
     std::string path;
-    for (const auto& [x, y] : plot.series[s].points) {
+    for (std::size_t i = 0; i < plot.series[s].points.size(); ++i) {
+      const auto [x, y] = plot.series[s].points[i];
+      const bool begins = i == 0 || std::ranges::binary_search(plot.series[s].breaks, i);
       path += plot.as_levels
                   ? fmt::format("M{:.1f} {:.1f}h{:.1f}", x_of(x) - dash / 2, y_of(y), dash)
-                  : fmt::format("{}{:.1f} {:.1f}h0", path.empty() ? 'M' : 'L', x_of(x), y_of(y));
+                  : fmt::format("{}{:.1f} {:.1f}h0", begins ? 'M' : 'L', x_of(x), y_of(y));
     }
     svg += fmt::format(
         R"(<path d="{}" fill="none" stroke="{}" stroke-width="{}" stroke-linecap="round"/>)", path,

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace orthowave::detail {
@@ -10,6 +11,7 @@ namespace orthowave::detail {
 struct Series {
   std::string name;
   std::vector<std::array<double, 2>> points = {};
+  std::vector<std::size_t> breaks = {};  ///< the points, in order, at which a new line begins
 };
 
 struct Plot {
@@ -18,6 +20,7 @@ struct Plot {
   bool logarithmic = false;  ///< in y; points that are not positive are left out
   bool as_levels = false;    ///< draws a dash for each point, and no line
   std::vector<Series> series = {};
+  std::vector<std::pair<double, std::string>> x_names = {};  ///< if any, in place of numbers
 };
 
 std::string svg_of(Plot plot);

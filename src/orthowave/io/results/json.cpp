@@ -74,6 +74,11 @@ Json state_object(const GroundState& state) {
         {"properties", state.seconds.properties}}},
       {"traffic", {{"collectives", state.traffic.collectives}, {"bytes", state.traffic.bytes}}},
       {"notes", state.notes}};
+  if (!state.space_group.empty()) object["space_group"] = state.space_group;
+  object["absolute_magnetization"] = state.absolute_magnetization;
+  object["moments"] = json_list(
+      state.moments.size() > 0 ? state.moments
+                               : Eigen::VectorXd::Zero(std::ssize(state.structure.atoms)).eval());
   if (state.gap) object["gap"] = *state.gap;
   if (state.fermi_level) object["fermi_level"] = *state.fermi_level;
   if (state.fermi_level_down) object["fermi_level_down"] = *state.fermi_level_down;
@@ -82,6 +87,14 @@ Json state_object(const GroundState& state) {
   if (state.stress) object["stress"] = json_columns(*state.stress);
   add_structure(state.structure, object);
   add_blocks(state, object);
+  return object;
+}
+
+Json bands_object(const Bands& bands, double fermi_level) {
+  Json object = {{"converged", bands.converged}, {"fermi_level", fermi_level}};
+  for (const KPoint& point : bands.kpoints) object["kpoints"].push_back(json_list(point.k));
+  for (const Eigen::MatrixXd& levels : bands.levels)
+    object["levels"].push_back(json_columns(levels));
   return object;
 }
 
@@ -101,7 +114,7 @@ Json record_object(const MethodRecord& record) {
 }  // namespace
 
 std::string json_of(const Plan& sizes) {
-  return dumped({{"fft_grid", sizes.grid},
+  Json object = {{"fft_grid", sizes.grid},
                  {"plane_waves", sizes.plane_waves},
                  {"kpoints", sizes.kpoints},
                  {"electrons", sizes.electrons},
@@ -109,7 +122,10 @@ std::string json_of(const Plan& sizes) {
                  {"real_orbitals", sizes.real_orbitals},
                  {"threads", sizes.threads},
                  {"memory_bytes", sizes.bytes},
-                 {"notes", sizes.notes}});
+                 {"notes", sizes.notes},
+                 {"symmetry_operations", sizes.operations}};
+  if (!sizes.space_group.empty()) object["space_group"] = sizes.space_group;
+  return dumped(object);
 }
 
 std::string json_of(const GroundState& state) { return dumped(state_object(state)); }
@@ -123,6 +139,9 @@ std::string json_of(const Relaxation& relaxation) {
     object["steps"].push_back({{"energy", frame.energy},
                                {"largest_force", frame.largest_force},
                                {"evaluations", frame.evaluations}});
+    if (!frame.stress) continue;
+    object["steps"].back()["volume"] = frame.structure.cell.volume();
+    object["largest_stress"] = object["steps"].back()["largest_stress"] = frame.largest_stress;
   }
   return dumped(object);
 }
@@ -158,10 +177,19 @@ std::string json_of(const CutoffScan& scan) {
 }
 
 std::string json_of(const Bands& bands, double fermi_level) {
-  Json object = {{"converged", bands.converged}, {"fermi_level", fermi_level}};
-  for (const KPoint& point : bands.kpoints) object["kpoints"].push_back(json_list(point.k));
-  for (const Eigen::MatrixXd& levels : bands.levels)
-    object["levels"].push_back(json_columns(levels));
+  return dumped(bands_object(bands, fermi_level));
+}
+
+std::string json_of(const Bands& bands, const BandPath& path, const GroundState& state) {
+  Json object = bands_object(bands, filled_up_to(state));
+  object["distances"] = path.distances;
+  object["labels"] = path.labels;
+  object["notes"] = state.notes;
+  if (const auto gap = band_gap(bands, state)) {
+    object["gap"] = gap->gap;
+    object["gap_is_direct"] = gap->is_direct();
+    object["direct_gap"] = gap->direct_gap;
+  }
   return dumped(object);
 }
 

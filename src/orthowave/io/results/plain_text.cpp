@@ -57,7 +57,11 @@ std::string properties_of(const GroundState& state) {
   if (state.fermi_level_down)
     text += fmt::format("  of spin down  {}\n", in_both_units(*state.fermi_level_down));
   if (state.density.cols() == 2)
-    text += fmt::format("Magnetization   {:.4f}\n", state.magnetization);
+    text += fmt::format("Magnetization   {:.4f} (absolute {:.4f})\n", state.magnetization,
+                        state.absolute_magnetization);
+  for (Eigen::Index a = 0; a < state.moments.size(); ++a)
+    text += fmt::format("{:5} {:2} {:13.4f}\n", a + 1,
+                        element_symbol(state.structure.atoms[a].element), state.moments[a]);
   if (state.dipole) {
     const Vector3 dipole = *state.dipole / units::debye;
     text += fmt::format("Dipole          {:.4f} debye ({:.4f}, {:.4f}, {:.4f})\n", dipole.norm(),
@@ -90,6 +94,9 @@ std::string text_of(const Calculation& calculation, const Plan& sizes) {
   text +=
       fmt::format("Cell       {:.3f} Å, {}\n", fmt::join(lengths.data(), lengths.data() + 3, " × "),
                   to_string(calculation.model.boundary));
+  if (!sizes.space_group.empty())
+    text += fmt::format("Symmetry   {}, with {} operation{} in use\n", sizes.space_group,
+                        sizes.operations, sizes.operations == 1 ? "" : "s");
   text += fmt::format("Electrons  {:g} in {} {} orbitals at {} k-point{}, {}\n", sizes.electrons,
                       fmt::join(sizes.orbitals, " + "), sizes.real_orbitals ? "real" : "complex",
                       sizes.kpoints, sizes.kpoints == 1 ? "" : "s", calculation.model.xc);
@@ -122,7 +129,15 @@ std::string text_of(const GroundState& state) {
 }
 
 std::string text_of(const Relaxation& relaxation) {
-  std::string text = text_of(relaxation.state) + "\nPositions in ångström\n";
+  std::string text = text_of(relaxation.state);
+  if (relaxation.frames.back().stress) {
+    const Cell& cell = relaxation.state.structure.cell;
+    text += fmt::format("\nCell vectors in ångström (volume {:.4f})\n",
+                        cell.volume() / std::pow(units::angstrom, 3));
+    for (int i = 0; i < 3; ++i)
+      text += "   " + three_numbers(cell.vectors().col(i) / units::angstrom) + "\n";
+  }
+  text += "\nPositions in ångström\n";
   for (const Atom& atom : relaxation.state.structure.atoms) {
     text += fmt::format("{:2} {}\n", element_symbol(atom.element),
                         three_numbers(atom.position / units::angstrom));
@@ -193,16 +208,35 @@ std::string text_of(const CutoffScan& scan, double accuracy) {
   return text + fmt::format("ecut = {:g} meets {:.1e} hartree per atom\n", *scan.ecut, accuracy);
 }
 
-std::string text_of(const Bands& bands, const Cell& cell, double fermi_level) {
-  std::string text = fmt::format(
-      "# {}Filled up to {}\n# distance (1/bohr), k (fractional), levels (hartree; spin up, then "
-      "down)\n",
-      bands.converged ? "" : "NOT CONVERGED. ", in_both_units(fermi_level));
-  double distance = 0;
+std::string gap_sentence(const Bands& bands, const BandPath& path, const GroundState& state) {
+  const auto gap = band_gap(bands, state);
+  if (!gap) return "";
+  if (gap->gap == 0) return "There is no gap";
+  const auto place = [&](std::size_t i) {
+    const Vector3& k = path.kpoints[i].k;
+    return path.labels[i].empty() ? fmt::format("({:.3f}, {:.3f}, {:.3f})", k[0], k[1], k[2])
+                                  : path.labels[i];
+  };
+  const std::string size = "The gap is " + in_both_units(gap->gap);
+  if (gap->is_direct()) return fmt::format("{}, and direct, at {}", size, place(gap->bottom));
+  return fmt::format("{}, and indirect, from {} to {}; the least direct one is {}", size,
+                     place(gap->top), place(gap->bottom), in_both_units(gap->direct_gap));
+}
+
+std::string text_of(const Bands& bands, const BandPath& path, const GroundState& state) {
+  std::string text = fmt::format("# {}Filled up to {}\n", bands.converged ? "" : "NOT CONVERGED. ",
+                                 in_both_units(filled_up_to(state)));
+  if (const std::string gap = gap_sentence(bands, path, state); !gap.empty())
+    text += "# " + gap + "\n";
+  for (std::size_t i = 0; i < path.labels.size(); ++i) {
+    if (!path.labels[i].empty())
+      text += fmt::format("# {} is at {:.6f}\n", path.labels[i], path.distances[i]);
+  }
+  text += "# distance (1/bohr), k (fractional), levels (hartree; spin up, then down)\n";
   for (Eigen::Index i = 0; i < std::ssize(bands.kpoints); ++i) {
     const Vector3& k = bands.kpoints[i].k;
-    if (i > 0) distance += (cell.reciprocal() * (k - bands.kpoints[i - 1].k)).norm();
-    text += fmt::format("{:9.6f} {:9.6f}", distance, fmt::join(k.data(), k.data() + 3, " "));
+    text +=
+        fmt::format("{:9.6f} {:9.6f}", path.distances[i], fmt::join(k.data(), k.data() + 3, " "));
     for (const Eigen::MatrixXd& levels : bands.levels) {
       for (const double level : levels.col(i)) text += fmt::format(" {:10.6f}", level);
     }

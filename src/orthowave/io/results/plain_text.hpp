@@ -17,7 +17,9 @@ std::vector<std::vector<std::string>> comparison_rows(const Comparisons& compari
 std::string text_of(const Comparisons& comparisons);
 std::string text_of(const CutoffScan& scan, double accuracy);
 /// Columns for a plotting program.
-std::string text_of(const Bands& bands, const Cell& cell, double fermi_level);
+std::string text_of(const Bands& bands, const BandPath& path, const GroundState& state);
+/// Such as "The gap is 0.021 hartree (0.57 eV), and indirect: …". Empty if it is not known.
+std::string gap_sentence(const Bands& bands, const BandPath& path, const GroundState& state);
 std::string text_of(const DensityOfStates& dos, double fermi_level);
 
 }  // namespace orthowave::detail

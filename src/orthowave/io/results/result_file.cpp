@@ -6,6 +6,7 @@
 #include <complex>
 #include <optional>
 
+#include "orthowave/ground_state/run/moments.hpp"
 #include "orthowave/io/results/result_layout.hpp"
 #include "orthowave/io/text/on_root.hpp"
 #include "orthowave/io/text/safe_file.hpp"
@@ -35,7 +36,7 @@ void check_format(const Hdf5Group& file) {
   if (!file.has("format") || file.word("format") != "orthowave")
     file.fail("", "is not an Orthowave result");
   const double version = file.number("format_version");
-  if (version != detail::result_format_version) {
+  if (version != 1 && version != detail::result_format_version) {
     file.fail("format_version",
               fmt::format("is {:g}, and this program reads up to {}: use a newer Orthowave",
                           version, detail::result_format_version));
@@ -52,6 +53,10 @@ void check_consistency(const Hdf5Group& file, const StoredResult& result) {
   }
   if (state.blocks.empty() || std::ssize(state.blocks) % spins != 0)
     file.fail("blocks", "do not fit the spins");
+  for (std::size_t i = 0; i < state.blocks.size(); ++i) {
+    if (state.blocks[i].spin != static_cast<int>(i * spins / state.blocks.size()))
+      file.fail("blocks", "do not fit the spins");
+  }
   if (!(state.ecut > 0 && state.ecut < 1e6)) file.fail("ecut", "is out of range");
   for (const Atom& atom : state.structure.atoms) {
     if (!result.calculation.pseudopotentials.contains(atom.element)) {
@@ -135,6 +140,7 @@ StoredResult read_result(const std::filesystem::path& path, const Communicator& 
   input.read("text", result.input_text.data(), length);
   detail::describe(archive, result.state);
   check_consistency(file, result);
+  if (result.state.moments.size() == 0) detail::add_moments(result.state);  // as in version 1
   for (std::size_t index = 0; index < result.state.blocks.size(); ++index) {
     read_rows(block_group(file, index), ranks, result.state.blocks[index]);
   }

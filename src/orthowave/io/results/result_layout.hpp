@@ -1,4 +1,4 @@
-// Format version 1 of result files: the names under which each struct's members are stored.
+// Format version 2 of result files: the names under which each struct's members are stored.
 // A change here is a change of format; docs/outputs.md describes it.
 #pragma once
 
@@ -7,7 +7,15 @@
 
 namespace orthowave::detail {
 
-inline constexpr int result_format_version = 1;
+inline constexpr int result_format_version = 2;
+
+/// An entry that version 1 lacks. There the value stays as it is.
+template <class Archive, class T>
+void describe_since_version_2(const Archive& archive, const std::string& name, T& value) {
+  std::optional<T> stored = value;
+  archive(name, stored);
+  if constexpr (Archive::reads) value = *stored;
+}
 
 template <class Archive>
 void describe(const Archive& archive, GridShape& shape) {
@@ -85,6 +93,7 @@ void describe(const Archive& archive, Calculation& calculation) {
   archive("fft_grid", calculation.basis.fft_grid);
   describe_table(archive, "kpoints", calculation.basis.kpoints,
                  [](KPoint& p) { return std::tie(p.k.x(), p.k.y(), p.k.z(), p.weight); });
+  describe_since_version_2(archive, "symmetry", calculation.basis.symmetry);
   Electrons& electrons = calculation.electrons;
   archive("charge", electrons.charge);
   archive("multiplicity", electrons.multiplicity);
@@ -151,6 +160,9 @@ void describe(const Archive& archive, GroundState& state) {
   archive("dipole", state.dipole);
   archive("forces", state.forces);
   archive("stress", state.stress);
+  describe_since_version_2(archive, "space_group", state.space_group);
+  describe_since_version_2(archive, "absolute_magnetization", state.absolute_magnetization);
+  describe_since_version_2(archive, "moments", state.moments);
 }
 
 }  // namespace orthowave::detail

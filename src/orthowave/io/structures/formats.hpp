@@ -13,6 +13,7 @@ struct StructureFormat {
   std::string_view file_names;
   bool (*recognizes)(std::string_view text);
   Geometry (*parse)(std::string_view text, std::string_view file, std::optional<int> frame);
+  std::string (*write)(const Geometry& geometry);  ///< of one that has a cell
 };
 
 extern const StructureFormat poscar_format, xyz_format;

@@ -8,6 +8,7 @@
 #include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/structures/formats.hpp"
 #include "orthowave/io/text/text.hpp"
+#include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/units.hpp"
 
@@ -132,9 +133,40 @@ Geometry parse_poscar(std::string_view text, std::string_view file, std::optiona
   return geometry;
 }
 
+/// The atoms keep their order, so a species may come more than once.
+std::string write_poscar(const Geometry& geometry) {
+  const std::vector<Atom>& atoms = geometry.atoms;
+  const auto row = [](const Vector3& v) {
+    return fmt::format("{:17.12f} {:17.12f} {:17.12f}", v[0], v[1], v[2]);
+  };
+  std::string cell, species, counts, positions;
+  for (int i = 0; i < 3; ++i) cell += row(geometry.cell->vectors().col(i) / units::angstrom) + "\n";
+  for (auto first = atoms.begin(); first != atoms.end();) {
+    const auto end = std::find_if(first, atoms.end(),
+                                  [&](const Atom& atom) { return atom.element != first->element; });
+    species += fmt::format(" {:>4}", element_symbol(first->element));
+    counts += fmt::format(" {:4}", end - first);
+    first = end;
+  }
+  const bool selective =
+      std::ranges::any_of(atoms, [](const Atom& atom) { return atom.fixed != Atom().fixed; });
+  for (const Atom& atom : atoms) {
+    positions += row(geometry.cell->fractional(atom.position));
+    for (int i = 0; i < 3 && selective; ++i) {
+      const auto is_held = [&](int axis) {
+        return atom.fixed[axis] && std::abs(geometry.cell->vectors()(axis, i)) > 1e-6;
+      };
+      positions += is_held(0) || is_held(1) || is_held(2) ? " F" : " T";
+    }
+    positions += "\n";
+  }
+  return fmt::format("Written by Orthowave\n1.0\n{}{}\n{}\n{}Direct\n{}", cell, species, counts,
+                     selective ? "Selective dynamics\n" : "", positions);
+}
+
 }  // namespace
 
 const StructureFormat poscar_format{"a POSCAR", "*.vasp poscar* contcar*", looks_like_poscar,
-                                    parse_poscar};
+                                    parse_poscar, write_poscar};
 
 }  // namespace orthowave::detail

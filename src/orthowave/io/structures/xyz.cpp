@@ -1,6 +1,6 @@
 // XYZ: a count, a comment and the atoms, for each frame. Extended XYZ has key=value pairs in the
 // comment, which give the cell and name the columns.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
@@ -8,6 +8,7 @@
 #include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/structures/formats.hpp"
 #include "orthowave/io/text/text.hpp"
+#include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/units.hpp"
 
@@ -207,8 +208,30 @@ Geometry parse_xyz(std::string_view text, std::string_view file, std::optional<i
   return geometry;
 }
 
+std::string write_xyz(const Geometry& geometry) {
+  const std::vector<Atom>& atoms = geometry.atoms;
+  const bool has_moments = std::ranges::any_of(atoms, &Atom::moment);
+  const bool has_mask =
+      std::ranges::any_of(atoms, [](const Atom& atom) { return atom.fixed != Atom().fixed; });
+  const Matrix3 lattice = geometry.cell->vectors() / units::angstrom;
+  std::string text = fmt::format(
+      "{}\nLattice=\"{:.10f}\" Properties=species:S:1:pos:R:3{}{} pbc=\"{}\"", atoms.size(),
+      fmt::join(lattice.data(), lattice.data() + 9, " "), has_moments ? ":initial_magmoms:R:1" : "",
+      has_mask ? ":move_mask:L:3" : "", geometry.periodic == false ? "F F F" : "T T T");
+  if (geometry.charge.value_or(0) != 0) text += fmt::format(" charge={}", *geometry.charge);
+  if (geometry.multiplicity) text += fmt::format(" multiplicity={}", *geometry.multiplicity);
+  for (const Atom& atom : atoms) {
+    const Vector3 r = atom.position / units::angstrom;
+    text += fmt::format("\n{:2} {:15.10f} {:15.10f} {:15.10f}", element_symbol(atom.element), r[0],
+                        r[1], r[2]);
+    if (has_moments) text += fmt::format(" {}", atom.moment);
+    for (int axis = 0; axis < 3 && has_mask; ++axis) text += atom.fixed[axis] ? " F" : " T";
+  }
+  return text + "\n";
+}
+
 }  // namespace
 
-const StructureFormat xyz_format{"an XYZ file", "*xyz", looks_like_xyz, parse_xyz};
+const StructureFormat xyz_format{"an XYZ file", "*xyz", looks_like_xyz, parse_xyz, write_xyz};
 
 }  // namespace orthowave::detail

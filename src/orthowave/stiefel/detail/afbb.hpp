@@ -112,7 +112,7 @@ class Afbb {
     model_.direction(x_, gradient_, scratch_, direction_);
     const bool plain = !hooks_.preconditioner && !model_.has_pairs();
     const double length = plain ? now_.gradient_norm : norm(direction_);
-    double step = model_.has_pairs() ? 1 : model_.curvature_step();
+    double step = model_.curvature_step();
     if (now_.iterations == 0) step = options_.initial_step.value_or(0.5 / length);
     model_step_ = step;
     return {bounded(step, length), manifold_.aim(x_, gradient_, direction_)};
@@ -137,7 +137,7 @@ class Afbb {
     const double largest = as_published && std::isinf(options_.max_step) ? 1e10 : options_.max_step;
     const double shortest = options_.min_step_length.value_or(
         as_published || now_.iterations == 0 ? std::min(1e-8, options_.tolerance / 100)
-                                             : 16 * M::epsilon * landscape_.size());
+                                             : M::epsilon * landscape_.size());
     return std::max(std::min({step, options_.max_step_length / length, largest}),
                     shortest / length);
   }

@@ -25,7 +25,6 @@ class SecantModel {
   /// The BB step of the last pair, or 0 before there is one.
   double curvature_step() const { return curvature_step_; }
 
-  /// Whether `direction` is scaled already, so that τ = 1 is its natural step.
   bool has_pairs() const { return !pairs_.empty(); }
 
   void forget() { pairs_.clear(); }
@@ -50,7 +49,8 @@ class SecantModel {
     }
   }
 
-  /// out = (inverse Hessian model)·gradient, by the two-loop recursion.
+  /// curvature_step·out = (inverse Hessian model)·gradient, by the two-loop recursion. So τ means
+  /// the same for all rules, which matters on a curve that is not homogeneous in it.
   void direction(const Point& x, const Point& gradient, Point& scratch, Point& out) {
     if (pairs_.empty()) return precondition(x, gradient, out);
     std::vector<double> weights(pairs_.size());
@@ -60,10 +60,9 @@ class SecantModel {
       manifold_.combine(1, *rest, -weights[i], pairs_[i].y, scratch);
     }
     precondition(x, scratch, out);
-    double scale = curvature_step_;
-    for (std::size_t i = 0; i < pairs_.size(); ++i, scale = 1) {
-      const double seen = scale * manifold_.inner(pairs_[i].y, out) / pairs_[i].curvature;
-      manifold_.combine(scale, out, weights[i] - seen, pairs_[i].s, out);
+    for (std::size_t i = 0; i < pairs_.size(); ++i) {
+      const double seen = manifold_.inner(pairs_[i].y, out) / pairs_[i].curvature;
+      manifold_.combine(1, out, weights[i] / curvature_step_ - seen, pairs_[i].s, out);
     }
   }
 

@@ -1,0 +1,115 @@
+#include "orthowave/basis/brillouin_zone.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "orthowave/structure/units.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+/// Equal for points that differ by a reciprocal lattice vector.
+std::array<long, 3> periodic_key(const Vector3& k) {
+  constexpr long resolution = 100'000'007;  // a prime: no simple fraction sits on a rounding edge
+  std::array<long, 3> key{};
+  for (int axis = 0; axis < 3; ++axis) {
+    key[axis] = std::lround((k[axis] - std::floor(k[axis])) * resolution + 0.25) % resolution;
+  }
+  return key;
+}
+
+bool is_integer(double value) { return std::abs(value - std::round(value)) < 1e-6; }
+
+}  // namespace
+
+std::array<long, 3> zone_key(const Vector3& k) {
+  return std::min(periodic_key(k), periodic_key(-k));
+}
+
+SymmetryOperations keeping_kpoints(SymmetryOperations group, const std::vector<KPoint>& points) {
+  std::map<std::array<long, 3>, double> weights;
+  for (const KPoint& point : points) weights[zone_key(point.k)] += point.weight;
+  for (const SymmetryOperation& turn : point_group(group)) {
+    const bool keeps = std::ranges::all_of(points, [&](const KPoint& point) {
+      const auto image = weights.find(zone_key(turn.rotation.transpose() * point.k));
+      return image != weights.end() && std::abs(image->second / point.weight - 1) < 1e-9;
+    });
+    if (!keeps)
+      std::erase_if(group,
+                    [&](const auto& operation) { return operation.rotation == turn.rotation; });
+  }
+  return group;
+}
+
+bool keeps_grid(const SymmetryOperation& operation, const GridShape& shape) {
+  for (int i = 0; i < 3; ++i) {
+    if (!is_integer(operation.translation[i] * shape[i])) return false;
+    for (int j = 0; j < 3; ++j) {
+      if (!is_integer(operation.rotation(i, j) * shape[i] / shape[j])) return false;
+    }
+  }
+  return true;
+}
+
+std::vector<KPoint> irreducible_kpoints(const SymmetryOperations& group,
+                                        const std::vector<KPoint>& points) {
+  const SymmetryOperations turns = point_group(group);
+  std::vector<KPoint> kept;
+  std::map<std::array<long, 3>, std::size_t> places;
+  for (const KPoint& point : points) {
+    const auto [place, is_new] = places.try_emplace(zone_key(point.k), kept.size());
+    if (is_new) {
+      for (const SymmetryOperation& turn : turns)
+        places.try_emplace(zone_key(turn.rotation.transpose() * point.k), kept.size());
+      kept.push_back({point.k, 0});
+    }
+    kept[place->second].weight += point.weight;
+  }
+  return kept;
+}
+
+std::vector<std::optional<KPointSource>> sources_of(const std::vector<KPoint>& wanted,
+                                                    const std::vector<KPoint>& known,
+                                                    const SymmetryOperations& group) {
+  SymmetryOperations turns = point_group(group);
+  turns.emplace(turns.begin());
+  std::map<std::array<long, 3>, KPointSource> images;
+  for (const SymmetryOperation& turn : turns) {
+    for (std::size_t i = 0; i < known.size(); ++i)
+      images.try_emplace(zone_key(turn.rotation.transpose() * known[i].k),
+                         KPointSource{i, {turn.rotation, turn.translation}});
+  }
+  std::vector<std::optional<KPointSource>> sources;
+  for (const KPoint& point : wanted) {
+    const auto found = images.find(zone_key(point.k));
+    sources.push_back(found == images.end() ? std::nullopt : std::optional(found->second));
+  }
+  return sources;
+}
+
+bool has_vacuum(const Structure& structure, int axis) {
+  constexpr double least_vacuum = 11;  // bohr: wider than the gap of any layered solid
+  std::vector<double> places;
+  for (const Atom& atom : structure.atoms) {
+    const double place = structure.cell.fractional(atom.position)[axis];
+    places.push_back(place - std::floor(place));
+  }
+  std::ranges::sort(places);
+  double widest = 0;
+  for (std::size_t i = 0; i < places.size(); ++i)
+    widest = std::max(widest, places[i] - (i > 0 ? places[i - 1] : places.back() - 1));
+  return widest * 2 * pi / structure.cell.reciprocal().col(axis).norm() > least_vacuum;
+}
+
+std::array<int, 3> divisions_by_spacing(const Structure& structure, double spacing) {
+  std::array<int, 3> divisions{};
+  for (int axis = 0; axis < 3; ++axis) {
+    const double length = structure.cell.reciprocal().col(axis).norm();
+    divisions[axis] =
+        has_vacuum(structure, axis) ? 1 : static_cast<int>(std::ceil(length / spacing - 1e-3));
+  }
+  return divisions;
+}
+
+}  // namespace orthowave::detail

@@ -1,0 +1,41 @@
+// k-points and grids under the operations of a space group. Time reversal is always among them.
+#pragma once
+
+#include <optional>
+
+#include "orthowave/basis/settings.hpp"
+#include "orthowave/structure/symmetry.hpp"
+
+namespace orthowave::detail {
+
+/// Equal for points that are equal or opposite up to a reciprocal lattice vector.
+std::array<long, 3> zone_key(const Vector3& k);
+
+/// The operations that take the points, which time reversal has merged, into themselves with their
+/// weights.
+SymmetryOperations keeping_kpoints(SymmetryOperations group, const std::vector<KPoint>& points);
+
+bool keeps_grid(const SymmetryOperation& operation, const GridShape& shape);
+
+/// The first point of each orbit, with the weight of all.
+std::vector<KPoint> irreducible_kpoints(const SymmetryOperations& group,
+                                        const std::vector<KPoint>& points);
+
+/// k = ±rotationᵀ·(known point number `index`), up to a reciprocal lattice vector.
+struct KPointSource {
+  std::size_t index = 0;
+  SymmetryOperation operation = {};
+};
+
+/// For each wanted point, a known one that it is an image of. The identity is preferred.
+std::vector<std::optional<KPointSource>> sources_of(const std::vector<KPoint>& wanted,
+                                                    const std::vector<KPoint>& known,
+                                                    const SymmetryOperations& group);
+
+/// A Γ-centred grid with points at most `spacing` apart, and just one across a vacuum.
+std::array<int, 3> divisions_by_spacing(const Structure& structure, double spacing);
+
+/// Whether the atoms leave a slab of vacuum across this axis.
+bool has_vacuum(const Structure& structure, int axis);
+
+}  // namespace orthowave::detail

@@ -1,0 +1,159 @@
+#include "orthowave/ground_state/direct/long_waves.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "orthowave/parallel/lapack.hpp"
+#include "orthowave/structure/units.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+// In 1/bohr. A cell without a wave below the first needs no screening; the second is where a
+// metal's response has become mild.
+constexpr double long_wave = 0.35;
+constexpr double screened_wave = 0.7;
+constexpr std::size_t most_waves = 32;
+
+/// The share of the cutoff below which the orbitals have nearly all of their norm.
+constexpr double low_share = 0.3;
+
+using SingleLapack = Lapack<std::complex<float>>;
+
+}  // namespace
+
+LongWaves::LongWaves(const System& system, double unit_step) : system_(system) {
+  choose_waves(unit_step);
+}
+
+void LongWaves::choose_waves(double unit_step) {
+  const FieldBasis& fields = system_.fields;
+  const Eigen::ArrayXd& squared = fields.squared();
+  std::vector<Index> places;
+  for (Index i = 1; i < fields.size(); ++i) {
+    if (squared[i] < screened_wave * screened_wave) places.push_back(i);
+  }
+  std::ranges::stable_sort(places, {}, [&](Index i) { return squared[i]; });
+  if (places.empty() || squared[places[0]] > long_wave * long_wave) return;
+  if (places.size() > most_waves) {  // keep whole stars
+    const double rim = squared[places[most_waves]] * (1 - 1e-6);
+    std::erase_if(places, [&](Index i) { return squared[i] >= rim; });
+  }
+
+  // The charge (2/Ω)·Σ a_m·w_m has the components (a_cos − i·a_sin)/Ω.
+  const auto count = std::ssize(places);
+  coulomb_.resize(2 * count, 2 * count);
+  for (Index n = 0; n < 2 * count; ++n) {
+    Components charge = Components::Zero(fields.size());
+    charge[places[n / 2]] = n % 2 == 0 ? Complex(1, 0) : Complex(0, -1);
+    charge = system_.average(std::move(charge));
+    for (Index m = 0; m < count; ++m) {
+      const double v = 8 * pi / (squared[places[m]] * fields.cell().volume() * unit_step);
+      coulomb_(2 * m, n) = v * charge[places[m]].real();
+      coulomb_(2 * m + 1, n) = -v * charge[places[m]].imag();
+    }
+  }
+  for (const Index place : places) waves_.push_back(fields.miller()[place]);
+  stiffest_ = 4 * pi / (squared[places[0]] * fields.cell().volume());
+}
+
+void LongWaves::find_shifts(Index b) {
+  const PlaneWaves& waves = *system_.blocks[b].waves;
+  const double ecut = std::pow(system_.fields.radius(), 2) / 8;
+  std::vector<Miller> low;
+  for (Index row = 0; row < waves.rows(); ++row) {
+    if (waves.kinetic[row] > std::max(low_share * ecut, 2.0)) continue;
+    blocks_[b].low_rows.push_back(row);
+    low.push_back(waves.local_miller()[row]);
+  }
+  low = waves.ranks.concatenate<Miller>(low);
+  std::map<Miller, int> rows;
+  for (const Miller& m : low) rows.emplace(m, rows.size());
+  for (const Miller& g : waves_) {
+    std::vector<int>& shifted = blocks_[b].shifted.emplace_back();
+    for (const Miller& m : low) {
+      const auto found = rows.find({m[0] + g[0], m[1] + g[1], m[2] + g[2]});
+      shifted.push_back(found == rows.end() ? -1 : found->second);
+    }
+  }
+}
+
+auto LongWaves::matrix_elements(Index b, const Dense& x) const -> Dense {
+  const OfBlock& block = blocks_[b];
+  const Index p = x.cols(), rows = std::ssize(block.shifted[0]);
+  Dense low(rows, p), moved(rows, p), overlap(p, p), elements(p * p, coulomb_.cols());
+  for (Index j = 0; j < p; ++j) {
+    std::vector<std::complex<float>> column;
+    for (const Index row : block.low_rows) column.push_back(x(row, j));
+    std::ranges::copy(system_.blocks.group().concatenate<std::complex<float>>(column),
+                      low.col(j).data());
+  }
+  for (Index g = 0; g < std::ssize(waves_); ++g) {
+    for (Index j = 0; j < p; ++j) {
+      for (Index row = 0; row < rows; ++row)
+        moved(row, j) = block.shifted[g][row] < 0 ? 0 : low(block.shifted[g][row], j);
+    }
+    overlap = RowAlgebra<std::complex<float>>().overlap(moved, low);  // X*·e^(iGr)·X
+    for (Index n = 0; n < p * p; ++n) {
+      const std::complex<float> mirror = std::conj(overlap(n / p, n % p));
+      elements(n, 2 * g) = (overlap(n) + mirror) / 2.0F;
+      elements(n, 2 * g + 1) = (overlap(n) - mirror) * std::complex(0.0F, -0.5F);
+    }
+  }
+  return elements;
+}
+
+void LongWaves::follow(const std::function<BlockInput(Index)>& input) {
+  const Blocks& blocks = system_.blocks;
+  const Index count = coulomb_.cols();
+  blocks_.resize(blocks.size());
+  // A last column, the identity, stands for the Fermi level, which keeps the number of electrons.
+  const auto chi =
+      blocks.sum_of<Eigen::MatrixXd>(Eigen::MatrixXd::Zero(count + 1, count + 1), [&](Index b) {
+        OfBlock& block = blocks_[b];
+        if (block.shifted.empty()) find_shifts(b);
+        const BlockInput given = input(b);
+        const Index p = given.x.cols();
+        const Dense elements = matrix_elements(b, given.x);
+        block.weighted.resize(p * p, count + 1);
+        block.stepped.resize(p * p, count + 1);
+        for (Index m = 0; m <= count; ++m) {
+          for (Index n = 0; n < p * p; ++n) {
+            const std::complex<float> element = m < count          ? elements(n, m)
+                                                : n % (p + 1) == 0 ? 1.0F
+                                                                   : 0.0F;
+            block.weighted(n, m) = static_cast<float>(given.weights(n)) * element;
+            block.stepped(n, m) = static_cast<float>(given.steps(n)) * element;
+          }
+        }
+        Dense products(count + 1, count + 1);
+        SingleLapack::adjoint_multiply(block.weighted, block.stepped, products);
+        return Eigen::MatrixXd(products.real().cast<double>());
+      });
+
+  // That is a wave of G = 0, whose v is infinite: its row of I + vχ is χ's.
+  Eigen::MatrixXd v = Eigen::MatrixXd::Identity(count + 1, count + 1);
+  v.topLeftCorner(count, count) = coulomb_;
+  Eigen::MatrixXd dielectric = RowAlgebra<double>::product(v, chi);
+  dielectric.diagonal().head(count).array() += 1;
+  dielectric(count, count) *= 1.01;  // which keeps K definite
+  screened_ = Lapack<double>::solve(dielectric, v);
+}
+
+void LongWaves::screen(std::vector<Dense>& steps) const {
+  const Blocks& blocks = system_.blocks;
+  const auto charges =
+      blocks.sum_of<Eigen::MatrixXd>(Eigen::MatrixXd::Zero(screened_.cols(), 1), [&](Index b) {
+        Dense products(screened_.cols(), 1);
+        SingleLapack::adjoint_multiply(blocks_[b].weighted,
+                                       Dense::Map(steps[b].data(), steps[b].size(), 1), products);
+        return Eigen::MatrixXd(products.real().cast<double>());
+      });
+  const Dense potential =
+      (-RowAlgebra<double>::product(screened_, charges)).cast<std::complex<float>>();
+  for (Index b = 0; b < blocks.size(); ++b)
+    SingleLapack::multiply(blocks_[b].stepped, potential, 1,
+                           Dense::Map(steps[b].data(), steps[b].size(), 1));
+}
+
+}  // namespace orthowave::detail

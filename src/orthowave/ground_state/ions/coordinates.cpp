@@ -1,0 +1,164 @@
+#include "orthowave/ground_state/ions/coordinates.hpp"
+
+#include <Eigen/LU>
+#include <cmath>
+
+#include "orthowave/ground_state/ions/model_hessian.hpp"
+#include "orthowave/parallel/row_algebra.hpp"
+#include "orthowave/structure/units.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+double contraction(const Matrix3& a, const Matrix3& b) { return a.cwiseProduct(b).sum(); }
+
+/// The deformation that stands for entry (i, j) under this freedom, or zero.
+Matrix3 raw_mode(CellFreedom freedom, const Cell& cell, int i, int j,
+                 const SymmetryOperations& of_lattice) {
+  using enum CellFreedom;
+  const Matrix3 entry = Vector3::Unit(i) * Vector3::Unit(j).transpose();
+  const Matrix3 strain = entry + entry.transpose();
+  const Matrix3 in_plane = Vector3(1, 1, 0).asDiagonal();
+  // It moves component i of cell vector j, and no other.
+  const auto component_if = [&](bool is_free) -> Matrix3 {
+    return (is_free ? 1 : 0) * entry * cell.reciprocal().transpose();
+  };
+  const auto diagonal_if = [&](bool of_x, bool of_y, bool of_z) {
+    return component_if(i == j && std::array{of_x, of_y, of_z}[i]);
+  };
+  switch (freedom) {
+    case all:
+      return strain;
+    case lattice:
+      return average_tensor(of_lattice, cell, strain);
+    case volume:
+      return Matrix3::Identity();
+    case shape:
+      return strain - strain.trace() / 3 * Matrix3::Identity();
+    case plane:
+      return in_plane * strain * in_plane;
+    case plane_shape:
+      return in_plane * strain * in_plane - contraction(in_plane, strain) / 2 * in_plane;
+    case x:
+      return diagonal_if(true, false, false);
+    case y:
+      return diagonal_if(false, true, false);
+    case z:
+      return diagonal_if(false, false, true);
+    case xy:
+      return diagonal_if(true, true, false);
+    case xz:
+      return diagonal_if(true, false, true);
+    case yz:
+      return diagonal_if(false, true, true);
+    case xyz:
+      return diagonal_if(true, true, true);
+    case epitaxial_ab:
+      return component_if(j == 2);
+    case epitaxial_ac:
+      return component_if(j == 1);
+    case epitaxial_bc:
+      return component_if(j == 0);
+    case none:
+      break;
+  }
+  return Matrix3::Zero();
+}
+
+}  // namespace
+
+Eigen::Matrix3Xd free_forces(const Structure& structure, Eigen::Matrix3Xd forces) {
+  for (Eigen::Index i = 0; i < forces.size(); ++i) {
+    if (structure.atoms[i / 3].fixed[i % 3]) forces(i) = 0;
+  }
+  return forces;
+}
+
+Coordinates::Coordinates(Structure first, const RelaxOptions& options)
+    : first_(std::move(first)), options_(options), length_(std::cbrt(first_.cell.volume())) {
+  const auto of_lattice = options.cell == CellFreedom::lattice ? lattice_of(first_.cell).operations
+                                                               : SymmetryOperations();
+  for (int n = 0; n < 9; ++n) {
+    Matrix3 mode = raw_mode(options.cell, first_.cell, n / 3, n % 3, of_lattice);
+    mode -= allowed_part(mode);
+    if (mode.norm() > 1e-3) modes_.emplace_back(mode / mode.norm());
+  }
+}
+
+Matrix3 Coordinates::allowed_part(const Matrix3& tensor) const {
+  Matrix3 part = Matrix3::Zero();
+  for (const Matrix3& mode : modes_) part += contraction(mode, tensor) * mode;
+  return part;
+}
+
+bool Coordinates::is_kept_by(const SymmetryOperation& operation) const {
+  const Matrix3 turn = operation.cartesian(first_.cell);
+  return std::ranges::all_of(modes_, [&](const Matrix3& mode) {
+    const Matrix3 turned = turn * mode * turn.transpose();
+    return (turned - allowed_part(turned)).norm() < 1e-6;
+  });
+}
+
+auto Coordinates::start() const -> Vector {
+  Vector x = Vector::Zero(3 * std::ssize(first_.atoms) + std::ssize(modes_), 1);
+  for (Index i = 0; i < 3 * std::ssize(first_.atoms); ++i)
+    x(i) = first_.atoms[i / 3].position[i % 3];
+  return x;
+}
+
+Matrix3 Coordinates::deformation(const Vector& x) const {
+  Matrix3 f = Matrix3::Identity();
+  for (Index i = 0; i < std::ssize(modes_); ++i)
+    f += x(3 * std::ssize(first_.atoms) + i) / length_ * modes_[i];
+  // A traceless strain keeps the volume, or the area, only to first order.
+  if (options_.cell == CellFreedom::shape) f /= std::cbrt(f.determinant());
+  if (options_.cell == CellFreedom::plane_shape) f.topRows<2>() /= std::sqrt(f.determinant());
+  return f;
+}
+
+Structure Coordinates::structure_at(const Vector& x) const {
+  const Matrix3 f = deformation(x);
+  Structure structure{Cell(f * first_.cell.vectors()), first_.atoms};
+  for (Index a = 0; a < std::ssize(structure.atoms); ++a)
+    structure.atoms[a].position = f * Vector3(&x(3 * a));
+  return structure;
+}
+
+Matrix3 Coordinates::free_stress(const Matrix3& stress) const {
+  return allowed_part(stress + options_.pressure * Matrix3::Identity());
+}
+
+auto Coordinates::gradient(const Vector& x, const Frame& frame) const -> Vector {
+  const Matrix3 f = deformation(x);
+  Eigen::Matrix3Xd pulls = frame.forces;
+  for (Index a = 0; a < pulls.cols(); ++a) pulls.col(a) = f.transpose() * Vector3(pulls.col(a));
+  pulls = free_forces(first_, pulls);
+  Vector gradient(x.rows(), 1);
+  for (Index i = 0; i < pulls.size(); ++i) gradient(i) = -pulls(i);
+
+  // dH = V·(σ + p) : dF·F⁻¹. F is linear in q, or nearly so, and a central difference gives dF.
+  for (Index i = pulls.size(); i < x.rows(); ++i) {
+    constexpr double h = 1e-4;
+    Vector ahead = x, behind = x;
+    ahead(i) += h;
+    behind(i) -= h;
+    const Matrix3 strain = (deformation(ahead) - deformation(behind)) / (2 * h) * f.inverse();
+    gradient(i) = frame.structure.cell.volume() *
+                  contraction(*frame.stress + options_.pressure * Matrix3::Identity(), strain);
+  }
+  return gradient;
+}
+
+Eigen::MatrixXd Coordinates::hessian(const Structure& structure) const {
+  const Index size = 3 * std::ssize(structure.atoms);
+  const Eigen::MatrixXd whole = model_hessian(structure);
+  if (modes_.empty()) return whole.topLeftCorner(size, size);
+  Eigen::MatrixXd frame = Eigen::MatrixXd::Identity(size + 9, size + std::ssize(modes_));
+  for (Index i = 0; i < std::ssize(modes_); ++i) {
+    for (Index n = 0; n < 9; ++n) frame(size + n, size + i) = modes_[i](n) / length_;
+  }
+  const RowAlgebra<double> algebra;
+  return algebra.overlap(frame, algebra.product(whole, frame));
+}
+
+}  // namespace orthowave::detail

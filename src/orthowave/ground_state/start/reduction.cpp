@@ -1,0 +1,118 @@
+#include "orthowave/ground_state/start/reduction.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "orthowave/basis/brillouin_zone.hpp"
+#include "orthowave/basis/grid.hpp"
+#include "orthowave/ground_state/bands.hpp"
+#include "orthowave/structure/units.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+/// Finding the symmetry of a larger grid would take long, and the plan refuses it anyway.
+constexpr double most_symmetric_points = 1e8;
+
+void note_moves(const Structure& given, const SpaceGroup& group, std::vector<std::string>& notes) {
+  const Structure& ideal = group.structure;
+  double farthest = 0;
+  for (std::size_t a = 0; a < given.atoms.size(); ++a)
+    farthest = std::max(farthest, (ideal.atoms[a].position - given.atoms[a].position).norm());
+  const double of_cell = (ideal.cell.vectors() - given.cell.vectors()).colwise().norm().maxCoeff();
+  if (farthest + of_cell == 0) return;
+  notes.push_back(
+      fmt::format("atoms were moved by up to {:.1e} Å, and cell vectors by {:.1e} Å, to have the "
+                  "symmetry {} exactly: --no-symmetry keeps them as given",
+                  farthest / units::angstrom, of_cell / units::angstrom, group.name));
+}
+
+/// ψ(Rx + t), or its conjugate, has the coefficient c_m·e^(2πi(k + m)·t) at ±Rᵀ(k + m).
+OrbitalBlock turned(OrbitalBlock block, const SymmetryOperation& operation, const KPoint& target) {
+  const Vector3 apart = operation.rotation.transpose() * block.kpoint.k - target.k;
+  const double sign = (apart - apart.array().round().matrix()).norm() < 1e-6 ? 1 : -1;
+  for (Index row = 0; row < std::ssize(block.miller); ++row) {
+    const Vector3 wave = block.kpoint.k + as_vector(block.miller[row]);
+    const Vector3 m = sign * (operation.rotation.transpose() * wave) - target.k;
+    for (int axis = 0; axis < 3; ++axis)
+      block.miller[row][axis] = static_cast<int>(std::lround(m[axis]));
+    const std::complex<double> phase = std::polar(1.0, 2 * pi * wave.dot(operation.translation));
+    for (Index j = 0; j < block.coefficients.cols(); ++j) {
+      const std::complex<double> c = phase * block.coefficients(row, j);
+      block.coefficients(row, j) = sign > 0 ? c : std::conj(c);
+    }
+  }
+  block.kpoint = target;
+  return block;
+}
+
+bool are_same_points(const std::vector<KPoint>& a, const std::vector<KPoint>& b) {
+  return std::ranges::equal(
+      a, b, [](const KPoint& p, const KPoint& q) { return (p.k - q.k).norm() < 1e-9; });
+}
+
+}  // namespace
+
+Reduction reduce(Calculation& calculation) {
+  BasisSettings& basis = calculation.basis;
+  Reduction reduction{.all_kpoints = reduce_by_time_reversal(basis.kpoints)};
+  basis.kpoints = reduction.all_kpoints;
+  const bool grid_is_free = !basis.fft_grid;
+  GridShape& grid =
+      basis.fft_grid.emplace(grid_is_free ? default_grid(calculation.structure.cell, basis.ecut)
+                                          : GridShape(*basis.fft_grid));
+  const double points = calculation.structure.cell.volume() * std::pow(basis.ecut, 1.5);
+  if (basis.kpoints.size() == 1 || calculation.structure.atoms.empty() ||
+      calculation.model.harmonic_frequency != 0 || points > most_symmetric_points)
+    return reduction;
+
+  const SpaceGroup group = find_space_group(calculation.structure);
+  SymmetryOperations operations = keeping_kpoints(group.operations, basis.kpoints);
+  if (grid_is_free)
+    grid = suited_grid(grid, operations);  // also without symmetry, for the same energy
+  if (basis.symmetry == Symmetry::none) return reduction;
+  if (!holds_density(grid, group.structure.cell, basis.ecut)) {
+    reduction.notes.emplace_back(
+        "symmetry is not used, since fft_grid does not hold the whole density");
+    return reduction;
+  }
+  if (basis.symmetry == Symmetry::exact)
+    std::erase_if(operations, [&](const auto& operation) { return !keeps_grid(operation, grid); });
+
+  reduction.space_group = group.name;
+  if (operations.size() <= 1) return reduction;
+  note_moves(calculation.structure, group, reduction.notes);
+  calculation.structure = group.structure;
+  basis.kpoints = irreducible_kpoints(operations, basis.kpoints);
+  reduction.operations = std::move(operations);
+  return reduction;
+}
+
+bool has_kpoints_of(const GroundState& guess, const Calculation& calculation,
+                    const Reduction& reduction) {
+  const std::vector<KPoint> known = stored_bands(guess).kpoints;
+  if (are_same_points(known, calculation.basis.kpoints)) return true;
+  const auto are_images = [](const auto& wanted, const auto& of, const SymmetryOperations& group) {
+    return std::ranges::all_of(sources_of(wanted, of, group),
+                               [](const auto& source) { return source.has_value(); });
+  };
+  return are_images(known, reduction.all_kpoints, {}) &&
+         are_images(calculation.basis.kpoints, known, find_space_group(guess.structure).operations);
+}
+
+std::optional<GroundState> turned_to(const std::vector<KPoint>& kpoints, const GroundState& guess) {
+  const std::vector<KPoint> known = stored_bands(guess).kpoints;
+  if (are_same_points(known, kpoints)) return std::nullopt;
+  const auto sources = sources_of(kpoints, known, find_space_group(guess.structure).operations);
+  GroundState state = guess;
+  state.blocks.clear();
+  for (std::size_t first = 0; first < guess.blocks.size(); first += known.size()) {
+    for (std::size_t i = 0; i < kpoints.size(); ++i)
+      state.blocks.push_back(turned(guess.blocks[first + sources[i].value().index],
+                                    sources[i]->operation, kpoints[i]));
+  }
+  return state;
+}
+
+}  // namespace orthowave::detail

@@ -1,0 +1,29 @@
+// A calculation with its k-points reduced by symmetry, and stored orbitals turned to suit them.
+#pragma once
+
+#include <optional>
+
+#include "orthowave/ground_state/calculation.hpp"
+#include "orthowave/ground_state/ground_state.hpp"
+#include "orthowave/structure/symmetry.hpp"
+
+namespace orthowave::detail {
+
+struct Reduction {
+  std::string space_group = {};  ///< empty if symmetry is not used
+  SymmetryOperations operations = {};
+  std::vector<KPoint> all_kpoints = {};  ///< merged by time reversal alone
+  std::vector<std::string> notes = {};
+};
+
+/// Makes the calculation's atoms exactly symmetric, chooses its grid, and reduces its k-points.
+Reduction reduce(Calculation& calculation);
+
+/// Whether `guess` has the k-points of a reduced calculation, up to the symmetry of either.
+bool has_kpoints_of(const GroundState& guess, const Calculation& calculation,
+                    const Reduction& reduction);
+
+/// `guess` with a block at each of these k-points, or none if it has just those already.
+std::optional<GroundState> turned_to(const std::vector<KPoint>& kpoints, const GroundState& guess);
+
+}  // namespace orthowave::detail

@@ -1,0 +1,53 @@
+// The space group of a crystal, by spglib.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "orthowave/structure/structure.hpp"
+
+namespace orthowave::detail {
+
+/// x → rotation·x + translation, in fractional coordinates. It takes a wave vector k to
+/// rotationᵀ·k.
+struct SymmetryOperation {
+  Matrix3 rotation = Matrix3::Identity();  ///< of whole numbers
+  Vector3 translation = Vector3::Zero();
+  std::vector<int> images = {};  ///< the atom that each atom goes to
+
+  Matrix3 cartesian(const Cell& cell) const;
+};
+
+/// A group. Empty stands for the identity alone.
+using SymmetryOperations = std::vector<SymmetryOperation>;
+
+struct SpaceGroup {
+  std::string name;  ///< such as "Fd-3m (227)"
+  SymmetryOperations operations;
+  Structure structure;  ///< made exactly symmetric
+};
+
+/// Atoms are alike if their elements, moments and fixed directions are. Coordinates and cell may be
+/// off by as much as rounding to four digits explains.
+SpaceGroup find_space_group(const Structure& structure);
+
+/// One operation for each rotation.
+SymmetryOperations point_group(SymmetryOperations operations);
+
+/// The means over the group of a vector on each atom, and of a tensor.
+Eigen::Matrix3Xd average_vectors(const SymmetryOperations& group, const Cell& cell,
+                                 const Eigen::Matrix3Xd& vectors);
+Matrix3 average_tensor(const SymmetryOperations& group, const Cell& cell, const Matrix3& tensor);
+
+/// A lattice by itself, in the standard setting of the International Tables.
+struct BravaisLattice {
+  int group = 2;         ///< the number of its space group
+  Matrix3 conventional;  ///< the standard cell vectors, in the frame of the given ones
+  SymmetryOperations operations;
+};
+
+BravaisLattice lattice_of(const Cell& cell);
+
+std::string symmetry_library();
+
+}  // namespace orthowave::detail
