@@ -2,6 +2,7 @@
 #include <benchmark/benchmark.h>
 
 #include "orthowave/basis/orbital_transform.hpp"
+#include "orthowave/basis/sphere_transform.hpp"
 #include "orthowave/parallel/row_algebra.hpp"
 
 namespace {
@@ -21,14 +22,15 @@ struct C60 {
 template <class Scalar>
 void local_potential(benchmark::State& state) {
   const C60 c60;
-  OrbitalTransform<Scalar> transform(c60.grid, c60.waves, false);
-  const ArrayOf<RealOf<Scalar>> potential = ArrayOf<RealOf<Scalar>>::Random(c60.grid.size());
+  OrbitalTransform<Scalar> transform(c60.grid, c60.waves);
+  const ArrayOf<RealOf<Scalar>> potential =
+      ArrayOf<RealOf<Scalar>>::Random(LaneOrder<RealOf<Scalar>>(c60.grid.shape).size());
   const Matrix<Scalar> x = Matrix<Scalar>::Random(c60.waves.rows(), columns);
   Matrix<Scalar> y = x;
-  for ([[maybe_unused]] auto run : state) transform.apply_potential(potential, x, y, false);
+  for ([[maybe_unused]] auto run : state) transform.apply_potential(potential, x, y);
 }
 
-/// Only the FFTW calls of local_potential, on data that stay in cache.
+/// The same lines through FFTW, on data that stay in cache.
 template <class Real>
 void bare_transforms(benchmark::State& state) {
   const C60 c60;

@@ -8,6 +8,10 @@ orthowave_add_unit(orthowave_dft ground_state -O2 orthowave/ground_state/*.cpp)
 orthowave_add_unit(orthowave_dft energy -O3 orthowave/structure/*.cpp orthowave/parallel/*.cpp
                    orthowave/pseudo/*.cpp orthowave/basis/*.cpp orthowave/energy/*.cpp)
 orthowave_add_unit(orthowave_dft io -O1 orthowave/io/*.cpp)
+# The vector kernel needs no Eigen, and is too slow to test unless it is optimized.
+set(kernel "${PROJECT_SOURCE_DIR}/src/orthowave/basis/lanes/lane_transform.cpp")
+target_sources(orthowave_dft PRIVATE "${kernel}")
+set_source_files_properties("${kernel}" PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O2)
 include(Pseudopotentials)
 target_compile_options(orthowave_dft INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${ORTHOWAVE_CPU_FLAGS}>")
 # The library spreads work over threads itself.

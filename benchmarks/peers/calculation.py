@@ -32,7 +32,9 @@ class Calculation:
     def __init__(self, deck: Path) -> None:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "start.h5"
-            self.start = orthowave("run", deck, "--max-iterations", "0", "--output", path).json
+            self.start = orthowave(
+                "run", deck, "--max-iterations", "0", "--no-symmetry", "--output", path
+            ).json
             given = h5py.File(io.BytesIO(path.read_bytes()))["input"]
         self.settings = dict(given.attrs)
         self.xc, self.smearing = word(given, "xc"), word(given, "smearing")

@@ -31,7 +31,6 @@ TEST_CASE("a sphere holds the lattice points that a search of the box finds") {
 
 TEMPLATE_TEST_CASE("pruned transforms equal the written-out Fourier sums", "", double, Complex) {
   const ScopedThreads threads(GENERATE(1, 2));
-  const bool keeps_values = GENERATE(false, true);
   const Vector3 k = is_complex<TestType> ? Vector3(0.3, 0, -0.5) : Vector3::Zero();
   const PlaneWaves waves(skewed_grid, 4, k, {});
   std::srand(1);
@@ -39,19 +38,47 @@ TEMPLATE_TEST_CASE("pruned transforms equal the written-out Fourier sums", "", d
   const Field potential = Field::Random(skewed_grid.size());
   const Eigen::ArrayXd weights = Eigen::ArrayXd::LinSpaced(5, 1, 2);
 
-  OrbitalTransform<TestType> transform(skewed_grid, waves, keeps_values);
-  std::vector<Field> tallies(thread_count(), Field::Zero(skewed_grid.size()));
+  OrbitalTransform<TestType> transform(skewed_grid, waves);
+  const LaneOrder<double> order(skewed_grid.shape);
+  std::vector<Field> tallies(thread_count(), Field::Zero(order.size()));
   transform.add_density(x, weights, tallies);
   Matrix<TestType> y = x;
-  transform.apply_potential(potential, x, y, true);
+  Field ordered = Field::Zero(order.size());
+  order.arrange(potential.data(), ordered.data());
+  transform.apply_potential(ordered, x, y);
 
   const Matrix<Complex> fourier = fourier_matrix(waves.miller);
   Matrix<Complex> values = fourier.lazyProduct(convert<Complex>(waves, x));
   Field density = values.cwiseAbs2().lazyProduct(weights.matrix()) / skewed_grid.cell.volume();
-  for (const Field& tally : tallies) density -= tally;
-  CHECK(density.abs().maxCoeff() < 1e-12);
+  Field tallied(density.size());
+  if (tallies.size() == 2) tallies[0] += tallies[1];
+  order.add_up({tallies[0].data()}, tallied.data());
+  CHECK((density - tallied).abs().maxCoeff() < 1e-12);
   values = (potential / skewed_grid.size()).matrix().asDiagonal() * values;
   CHECK((convert<Complex>(waves, y) - fourier.adjoint().lazyProduct(values)).norm() < 1e-12);
+}
+
+TEMPLATE_TEST_CASE("the vector kernel equals FFTW for all kinds of sizes", "", float, double) {
+  using Value = std::complex<TestType>;
+  const ScopedThreads threads(2);
+  const GridShape shape = GENERATE(GridShape{5, 7, 9}, GridShape{16, 30, 22}, GridShape{49, 8, 64},
+                                   GridShape{36, 25, 13});
+  const std::vector<Miller> waves = sphere(Cell(), 14, Vector3(0.1, 0.2, -0.1));
+  std::srand(2);
+  const Field potential = Field::Random(Index{shape[0]} * shape[1] * shape[2]);
+  const ArrayOf<Value> in = ArrayOf<Value>::Random(std::ssize(waves));
+  ArrayOf<Value> ours = in, theirs = in;
+
+  const LaneOrder<TestType> order(shape);
+  std::vector<TestType> ordered(order.size());
+  order.arrange(potential.data(), ordered.data());
+  LaneTransform<TestType>(shape, waves).multiply(in.data(), ordered.data(), ours.data());
+  const auto scale = [&](Index offset, Value* plane) {
+    for (int i = 0; i < shape[1] * shape[2]; ++i) plane[i] *= TestType(potential[offset + i]);
+  };
+  SphereTransform<TestType>(shape, waves).run(in.data(), scale, theirs.data());
+  CHECK((ours - theirs).abs().maxCoeff() <
+        100 * std::numeric_limits<TestType>::epsilon() * theirs.abs().maxCoeff());
 }
 
 TEST_CASE("a field's components are those of its cosines") {

@@ -15,36 +15,13 @@ void for_each_transform(Index columns, Index step, const std::function<void(Inde
   for (Index i = whole; i < count; ++i) body(i * step);
 }
 
-template <class Real>
-void add_squares(const std::complex<Real>* plane, Index size, Real of_real, Real of_imaginary,
-                 Real* __restrict tally) {
-  const auto* parts = reinterpret_cast<const Real*>(plane);
-  for (Index i = 0; i < size; ++i) {
-    tally[i] +=
-        of_real * parts[2 * i] * parts[2 * i] + of_imaginary * parts[2 * i + 1] * parts[2 * i + 1];
-  }
-}
-
-template <class Real>
-void scale_values(const std::complex<Real>* from, const Real* __restrict factors, Index size,
-                  std::complex<Real>* to) {
-  const auto* in = reinterpret_cast<const Real*>(from);
-  auto* out = reinterpret_cast<Real*>(to);
-#pragma omp simd
-  for (Index i = 0; i < size; ++i) {
-    out[2 * i] = in[2 * i] * factors[i];
-    out[2 * i + 1] = in[2 * i + 1] * factors[i];
-  }
-}
-
 }  // namespace
 
 template <class Scalar>
-OrbitalTransform<Scalar>::OrbitalTransform(const Grid& grid, const PlaneWaves& waves,
-                                           bool keeps_values)
+OrbitalTransform<Scalar>::OrbitalTransform(const Grid& grid, const PlaneWaves& waves)
     : grid_(grid),
       size_(std::ssize(waves.miller)),
-      keeps_values_(keeps_values),
+
       transform_(grid.shape, waves.miller),
       exchange_(waves.ranks, waves.shares),
       buffers_(thread_count()) {}
@@ -52,20 +29,14 @@ OrbitalTransform<Scalar>::OrbitalTransform(const Grid& grid, const PlaneWaves& w
 template <class Scalar>
 void OrbitalTransform<Scalar>::add_density(const View<Scalar>& x, const Eigen::ArrayXd& weights,
                                            Tallies& tallies) {
-  values_.resize(x.cols());
-  const Index plane_size = transform_.plane_size();
+  std::vector<Real*> sums;
+  for (ArrayOf<Real>& tally : tallies) sums.push_back(tally.data());
   const auto work = [&](Index first, const View<Scalar>& whole, const Columns<Scalar>& /*out*/) {
     for_each_transform(whole.cols(), per_transform, [&](Index j) {
       const Index partner = std::min(j + per_transform, whole.cols()) - 1;
       const auto of_real = Real(weights[first + j] / grid_.cell.volume());
       const auto of_imaginary = Real(weights[first + partner] / grid_.cell.volume());
-      ArrayOf<Value>& kept = values_[first + j];
-      if (keeps_values_) kept.resize(grid_.size());
-      const auto add = [&](Index offset, Value* plane) {
-        add_squares(plane, plane_size, of_real, of_imaginary, &tallies[thread_index()][offset]);
-        if (keeps_values_) std::copy_n(plane, plane_size, &kept[offset]);
-      };
-      transform_.run(load(whole, j), add, nullptr);
+      transform_.add_squares(load(whole, j), of_real, of_imaginary, sums);
     });
   };
   Matrix<Scalar> no_result;
@@ -73,18 +44,11 @@ void OrbitalTransform<Scalar>::add_density(const View<Scalar>& x, const Eigen::A
 }
 
 template <class Scalar>
-void OrbitalTransform<Scalar>::apply_potential(const Eigen::Ref<const ArrayOf<Real>>& potential,
-                                               const View<Scalar>& x, Columns<Scalar> y,
-                                               bool as_in_density) {
-  const bool known = keeps_values_ && as_in_density;
-  const Index plane_size = transform_.plane_size();
-  const auto work = [&](Index first, const View<Scalar>& whole, Columns<Scalar> out) {
+void OrbitalTransform<Scalar>::apply_potential(const ArrayOf<Real>& potential,
+                                               const View<Scalar>& x, Columns<Scalar> y) {
+  const auto work = [&](Index /*first*/, const View<Scalar>& whole, Columns<Scalar> out) {
     for_each_transform(whole.cols(), per_transform, [&](Index j) {
-      const auto multiply = [&](Index offset, Value* plane) {
-        scale_values(known ? &values_[first + j][offset] : plane, potential.data() + offset,
-                     plane_size, plane);
-      };
-      transform_.run(known ? nullptr : load(whole, j), multiply, buffer());
+      transform_.multiply(load(whole, j), potential.data(), buffer());
       store(buffer(), Real(1) / Real(grid_.size()), out, j);
     });
   };

@@ -4,13 +4,14 @@
 #include <vector>
 
 #include "orthowave/basis/grid.hpp"
+#include "orthowave/basis/lanes/lane_transform.hpp"
 #include "orthowave/basis/plane_waves.hpp"
-#include "orthowave/basis/sphere_transform.hpp"
 #include "orthowave/parallel/column_exchange.hpp"
 
 namespace orthowave::detail {
 
-/// Threads take whole orbitals. Two real orbitals a and b share one transform, as a + ib.
+/// Threads take whole orbitals. Two real orbitals a and b share one transform, as a + ib. Densities
+/// and potentials are in the LaneOrder of the grid.
 template <class Scalar>
 class OrbitalTransform {
  public:
@@ -18,16 +19,13 @@ class OrbitalTransform {
   /// One partial density for each thread.
   using Tallies = std::vector<ArrayOf<Real>>;
 
-  /// With `keeps_values`, add_density remembers the orbitals on the grid, which spares the next
-  /// apply_potential half of its transforms.
-  OrbitalTransform(const Grid& grid, const PlaneWaves& waves, bool keeps_values);
+  OrbitalTransform(const Grid& grid, const PlaneWaves& waves);
 
   /// Adds Σ_j weight_j·|ψ_j(r)|² over the orbitals that fall to this rank.
   void add_density(const View<Scalar>& x, const Eigen::ArrayXd& weights, Tallies& tallies);
 
-  /// y = Vx. Set `as_in_density` if x is what add_density was last given.
-  void apply_potential(const Eigen::Ref<const ArrayOf<Real>>& potential, const View<Scalar>& x,
-                       Columns<Scalar> y, bool as_in_density);
+  /// y = Vx
+  void apply_potential(const ArrayOf<Real>& potential, const View<Scalar>& x, Columns<Scalar> y);
 
  private:
   using Value = std::complex<Real>;
@@ -40,11 +38,9 @@ class OrbitalTransform {
 
   Grid grid_;
   Index size_;
-  bool keeps_values_;
-  SphereTransform<Real> transform_;
+  LaneTransform<Real> transform_;
   ColumnExchange<Scalar> exchange_;
   std::vector<ArrayOf<Value>> buffers_;  // one for each thread
-  std::vector<ArrayOf<Value>> values_;   // one for each transform
 };
 
 }  // namespace orthowave::detail

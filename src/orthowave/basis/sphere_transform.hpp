@@ -1,4 +1,4 @@
-// The transform between a sphere of plane waves and the grid.
+// The transform between a sphere of plane waves and a field on the grid, by FFTW.
 //
 // The sphere fills a sixteenth of the grid's box, so most lines are zero and are skipped. Axis 0 is
 // transformed on the "sticks" that pierce the sphere. Then each plane is finished in cache: axis 1

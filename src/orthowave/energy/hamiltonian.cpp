@@ -3,11 +3,14 @@
 namespace orthowave::detail {
 
 template <class Scalar>
-Hamiltonian<Scalar>::Hamiltonian(const System& system, bool keeps_values)
-    : system_(system), tallies_(system.blocks.spins()) {
+Hamiltonian<Scalar>::Hamiltonian(const System& system)
+    : system_(system),
+      tallies_(system.blocks.spins()),
+      order_(system.grid.shape),
+      ordered_potentials_(system.blocks.spins(), ArrayOf<RealOf<Scalar>>::Zero(order_.size())) {
   transforms_.reserve(system.blocks.size());
   for (Index b = 0; b < system.blocks.size(); ++b) {
-    transforms_.emplace_back(system.grid, *system.blocks[b].waves, keeps_values);
+    transforms_.emplace_back(system.grid, *system.blocks[b].waves);
   }
   for (const Term& entry : system.terms) {
     if (const auto make = std::get<Term::Maker<OrbitalTerm<Scalar>>>(entry.of_orbitals))
@@ -27,7 +30,7 @@ EnergyTerms Hamiltonian<Scalar>::evaluate(const BlockMatrices<Scalar>& x,
   const auto sums =
       system_.blocks.sum_of<Eigen::ArrayXd>(Eigen::ArrayXd::Zero(count), [&](Index b) {
         y[b].resizeLike(x[b]);
-        apply_potential(b, x[b], y[b], true);
+        transforms_[b].apply_potential(ordered_potentials_[system_.blocks[b].spin], x[b], y[b]);
         Eigen::ArrayXd energies(count);
         for (Index t = 0; t < count; ++t)
           energies[t] = (electrons[b] * terms_[t].term->apply(b, x[b], y[b])).sum();
@@ -41,24 +44,19 @@ template <class Scalar>
 void Hamiltonian<Scalar>::compute_density(const BlockMatrices<Scalar>& x,
                                           const BlockValues& electrons, SpinField& density) {
   const Blocks& blocks = system_.blocks;
-  const Index size = system_.grid.size();
   for (auto& of_threads : tallies_) {
     of_threads.resize(thread_count());
-    parallel_for(thread_count(), [&](Index thread) { of_threads[thread].setZero(size); });
+    parallel_for(thread_count(), [&](Index thread) { of_threads[thread].setZero(order_.size()); });
   }
   blocks.for_each(
       [&](Index b) { transforms_[b].add_density(x[b], electrons[b], tallies_[blocks[b].spin]); });
 
-  density.resize(size, blocks.spins());
-  parallel_ranges(size, light_work, [&](Range part) {
-    for (int spin = 0; spin < blocks.spins(); ++spin) {
-      auto sum = density.col(spin).segment(part.first, part.size);
-      sum = 0;
-      for (const auto& tally : tallies_[spin]) {
-        sum += tally.segment(part.first, part.size).template cast<double>();
-      }
-    }
-  });
+  density.resize(system_.grid.size(), blocks.spins());
+  for (int spin = 0; spin < blocks.spins(); ++spin) {
+    std::vector<const RealOf<Scalar>*> parts;
+    for (const auto& tally : tallies_[spin]) parts.push_back(tally.data());
+    order_.add_up(parts, &density(0, spin));
+  }
   blocks.world().sum({density.data(), density.data() + density.size()});
   system_.average(density);
 }
@@ -68,30 +66,14 @@ EnergyTerms Hamiltonian<Scalar>::set_density(const SpinField& density) {
   const EnergyTerms energy = system_.potential.evaluate(
       density, potential_, is_single<Scalar> ? Precision::single : Precision::full);
   system_.average(potential_);
-  if constexpr (is_single<Scalar>) {
-    single_potential_.resize(potential_.rows(), potential_.cols());
-    parallel_ranges(potential_.rows(), light_work, [&](Range part) {
-      single_potential_.middleRows(part.first, part.size) =
-          potential_.middleRows(part.first, part.size).cast<float>();
-    });
-  }
+  for (Index spin = 0; spin < potential_.cols(); ++spin)
+    order_.arrange(&potential_(0, spin), ordered_potentials_[spin].data());
   return energy;
 }
 
 template <class Scalar>
-void Hamiltonian<Scalar>::apply_potential(Index b, const View<Scalar>& x, Columns<Scalar> y,
-                                          bool as_in_density) {
-  const int spin = system_.blocks[b].spin;
-  if constexpr (is_single<Scalar>) {
-    transforms_[b].apply_potential(single_potential_.col(spin), x, y, as_in_density);
-  } else {
-    transforms_[b].apply_potential(potential_.col(spin), x, y, as_in_density);
-  }
-}
-
-template <class Scalar>
 void Hamiltonian<Scalar>::apply(Index b, const View<Scalar>& x, Columns<Scalar> y) {
-  apply_potential(b, x, y, false);
+  transforms_[b].apply_potential(ordered_potentials_[system_.blocks[b].spin], x, y);
   for (const auto& made : terms_) made.term->apply(b, x, y);
 }
 

@@ -19,8 +19,7 @@ using BlockValues = std::vector<Eigen::ArrayXd>;
 template <class Scalar>
 class Hamiltonian {
  public:
-  /// For `keeps_values` see OrbitalTransform.
-  explicit Hamiltonian(const System& system, bool keeps_values = false);
+  explicit Hamiltonian(const System& system);
 
   const System& system() const { return system_; }
 
@@ -46,15 +45,13 @@ class Hamiltonian {
   void compute_density(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
                        SpinField& density);
 
-  /// y = v(r)·x. Set `as_in_density` if x is what compute_density was last given.
-  void apply_potential(Index b, const View<Scalar>& x, Columns<Scalar> y, bool as_in_density);
-
   const System& system_;
   std::vector<MadeTerm<OrbitalTerm<Scalar>>> terms_;
   std::vector<OrbitalTransform<Scalar>> transforms_;
   std::vector<typename OrbitalTransform<Scalar>::Tallies> tallies_;  // for each spin
   SpinField potential_;
-  Eigen::ArrayXXf single_potential_;
+  LaneOrder<RealOf<Scalar>> order_;
+  std::vector<ArrayOf<RealOf<Scalar>>> ordered_potentials_;  // for each spin
 };
 
 }  // namespace orthowave::detail

@@ -36,6 +36,17 @@ TEST_CASE("a file of format version 1 opens whole, and its orbitals have its ene
   CHECK((*again.forces - *stored.state.forces).norm() < 1e-8);
 }
 
+TEST_CASE("a file of format version 2, from the same deck, opens whole and agrees with version 1") {
+  const GroundState first = read_result(version_1).state;
+  const StoredResult second = read_result(TEST_DATA "/result_v2.h5");
+  CHECK(second.state.space_group == "Pm-3m (221)");
+  CHECK(second.calculation.basis.symmetry == Symmetry::exact);
+  CHECK(second.state.energy.total() == Approx(first.energy.total()).epsilon(1e-10));
+  CHECK(second.state.moments[0] == Approx(1).epsilon(1e-4));  // the multiplicity is 2
+  CHECK(second.state.absolute_magnetization == Approx(first.absolute_magnetization));
+  CHECK(solve(second.calculation, {}, {.guess = &second.state}).iterations == 0);
+}
+
 TEST_CASE("a result is read back as it was written") {
   const StoredResult first = read_result(version_1);
   const ScratchFile file;

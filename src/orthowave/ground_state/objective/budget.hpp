@@ -5,10 +5,6 @@
 
 namespace orthowave::detail {
 
-/// Whether to keep the orbitals on the grid between the density and H. That saves a third of the
-/// transforms, but pays only while the values stay in or near the cache.
-inline bool keeps_grid_values(double bytes) { return bytes <= 48e6; }
-
 enum class Conditioning { gapped, smeared, gapless };
 
 /// The secant pairs that AFBB keeps, if one set of orbitals takes `bytes`. A few do for a system

@@ -2,28 +2,15 @@
 
 #include <cmath>
 
-#include "orthowave/ground_state/objective/budget.hpp"
 #include "orthowave/ground_state/objective/smearing.hpp"
 
 namespace orthowave::detail {
-namespace {
-
-template <class Scalar>
-double grid_value_bytes(const System& system, const Filling& filling) {
-  const double orbitals = filling.orbitals.front() * system.blocks.total();
-  // The few evaluations in double precision would not repay the first touch of much memory.
-  return orbitals * static_cast<double>(system.grid.size() * sizeof(Scalar)) *
-         (is_single<Scalar> ? 1 : 4);
-}
-
-}  // namespace
-
 template <class Scalar>
 KohnSham<Scalar>::KohnSham(const System& system, const Filling& filling)
     : system_(system),
       filling_(filling),
       algebra_(system.blocks.group()),
-      hamiltonian_(system, keeps_grid_values(grid_value_bytes<Scalar>(system, filling))),
+      hamiltonian_(system),
       states_(system.blocks.size()),
       ritz_pairs_(system.blocks.size()),
       rotated_(system.blocks.size()) {}
