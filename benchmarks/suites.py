@@ -3,14 +3,17 @@
 import argparse
 import re
 import statistics
+import sys
+import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from peers.calculation import Calculation
+from peers.crystals import everyday_crystals
 from peers.espresso import run_espresso
-from peers.process import ROOT, Measured, orthowave
+from peers.process import ROOT, Measured, measure, orthowave
 
 Row = dict[str, str]
 
@@ -21,7 +24,7 @@ BOHR = 0.529177210903
 # This residual leaves the energy within about 1e-8 hartree, as pw.x's conv_thr = 1e-8 does.
 LOOSE = ("--tolerance", "3e-5")
 
-settings = argparse.Namespace(repeats=1, only=None, plot=None)
+settings = argparse.Namespace(repeats=1, only=None, plot=None, pseudo=None)
 
 
 def decks(names: list[str]) -> Iterator[tuple[str, Path]]:
@@ -86,6 +89,28 @@ def complex_orbitals() -> Iterator[Row]:
         yield {"deck": name, "seconds (evaluations)": timing(run), "MB": f"{run.megabytes[0]:.0f}"}
 
 
+def crystals() -> Iterator[Row]:
+    if not settings.pseudo:
+        sys.exit("`crystals` needs --pseudo FOLDER, with PseudoDojo's PBE files such as Si.upf")
+    for name, crystal in everyday_crystals().items():
+        if settings.only and name not in settings.only:
+            continue
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "pw.in"
+            path.write_text(crystal.pw_input(settings.pseudo.resolve()))
+            theirs = measure(["pw.x", "-nk", "2", "-in", "pw.in"], 2, path.parent)
+            mine = ours("run", path, *LOOSE, "--threads", "2")
+        energy = float(re.findall(r"total energy +=\s+(\S+) Ry", theirs.output)[-1]) / 2
+        yield {
+            "crystal": name,
+            "seconds (evaluations)": timing(mine),
+            "pw.x": f"{theirs.seconds:.2f}",
+            "ratio": f"{theirs.seconds / mine.seconds:.1f}",
+            "MB": f"{sum(mine.megabytes):.0f}",
+            "energy - pw.x": f"{mine.json['energy']['total'] - energy:.0e}",
+        }
+
+
 def metals() -> Iterator[Row]:
     for name, deck in decks(["al_fcc", "fe_bcc", "al_slab", *SMEARED]):
         job = Calculation(deck)
@@ -94,11 +119,10 @@ def metals() -> Iterator[Row]:
         job.bands = len(afbb.json["blocks"][0]["eigenvalues"])
         row = {"deck": name, "AFBB (evaluations)": timing(afbb)}
         row["SCF (steps)"] = timing(scf, "iterations")
-        for heading, symmetry in ("pw.x (steps)", False), ("pw.x, symmetry", True):
-            answer = run_espresso(job, symmetry=symmetry)
-            failure = "" if answer.converged else ", not converged"
-            row[heading] = f"{answer.run.seconds:.2f} ({answer.steps}{failure})"
-            row.setdefault("ratio", f"{answer.run.seconds / afbb.seconds:.1f}")
+        answer = run_espresso(job)
+        failure = "" if answer.converged else ", not converged"
+        row["pw.x (steps)"] = f"{answer.run.seconds:.2f} ({answer.steps}{failure})"
+        row["ratio"] = f"{answer.run.seconds / afbb.seconds:.1f}"
         yield row | {"energy - pw.x": f"{afbb.json['energy']['total'] - answer.energy:.0e}"}
 
 
@@ -161,6 +185,7 @@ def mpi() -> Iterator[Row]:
 SUITES: dict[str, Callable[[], Iterator[Row]]] = {
     "molecules": molecules,
     "complex": complex_orbitals,
+    "crystals": crystals,
     "metals": metals,
     "relax": relax,
     "scf": scf,
@@ -175,6 +200,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, help="runs to take the median of")
     parser.add_argument("--only", nargs="+", metavar="DECK", help="a suite's decks to run")
     parser.add_argument("--plot", type=Path, help="where `molecules` draws its ratios")
+    parser.add_argument("--pseudo", type=Path, help="the folder of UPF files for `crystals`")
     parser.parse_args(namespace=settings)
     for suite in np.atleast_1d(settings.suites):
         print(f"\n## {suite}\n")

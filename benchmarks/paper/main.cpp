@@ -7,7 +7,7 @@
 #include "paper.hpp"
 
 int main(int argc, char** argv) try {
-  int starts = 0;
+  int starts = 0, columns = 0;
   std::string series;
   const std::map<std::string, std::function<void()>> parts = {
       {"figure1", [&] { paper::feasibility_drift(series); }},
@@ -16,7 +16,7 @@ int main(int argc, char** argv) try {
       {"table1", paper::update_costs},
       {"table4", paper::weighted_correlation},
       {"table5", paper::fixed_correlation},
-      {"tables78", [&] { paper::quadratics(starts); }}};
+      {"tables78", [&] { paper::quadratics(starts, columns); }}};
 
   std::vector<std::string> chosen;
   CLI::App app("Reproduces the numerical results of Jiang and Dai, Math. Program. 153 (2015)");
@@ -25,6 +25,7 @@ int main(int argc, char** argv) try {
                  "Random starts for each row of Tables 7 and 8. The paper has 50; the default is "
                  "50, 10, 3, 2 as p grows")
       ->check(CLI::PositiveNumber);
+  app.add_option("--columns", columns, "Only the rows of Tables 7 and 8 with this p");
   app.add_option("--series", series, "A CSV file for the data of Figure 1");
   CLI11_PARSE(app, argc, argv);
 

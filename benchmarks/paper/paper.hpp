@@ -22,7 +22,7 @@ void feasibility_drift(const std::string& series);  // Figure 1
 void plain_correlation();                           // Ex. 2 and Ex. 3 with H = 1
 void weighted_correlation();                        // Table 4
 void fixed_correlation();                           // Table 5
-void quadratics(int starts);                        // Tables 7 and 8; 0 starts means a quick choice
+void quadratics(int starts, int columns);  // Tables 7 and 8; 0 means a quick choice, and all p
 
 inline void heading(std::string_view title, std::initializer_list<std::string_view> columns) {
   fmt::print("\n## {}\n\n|", title);

@@ -79,11 +79,12 @@ std::string comparison(const QuadraticsRow& row, int starts, Means base, Means o
 
 }  // namespace
 
-void quadratics(int starts) {
+void quadratics(int starts, int columns) {
   heading("Table 7", {"l", "p", "starts", "evaluations, ρ = 1/2", "error", "evaluations, ρ = 1/4",
                       "error", "change, %"});
   std::string table_8, halved;
   for (const auto& row : quadratics_rows) {
+    if (columns > 0 && row.p != columns) continue;
     const int count = starts > 0 ? starts : row.quick_starts;
     const Means base = solve_quadratics(row, count, 0.5);
     fmt::print("{}", comparison(row, count, base, solve_quadratics(row, count, 0.25), 0));

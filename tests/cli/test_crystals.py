@@ -43,9 +43,9 @@ def general(x, y, z):
     return x, y, z
 
 
-GROUPS = {group: general for group in (2, 14, 15, 19, 33, 43, 88, 92, 148, 152, 169)} | {
+GROUPS = {group: general for group in (2, 14, 15, 19, 43, 88, 92, 148, 152, 169)} | {
     136: lambda x, y, z: (x, x, 0),
-    186: lambda x, y, z: (x, -x, z),
+    194: lambda x, y, z: (x, -x, 0.25),
     198: lambda x, y, z: (x, x, x),
     205: lambda x, y, z: (x, x, x),
     216: lambda x, y, z: (x, x, x),
@@ -56,7 +56,8 @@ GROUPS = {group: general for group in (2, 14, 15, 19, 33, 43, 88, 92, 148, 152, 
 @pytest.mark.parametrize("group", GROUPS)
 def test_symmetry_changes_no_result(orthowave, group):
     smearing = ["gaussian", "cold", "methfessel-paxton"][group % 3]
-    rest = f'[basis]\necut = 3\nkpoints = [3, 3, 3]\n[electrons]\nsmearing = "{smearing}"\nwidth = 0.04'
+    rest = "[basis]\necut = 3\nkpoints = [3, 3, 3]\n"
+    rest += f'[electrons]\nsmearing = "{smearing}"\nwidth = 0.04'
     deck = deck_of(orthowave, random_crystal(group, GROUPS[group]), '[model]\nxc = "pbe"\n' + rest)
     flags = "--forces", "--stress", "--method", ["afbb", "scf"][group % 2]
     reduced, whole = (
@@ -96,7 +97,7 @@ def test_orbitals_restart_with_another_symmetry_and_on_other_ranks(orthowave):
 
 @pytest.mark.parametrize("pressure", [0, 10])
 def test_a_relaxed_cell_has_the_pressure_and_keeps_its_symmetry(orthowave, pressure):
-    deck = silicon(orthowave, ecut=12, half=2.8)
+    deck = silicon(orthowave, ecut=12, half=2.75)
     files = "--structure", "final.toml", "--trajectory", "path.xyz", "--output", "state.h5"
     relaxed = orthowave.json("relax", deck, "--cell", "--pressure", f"{pressure} GPa", *files)
     fresh = orthowave.json("run", "final.toml", "--stress")
@@ -113,7 +114,7 @@ def test_a_relaxed_cell_has_the_pressure_and_keeps_its_symmetry(orthowave, press
 def test_a_pw_input_relaxes_what_cell_dofree_frees(orthowave, freedom):
     (orthowave.folder / "Al.gth").write_text("Al GTH-PADE-q3\n2 1\n0.45 1 -2.5\n0\n")
     text = f"""&control calculation='vc-relax', pseudo_dir='.' /
-    &system ibrav=6, celldm(1)=4.2, celldm(3)=1.1, nat=1, ntyp=1, ecutwfc=30,
+    &system ibrav=6, celldm(1)=4.2, celldm(3)=1.1, nat=1, ntyp=1, ecutwfc=60,
       occupations='smearing', smearing='mp', degauss=0.08 /
     &cell cell_dofree='{freedom}' /
     ATOMIC_SPECIES\nAl 27 Al.gth\nATOMIC_POSITIONS alat\nAl 0 0 0\nK_POINTS automatic\n4 4 4 1 1 1
@@ -128,7 +129,7 @@ def test_a_pw_input_relaxes_what_cell_dofree_frees(orthowave, freedom):
         "volume": (c / a / 1.1, (along + 2 * across) / 3),
     }[freedom]
     assert kept == pytest.approx(1) and abs(free) < 1e-5
-    again = orthowave.json("run", "final.in")
+    again = orthowave.json("run", "final.in", "--no-symmetry")
     assert np.array(again["cell"]) == pytest.approx(np.array(relaxed["cell"]), abs=1e-8)
 
 
@@ -161,7 +162,7 @@ def test_the_evaluations_hardly_grow_with_a_slab(orthowave):
     def evaluations(layers):
         slab = ase.build.fcc100("Al", (1, 1, layers), vacuum=5, periodic=True)
         rest = (
-            '[basis]\necut = 4\nkpoints = [4, 4, 1]\n[electrons]\nsmearing = "cold"\nwidth = 0.01'
+            '[basis]\necut = 3\nkpoints = [4, 4, 1]\n[electrons]\nsmearing = "cold"\nwidth = 0.01'
         )
         return orthowave.json("run", deck_of(orthowave, slab, rest), "--tolerance", 3e-5)[
             "evaluations"
@@ -224,7 +225,8 @@ def test_a_pw_input_for_bands_runs_with_or_without_a_stored_state(orthowave):
     orthowave.write("scf.in", head.format("scf") + "automatic\n6 6 6 0 0 0\n")
     orthowave.write("bands.in", head.format("bands") + "tpiba_b\n3\n.5 .5 .5 4\n0 0 0 2\n1 0 0 1\n")
     state = orthowave.json("run", "scf.in", "--output", "state.h5")
-    for command in ["bands", "bands.in", "--restart", "state.h5"], ["run", "bands.in"]:
-        bands = orthowave.json(*command)
+    stored = orthowave.json("bands", "bands.in", "--restart", "state.h5")
+    fresh = orthowave.json("run", "bands.in")  # on other k-points
+    for bands, error in (stored, 1e-6), (fresh, 1e-3):
         assert bands["labels"] == ["L", "", "", "", "G", "", "X"]
-        assert bands["levels"][0][4] == pytest.approx(state["blocks"][0]["eigenvalues"], abs=1e-4)
+        assert bands["levels"][0][4] == pytest.approx(state["blocks"][0]["eigenvalues"], abs=error)

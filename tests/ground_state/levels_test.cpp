@@ -23,6 +23,7 @@ TEST_CASE("the Fermi level of an insulator lies well inside the gap") {
   const double width = GENERATE(0.12, 0.05, 0.02);
   const std::vector<WeightedLevels> levels(3, {Eigen::Array4d(-1, 0, 1, 1.1), 2.0 / 3});
   CHECK(fermi_level(kind, width, levels, 4) == Approx(0.5).margin(0.15));
+  CHECK(fermi_level(kind, width, levels, 0) < -1);
 }
 
 TEST_CASE("tetrahedra give the density of states of free electrons") {

@@ -24,7 +24,9 @@ using Dataset = std::unique_ptr<SpglibDataset, void (*)(SpglibDataset*)>;
 
 Matrix3 matrix_of(const auto& rows) {
   Matrix3 matrix;
-  for (int i = 0; i < 9; ++i) matrix(i / 3, i % 3) = rows[i / 3][i % 3];
+  for (int i = 0; i < 3; ++i) {
+    for (int j = 0; j < 3; ++j) matrix(i, j) = rows[i][j];
+  }
   return matrix;
 }
 

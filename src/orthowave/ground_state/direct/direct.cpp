@@ -12,6 +12,10 @@
 namespace orthowave::detail {
 namespace {
 
+/// Above this residual a long metal's occupations change so much in a step that old secant pairs
+/// would set its charge sloshing.
+constexpr double sloshing_residual = 0.01;
+
 /// Of the rank that holds the most.
 template <class Scalar>
 double bytes_of(const Blocks& blocks, const Orbitals<Scalar>& point) {
@@ -61,8 +65,9 @@ void DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
     return true;
   };
 
-  auto result =
-      stiefel::minimize(OrbitalManifold<Scalar>(energy), energy, std::move(point), options, hooks);
+  const double rough = preconditioner.has_long_waves() ? sloshing_residual : HUGE_VAL;
+  auto result = stiefel::minimize(OrbitalManifold<Scalar>(energy, rough), energy, std::move(point),
+                                  options, hooks);
   point = std::move(result.x);
   if (result.iterations > 0) step_ = std::clamp(result.curvature_step, 0.05, 2.0);
   if (result.status == stiefel::Status::stopped) return;

@@ -35,6 +35,8 @@ class DirectPreconditioner {
     if (long_waves_) screen_long_waves(at, out);
   }
 
+  bool has_long_waves() const { return long_waves_ && long_waves_->exist(); }
+
   /// Keeps the empty levels up with the potential. Returns the evaluations that this took.
   double follow(const Orbitals<Scalar>& point, int iteration) {
     if (!empty_ || iteration % tracking_interval != 0) return 0;

@@ -26,6 +26,7 @@ class LongWaves {
   /// `unit_step` is D for an entry of η that moves no charge.
   LongWaves(const System& system, double unit_step);
 
+  bool exist() const { return !waves_.empty(); }
   /// Whether so many states per hartree at the Fermi level make the longest wave stiff.
   bool matter(double density_of_states) const { return stiffest_ * density_of_states > 10; }
 

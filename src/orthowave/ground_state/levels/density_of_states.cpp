@@ -57,8 +57,10 @@ struct RegularGrid {
       return (cell.reciprocal() * detail::as_vector(d).cwiseQuotient(detail::as_vector(divisions)))
           .norm();
     };
-    const Miller diagonal = std::ranges::min(
-        {Miller{1, 1, 1}, Miller{-1, 1, 1}, Miller{1, -1, 1}, Miller{1, 1, -1}}, {}, length);
+    Miller diagonal = {1, 1, 1};
+    for (const Miller& other : {Miller{-1, 1, 1}, Miller{1, -1, 1}, Miller{1, 1, -1}}) {
+      if (length(other) < length(diagonal)) diagonal = other;
+    }
     std::vector<std::array<std::size_t, 4>> all;
     for (int n = 0; n < std::ssize(points); ++n) {
       Miller order = {0, 1, 2};
@@ -71,7 +73,7 @@ struct RegularGrid {
           at[axis] = (at[axis] + diagonal[axis] + divisions[axis]) % divisions[axis];
           corners[step + 1] = (at[0] * divisions[1] + at[1]) * divisions[2] + at[2];
         }
-      } while (std::ranges::next_permutation(order).found);
+      } while (std::next_permutation(order.begin(), order.end()));
     }
     return all;
   }

@@ -7,8 +7,9 @@ namespace orthowave::detail {
 
 // Single precision is always followed by a projection in double, so it can do without (4.13).
 template <class Scalar>
-OrbitalManifold<Scalar>::OrbitalManifold(KohnSham<Scalar>& energy)
+OrbitalManifold<Scalar>::OrbitalManifold(KohnSham<Scalar>& energy, double rough_residual)
     : energy_(energy),
+      rough_residual_(rough_residual),
       blocks_(energy.blocks()),
       factors_(blocks_.size(),
                Factor({.rotation_invariant = true, .control_feasibility = !is_single<Scalar>}, {},

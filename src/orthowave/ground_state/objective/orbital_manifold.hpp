@@ -18,8 +18,9 @@ class OrbitalManifold {
   using Point = Orbitals<Scalar>;
   static constexpr double epsilon = Factor::epsilon;
 
-  /// The inner product is that at the last point which `energy` evaluated.
-  explicit OrbitalManifold(KohnSham<Scalar>& energy);
+  /// The inner product is that at the last point which `energy` evaluated. Above `rough_residual`
+  /// it changes so fast that L-BFGS should keep no pairs.
+  explicit OrbitalManifold(KohnSham<Scalar>& energy, double rough_residual = HUGE_VAL);
 
   void project(Point& point) const;
   double feasibility(const Point& point) const;
@@ -37,11 +38,13 @@ class OrbitalManifold {
   void to_new_frame(Point& vector);
   void adopt_new_frame();
   void fade_weightless(Point& vector) const;
+  bool outruns_pairs() const { return energy_.residual() > rough_residual_; }
 
  private:
   void renew_weights();
 
   KohnSham<Scalar>& energy_;
+  double rough_residual_;
   const Blocks& blocks_;
   std::vector<Factor> factors_;
   BlockValues column_weights_;

@@ -44,15 +44,14 @@ struct Surplus {
     return tails + (std::abs(whole) < 1e-11 * electrons ? 0 : whole);
   }
 
-  /// A root between two points of opposite signs.
-  double root(double low, double high) const {
-    const bool is_negative_at_low = (*this)(low) < 0;
+  /// A root between a μ with too few electrons and one with too many.
+  double root(double few, double many) const {
     for (int i = 0; i < 56; ++i) {
-      const double middle = (low + high) / 2, surplus = (*this)(middle);
+      const double middle = (few + many) / 2, surplus = (*this)(middle);
       if (surplus == 0) return middle;
-      ((surplus < 0) == is_negative_at_low ? low : high) = middle;
+      (surplus < 0 ? few : many) = middle;
     }
-    return (low + high) / 2;
+    return (few + many) / 2;
   }
 };
 
@@ -107,7 +106,8 @@ double fermi_level(Smearing smearing, double width, const std::vector<WeightedLe
   if (is_in_gap && surplus(mu + stride) / here > 1) stride = -stride;
   for (; mu > low && mu < high; mu += stride) {
     const double next = surplus(mu + stride);
-    if (next * here <= 0) return surplus.root(mu, mu + stride);
+    if (next * here <= 0)
+      return here < 0 ? surplus.root(mu, mu + stride) : surplus.root(mu + stride, mu);
     // Cold smearing has no root in a gap but at the edge of the valence band.
     if (is_in_gap && next / here > 1) break;
     here = next;

@@ -168,6 +168,9 @@ class Afbb {
     if constexpr (WeightedManifold<M>) follow_weights(s, y);
     model_.update(x_, s, y, scratch_, ++now_.iterations, tau, slope);
     if (stretch > 0 && model_.gives_way(stretch)) line_search_.use(options_.search);
+    if constexpr (requires { manifold_.outruns_pairs(); }) {
+      if (manifold_.outruns_pairs()) model_.forget();  // its metric changes too fast for a memory
+    }
     now_.value = trial_value_;
     now_.gradient_norm = trial_norm_;
     now_.step = tau;
