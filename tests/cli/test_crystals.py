@@ -85,6 +85,13 @@ def test_rounded_coordinates_are_recognized_and_a_displacement_is_not(orthowave)
     assert plan(metal)["symmetry_operations"] <= 4
 
 
+@pytest.mark.parametrize(("lattice", "side", "count"), [("bcc", 12, 72), ("fcc", 12, 72)])
+def test_a_fine_grid_reduces_to_as_many_points_as_in_pw_x(orthowave, lattice, side, count):
+    rest = f"[basis]\necut = 3\nkpoints = {[side] * 3}"
+    deck = deck_of(orthowave, ase.build.bulk("He", lattice, a=3), rest)
+    assert orthowave.json("run", deck, "--dry-run")["kpoints"] == count
+
+
 def test_orbitals_restart_with_another_symmetry_and_on_other_ranks(orthowave):
     deck = silicon(orthowave)
     orthowave("run", deck, "--output", "reduced.h5", "--tolerance", 1e-7)

@@ -11,10 +11,11 @@ namespace {
 
 /// Equal for points that differ by a reciprocal lattice vector.
 std::array<long, 3> periodic_key(const Vector3& k) {
-  constexpr long resolution = 100'000'007;  // a prime: no simple fraction sits on a rounding edge
+  constexpr long resolution = 100'000'007;
+  constexpr double offset = 0.2371;  // so that no simple fraction sits on a rounding edge
   std::array<long, 3> key{};
   for (int axis = 0; axis < 3; ++axis) {
-    key[axis] = std::lround((k[axis] - std::floor(k[axis])) * resolution + 0.25) % resolution;
+    key[axis] = std::lround((k[axis] - std::floor(k[axis])) * resolution + offset) % resolution;
   }
   return key;
 }
