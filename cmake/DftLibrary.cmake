@@ -20,6 +20,7 @@ target_compile_definitions(orthowave_dft PRIVATE ORTHOWAVE_VERSION="${PROJECT_VE
 if(MPI::MPI_C IN_LIST ORTHOWAVE_DEPENDENCIES)
   target_compile_definitions(orthowave_dft PRIVATE ORTHOWAVE_WITH_MPI)
 endif()
+target_include_directories(orthowave_dft SYSTEM PRIVATE ${GEMMI_INCLUDE_DIR} ${PEGTL_INCLUDE_DIR})
 target_link_libraries(orthowave_dft PUBLIC orthowave::stiefel PRIVATE ${ORTHOWAVE_DEPENDENCIES})
 
 add_executable(orthowave)

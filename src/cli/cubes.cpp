@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "orthowave/io/cube.hpp"
 #include "orthowave/io/text/on_root.hpp"
@@ -16,40 +17,46 @@ CubeRequest::CubeRequest(const std::string& argument) {
   if (down_ || what_.ends_with(":up")) what_.erase(what_.rfind(':'));
   if (equals != std::string::npos) path_ = argument.substr(equals + 1);
 
-  const bool is_number = !what_.empty() && what_.size() < 7 && what_[0] != '0' &&
-                         what_.find_first_not_of("0123456789") == std::string::npos;
-
-  if (path_.empty() ||
-      !(is_number || (is_field() && !down_) || what_ == "homo" || what_ == "lumo")) {
+  const auto count_in = [](const std::string& digits) {
+    const bool is_count = !digits.empty() && digits.size() < 7 &&
+                          digits.find_first_not_of("0123456789") == std::string::npos;
+    return is_count ? std::optional(std::stoi(digits)) : std::nullopt;
+  };
+  number_ = count_in(what_);
+  const bool is_shifted = what_.starts_with("homo-") || what_.starts_with("lumo+");
+  const auto steps = what_ == "homo" || what_ == "lumo" ? 0
+                     : is_shifted                       ? count_in(what_.substr(5))
+                                                        : std::nullopt;
+  if (steps) above_homo_ = what_[0] == 'h' ? -*steps : 1 + *steps;
+  if (path_.empty() || !(number_ > 0 || steps || (is_field() && !down_))) {
     throw InputError(
-        fmt::format("--cube {}: write WHAT=FILE, where WHAT is density, spin, homo, lumo or an "
-                    "orbital's number, "
-                    "as in homo:down=beta.cube",
+        fmt::format("--cube {}: write WHAT=FILE, where WHAT is density, spin, potential, homo, "
+                    "lumo, homo-N, lumo+N or an orbital's number, as in homo:down=beta.cube",
                     argument));
   }
 }
 
-int CubeRequest::orbital(int filled) const {
-  return what_ == "homo" ? filled : what_ == "lumo" ? filled + 1 : std::stoi(what_);
-}
+int CubeRequest::orbital(int filled) const { return number_.value_or(filled + above_homo_); }
 
 void CubeRequest::provide_for(const Plan& sizes, Electrons& electrons) const {
   if (is_field()) return;
   const int columns = down_ ? sizes.orbitals.back() : sizes.orbitals.front();
   const bool smeared = electrons.width > 0;
-  const int needed = orbital(smeared ? 1 : columns);
-  if (needed == 0 || (smeared && needed > columns)) {
+  const int needed = orbital(smeared ? static_cast<int>(std::ceil(sizes.electrons / 2)) : columns);
+  if (needed <= 0 || (smeared && number_ > columns))
     throw InputError(fmt::format("--cube {}: that spin has {} orbitals", what_, columns));
-  }
   if (needed > electrons.bands.value_or(columns))
-    electrons.bands = std::max(needed, sizes.orbitals.front());
+    electrons.bands = std::max(needed, std::ranges::max(sizes.orbitals));
 }
 
-void CubeRequest::write(const GroundState& state, const Communicator& world) const {
+void CubeRequest::write(const Calculation& calculation, const GroundState& state,
+                        const Communicator& world) const {
   const bool polarized = state.density.cols() == 2;
   Eigen::ArrayXd values;
   if (what_ == "density") {
     values = state.density.rowwise().sum();
+  } else if (what_ == "potential") {
+    values = electrostatic_potential(calculation, state);
   } else if (what_ == "spin") {
     values = state.density.col(0) - state.density.col(polarized ? 1 : 0);
   } else {

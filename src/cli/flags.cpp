@@ -1,6 +1,13 @@
 #include "cli/flags.hpp"
 
+#include "orthowave/io/limits.hpp"
 #include "orthowave/io/names.hpp"
+#include "orthowave/io/text/quantities.hpp"
+#include "orthowave/io/text/text.hpp"
+#include "orthowave/structure/error.hpp"
+#include "orthowave/structure/units.hpp"
+
+#include <cmath>
 
 namespace orthowave::cli {
 
@@ -34,6 +41,57 @@ DeckFlags::DeckFlags(CLI::App& command) : command_(command) {
   command.add_option("--report", report, "Write a self-contained HTML page with plots");
 }
 
+CLI::Option* DeckFlags::add_energy(const std::string& name, const std::string& help,
+                                   std::optional<double>& value) {
+  const auto take = [name, &value](const std::string& text) {
+    value = detail::parse_energy(text);
+    if (!value) throw InputError(name + " needs " + std::string(detail::energy_spelling));
+  };
+  return command_.add_option_function<std::string>(name, take, help)->type_name("ENERGY");
+}
+
+void DeckFlags::add_physics() {
+  const auto take_multiplicity = [this](const std::string& word) {
+    overrides_.find_multiplicity = detail::lowercase(word) == "auto";
+    const double number = detail::parse_number(word).value_or(0);
+    if (number >= 1 && number <= limits::bands && number == std::floor(number))
+      overrides_.multiplicity = static_cast<int>(number);
+    else if (!overrides_.find_multiplicity)
+      throw InputError("--multiplicity needs a whole number from 1, or auto");
+  };
+  const auto take_smearing = [this](const std::string& word) {
+    overrides_.smearing = from_string<Smearing>(word);
+    if (!overrides_.smearing) throw InputError("--smearing needs one of " + list_names<Smearing>());
+  };
+  const auto take_spacing = [this](double spacing) {
+    overrides_.kspacing = spacing / units::angstrom;
+  };
+  for (CLI::Option* option : {
+           add_energy("--ecut", "Cutoff of the orbitals: hartree, or with a unit as in \"600 eV\"",
+                      overrides_.ecut),
+           add_energy("--ecutrho", "Cutoff of the density", overrides_.ecutrho),
+           command_.add_option("--xc", overrides_.xc,
+                               "lda, pbe, another short name, or libxc's names joined by +"),
+           command_.add_option("--charge", overrides_.charge,
+                               "Of the whole system: 1 removes an electron"),
+           command_.add_option_function<std::string>(
+               "--multiplicity", take_multiplicity, "2S + 1, or auto for that of the lowest state"),
+           command_.add_option_function<std::array<int, 3>>(
+               "--kpoints", [this](const auto& grid) { overrides_.kpoints = grid; },
+               "The three divisions of a Γ-centred grid"),
+           command_.add_option_function<double>(
+               "--kspacing", take_spacing, "The most between k-points, in 1/Å with the factor 2π"),
+           command_.add_option_function<std::string>("--smearing", take_smearing,
+                                                     list_names<Smearing>()),
+           add_energy("--width", "Of the smearing", overrides_.width),
+           command_.add_option("--pseudo", overrides_.pseudo,
+                               "The folder of a family of pseudopotentials. Default: "
+                               "$ORTHOWAVE_PSEUDO, else built in"),
+       }) {
+    option->group("What is computed");
+  }
+}
+
 void DeckFlags::add_files() {
   add<std::string>("--output", "HDF5 file for checkpoints and the result",
                    [](Deck& deck, const std::string& path) { deck.output = path; });
@@ -49,7 +107,7 @@ void DeckFlags::add_switch(const std::string& name, const std::string& help, voi
 }
 
 Deck DeckFlags::read(const std::filesystem::path& path) const {
-  Deck deck = read_deck(path);
+  Deck deck = read_deck(path, overrides_);
   for (const auto& change : changes_) change(deck);
   return deck;
 }

@@ -18,6 +18,9 @@ class DeckFlags {
   DeckFlags(const DeckFlags&) = delete;
   DeckFlags& operator=(const DeckFlags&) = delete;
 
+  /// Adds the flags that say what is computed, from --ecut to --pseudo.
+  void add_physics();
+
   /// Adds --output, --restart and --checkpoint-interval.
   void add_files();
   /// Adds an option whose value `apply(deck, value)` puts into the deck.
@@ -43,8 +46,12 @@ class DeckFlags {
   template <class Choice>
   void add_choice(const std::string& name, const std::string& help, Choice SolverOptions::*member);
 
+  CLI::Option* add_energy(const std::string& name, const std::string& help,
+                          std::optional<double>& value);
+
   CLI::App& command_;
   std::vector<std::function<void(Deck&)>> changes_;
+  DeckOverrides overrides_;
 };
 
 }  // namespace orthowave::cli

@@ -41,7 +41,11 @@ void Job::replan() {
   try {
     plan_.emplace(deck_.calculation, deck_.solver, world_);
   } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", input_.string(), error.what()));
+    std::string message = fmt::format("{}: {}", input_.string(), error.what());
+    for (const std::string& note : deck_.notes) {
+      if (note.starts_with("warning")) message.append("\n  ") += note;  // it may name the cause
+    }
+    throw InputError(message);
   }
 }
 
@@ -53,21 +57,30 @@ Plan Job::sizes() const {
 
 bool Job::stop_requested(const Communicator& world) { return world.max(stop_signal) != 0; }
 
-void Job::will_write(const std::filesystem::path& path) const {
-  if (same_file(path, input_))
+void check_output(const std::filesystem::path& path, const std::filesystem::path& input,
+                  const Communicator& world) {
+  if (same_file(path, input))
     throw InputError(fmt::format("{}: writing it would destroy the input", path.string()));
-  if (!path.empty()) detail::on_root(world_, [&] { detail::require_writable(path); });
+  if (!path.empty()) detail::on_root(world, [&] { detail::require_writable(path); });
+}
+
+void Job::will_write(const std::filesystem::path& path) const {
+  check_output(path, input_, world_);
 }
 
 void Job::write(const std::filesystem::path& path, const std::string& text) const {
   detail::on_root(world_, [&] { detail::write_text_file(path, text); });
 }
 
+// So that one command line serves for a job's first run and all later ones.
+bool Job::has_restart() const {
+  return !deck_.restart.empty() && (!same_file(deck_.restart, deck_.output) ||
+                                    world_.max(std::filesystem::exists(deck_.restart) ? 1 : 0) > 0);
+}
+
 void Job::read_restart() {
   if (deck_.restart.empty()) return;
-  // So that one command line serves for a job's first run and all later ones.
-  if (same_file(deck_.restart, deck_.output) &&
-      world_.max(std::filesystem::exists(deck_.restart) ? 1 : 0) == 0) {
+  if (!has_restart()) {
     return console_.progress(
         fmt::format("* {} does not exist yet: starting afresh\n", deck_.restart.string()));
   }

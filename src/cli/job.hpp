@@ -32,6 +32,9 @@ class Job {
   /// Writes a text file from the root rank.
   void write(const std::filesystem::path& path, const std::string& text) const;
 
+  /// Whether there is a restart file to read. One that is also the output may be yet to come.
+  bool has_restart() const;
+
   /// Reads the restart file, if any. The context stops on SIGINT and SIGTERM, and writes
   /// checkpoints.
   Context begin(bool shows_steps);
@@ -56,5 +59,9 @@ class Job {
   std::chrono::duration<double> interval_;
   Clock::time_point last_checkpoint_ = Clock::now();
 };
+
+/// Throws InputError if `path` cannot be written, or is the input. An empty path asks for nothing.
+void check_output(const std::filesystem::path& path, const std::filesystem::path& input,
+                  const Communicator& world);
 
 }  // namespace orthowave::cli

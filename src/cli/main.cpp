@@ -5,6 +5,8 @@
 
 #include "cli/commands.hpp"
 #include "orthowave/io/version.hpp"
+#include "orthowave/parallel/launcher.hpp"
+#include "orthowave/structure/error.hpp"
 
 namespace orthowave::cli {
 namespace {
@@ -19,6 +21,19 @@ constexpr const char* examples = R"(Examples:
 
 Exit status: 0 converged, 1 ran but did not converge, 2 bad input or usage.)";
 
+/// Copies that know nothing of each other would each do all the work, and write the same files.
+void refuse_unconnected_copies(const Communicator& world) {
+  const int copies = world.size() > 1 ? 1 : detail::unconnected_copies();
+  if (copies <= 1) return;
+  const std::string cause = fmt::format(
+      "{} tasks were started, but {}. For one parallel run use {}; for separate runs set "
+      "ORTHOWAVE_MPI=0",
+      copies, MpiSession::library().empty() ? "this build has no MPI" : "MPI does not connect them",
+      MpiSession::library().empty() ? "one task with threads" : "`srun --mpi=pmix` or mpirun");
+  if (!detail::is_run_by_slurm_script()) throw InputError(cause);
+  std::fprintf(stderr, "orthowave: warning: %s\n", cause.c_str());
+}
+
 int run_command(int argc, char** argv, const Communicator& world) {
   CLI::App app("Plane-wave Kohn-Sham DFT by direct minimization on the Stiefel manifold",
                "orthowave");
@@ -27,6 +42,7 @@ int run_command(int argc, char** argv, const Communicator& world) {
                        CLI11_VERSION);
   });
   app.require_subcommand(1);
+  app.parse_complete_callback([&] { refuse_unconnected_copies(world); });
   int exit_status = 0;
   add_run(app, exit_status, world);
   add_compare(app, exit_status, world);

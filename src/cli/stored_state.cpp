@@ -15,8 +15,22 @@
 namespace orthowave::cli {
 namespace {
 
-bool is_state_of(const Calculation& wanted, const StoredResult& stored) {
+/// By their numbers, since the same file may have another path.
+bool are_same_pseudopotentials(const Pseudopotentials& a, const Pseudopotentials& b) {
+  return std::ranges::equal(a, b, [](const auto& first, const auto& second) {
+    const Pseudopotential& p = first.second;
+    const Pseudopotential& q = second.second;
+    return p.valence == q.valence && p.projectors.size() == q.projectors.size() &&
+           (p.coupling - q.coupling).norm() < 1e-9 &&
+           std::abs(p.short_range.transform(1) - q.short_range.transform(1)) < 1e-9 &&
+           std::abs(p.core_density.transform(1) - q.core_density.transform(1)) < 1e-9;
+  });
+}
+
+bool is_state_of(const detail::RunPlan& plan, const StoredResult& stored) {
+  const Calculation& wanted = plan.calculation;
   const Structure& found = stored.state.structure;
+  const auto multiplicity = wanted.electrons.multiplicity;
   const auto same_atom = [&](const Atom& a, const Atom& b) {
     return a.element == b.element && found.cell.wrapped(a.position - b.position).norm() < 1e-2;
   };
@@ -24,7 +38,17 @@ bool is_state_of(const Calculation& wanted, const StoredResult& stored) {
          (wanted.structure.cell.vectors() - found.cell.vectors()).norm() < 1e-2 &&
          std::abs(wanted.basis.ecut - stored.state.ecut) < 1e-6 &&
          wanted.model.xc == stored.calculation.model.xc &&
-         wanted.electrons.charge == stored.calculation.electrons.charge;
+         wanted.model.boundary == stored.calculation.model.boundary &&
+         wanted.electrons.charge == stored.calculation.electrons.charge &&
+         are_same_pseudopotentials(wanted.pseudopotentials, stored.calculation.pseudopotentials) &&
+         plan.filling.spins() == stored.state.density.cols() &&
+         (!multiplicity ||
+          std::abs(std::abs(stored.state.magnetization) + 1 - *multiplicity) < 1e-3);
+}
+
+SourceState with_verdict(SourceState source, const Console& console) {
+  if (!source.state.converged()) console.aside("orthowave: the ground state is not converged\n");
+  return source;
 }
 
 }  // namespace
@@ -40,34 +64,31 @@ Bands SourceState::levels_at(const std::vector<KPoint>& kpoints, std::optional<i
 
 SourceState state_of(Job& job, const Communicator& world) {
   const Deck& deck = job.deck();
-  if (deck.bands && !deck.restart.empty() &&
-      (deck.restart != deck.output || world.max(exists(deck.restart) ? 1 : 0) > 0)) {
+  if (deck.bands && job.has_restart()) {
     StoredResult stored = read_result(deck.restart, world);
-    if (!is_state_of(deck.calculation, stored))
-      throw InputError(
-          deck.restart.string() +
-          ": it is the state of other atoms, or of another cell, cutoff, functional or charge");
-    return {std::move(stored.calculation), std::move(stored.state), deck.bands};
+    if (!is_state_of(job.plan(), stored))
+      throw InputError(deck.restart.string() +
+                       ": it is the state of other atoms, or of another cell, cutoff, functional, "
+                       "pseudopotential, charge or spin");
+    return with_verdict({std::move(stored.calculation), std::move(stored.state), deck.bands},
+                        job.console());
   }
   job.console().aside(detail::text_of(deck.calculation, job.sizes()));
   GroundState state = detail::solve(job.plan(), job.begin(false));
   job.annotate(state);
   job.save(state);
-  return {deck.calculation, std::move(state), deck.bands};
+  return with_verdict({deck.calculation, std::move(state), deck.bands}, job.console());
 }
 
 SourceState state_of(const std::string& file, const DeckFlags& flags, const Communicator& world) {
-  SourceState source;
   if (detail::Hdf5Group::is_file(file) || detail::is_named_like(file, "*.h5 *.hdf5")) {
+    check_output(flags.report, file, world);
     StoredResult stored = read_result(file, world);
-    source = {std::move(stored.calculation), std::move(stored.state)};
-  } else {
-    Job job(file, flags, world);
-    source = state_of(job, world);
+    return with_verdict({std::move(stored.calculation), std::move(stored.state)},
+                        Console(world, flags.json));
   }
-  if (!source.state.converged())
-    Console(world, flags.json).aside("orthowave: the ground state is not converged\n");
-  return source;
+  Job job(file, flags, world);
+  return state_of(job, world);
 }
 
 int show_bands(const SourceState& source, const BandRequest& request, const std::string& title,
@@ -77,15 +98,11 @@ int show_bands(const SourceState& source, const BandRequest& request, const std:
       .result(flags.json ? json_of(bands, request.path, source.state)
                          : detail::text_of(bands, request.path, source.state));
   if (!flags.report.empty())
-    write_report(flags, title, report_of(bands, request.path, source.state, title), world);
+    write_report(flags, report_of(bands, request.path, source.state, title), world);
   return bands.converged ? 0 : not_converged;
 }
 
-void write_report(const DeckFlags& flags, const std::string& input, const std::string& page,
-                  const Communicator& world) {
-  std::error_code ignored;
-  if (std::filesystem::equivalent(flags.report, input, ignored))
-    throw InputError(flags.report + ": writing it would destroy the input");
+void write_report(const DeckFlags& flags, const std::string& page, const Communicator& world) {
   detail::on_root(world, [&] { detail::write_text_file(flags.report, page); });
 }
 

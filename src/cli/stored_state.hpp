@@ -31,7 +31,6 @@ int show_bands(const SourceState& source, const BandRequest& request, const std:
                const DeckFlags& flags, const Communicator& world);
 
 /// Writes the page that --report asks for.
-void write_report(const DeckFlags& flags, const std::string& input, const std::string& page,
-                  const Communicator& world);
+void write_report(const DeckFlags& flags, const std::string& page, const Communicator& world);
 
 }  // namespace orthowave::cli

@@ -26,8 +26,11 @@ std::vector<std::string> damaged_copies(const std::string& text) {
 }  // namespace
 
 TEST_CASE("a damaged deck, geometry or pw.x input never does worse than an error") {
-  const std::string name = GENERATE("everything.toml", "chain.xyz", "POSCAR", "pw.in");
+  const std::string name =
+      GENERATE("everything.toml", "chain.xyz", "POSCAR", "pw.in", "structures/rutile.cif", "structures/hydroxide.pdb",
+               "structures/hydroxide.sdf", "structures/hydroxide.gjf", "structures/hydroxide.inp", "structures/slab.xsf");
   const Folder folder;
+  std::filesystem::create_directory(folder.path / "structures");
   folder.write("model.gth", detail::read_text(data / "model.gth"));
   for (const std::string& text : damaged_copies(detail::read_text(data / name))) {
     CAPTURE(text);

@@ -6,7 +6,7 @@ venv=${XDG_CACHE_HOME:-$HOME/.cache}/orthowave/venv
 
 build_packages=(g++ cmake ninja-build ccache pkg-config libeigen3-dev libfftw3-dev libxc-dev libhdf5-dev
   libopenblas-openmp-dev liblapacke-dev libopenmpi-dev openmpi-bin libtomlplusplus-dev libcli11-dev
-  libfmt-dev nlohmann-json3-dev libsymspg-dev zlib1g-dev)
+  libfmt-dev nlohmann-json3-dev libsymspg-dev gemmi-dev tao-pegtl-dev zlib1g-dev)
 
 # install_packages DEBIAN_PACKAGE…
 install_packages() {

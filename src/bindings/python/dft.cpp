@@ -10,6 +10,7 @@
 #include "orthowave/ground_state/run_plan.hpp"
 #include "orthowave/io/deck.hpp"
 #include "orthowave/io/json.hpp"
+#include "orthowave/io/results/plain_text.hpp"
 #include "orthowave/structure/error.hpp"
 
 namespace orthowave::python {
@@ -20,12 +21,10 @@ namespace py = pybind11;
 /// Runs decks, each starting from the orbitals of the last if they fit.
 class Session {
  public:
-  std::string run(const std::string& text, const std::string& path,
-                  const std::vector<double>& moments) {
+  /// The result as JSON, and as text for a log.
+  std::pair<std::string, std::string> run(const std::string& text, const std::string& path) {
     const py::gil_scoped_release interpreter;
     Deck deck = parse_deck(text, path);
-    std::vector<Atom>& atoms = deck.calculation.structure.atoms;
-    for (std::size_t a = 0; a < moments.size(); ++a) atoms.at(a).moment = moments[a];
     const detail::RunPlan plan(std::move(deck.calculation), deck.solver, {});
     try {
       if (last_) detail::check_guess(plan, *last_);
@@ -37,7 +36,9 @@ class Session {
     };
     last_ = detail::solve(plan, {.guess = last_ ? &*last_ : nullptr, .on_step = on_step});
     last_->notes.insert(last_->notes.begin(), deck.notes.begin(), deck.notes.end());
-    return json_of(*last_);
+    Plan sizes = plan.sizes;
+    sizes.notes = last_->notes;
+    return {json_of(*last_), detail::text_of(plan.calculation, sizes) + detail::text_of(*last_)};
   }
 
  private:

@@ -11,6 +11,7 @@ struct CompareCommand {
   explicit CompareCommand(CLI::App& command)
       : flags(command), start_flag(command.get_option("--start")) {
     command.add_option("inputs", inputs, "Decks, geometries or pw.x inputs")->required();
+    flags.add_physics();
     command
         .add_option("--starts", starts,
                     "Starts to average over. More than one are random, unless --start is given")

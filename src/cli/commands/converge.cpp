@@ -10,6 +10,7 @@ namespace {
 struct ConvergeCommand {
   explicit ConvergeCommand(CLI::App& command) : flags(command) {
     command.add_option("input", input, "A deck, a geometry or a pw.x input")->required();
+    flags.add_physics();
     command.add_option("--accuracy", options.accuracy, "Hartree for each atom")
         ->capture_default_str();
     command.add_option("--from", options.first, "The first cutoff, in hartree")

@@ -61,8 +61,7 @@ struct DosCommand {
                                     ? tetrahedron_density(bands, all, structure, capacity, points)
                                     : density_of_states(bands, capacity, *hartree, points);
     const double top = filled_up_to(source.state);
-    if (!flags.report.empty())
-      write_report(flags, input, report_of(dos, source.state, input), world);
+    if (!flags.report.empty()) write_report(flags, report_of(dos, source.state, input), world);
     const Console console(world, flags.json);
     console.result(flags.json ? json_of(dos, top, bands.converged) : detail::text_of(dos, top));
     if (!bands.converged) console.aside("orthowave: not converged\n");

@@ -31,6 +31,7 @@ Structure resumed(const Structure& given, const Structure& stored, bool with_cel
 struct RelaxCommand {
   explicit RelaxCommand(CLI::App& command) : flags(command) {
     command.add_option("input", input, "A deck, a geometry or a pw.x input")->required();
+    flags.add_physics();
     flags.add_files();
     flags.add<double>("--force-tolerance",
                       "Bound on each free force component. Default: 3e-4 hartree/bohr",

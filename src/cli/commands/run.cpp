@@ -12,8 +12,11 @@ namespace {
 
 struct RunCommand {
   explicit RunCommand(CLI::App& command) : flags(command) {
-    command.add_option("input", input, "A TOML deck, an XYZ or POSCAR geometry, or a pw.x input")
+    command
+        .add_option("input", input,
+                    "A TOML deck, a structure file, or an input of pw.x, Gaussian or ORCA")
         ->required();
+    flags.add_physics();
     flags.add_files();
     flags.add_switch("--forces", "Also find the forces",
                      [](Deck& deck) { deck.solver.forces = true; });
@@ -21,7 +24,8 @@ struct RunCommand {
                      [](Deck& deck) { deck.solver.stress = true; });
     command
         .add_option("--cube", cube_arguments,
-                    "Write density, spin, homo, lumo or orbital N as a cube file")
+                    "Write density, spin, potential, homo, lumo, homo-N, lumo+N or orbital N as a "
+                    "cube file")
         ->type_name("WHAT=FILE")
         ->allow_extra_args(false);
     command.add_flag("--dry-run", dry_run, "Check the input, print its sizes and memory, and stop");
@@ -34,6 +38,11 @@ struct RunCommand {
     Job job(input, flags, world);
     Calculation& calculation = job.deck().calculation;
     const Console& console = job.console();
+    if (job.deck().asks_to_relax) {
+      job.deck().notes.emplace_back(
+          "warning: the input asks for a relaxation, but the atoms were not moved: `orthowave "
+          "relax` moves them");
+    }
     const std::vector<CubeRequest> cubes(cube_arguments.begin(), cube_arguments.end());
     for (const CubeRequest& cube : cubes) {
       job.will_write(cube.path());
@@ -62,7 +71,7 @@ struct RunCommand {
     job.save(state);
     if (!flags.report.empty()) job.write(flags.report, report_of(state, input, job.deck().text));
     if (state.status == Termination::interrupted) return not_converged;
-    for (const CubeRequest& cube : cubes) cube.write(state, world);
+    for (const CubeRequest& cube : cubes) cube.write(calculation, state, world);
     return state.converged() ? 0 : not_converged;
   }
 

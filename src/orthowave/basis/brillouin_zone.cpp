@@ -103,14 +103,4 @@ bool has_vacuum(const Structure& structure, int axis) {
   return widest * 2 * pi / structure.cell.reciprocal().col(axis).norm() > least_vacuum;
 }
 
-std::array<int, 3> divisions_by_spacing(const Structure& structure, double spacing) {
-  std::array<int, 3> divisions{};
-  for (int axis = 0; axis < 3; ++axis) {
-    const double length = structure.cell.reciprocal().col(axis).norm();
-    divisions[axis] =
-        has_vacuum(structure, axis) ? 1 : static_cast<int>(std::ceil(length / spacing - 1e-3));
-  }
-  return divisions;
-}
-
 }  // namespace orthowave::detail

@@ -32,9 +32,6 @@ std::vector<std::optional<KPointSource>> sources_of(const std::vector<KPoint>& w
                                                     const std::vector<KPoint>& known,
                                                     const SymmetryOperations& group);
 
-/// A Γ-centred grid with points at most `spacing` apart, and just one across a vacuum.
-std::array<int, 3> divisions_by_spacing(const Structure& structure, double spacing);
-
 /// Whether the atoms leave a slab of vacuum across this axis.
 bool has_vacuum(const Structure& structure, int axis);
 

@@ -2,8 +2,6 @@
 
 #include <fftw3.h>
 
-#include <mutex>
-
 namespace orthowave::detail {
 namespace {
 
@@ -28,8 +26,12 @@ struct Fftw<double> {
   static constexpr auto destroy = fftw_destroy_plan;
 };
 
-/// FFTW's planner is not thread-safe.
-std::mutex planner_mutex;
+/// FFTW's own lock also covers a host program's threads. It is set up before any of them can plan.
+[[maybe_unused]] const bool planner_is_locked = [] {
+  fftw_make_planner_thread_safe();
+  fftwf_make_planner_thread_safe();
+  return true;
+}();
 
 template <class Real>
 auto* fftw_values(const std::complex<Real>* values) {
@@ -41,14 +43,10 @@ std::shared_ptr<void> plan_lines(int length, int count, int sign) {
   // An estimating planner looks only at the addresses.
   FftBuffer<Real> in;
   FftBuffer<Real> out;
-  const std::scoped_lock lock(planner_mutex);
   return {Fftw<Real>::plan(1, &length, count, fftw_values(in.get(1)), nullptr, 1, length,
                            fftw_values(out.get(1)), nullptr, 1, length, sign,
                            FFTW_ESTIMATE | FFTW_PRESERVE_INPUT),
-          [](typename Fftw<Real>::Plan plan) {
-            const std::scoped_lock destroying(planner_mutex);
-            Fftw<Real>::destroy(plan);
-          }};
+          Fftw<Real>::destroy};
 }
 
 template <class Real>

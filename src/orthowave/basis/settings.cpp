@@ -23,6 +23,18 @@ std::vector<KPoint> kpoint_grid(const std::array<int, 3>& divisions, const Vecto
   return points;
 }
 
+std::array<int, 3> divisions_by_spacing(const Structure& structure, double spacing) {
+  if (!(spacing > 0)) throw InputError("the spacing of k-points must be positive");
+  std::array<int, 3> divisions{};
+  for (int axis = 0; axis < 3; ++axis) {
+    const double steps = structure.cell.reciprocal().col(axis).norm() / spacing;
+    divisions[axis] = detail::has_vacuum(structure, axis)
+                          ? 1
+                          : static_cast<int>(std::clamp(std::ceil(steps - 1e-3), 1.0, 1e6));
+  }
+  return divisions;
+}
+
 std::vector<KPoint> reduce_by_time_reversal(const std::vector<KPoint>& points) {
   if (points.empty()) throw InputError("there are no k-points: give at least one");
   std::vector<KPoint> kept;

@@ -1,11 +1,12 @@
 // The choice of plane waves, grid and k-points.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <vector>
 
-#include "orthowave/structure/cell.hpp"
+#include "orthowave/structure/structure.hpp"
 
 namespace orthowave {
 
@@ -30,11 +31,20 @@ struct BasisSettings {
   /// Weights are normalized, and k is merged with −k, when the calculation is set up.
   std::vector<KPoint> kpoints = {KPoint{}};
   Symmetry symmetry = Symmetry::exact;
+  /// Keeps ½|G|² ≤ ecutrho in densities and potentials. It is never less than 4·ecut.
+  double ecutrho = 0;
+
+  /// The cutoff of orbitals whose density would just fill that sphere.
+  double field_ecut() const { return std::max(ecut, ecutrho / 4); }
 };
 
 /// The points (i + shift)/divisions along each axis. A zero shift centres the grid on Γ.
 std::vector<KPoint> kpoint_grid(const std::array<int, 3>& divisions,
                                 const Vector3& shift = Vector3::Zero());
+
+/// The divisions of a grid whose points are at most `spacing` apart, in 1/bohr and with the factor
+/// 2π. There is just one across a vacuum.
+std::array<int, 3> divisions_by_spacing(const Structure& structure, double spacing);
 
 /// Merges points that are equal or opposite up to a reciprocal lattice vector, and makes the
 /// weights sum to 1. Throws InputError if there are no points or a weight is not positive.

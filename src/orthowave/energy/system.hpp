@@ -27,13 +27,13 @@ struct System {
          const BasisSettings& basis, int spins, const Communicator& world, Setting setting = {})
       : model(std::move(physics)),
         grid{structure.cell,
-             basis.fft_grid ? *basis.fft_grid : default_grid(structure.cell, basis.ecut),
+             basis.fft_grid ? *basis.fft_grid : default_grid(structure.cell, basis.field_ecut()),
              setting.unstrained},
         blocks(grid, basis.ecut, basis.kpoints, spins, world),
-        fields(grid, basis.ecut),
+        fields(grid, basis.field_ecut()),
         symmetry(std::move(setting.symmetry)),
         average(fields, symmetry),
-        ions(structure, pseudopotentials, basis.ecut * (setting.unstrained ? 1.1 : 1)),
+        ions(structure, pseudopotentials, basis, setting.unstrained ? 1.05 : 1),
         coulomb(fields, structure, model.boundary),
         terms(setting.only.empty() ? list_terms(model) : std::move(setting.only)),
         potential(*this) {}

@@ -14,7 +14,8 @@ enum class Smearing { none, fermi_dirac, gaussian, cold, methfessel_paxton };
 struct Electrons {
   double charge = 0;
   /// 2S + 1. If unset, an even count is a closed shell and an odd one a doublet; with smearing, a
-  /// polarized system finds its own magnetization.
+  /// polarized system finds its own magnetization. Spin down has the majority if the atoms' moments
+  /// sum to less than zero.
   std::optional<int> multiplicity = {};
   /// Gives each spin its own orbitals. A multiplicity above 1 or an atom's moment implies it.
   bool spin_polarized = false;
@@ -24,6 +25,9 @@ struct Electrons {
   double width = 0;  ///< zero gives whole occupations
   /// Levels for each k-point and spin, filled and empty together. Unset, it is chosen.
   std::optional<int> bands = {};
+  /// Without a multiplicity: where the gap is small, also tries higher ones, and keeps the lowest
+  /// state. With smearing it leaves the magnetization free.
+  bool find_multiplicity = false;
 };
 
 struct Calculation {

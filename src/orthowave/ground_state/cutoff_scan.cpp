@@ -17,6 +17,8 @@ CutoffScan scan_cutoff(Calculation calculation, SolverOptions solver, const Scan
   const auto atoms =
       static_cast<double>(std::max<std::size_t>(calculation.structure.atoms.size(), 1));
   calculation.basis.fft_grid.reset();
+  const double dual =
+      calculation.basis.ecut > 0 ? calculation.basis.ecutrho / calculation.basis.ecut : 0;
   // The energy errs by about the square of the residual.
   solver.tolerance = std::max(solver.tolerance, std::min(std::sqrt(options.accuracy) / 100, 1e-3));
 
@@ -30,6 +32,7 @@ CutoffScan scan_cutoff(Calculation calculation, SolverOptions solver, const Scan
   for (double ecut = options.first; ecut <= options.last && !settled;
        ecut = std::ceil(2 * ecut * options.ratio) / 2) {
     calculation.basis.ecut = ecut;
+    calculation.basis.ecutrho = dual * ecut;
     state = solve(calculation, solver, context);
     context.guess = &state;
     points.push_back({ecut, context.ranks.broadcast(state.energy.total()), 0, state.plane_waves,

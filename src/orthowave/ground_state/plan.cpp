@@ -33,6 +33,8 @@ void require(bool holds, const char* message) {
 const Calculation& checked(const Calculation& calculation, const SolverOptions& options) {
   require(calculation.basis.ecut > 0 && std::isfinite(calculation.basis.ecut),
           "ecut must be positive");
+  require(calculation.basis.ecutrho >= 0 && std::isfinite(calculation.basis.ecutrho),
+          "ecutrho cannot be negative");
   require(std::isfinite(calculation.model.harmonic_frequency), "harmonic_frequency must be finite");
   require(options.tolerance > 0, "tolerance must be positive");
   require(options.max_iterations.value_or(0) >= 0, "max_iterations cannot be negative");
@@ -54,10 +56,11 @@ const Calculation& checked(const Calculation& calculation, const SolverOptions& 
 }
 
 /// Ranks on one machine share its cores, unless the user says otherwise.
-int threads_of_rank(const SolverOptions& options, int neighbours) {
+int threads_of_rank(const SolverOptions& options, const Communicator& machine) {
+  const int cores = detail::core_count(machine);
   if (options.threads > 0) return options.threads;
-  if (neighbours == 1 || std::getenv("OMP_NUM_THREADS") != nullptr) return detail::thread_count();
-  return std::clamp(detail::core_count() / neighbours, 1, detail::thread_count());
+  if (std::getenv("OMP_NUM_THREADS") != nullptr) return detail::thread_count();
+  return std::min(cores, detail::thread_count());
 }
 
 double projector_count(const Calculation& calculation) {
@@ -86,7 +89,9 @@ double peak_bytes(const Plan& sizes, const Calculation& calculation, const Solve
                                      (options.method == Method::scf ? 7 : 0));
   // Empty levels take an eigensolver's nine arrays, and two complex copies.
   const double empty =
-      smeared ? 0 : std::max(0, calculation.electrons.bands.value_or(0) - sizes.orbitals.back());
+      smeared
+          ? 0
+          : std::max(0, calculation.electrons.bands.value_or(0) - std::ranges::min(sizes.orbitals));
   constexpr double libraries = 40e6;
   return libraries + copies * orbitals +
          column * (13 * spins * empty + projector_count(calculation)) + 8 * fields * grid_points;
@@ -104,7 +109,7 @@ Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
           "real orbitals need the Γ point alone: use orbitals = \"auto\" with k-points");
   require(gamma_only || calculation.model.boundary == Boundary::periodic,
           "an isolated system has no k-points: remove kpoints or use boundary = \"periodic\"");
-  const int neighbours = ranks.same_machine().size();
+  const Communicator machine = ranks.same_machine();
 
   const double radius = std::sqrt(2 * basis.ecut);
   Plan sizes{.grid = *basis.fft_grid,
@@ -114,14 +119,14 @@ Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
              .electrons = filling.electrons(),
              .orbitals = filling.orbitals,
              .real_orbitals = gamma_only && options.orbitals != OrbitalField::complex,
-             .threads = threads_of_rank(options, neighbours),
+             .threads = threads_of_rank(options, machine),
              .notes = filling.notes};
   require(std::ranges::min(sizes.grid) >= 1, "fft_grid needs three positive sizes");
 
   const double points = 1.0 * sizes.grid[0] * sizes.grid[1] * sizes.grid[2];
   sizes.bytes =
       peak_bytes(sizes, calculation, options, points, functional.uses_gradient(), ranks.size());
-  const double available = -ranks.max(-detail::memory_limit(neighbours));
+  const double available = -ranks.max(-detail::memory_limit(machine.size()));
   if (sizes.bytes > available || points > max_grid_points) {
     throw InputError(fmt::format(
         "the run needs about {:.3g} GB of memory for each process and {:.3g} grid points, but has "
@@ -178,12 +183,23 @@ void detail::RunPlan::restrict_symmetry(
   calculation.basis.kpoints = irreducible_kpoints(reduction.operations, reduction.all_kpoints);
 }
 
+detail::RunPlan detail::RunPlan::with_multiplicity(int multiplicity) const {
+  RunPlan plan = *this;
+  Electrons& electrons = plan.calculation.electrons;
+  electrons.multiplicity = multiplicity;
+  electrons.find_multiplicity = false;
+  if (electrons.bands) *electrons.bands += std::max(0, multiplicity - filling.multiplicity()) / 2;
+  plan.filling = Filling(plan.calculation);
+  plan.sizes.orbitals = plan.filling.orbitals;
+  return plan;
+}
+
 void detail::RunPlan::renew_basis() {
   const Cell& cell = calculation.structure.cell;
   const double ecut = calculation.basis.ecut;
   if (!grid_is_given || !holds_density(sizes.grid, cell, ecut))
     calculation.basis.fft_grid = sizes.grid =
-        suited_grid(default_grid(cell, ecut), reduction.operations);
+        suited_grid(default_grid(cell, calculation.basis.field_ecut()), reduction.operations);
   sizes.plane_waves = 2 * std::ssize(half_sphere(cell, std::sqrt(2 * ecut))) - 1;
   unstrained.reset();
 }

@@ -19,6 +19,9 @@ struct RunPlan {
   /// Chooses the plane waves, and if need be the grid, for the cell as it is now.
   void renew_basis();
 
+  /// The same plan for whole occupations with this multiplicity, which is then not sought.
+  RunPlan with_multiplicity(int multiplicity) const;
+
   Calculation calculation;  ///< with its k-points reduced and its grid chosen
   SolverOptions options;
   Filling filling;

@@ -67,7 +67,7 @@ GroundState run_stages(const RunPlan& plan, const Context& context) {
 
     if (end == StageEnd::finished) return run.take_result();
     if (end == StageEnd::needs_complex) stages = stages_for(plan, run.system(), true);
-    if (plan.sizes.plane_waves * plan.filling.orbitals.front() > many_coefficients)
+    if (plan.sizes.plane_waves * std::ranges::max(plan.filling.orbitals) > many_coefficients)
       release_freed_memory();
     orbitals = hand_over(std::move(orbitals), stages.front());
   }

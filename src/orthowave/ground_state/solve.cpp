@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "orthowave/ground_state/run/findings.hpp"
+#include "orthowave/ground_state/run/spin_search.hpp"
 #include "orthowave/ground_state/schedule.hpp"
 #include "orthowave/structure/error.hpp"
 
@@ -27,7 +29,9 @@ void check_fit(const Calculation& calculation, const detail::Filling& filling,
   if (std::abs(guess.electrons - filling.electrons()) > 1e-6) {
     refuse(fmt::format("they hold {:g} electrons, not {:g}", guess.electrons, filling.electrons()));
   }
-  const auto spins = static_cast<std::size_t>(filling.spins());
+  const bool any_spin = detail::seeks_multiplicity(calculation) && !guess.fermi_level;
+  const auto spins = static_cast<std::size_t>(
+      any_spin && detail::multiplicity_of(guess) > 1 ? 2 : filling.spins());
   bool same = !guess.blocks.empty() && guess.blocks.size() % spins == 0;
   for (std::size_t i = 0; same && i < guess.blocks.size(); ++i)
     same = guess.blocks[i].spin == static_cast<int>(i * spins / guess.blocks.size());
@@ -53,7 +57,17 @@ GroundState detail::solve(const RunPlan& plan, const Context& context) {
       context.guess ? turned_to(plan.calculation.basis.kpoints, *context.guess) : std::nullopt;
   Context fitted = context;
   if (turned) fitted.guess = &*turned;
-  return run_stages(plan, fitted);
+  if (seeks_multiplicity(plan.calculation)) return solve_lowest_multiplicity(plan, fitted);
+  GroundState state = run_stages(plan, fitted);
+  const Electrons& electrons = plan.calculation.electrons;
+  if (!electrons.multiplicity && electrons.per_orbital == 2 && has_had_time(state) &&
+      may_gain_by_spin_flip(state, context.ranks)) {
+    state.notes.push_back(
+        fmt::format("warning: the gap is only {:.3f} hartree, so a higher multiplicity may lie "
+                    "lower: give one, or multiplicity = \"auto\"",
+                    *state.gap));
+  }
+  return state;
 }
 
 GroundState solve(const Calculation& calculation, const SolverOptions& options,

@@ -17,4 +17,8 @@ void write_cube(const std::filesystem::path& path, const GroundState& state,
 Eigen::ArrayXd orbital_on_grid(const GroundState& state, int block, int column,
                                const Communicator& ranks = {});
 
+/// The potential energy of an electron in the field of the ions' local pseudopotentials, the
+/// electrons and any harmonic potential, in hartree on the grid.
+Eigen::ArrayXd electrostatic_potential(const Calculation& calculation, const GroundState& state);
+
 }  // namespace orthowave

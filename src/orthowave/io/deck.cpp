@@ -4,6 +4,7 @@
 
 #include "orthowave/io/decks/deck_draft.hpp"
 #include "orthowave/io/structures/formats.hpp"
+#include "orthowave/io/text/lines.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
 
@@ -13,32 +14,44 @@ namespace {
 /// The geometry is parsed before the braces open: if an initializer throws inside them, GCC 12
 /// destroys the nested members twice.
 detail::DeckDraft draft_of(Geometry geometry, const std::filesystem::path& path) {
-  return {.file = path.string(), .geometry = std::move(geometry)};
+  return {.file = path.string(), .geometry = std::move(geometry), .is_bare = true};
 }
 
 /// Content decides. The extension only makes a damaged file get the right reader's message.
-detail::DeckDraft parse_any_input(const std::string& text, const std::filesystem::path& path) {
+detail::DeckDraft parse_any_input(const std::string& text, const std::filesystem::path& path,
+                                  const std::filesystem::path& family) {
   if (detail::trim(text).empty())
     throw InputError(fmt::format("{}: the file is empty", path.string()));
-  if (detail::is_named_like(path, "*.toml")) return detail::parse_toml_deck(text, path);
-  if (detail::looks_like_pw_input(text)) return detail::parse_pw_input(text, path);
+  if (detail::is_named_like(path, "*.toml")) return detail::parse_toml_deck(text, path, family);
+  if (detail::looks_like_pw_input(text)) return detail::parse_pw_input(text, path, family);
   if (const auto* format = detail::find_structure_format(text, path))
     return draft_of(format->parse(text, path.string(), {}), path);
-  if (detail::lowercase(text.substr(0, limits::deck_bytes)).find("system") == std::string::npos) {
-    std::string known;
-    for (const auto* format : detail::structure_formats) known.append(", ") += format->name;
-    throw InputError(fmt::format("{}: this is not a deck with [system]{} or a pw.x input",
-                                 path.string(), known));
+  const auto names_system = [](std::string_view line) {
+    return detail::lowercase(detail::take_word(line, "[] \t.=\"")) == "system";
+  };
+  if (!detail::has_line(text, names_system)) {
+    throw InputError(fmt::format("{}: this is not a deck with [system], {} or a pw.x input",
+                                 path.string(), detail::structure_format_names()));
   }
-  return detail::parse_toml_deck(text, path);
+  return detail::parse_toml_deck(text, path, family);
+}
+
+std::string written_as(const detail::StructureFormat& format, const Geometry& geometry,
+                       const std::filesystem::path& output) {
+  if (format.write) return format.write(geometry);
+  throw InputError(
+      fmt::format("{}: {} cannot be written: name the new structure *.xyz, *.vasp or *.cif",
+                  output.string(), format.name));
 }
 
 }  // namespace
 
-Deck read_deck(const std::filesystem::path& path) {
+Deck read_deck(const std::filesystem::path& path) { return read_deck(path, {}); }
+
+Deck read_deck(const std::filesystem::path& path, const DeckOverrides& overrides) {
   const bool is_toml = path.extension() == ".toml";
   std::string text = detail::read_text(path, is_toml ? limits::deck_bytes : limits::geometry_bytes);
-  Deck deck = detail::complete_deck(parse_any_input(text, path));
+  Deck deck = detail::complete_deck(parse_any_input(text, path, overrides.pseudo), overrides);
   deck.text = std::move(text);
   return deck;
 }
@@ -57,11 +70,11 @@ std::string input_with_structure(const Deck& deck, const std::filesystem::path& 
                           calculation.model.boundary == Boundary::periodic,
                           calculation.electrons.charge, calculation.electrons.multiplicity};
   if (const auto* format = detail::find_structure_format("", output))
-    return format->write(geometry);
+    return written_as(*format, geometry, output);
   if (!detail::is_named_like(path, "*.toml")) {
     if (detail::looks_like_pw_input(deck.text)) return detail::pw_input_with(deck, path, structure);
     if (const auto* format = detail::find_structure_format(deck.text, path))
-      return format->write(geometry);
+      return written_as(*format, geometry, output);
   }
   return detail::toml_deck_with(deck, path, structure);
 }

@@ -26,10 +26,27 @@ struct Deck {
   std::string text;                       ///< the input as read, kept with the results
   std::vector<std::string> notes;         ///< defaults that were chosen, and warnings
   std::optional<BandRequest> bands = {};  ///< from pw.x's calculation = 'bands' or 'nscf'
+  bool asks_to_relax = false;             ///< by pw.x's calculation = 'relax' or 'vc-relax'
+};
+
+/// Settings that win over those of the input, before the remaining defaults are chosen.
+struct DeckOverrides {
+  std::optional<double> ecut = {};
+  std::optional<double> ecutrho = {};
+  std::optional<std::string> xc = {};
+  std::optional<double> charge = {};
+  std::optional<int> multiplicity = {};
+  bool find_multiplicity = false;
+  std::optional<std::array<int, 3>> kpoints = {};  ///< the divisions of a Γ-centred grid
+  std::optional<double> kspacing = {};             ///< 1/bohr, with the factor 2π
+  std::optional<Smearing> smearing = {};
+  std::optional<double> width = {};
+  std::filesystem::path pseudo = {};  ///< the folder of a family, for all elements
 };
 
 /// Reads a file of any supported kind, with the files that it names. Throws InputError.
 Deck read_deck(const std::filesystem::path& path);
+Deck read_deck(const std::filesystem::path& path, const DeckOverrides& overrides);
 
 /// The same for a TOML deck in memory. `path` names it in messages and anchors its relative paths.
 Deck parse_deck(const std::string& text, const std::filesystem::path& path = "deck.toml");

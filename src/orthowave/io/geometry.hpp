@@ -1,4 +1,4 @@
-// Atoms from XYZ, extended XYZ and POSCAR files.
+// Atoms from XYZ, POSCAR, CIF, PDB, SDF and XSF files, and from Gaussian and ORCA inputs.
 #pragma once
 
 #include <filesystem>

@@ -13,7 +13,8 @@ namespace orthowave {
 Pseudopotential builtin_pseudopotential(int element, std::string_view name = "GTH-PADE");
 
 /// UPF 1 or 2, psp8, or GTH in ABINIT's or CP2K's layout, told by content. The file must be for
-/// `element`, unless that is 0. `name` chooses among the entries of a CP2K table.
+/// `element`, unless that is 0. `name` chooses among the entries of a CP2K table. A family's table
+/// of hints beside the file gives the suggested cutoff.
 Pseudopotential read_pseudopotential(const std::filesystem::path& path, int element = 0,
                                      std::string_view name = "");
 

@@ -5,15 +5,35 @@
 #define lapack_complex_double std::complex<double>
 #include <cblas.h>
 #include <lapack.h>
+#include <omp.h>
 
 #include <algorithm>
 #include <limits>
+#include <mutex>
 #include <stdexcept>
 #include <tuple>
 #include <vector>
 
 namespace orthowave::detail {
 namespace {
+
+/// Keeps OpenBLAS's OpenMP build on this thread.
+class SerialBlas {
+ public:
+  SerialBlas() { omp_set_num_threads(1); }
+  ~SerialBlas() { omp_set_num_threads(previous_); }
+  SerialBlas(const SerialBlas&) = delete;
+  SerialBlas& operator=(const SerialBlas&) = delete;
+
+ private:
+  int previous_ = omp_get_max_threads();
+};
+
+struct {
+  std::mutex mutex;
+  int pauses = 0;
+  int threads = 1;  // before the first pause
+} blas_pool;
 
 /// Of a routine's s, d, c and z forms, the one for Scalar.
 template <class Scalar, class... Forms>
@@ -40,7 +60,7 @@ template <class Scalar>
 void gemm(CBLAS_TRANSPOSE form, const View<Scalar>& a, const View<Scalar>& b, Scalar keep,
           Columns<Scalar>& y) {
   if (y.size() == 0) return;
-  const ScopedThreads serial(1);
+  const SerialBlas serial;
   const Scalar one = 1;
   form_for<Scalar>(cblas_sgemm, cblas_dgemm, cblas_cgemm, cblas_zgemm)(
       CblasColMajor, form, CblasNoTrans, y.rows(), y.cols(), b.rows(), blas_factor(one), a.data(),
@@ -79,7 +99,7 @@ void Lapack<Scalar>::adjoint_multiply(In a, In b, Columns<Scalar> y) {
 template <class Scalar>
 void Lapack<Scalar>::gram(In a, Columns<Scalar> y) {
   if (y.size() == 0) return;
-  const ScopedThreads serial(1);
+  const SerialBlas serial;
   form_for<Scalar>(cblas_ssyrk, cblas_dsyrk, cblas_cherk, cblas_zherk)(
       CblasColMajor, CblasLower, adjoint_form<Scalar>, a.cols(), a.rows(), 1, a.data(), leading(a),
       0, y.data(), leading(y));
@@ -90,7 +110,7 @@ Matrix<Scalar> Lapack<Scalar>::solve(Dense a, Dense b) {
   const auto n = static_cast<int>(a.rows());
   const auto columns = static_cast<int>(b.cols());
   if (n == 0) return b;
-  const ScopedThreads serial(1);
+  const SerialBlas serial;
   std::vector<int> pivots(n);
   int info = 0;
   form_for<Scalar>(LAPACK_sgesv, LAPACK_dgesv, LAPACK_cgesv, LAPACK_zgesv)(
@@ -104,7 +124,7 @@ Spectrum<Scalar> Lapack<Scalar>::diagonalize(Dense a) {
   const auto n = static_cast<int>(a.rows());
   if (n == 0) return {};
   if (!a.allFinite()) throw std::runtime_error("a matrix to be diagonalized is not finite");
-  const ScopedThreads serial(1);
+  const SerialBlas serial;
   const int size = 1 + 64 * n + 2 * n * n;
   const int integer_size = 3 + 5 * n;
   ArrayOf<RealOf<Scalar>> values(n);
@@ -129,7 +149,7 @@ template <class Scalar>
 Matrix<Scalar> Lapack<Scalar>::orthonormalizer(const Dense& s) {
   using Real = RealOf<Scalar>;
   if (s.size() == 0) return s;
-  const ScopedThreads serial(1);
+  const SerialBlas serial;
   const double resolution = is_single<Scalar> ? 3e-4 : 1e-9;
   const ArrayOf<Real> norms = s.diagonal().real();
   const ArrayOf<Real> scale = (norms > 0).select(norms.sqrt().inverse(), 0);
@@ -145,10 +165,17 @@ Matrix<Scalar> Lapack<Scalar>::orthonormalizer(const Dense& s) {
   return scale.matrix().asDiagonal() * t;
 }
 
-void stop_blas_thread_pool() {
-  if (openblas_get_parallel() == OPENBLAS_THREAD && openblas_get_num_threads() > 1) {
-    openblas_set_num_threads(1);
-  }
+void pause_blas_thread_pool() {
+  const std::scoped_lock lock(blas_pool.mutex);
+  if (blas_pool.pauses++ > 0 || openblas_get_parallel() != OPENBLAS_THREAD) return;
+  blas_pool.threads = openblas_get_num_threads();
+  openblas_set_num_threads(1);
+}
+
+void resume_blas_thread_pool() {
+  const std::scoped_lock lock(blas_pool.mutex);
+  if (--blas_pool.pauses == 0 && openblas_get_parallel() == OPENBLAS_THREAD)
+    openblas_set_num_threads(blas_pool.threads);
 }
 
 std::string blas_library() { return openblas_get_config(); }

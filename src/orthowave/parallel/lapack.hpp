@@ -29,8 +29,10 @@ class Lapack {
   static Dense orthonormalizer(const Dense& s);
 };
 
-/// OpenBLAS's OpenMP build follows ScopedThreads. Its pthread build has to be told.
-void stop_blas_thread_pool();
+/// OpenBLAS's pthread build has one number of threads for the whole process. It is 1 from the first
+/// pause until each has been resumed.
+void pause_blas_thread_pool();
+void resume_blas_thread_pool();
 
 std::string blas_library();
 

@@ -1,5 +1,7 @@
 #include "orthowave/parallel/machine.hpp"
 
+#include <omp.h>
+#include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 #ifdef __GLIBC__
@@ -7,32 +9,57 @@
 #endif
 
 #include <algorithm>
+#include <cmath>
 #include <fstream>
-#include <limits>
 #include <string>
-#include <thread>
+#include <vector>
 
 namespace orthowave::detail {
 
 namespace {
 
-/// The least limit on this process's control group and on those above it, as Slurm and containers
-/// set.
-double control_group_limit() {
-  double limit = std::numeric_limits<double>::max();
-  std::ifstream memberships("/proc/self/cgroup");
-  for (std::string line; std::getline(memberships, line);) {
-    const bool unified = line.starts_with("0::");
-    if (!unified && line.find(":memory:") == std::string::npos) continue;
-    const std::string root = unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
-    const char* name = unified ? "/memory.max" : "/memory.limit_in_bytes";
-    for (std::string group = line.substr(line.rfind(':') + 1);; group.erase(group.rfind('/'))) {
-      if (double bytes = 0; std::ifstream(std::string(root).append(group).append(name)) >> bytes)
-        limit = std::min(limit, bytes);
-      if (group.find('/') == std::string::npos) break;
+/// The folders of this process's control group and of those above it, in both versions' layouts.
+std::vector<std::filesystem::path> control_groups(const std::string& controller,
+                                                  const std::filesystem::path& root) {
+  std::vector<std::filesystem::path> folders;
+  std::ifstream memberships(root / "proc/self/cgroup");
+  for (std::string id, names, group; std::getline(memberships, id, ':') &&
+                                     std::getline(memberships, names, ':') &&
+                                     std::getline(memberships, group);) {
+    if (!names.empty() && (',' + names + ',').find(',' + controller + ',') == std::string::npos)
+      continue;
+    folders.push_back(root / "sys/fs/cgroup" / (names.empty() ? "" : controller));
+    for (const auto& step : std::filesystem::path(group).relative_path())
+      folders.push_back(folders.back() / step);
+  }
+  return folders;
+}
+
+/// As Slurm and containers set it.
+double control_group_bytes() {
+  double limit = HUGE_VAL;
+  for (const auto& folder : control_groups("memory", "/")) {
+    for (const char* name : {"memory.max", "memory.limit_in_bytes"}) {
+      if (double bytes = 0; std::ifstream(folder / name) >> bytes) limit = std::min(limit, bytes);
     }
   }
   return limit;
+}
+
+/// OMP_PROC_BIND narrows the first thread's affinity, and keeps the whole in its places.
+std::vector<int> allowed_cores() {
+  std::vector<int> cores;
+  for (int place = 0; place < omp_get_num_places(); ++place) {
+    const std::size_t known = cores.size();
+    cores.resize(known + omp_get_place_num_procs(place));
+    omp_get_place_proc_ids(place, cores.data() + known);
+  }
+  cpu_set_t set;
+  if (!cores.empty() || sched_getaffinity(0, sizeof set, &set) != 0) return cores;
+  for (int core = 0; core < CPU_SETSIZE; ++core) {
+    if (CPU_ISSET(core, &set)) cores.push_back(core);
+  }
+  return cores;
 }
 
 }  // namespace
@@ -40,7 +67,7 @@ double control_group_limit() {
 double memory_limit(int processes) {
   const double physical =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
-  const double share = std::min(physical, control_group_limit()) / processes;
+  const double share = std::min(physical, control_group_bytes()) / processes;
   rlimit own{RLIM_INFINITY, RLIM_INFINITY};
   getrlimit(RLIMIT_AS, &own);
   return std::min(share, static_cast<double>(own.rlim_cur));
@@ -52,6 +79,26 @@ void release_freed_memory() {
 #endif
 }
 
-int core_count() { return std::max(1, static_cast<int>(std::thread::hardware_concurrency())); }
+double core_quota(const std::filesystem::path& root) {
+  double least = HUGE_VAL;
+  for (const auto& folder : control_groups("cpu", root)) {
+    double quota = 0;
+    double period = 0;
+    if (!(std::ifstream(folder / "cpu.max") >> quota >> period)) {
+      std::ifstream(folder / "cpu.cfs_quota_us") >> quota;
+      std::ifstream(folder / "cpu.cfs_period_us") >> period;
+    }
+    if (quota > 0 && period > 0) least = std::min(least, quota / period);
+  }
+  return least;
+}
+
+int core_count(const Communicator& machine) {
+  const std::vector<int> mine = allowed_cores();
+  const std::vector<int> all = machine.concatenate<int>(mine);
+  double cores = mine.empty() ? 1.0 * omp_get_num_procs() / machine.size() : 0;
+  for (const int core : mine) cores += 1 / static_cast<double>(std::ranges::count(all, core));
+  return std::max(1, static_cast<int>(std::min(cores, core_quota() / machine.size()) + 0.01));
+}
 
 }  // namespace orthowave::detail

@@ -1,12 +1,20 @@
 // What this machine allows a process.
 #pragma once
 
+#include "orthowave/parallel/communicator.hpp"
+
+#include <filesystem>
+
 namespace orthowave::detail {
 
 /// The bytes that this process can have, if `processes` share the machine and its control groups.
 double memory_limit(int processes);
 
-int core_count();
+/// The cores' worth of time that control groups allow. `root` is that of the file system.
+double core_quota(const std::filesystem::path& root = "/");
+
+/// This rank's share of the cores that its affinity and quota allow. Collective over `machine`.
+int core_count(const Communicator& machine);
 
 /// Gives freed memory back to the system, where the allocator would hold on to it.
 void release_freed_memory();

@@ -4,16 +4,20 @@
 
 #include <algorithm>
 #include <exception>
+#include <mutex>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "orthowave/parallel/lapack.hpp"
+#include "orthowave/parallel/team.hpp"
 
 namespace orthowave::detail {
 namespace {
 
 constexpr int outside_loops = -1;
 thread_local int loop_thread = outside_loops;
+thread_local int chosen_threads = 0;
 
 Index piece_count(Index size, Index grain) {
   return std::clamp<Index>(size / std::max<Index>(grain, 1), 1, available_threads());
@@ -21,14 +25,17 @@ Index piece_count(Index size, Index grain) {
 
 }  // namespace
 
-ScopedThreads::ScopedThreads(int count) : previous_(omp_get_max_threads()) {
-  if (count > 0) omp_set_num_threads(count);
-  stop_blas_thread_pool();
+ScopedThreads::ScopedThreads(int count) : previous_(chosen_threads) {
+  if (count > 0) chosen_threads = count;
+  pause_blas_thread_pool();
 }
 
-ScopedThreads::~ScopedThreads() { omp_set_num_threads(previous_); }
+ScopedThreads::~ScopedThreads() {
+  resume_blas_thread_pool();
+  chosen_threads = previous_;
+}
 
-int thread_count() { return omp_get_max_threads(); }
+int thread_count() { return chosen_threads > 0 ? chosen_threads : omp_get_max_threads(); }
 
 int available_threads() { return loop_thread == outside_loops ? thread_count() : 1; }
 
@@ -40,18 +47,23 @@ void parallel_for(Index count, const std::function<void(Index)>& body) {
     return;
   }
   std::exception_ptr failure;
-#pragma omp parallel
-  {
-    loop_thread = omp_get_thread_num();
+  std::mutex failing;
+  const int threads = thread_count();
+  const auto pieces = static_cast<int>(std::min<Index>(threads, count));
+  thread_local Team team;
+  team.run(pieces, [&](int piece) {
+    const int previous = std::exchange(chosen_threads, threads);
+    loop_thread = piece;
     try {
-      const Range mine = share(count, omp_get_num_threads(), loop_thread);
+      const Range mine = share(count, pieces, piece);
       for (Index i = mine.first; i < mine.end(); ++i) body(i);
     } catch (...) {
-#pragma omp critical(orthowave_failure)
+      const std::scoped_lock lock(failing);
       failure = std::current_exception();
     }
     loop_thread = outside_loops;
-  }
+    chosen_threads = previous;
+  });
   if (failure) std::rethrow_exception(failure);
 }
 

@@ -1,4 +1,4 @@
-// Loops over OpenMP threads. A loop inside another runs on its caller's thread, so callers put the
+// Loops over threads. A loop inside another runs on its caller's thread, so callers put the
 // threads at whichever level has enough work, and threads never multiply.
 #pragma once
 

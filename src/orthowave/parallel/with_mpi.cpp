@@ -8,12 +8,12 @@
 #include <algorithm>
 #include <array>
 #include <chrono>
-#include <cstdlib>
 #include <numeric>
 #include <thread>
 #include <utility>
 
 #include "orthowave/parallel/communicator.hpp"
+#include "orthowave/parallel/launcher.hpp"
 
 namespace orthowave {
 namespace {
@@ -41,10 +41,8 @@ std::vector<int> offsets_of(const std::vector<int>& counts) {
   return offsets;
 }
 
-bool launched_in_parallel() {
-  constexpr std::array marks = {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"};
-  return std::ranges::any_of(marks, [](const char* name) { return std::getenv(name) != nullptr; });
-}
+/// MPI counts in an int, so long messages go in pieces of this many bytes.
+constexpr std::size_t longest_message = std::size_t{1} << 30;
 
 /// Errors get a communicator of their own, where no other collective can be under way.
 MPI_Comm failure_channel = MPI_COMM_NULL;
@@ -103,13 +101,20 @@ Communicator Communicator::same_machine() const {
 }
 
 void Communicator::sum(std::span<double> values) const {
-  if (size_ == 1) return;
-  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM,
-                handle_->sending(values.size_bytes()));
+  while (size_ > 1 && !values.empty()) {
+    const auto piece = values.first(std::min(values.size(), longest_message / sizeof(double)));
+    MPI_Allreduce(MPI_IN_PLACE, piece.data(), static_cast<int>(piece.size()), MPI_DOUBLE, MPI_SUM,
+                  handle_->sending(piece.size_bytes()));
+    values = values.subspan(piece.size());
+  }
 }
 
 void Communicator::broadcast_bytes(void* data, std::size_t bytes) const {
-  if (size_ > 1) MPI_Bcast(data, static_cast<int>(bytes), MPI_BYTE, 0, handle_->sending(bytes));
+  for (std::size_t sent = 0; size_ > 1 && sent < bytes; sent += longest_message) {
+    const std::size_t piece = std::min(bytes - sent, longest_message);
+    MPI_Bcast(static_cast<char*>(data) + sent, static_cast<int>(piece), MPI_BYTE, 0,
+              handle_->sending(piece));
+  }
 }
 
 std::vector<int> Communicator::counts_of(std::size_t mine) const {
@@ -144,7 +149,7 @@ void Communicator::exchange(const void* send, const std::vector<int>& send_count
                 handle_->sending(leaving * width));
 }
 
-MpiSession::MpiSession() : started_(launched_in_parallel()) {
+MpiSession::MpiSession() : started_(detail::is_launched_as_rank()) {
   if (!started_) return;
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);

@@ -62,4 +62,9 @@ std::optional<int> find_element(std::string_view symbol) {
 
 double covalent_radius(int element) { return element_data(element).radius * units::angstrom; }
 
+bool is_transition_metal(int element) {
+  return (element >= 21 && element <= 29) || (element >= 39 && element <= 47) ||
+         (element >= 57 && element <= 79) || element >= 89;
+}
+
 }  // namespace orthowave

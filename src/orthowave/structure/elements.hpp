@@ -17,4 +17,7 @@ std::optional<int> find_element(std::string_view symbol);
 /// In bohr.
 double covalent_radius(int element);
 
+/// Whether the element has a d or f shell that compounds may leave partly filled.
+bool is_transition_metal(int element);
+
 }  // namespace orthowave

@@ -2,16 +2,18 @@
 
 import json
 import os
+import sys
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 from ase import Atoms
 from ase.calculators.calculator import (
     Calculator,
     PropertyNotImplementedError,
+    PropertyNotPresent,
     SCFError,
     all_changes,
 )
@@ -20,6 +22,7 @@ from ase.units import Bohr, Hartree
 from numpy.typing import NDArray
 
 from . import InputError
+from ._deck import deck_of, plain, settings_of
 
 try:
     from ._core import Session
@@ -29,30 +32,19 @@ except ModuleNotFoundError as error:
         " libraries of docs/install.md, and then the package again"
     ) from error
 
-_SECTIONS = {
-    "model": "xc boundary",
-    "basis": "ecut fft_grid kpoints kshift symmetry",
-    "electrons": "charge multiplicity spin_polarized smearing width bands",
-    "solver": "method tolerance start seed orbitals threads max_iterations mixing kerker",
-}
-_SECTION_OF = {key: section for section, keys in _SECTIONS.items() for key in keys.split()}
-_IN_ELECTRONVOLT = {"ecut", "width"}
 _VACUUM = 3.5  # ångström
 
-
-def _toml(value: Any) -> str:
-    """JSON's strings, numbers, booleans and lists are TOML too."""
-    plain = os.fspath(value) if isinstance(value, os.PathLike) else np.asarray(value).tolist()
-    return json.dumps(plain, ensure_ascii=False)
+# The share of the entropy term by which the free energy differs from the energy at zero width.
+# Cold smearing is built to need no correction.
+_ENTROPY_SHARE = {"fermi-dirac": 1 / 2, "gaussian": 1 / 2, "methfessel-paxton": 1 / 3}
 
 
 class Orthowave(Calculator):
     """Energy, forces, stress, dipole and magnetic moment. Each run starts from the last orbitals.
 
-    Keywords are the keys of a deck's [model], [basis], [electrons] and [solver], and
-    `pseudopotentials`, a mapping. Numbers for `ecut` and `width` are in eV; a string may name
-    another unit, as in "40 Ha". Atoms without any periodic axis are isolated, and without a cell
-    they get a box with `vacuum` ångström on each side. `report` holds the last run's JSON.
+    Keywords are the keys of a deck's [model], [basis], [electrons] and [solver], and those that
+    docs/python.md lists. Numbers for energies are in eV; a string may name another unit, as in
+    "40 Ha". None leaves a keyword unset. `report` holds the last run's JSON.
     """
 
     implemented_properties = [  # noqa: RUF012
@@ -70,7 +62,23 @@ class Orthowave(Calculator):
         self._session = Session()
         self._box: NDArray[np.float64] | None = None
         self.report: dict[str, Any] = {}
+        self.txt: str | os.PathLike[str] | TextIO | None = None
         super().__init__(**parameters)  # type: ignore[no-untyped-call]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy keeps the results, but neither the orbitals nor an open log."""
+        log = self.txt if isinstance(self.txt, str | os.PathLike) else None
+        return {**self.__dict__, "_session": None, "txt": log}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _session=Session())
+
+    def set(self, **parameters: Any) -> dict[str, Any]:
+        self.txt = parameters.pop("txt", self.txt)
+        changed: dict[str, Any] = super().set(**plain(parameters))  # type: ignore[no-untyped-call]
+        if "vacuum" in changed:
+            self._box = None
+        return changed
 
     def calculate(
         self,
@@ -83,10 +91,12 @@ class Orthowave(Calculator):
             raise InputError("the calculator has no atoms")
         if "stress" in properties and not self.atoms.pbc.any():
             raise PropertyNotImplementedError("atoms without a periodic axis have no stress")
-        deck = self._deck(self.atoms, stress="stress" in properties)
-        anchor = str(Path(self.directory) / "calculator")
-        moments = self.atoms.get_initial_magnetic_moments().tolist()
-        self.report = report = json.loads(self._session.run(deck, anchor, moments))
+        settings = settings_of(self.parameters, self.atoms)
+        cell = self._cell(self.atoms, settings.get("vacuum", _VACUUM))
+        deck = deck_of(settings, self.atoms, cell, stress="stress" in properties)
+        result, log = self._session.run(deck, str(Path(self.directory) / "calculator"))
+        self.report = report = json.loads(result)
+        self._log(log)
         for note in report["notes"]:
             if note.startswith("warning: "):
                 warnings.warn(note.removeprefix("warning: "), stacklevel=2)
@@ -94,8 +104,10 @@ class Orthowave(Calculator):
             raise SCFError(f"{report['status']} at a residual of {report['residual']:.1e}")
 
         energy = report["energy"]["total"] * Hartree
+        smearing = settings.get("smearing", "none").lower().replace("_", "-")
+        share = _ENTROPY_SHARE.get(smearing, 0) if settings.get("extrapolate") else 0
         self.results = {
-            "energy": energy,
+            "energy": energy - share * report["energy"]["entropy"] * Hartree,
             "free_energy": energy,
             "forces": np.array(report["forces"]) * Hartree / Bohr,
             "magmom": report["magnetization"],
@@ -107,34 +119,57 @@ class Orthowave(Calculator):
         if "dipole" in report:
             self.results["dipole"] = np.array(report["dipole"]) * Bohr
 
-    def _cell(self, atoms: Atoms) -> NDArray[np.float64]:
+    def get_fermi_level(self) -> float:
+        """With whole occupations, the middle of the gap."""
+        blocks = self._blocks()
+        if "fermi_level" in self.report:
+            return float(self.report["fermi_level"] * Hartree)
+        levels = (zip(b["eigenvalues"], b["occupations"], strict=True) for b in blocks)
+        highest = max(level for block in levels for level, electrons in block if electrons > 0)
+        return float((highest + self.report.get("gap", 0) / 2) * Hartree)
+
+    def get_eigenvalues(self, kpt: int = 0, spin: int = 0) -> NDArray[np.float64]:
+        levels: NDArray[np.float64] = np.array(self._blocks(spin)[kpt]["eigenvalues"]) * Hartree
+        return levels
+
+    def get_occupation_numbers(self, kpt: int = 0, spin: int = 0) -> NDArray[np.float64]:
+        """The electrons in each orbital, without the weight of the k-point."""
+        return np.array(self._blocks(spin)[kpt]["occupations"])
+
+    def get_ibz_k_points(self) -> NDArray[np.float64]:
+        return np.array([block["k"] for block in self._blocks(0)])
+
+    def get_k_point_weights(self) -> NDArray[np.float64]:
+        return np.array([block["weight"] for block in self._blocks(0)])
+
+    def get_number_of_bands(self) -> int:
+        return min(len(block["eigenvalues"]) for block in self._blocks())
+
+    def get_number_of_spins(self) -> int:
+        return int(self._blocks()[-1]["spin"] + 1)
+
+    def get_spin_polarized(self) -> bool:
+        return self.get_number_of_spins() == 2
+
+    def _blocks(self, spin: int | None = None) -> list[dict[str, Any]]:
+        if not self.results:
+            raise PropertyNotPresent("there are no levels before a calculation")
+        return [block for block in self.report["blocks"] if spin in (None, block["spin"])]
+
+    def _log(self, text: str) -> None:
+        if self.txt == "-":
+            sys.stdout.write(text)
+        elif isinstance(self.txt, str | os.PathLike):
+            with (Path(self.directory) / self.txt).open("a", encoding="utf-8") as log:
+                log.write(text)
+        elif self.txt is not None:
+            self.txt.write(text)
+
+    def _cell(self, atoms: Atoms, vacuum: float) -> NDArray[np.float64]:
         if atoms.cell.rank == 3 or atoms.pbc.any():
             return np.array(atoms.cell)
         # The box stays while the atoms fit it, since a new basis would make the energy jump.
-        wanted = np.ptp(atoms.positions, axis=0) + 2 * self.parameters.get("vacuum", _VACUUM)
+        wanted = np.ptp(atoms.positions, axis=0) + 2 * vacuum
         if self._box is None or np.abs(wanted - self._box).max() > 1:
             self._box = wanted
         return np.diag(self._box)
-
-    def _deck(self, atoms: Atoms, stress: bool) -> str:
-        settings = {"boundary": "periodic" if atoms.pbc.any() else "isolated", **self.parameters}
-        settings.pop("vacuum", None)
-        pseudopotentials: Mapping[str, Any] = settings.pop("pseudopotentials", {})
-        moments = atoms.get_initial_magnetic_moments()
-        if moments.any() and "smearing" not in settings:
-            settings.setdefault("multiplicity", round(abs(moments.sum())) + 1)
-
-        sites = zip(atoms.get_chemical_symbols(), atoms.positions.tolist(), strict=True)
-        lines = {
-            "system.cell": self._cell(atoms),
-            "system.atoms": "\n".join(f"{symbol} {x} {y} {z}" for symbol, (x, y, z) in sites),
-            "solver.forces": True,
-            "solver.stress": stress,
-            **{f"pseudopotentials.{_toml(key)}": name for key, name in pseudopotentials.items()},
-        }
-        for key, value in settings.items():
-            if key not in _SECTION_OF:
-                raise InputError(f"unknown keyword '{key}'; known are {', '.join(_SECTION_OF)}")
-            with_unit = key in _IN_ELECTRONVOLT and not isinstance(value, str)
-            lines[f"{_SECTION_OF[key]}.{key}"] = f"{value} eV" if with_unit else value
-        return "".join(f"{key} = {_toml(value)}\n" for key, value in lines.items())

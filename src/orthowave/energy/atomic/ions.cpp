@@ -5,12 +5,11 @@
 
 namespace orthowave::detail {
 
-Species::Species(const Pseudopotential& pseudo, double ecut)
+Species::Species(const Pseudopotential& pseudo, double orbital_reach, double field_reach)
     : valence(pseudo.valence), core_radius(pseudo.core_radius), coupling(pseudo.coupling) {
-  const double orbital_reach = std::sqrt(2 * ecut);
-  short_range = {pseudo.short_range, 2 * orbital_reach};
-  core_density = {pseudo.core_density, 2 * orbital_reach};
-  valence_density = {pseudo.valence_density, std::min(2 * orbital_reach, 12.0)};
+  short_range = {pseudo.short_range, field_reach};
+  core_density = {pseudo.core_density, field_reach};
+  valence_density = {pseudo.valence_density, std::min(field_reach, 12.0)};
   for (const RadialFunction& projector : pseudo.projectors) {
     projectors.emplace_back(projector, orbital_reach);
   }
@@ -19,10 +18,13 @@ Species::Species(const Pseudopotential& pseudo, double ecut)
   }
 }
 
-Ions::Ions(Structure structure, const Pseudopotentials& pseudopotentials, double ecut)
+Ions::Ions(Structure structure, const Pseudopotentials& pseudopotentials,
+           const BasisSettings& basis, double stretch)
     : structure_(std::move(structure)) {
   for (const Atom& atom : atoms()) {
-    species_.try_emplace(atom.element, pseudopotentials.at(atom.element), ecut);
+    species_.try_emplace(atom.element, pseudopotentials.at(atom.element),
+                         stretch * std::sqrt(2 * basis.ecut),
+                         stretch * std::sqrt(8 * basis.field_ecut()));
   }
 }
 

@@ -10,7 +10,8 @@
 namespace orthowave::detail {
 
 struct Species {
-  Species(const Pseudopotential& pseudo, double ecut);
+  /// For wave numbers up to these.
+  Species(const Pseudopotential& pseudo, double orbital_reach, double field_reach);
 
   double valence;
   double core_radius;
@@ -24,8 +25,9 @@ struct Species {
 
 class Ions {
  public:
-  /// Every element must have its pseudopotential.
-  Ions(Structure structure, const Pseudopotentials& pseudopotentials, double ecut);
+  /// Every element must have its pseudopotential. A strain may lengthen the waves by `stretch`.
+  Ions(Structure structure, const Pseudopotentials& pseudopotentials, const BasisSettings& basis,
+       double stretch = 1);
 
   const Structure& structure() const { return structure_; }
   const Cell& cell() const { return structure_.cell; }

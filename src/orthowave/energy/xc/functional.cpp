@@ -61,6 +61,12 @@ Functional::Functional(const std::string& name, int spins) {
   }
 }
 
+Functional Functional::exchange() const {
+  Functional some = *this;
+  std::erase_if(some.parts_, [](const auto& part) { return part->info->kind != XC_EXCHANGE; });
+  return some;
+}
+
 Functional::Values Functional::operator()(const Eigen::ArrayXXd& rho,
                                           const Eigen::ArrayXXd& sigma) const {
   const Eigen::Index points = rho.cols();

@@ -24,6 +24,10 @@ class Functional {
   Functional(const std::string& name, int spins);
 
   bool uses_gradient() const { return uses_gradient_; }
+  /// The sum of just those parts that are exchange.
+  Functional exchange() const;
+
+  /// For densities that are not negative.
   Values operator()(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma) const;
 
  private:

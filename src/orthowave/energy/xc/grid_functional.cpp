@@ -1,4 +1,5 @@
 #include "orthowave/energy/xc/grid_functional.hpp"
+#include "orthowave/energy/xc/signed_density.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -61,11 +62,13 @@ double GridFunctional::from_gga_table(const Density& density, Potential potentia
     for (Index i = points.first; i < points.end(); ++i) {
       const double rho = density(i, 0) + (has_core() ? core_density_[i] : 0);
       auto slope = gradient_.block<1, 3>(i, 0);
-      const auto point =
-          rho > vacuum_density ? (*gga_table_)(rho, slope.square().sum()) : GgaTable::Point();
-      energy += point.energy;
+      const auto point = std::abs(rho) > vacuum_density
+                             ? (*gga_table_)(std::abs(rho), slope.square().sum())
+                             : GgaTable::Point();
+      const double sign = std::copysign(1.0, rho);
+      energy += sign * point.energy;
       potential(i, 0) += point.by_rho;
-      slope *= 2 * point.by_sigma;
+      slope *= 2 * sign * point.by_sigma;
     }
     return energy;
   });
@@ -106,9 +109,9 @@ double GridFunctional::evaluate_points(const Density& density, Range points,
   if (has_core()) all.colwise() += core_density_.segment(points.first, points.size);
   std::vector<Index> filled;
   for (Index i = 0; i < points.size; ++i) {
-    if (all.row(i).sum() > vacuum_density) filled.push_back(i);
+    if (all.row(i).abs().sum() > vacuum_density) filled.push_back(i);
   }
-  const Eigen::ArrayXXd rho = all(filled, Eigen::all).max(0).transpose();
+  const Eigen::ArrayXXd rho = all(filled, Eigen::all).transpose();
 
   // σ_(s+t) = ∇ρ_s·∇ρ_t
   Eigen::ArrayXXd slopes;
@@ -125,7 +128,7 @@ double GridFunctional::evaluate_points(const Density& density, Range points,
     }
   }
 
-  const Functional::Values values = functional_(rho, sigma);
+  const Functional::Values values = evaluate_signed(functional_, rho, sigma);
   for (Index n = 0; n < rho.cols(); ++n) {
     const Index point = points.first + filled[n];
     for (Index s = 0; s < spins; ++s) {

@@ -18,9 +18,9 @@ class LdaTable {
  public:
   explicit LdaTable(const Functional& functional);
 
-  /// Adds the potential at this density, and returns the energy per volume.
+  /// Adds the potential at this density, and returns the energy per volume, which is odd in it.
   double add_potential(double density, double& potential) const {
-    const auto x = static_cast<float>(4 * pi / 3 * density);
+    const auto x = static_cast<float>(4 * pi / 3 * std::abs(density));
     const std::uint32_t bits =
         std::clamp(std::bit_cast<std::int32_t>(x), lowest, highest - 1) - lowest;
     const Piece& piece = pieces_[bits >> shift];

@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "orthowave/ground_state/ions/coordinates.hpp"
+#include "orthowave/ground_state/run/spin_search.hpp"
 #include "orthowave/ground_state/run_plan.hpp"
 #include "orthowave/parallel/row_algebra.hpp"
 #include "orthowave/stiefel/manifolds/euclidean.hpp"
@@ -57,6 +58,13 @@ class EnergySurface {
     GroundState& state = path_.state;
     state = detail::solve(plan_, context_);
     context_.guess = &state;
+    // The first geometry settles the multiplicity, so that the surface is smooth.
+    if (detail::seeks_multiplicity(plan_.calculation)) {
+      plan_ = plan_.with_multiplicity(detail::multiplicity_of(state));
+      plan_.sizes.notes = state.notes;
+      std::erase_if(plan_.sizes.notes,
+                    [](const std::string& note) { return note.starts_with("warning"); });
+    }
     context_.ranks.broadcast(std::span(state.forces->data(), state.forces->size()));
     Frame& frame = path_.frames.emplace_back(Frame{
         structure(), context_.ranks.broadcast(state.energy.total()), *state.forces,

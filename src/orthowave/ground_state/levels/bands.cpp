@@ -65,6 +65,7 @@ Bands band_energies(const Calculation& calculation, const GroundState& state,
   for (Index first = 0; first < std::ssize(kpoints); first += batch) {
     const Index size = std::min(batch, std::ssize(kpoints) - first);
     BasisSettings basis{state.ecut, state.grid, {&kpoints[first], &kpoints[first] + size}};
+    basis.ecutrho = calculation.basis.ecutrho;
     for (KPoint& point : basis.kpoints) point.k -= point.k.array().round().matrix();
     const detail::System system(state.structure, calculation.pseudopotentials, calculation.model,
                                 basis, spins, ranks);

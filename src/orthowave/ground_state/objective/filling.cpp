@@ -87,15 +87,15 @@ Filling::Filling(const Calculation& calculation) {
     moment += atom.moment;
     has_moments |= atom.moment != 0;
   }
-  const bool polarized = settings.spin_polarized || unpaired > 0 || has_moments;
+  const bool polarized = settings.spin_polarized || unpaired > 0 || has_moments ||
+                         (settings.find_multiplicity && !unpaired);
   if (polarized && !unpaired && !has_moments) {
     moment = std::min(count / 2,
                       std::max(1.0, 0.5 * static_cast<double>(calculation.structure.atoms.size())));
     notes.push_back(
         fmt::format("no moments are given: the magnetization starts from {:g}", moment));
   }
-  if (unpaired > 0 && moment < 0)
-    notes.emplace_back("the moments sum to less than zero, so up and down are swapped");
+  const double majority = moment < -1e-6 ? -1 : 1;
   if (polarized && settings.per_orbital == 1) {
     throw InputError("per_orbital = 1 is for unpolarized systems: remove multiplicity and moments");
   }
@@ -111,16 +111,17 @@ Filling::Filling(const Calculation& calculation) {
       moment += std::clamp(atom.moment, -most, most);
     }
   }
-  const double excess = unpaired.value_or(std::clamp(moment, -0.75 * count, 0.75 * count));
+  const double excess =
+      unpaired ? majority * *unpaired : std::clamp(moment, -0.75 * count, 0.75 * count);
   counts = polarized ? std::vector{(count + excess) / 2, (count - excess) / 2} : std::vector{count};
   for (const double of_spin : counts) {
     const double filled = (one_fermi_level ? std::ranges::max(counts) : of_spin) / capacity;
     orbitals.push_back(smeared() ? smeared_orbitals(settings, filled)
                                  : static_cast<int>(std::lround(filled)));
   }
-  if (settings.bands && *settings.bands < orbitals.front()) {
-    throw InputError(
-        fmt::format("bands is {}, but {} orbitals are filled", *settings.bands, orbitals.front()));
+  if (settings.bands && *settings.bands < std::ranges::max(orbitals)) {
+    throw InputError(fmt::format("bands is {}, but {} orbitals are filled", *settings.bands,
+                                 std::ranges::max(orbitals)));
   }
 }
 

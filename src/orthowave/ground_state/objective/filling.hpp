@@ -1,6 +1,7 @@
 // How many electrons there are, and how they divide among spins and orbitals.
 #pragma once
 
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,9 @@ struct Filling {
   int spins() const { return static_cast<int>(counts.size()); }
   double electrons() const { return counts.front() + (spins() == 2 ? counts.back() : 0); }
   bool smeared() const { return smearing != Smearing::none; }
+  int multiplicity() const {
+    return 1 + static_cast<int>(std::lround(std::abs(counts.front() - counts.back())));
+  }
 
   double capacity = 2;         ///< electrons in a full orbital
   std::vector<double> counts;  ///< electrons of each spin; with one Fermi level, those at the start

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "orthowave/ground_state/bands.hpp"
 #include "orthowave/ground_state/levels/spare_bands.hpp"
 
 namespace orthowave::detail {
@@ -73,8 +74,16 @@ void add_findings(const System& system, double highest_band, GroundState& state)
                     "the cell or vacuum",
                     moments.edge_density));
   }
-  const bool barely_begun = !state.converged() && state.history.size() < 20;
-  if (state.gap && *state.gap < 0.01 && !barely_begun) {
+  const double highest = filled_up_to(state);
+  if (isolated && state.electrons > system.ions.charges().sum() + 1e-6 && highest > 0 &&
+      system.model.harmonic_frequency == 0 && has_had_time(state)) {
+    state.notes.push_back(
+        fmt::format("warning: the anion's last electron is unbound, at {:+.3f} hartree above the "
+                    "vacuum: only the box holds it, so the energy depends on the box. This "
+                    "functional's self-interaction is the usual cause",
+                    highest));
+  }
+  if (state.gap && *state.gap < 0.01 && has_had_time(state)) {
     state.notes.push_back(
         fmt::format("warning: there is no gap to speak of ({:.1e} hartree), so whole occupations "
                     "are doubtful: try "
@@ -87,6 +96,10 @@ void add_findings(const System& system, double highest_band, GroundState& state)
                     "bands or leave it out",
                     highest_band));
   }
+}
+
+bool has_had_time(const GroundState& state) {
+  return state.converged() || state.history.size() >= 20;
 }
 
 }  // namespace orthowave::detail

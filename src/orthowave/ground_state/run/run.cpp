@@ -186,6 +186,7 @@ void Run::finish(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, Termination 
   if (options_.forces) state_.forces = hamiltonian.forces(point.x, electrons, state_.density);
   if (options_.stress) state_.stress = hamiltonian.stress(point.x, electrons, state_.density);
   add_moments(state_);
+  journal_.describe(state_);
   add_findings(system_, energy.occupations().highest_band, state_);
   journal_.book(&Timings::properties);
   journal_.describe(state_);

@@ -59,14 +59,15 @@ Reduction reduce(Calculation& calculation) {
   Reduction reduction{.all_kpoints = reduce_by_time_reversal(basis.kpoints)};
   basis.kpoints = reduction.all_kpoints;
   const bool grid_is_free = !basis.fft_grid;
-  GridShape& grid =
-      basis.fft_grid.emplace(grid_is_free ? default_grid(calculation.structure.cell, basis.ecut)
-                                          : GridShape(*basis.fft_grid));
-  const double points = calculation.structure.cell.volume() * std::pow(basis.ecut, 1.5);
+  GridShape& grid = basis.fft_grid.emplace(
+      grid_is_free ? default_grid(calculation.structure.cell, basis.field_ecut())
+                   : GridShape(*basis.fft_grid));
+  const double points = calculation.structure.cell.volume() * std::pow(basis.field_ecut(), 1.5);
   if (basis.kpoints.size() == 1 || calculation.structure.atoms.empty() ||
       calculation.model.harmonic_frequency != 0 || points > most_symmetric_points)
     return reduction;
 
+  if (basis.symmetry == Symmetry::none && !grid_is_free) return reduction;
   const SpaceGroup group = find_space_group(calculation.structure);
   SymmetryOperations operations = keeping_kpoints(group.operations, basis.kpoints);
   if (grid_is_free)

@@ -22,10 +22,6 @@ SpinField atomic_density(const System& system, const Filling& filling) {
         std::clamp(ions.atoms()[atom].moment / ions.species_of(atom).valence, -most, most);
   }
 
-  // A multiplicity puts the majority in spin up, whatever the sign of the moments.
-  if ((polarization * ions.charges()).sum() * (filling.counts.front() - filling.counts.back()) < 0)
-    polarization *= -1;
-
   SpinField density = SpinField::Zero(system.grid.size(), filling.spins());
   for (int spin = 0; spin < filling.spins(); ++spin) {
     Components sum = filling.spins() == 1 ? atoms.components()

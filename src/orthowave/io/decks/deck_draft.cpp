@@ -4,7 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 
+#include "orthowave/io/decks/advice.hpp"
+#include "orthowave/io/decks/bare_structure.hpp"
+#include "orthowave/io/decks/overrides.hpp"
 #include "orthowave/io/pseudo/functional_names.hpp"
 #include "orthowave/io/pseudopotentials.hpp"
 #include "orthowave/io/structures/atom_lines.hpp"
@@ -46,6 +50,27 @@ void choose_cell(DeckDraft& draft) {
   check_atoms(calculation.structure);
 }
 
+/// For the elements that have no pseudopotential yet.
+void read_family(std::filesystem::path folder, Deck& deck) {
+  const char* variable = folder.empty() ? std::getenv("ORTHOWAVE_PSEUDO") : nullptr;
+  if (variable) folder = variable;
+  if (folder.empty()) return;
+  Pseudopotentials& chosen = deck.calculation.pseudopotentials;
+  const std::size_t named = chosen.size();
+  for (const Atom& atom : deck.calculation.structure.atoms) {
+    if (chosen.contains(atom.element)) continue;
+    try {
+      chosen[atom.element] = find_pseudopotential(folder, atom.element);
+    } catch (const InputError& error) {
+      throw InputError(
+          fmt::format("{}: {}", variable ? "ORTHOWAVE_PSEUDO" : "--pseudo", error.what()));
+    }
+  }
+  if (variable && chosen.size() > named)
+    deck.notes.push_back(
+        fmt::format("ORTHOWAVE_PSEUDO names the pseudopotentials in {}", folder.string()));
+}
+
 /// The functional that the named pseudopotentials were made for.
 std::string functional_of_pseudopotentials(Deck& deck) {
   const Pseudopotential* first = nullptr;
@@ -77,34 +102,54 @@ void choose_pseudopotentials(Deck& deck) {
                                    error.what(), element_symbol(atom.element)));
     }
   }
-  for (const auto& [element, pseudo] : calculation.pseudopotentials) {
-    if (pseudo.functional.empty() || equivalent_functionals(pseudo.functional, xc)) continue;
-    deck.notes.push_back(fmt::format("warning: {} for {} was made for {}, but the functional is {}",
-                                     pseudo.source, element_symbol(element), pseudo.functional,
-                                     xc));
-  }
 }
 
 void choose_cutoff(Deck& deck) {
-  const Pseudopotentials& pseudopotentials = deck.calculation.pseudopotentials;
-  double& ecut = deck.calculation.basis.ecut;
-  if (pseudopotentials.empty()) {
-    if (ecut == 0) throw InputError("a system without atoms needs ecut in [basis]");
-    return;
-  }
-  const auto hardness = [](const auto& entry) { return entry.second.suggested_cutoff; };
-  const Pseudopotential& hardest = std::ranges::max_element(pseudopotentials, {}, hardness)->second;
-  const std::string name = fmt::format("{} ({})", element_symbol(hardest.element), hardest.source);
-  if (ecut == 0) {
-    ecut = hardest.suggested_cutoff;
+  BasisSettings& basis = deck.calculation.basis;
+  if (basis.ecut == 0) {
+    if (deck.calculation.pseudopotentials.empty())
+      throw InputError("a system without atoms needs ecut in [basis]");
+    const Pseudopotential& hardest = hardest_of(deck.calculation.pseudopotentials);
+    basis.ecut = hardest.suggested_cutoff;
     deck.notes.push_back(fmt::format(
-        "no cutoff is given: {:g} hartree is chosen to suit {}; `orthowave converge` tests it",
-        ecut, name));
-  } else if (ecut < 0.6 * hardest.suggested_cutoff) {
-    deck.notes.push_back(fmt::format(
-        "warning: the cutoff of {:g} hartree is too low for chemistry: {} needs about {:g}", ecut,
-        name, hardest.suggested_cutoff));
+        "no cutoff is given: {:g} hartree is chosen to suit {} ({}); `orthowave converge` tests it",
+        basis.ecut, element_symbol(hardest.element), hardest.source));
   }
+  if (basis.ecutrho != 0 && !(basis.ecutrho >= 4 * basis.ecut * (1 - 1e-8)))
+    throw InputError(
+        fmt::format("ecutrho cannot be below 4·ecut, which is {:g} hartree", 4 * basis.ecut));
+}
+
+void choose_kpoints(std::optional<double> spacing, Deck& deck) {
+  Calculation& calculation = deck.calculation;
+  if (!spacing || calculation.model.boundary == Boundary::isolated) return;
+  const auto [a, b, c] = divisions_by_spacing(calculation.structure, *spacing);
+  calculation.basis.kpoints = limited_kpoint_grid({a, b, c});
+  deck.notes.push_back(
+      fmt::format("{} × {} × {} k-points are at most {:g}/Å apart, with one across any vacuum", a,
+                  b, c, *spacing * units::angstrom));
+}
+
+void take_state_of_geometry(DeckDraft& draft) {
+  const Geometry& geometry = draft.geometry;
+  std::vector<std::string>& notes = draft.deck.notes;
+  Electrons& electrons = draft.deck.calculation.electrons;
+  if (geometry.charge.value_or(0) != 0) {
+    electrons.charge = *geometry.charge;
+    notes.push_back(
+        fmt::format("the charge of {:g} is taken from the geometry file", electrons.charge));
+  }
+  if (!geometry.multiplicity || electrons.multiplicity || electrons.find_multiplicity) return;
+  // Programs write a multiplicity of 1 by habit, so it gives way to anything that speaks against
+  // it.
+  double count = -electrons.charge;
+  for (const Atom& atom : geometry.atoms) count += atom.element;
+  const bool may_be_singlet = std::fmod(count, 2) == 0 && !electrons.spin_polarized &&
+                              std::ranges::none_of(geometry.atoms, &Atom::moment);
+  if (*geometry.multiplicity == 1 && !may_be_singlet) return;
+  electrons.multiplicity = geometry.multiplicity;
+  notes.push_back(fmt::format("the multiplicity of {} is taken from the geometry file",
+                              *electrons.multiplicity));
 }
 
 /// Whole occupations cannot change the magnetization, so the atoms' moments have to fix it.
@@ -119,7 +164,8 @@ void choose_multiplicity(Deck& deck) {
   }
   const bool has_moments =
       std::ranges::any_of(atoms, [](const Atom& atom) { return atom.moment != 0; });
-  if (!has_moments || electrons.multiplicity || electrons.smearing != Smearing::none) return;
+  if (!has_moments || electrons.multiplicity || electrons.width > 0 || electrons.find_multiplicity)
+    return;
   electrons.multiplicity = static_cast<int>(std::lround(std::abs(total))) + 1;
   deck.notes.push_back(
       fmt::format("the atoms' moments sum to {:g}, so the multiplicity is {}; with smearing it "
@@ -133,26 +179,29 @@ bool DeckDraft::has_element(int element) const {
   return std::ranges::find(geometry.atoms, element, &Atom::element) != geometry.atoms.end();
 }
 
-Deck complete_deck(DeckDraft draft) {
+std::vector<KPoint> limited_kpoint_grid(const std::array<int, 3>& divisions, const Vector3& shift) {
+  if (1.0 * divisions[0] * divisions[1] * divisions[2] > limits::kpoints)
+    throw InputError(fmt::format("the grid has more than the limit of {} points", limits::kpoints));
+  return kpoint_grid(divisions, shift);
+}
+
+Deck complete_deck(DeckDraft draft, const DeckOverrides& overrides) {
   Deck& deck = draft.deck;
   deck.notes.insert(deck.notes.begin(), draft.geometry.notes.begin(), draft.geometry.notes.end());
-  Electrons& electrons = deck.calculation.electrons;
-  if (draft.geometry.charge.value_or(0) != 0) {
-    electrons.charge = *draft.geometry.charge;
-    deck.notes.push_back(
-        fmt::format("the charge of {:g} is taken from the geometry file", electrons.charge));
-  }
-  if (draft.geometry.multiplicity > 1 && !electrons.multiplicity) {
-    electrons.multiplicity = draft.geometry.multiplicity;
-    deck.notes.push_back(fmt::format("the multiplicity of {} is taken from the geometry file",
-                                     *electrons.multiplicity));
-  }
   try {
+    apply_overrides(overrides, draft);
+    take_state_of_geometry(draft);
     choose_cell(draft);
+    read_family(overrides.pseudo, deck);
     deck.calculation.model.xc = draft.xc ? *draft.xc : functional_of_pseudopotentials(deck);
     choose_pseudopotentials(deck);
     choose_cutoff(deck);
+    if (draft.is_bare && !draft.kspacing && !overrides.kpoints && is_extended(deck.calculation))
+      draft.kspacing = default_kspacing;
+    choose_kpoints(draft.kspacing, deck);
+    if (draft.is_bare) choose_electrons_of_bare_structure(overrides, deck);
     choose_multiplicity(deck);
+    add_advice(deck);
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", draft.file, error.what()));
   }

@@ -3,8 +3,18 @@
 
 #include "orthowave/io/deck.hpp"
 #include "orthowave/io/geometry.hpp"
+#include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
+
+/// For a crystal that may be a metal or not. A Gaussian this narrow leaves an insulator alone.
+inline constexpr Smearing default_smearing = Smearing::gaussian;
+inline constexpr double default_width = 0.005;
+inline constexpr double default_kspacing = 0.2 / units::angstrom;
+
+/// Throws InputError for more points than the limit.
+std::vector<KPoint> limited_kpoint_grid(const std::array<int, 3>& divisions,
+                                        const Vector3& shift = Vector3::Zero());
 
 struct DeckDraft {
   std::string file;
@@ -15,20 +25,24 @@ struct DeckDraft {
   double vacuum = 7;  ///< bohr on each side, when there is no cell
   std::optional<std::string> xc = {};
   std::optional<Boundary> boundary = {};
+  std::optional<double> kspacing = {};  ///< 1/bohr
+  bool is_bare = false;                 ///< a structure alone, which leaves every choice to us
 
   bool has_element(int element) const;
 };
 
-/// Chooses the box, boundary, functional, pseudopotentials and cutoff that were not given, and
-/// records each choice in the notes.
-Deck complete_deck(DeckDraft draft);
+/// Chooses whatever was not given, and records each choice and each warning in the notes.
+Deck complete_deck(DeckDraft draft, const DeckOverrides& overrides = {});
 
-DeckDraft parse_toml_deck(std::string_view text, const std::filesystem::path& path);
+/// A `family` of pseudopotentials stands in for those that the input names.
+DeckDraft parse_toml_deck(std::string_view text, const std::filesystem::path& path,
+                          const std::filesystem::path& family = {});
 std::string toml_deck_with(const Deck& deck, const std::filesystem::path& path,
                            const Structure& structure);
 
 bool looks_like_pw_input(std::string_view text);
-DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& path);
+DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& path,
+                         const std::filesystem::path& family = {});
 std::string pw_input_with(const Deck& deck, const std::filesystem::path& path,
                           const Structure& structure);
 

@@ -20,7 +20,7 @@ const std::map<std::string_view, KeyList>& deck_keys() {
   static const std::map<std::string_view, KeyList> keys = {
       {"system", {"geometry", "frame", "atoms", "units", "cell", "vacuum", "fixed"}},
       {"model", {"xc", "boundary", "harmonic_frequency"}},
-      {"basis", {"ecut", "fft_grid", "kpoints", "kshift", "symmetry"}},
+      {"basis", {"ecut", "ecutrho", "fft_grid", "kpoints", "kspacing", "kshift", "symmetry"}},
       {"electrons",
        {"charge", "multiplicity", "spin_polarized", "count", "per_orbital", "smearing", "width",
         "bands", "moments"}},
@@ -75,10 +75,8 @@ std::vector<KPoint> read_kpoints(const TomlValue& value, const TomlValue& shift)
   const std::vector<TomlValue> rows = value.items();
   if (rows.empty() || !rows[0].is_array()) {
     const auto divisions = read_divisions(value);
-    if (1.0 * divisions[0] * divisions[1] * divisions[2] > limits::kpoints) {
-      value.fail(fmt::format("the grid has more than the limit of {} points", limits::kpoints));
-    }
-    return kpoint_grid(divisions, shift ? read_triple(shift.items(3), 1) : Vector3::Zero());
+    const Vector3 steps = shift ? read_triple(shift.items(3), 1) : Vector3::Zero();
+    return read_for(value, [&] { return limited_kpoint_grid(divisions, steps); });
   }
   if (shift) shift.fail("only a grid can be shifted, not a list of points");
   const bool weighted = rows[0].items().size() == 4;
@@ -92,9 +90,8 @@ std::vector<KPoint> read_kpoints(const TomlValue& value, const TomlValue& shift)
 
 void read_model_section(const TomlValue& model, DeckDraft& draft) {
   if (const auto xc = model["xc"]) {
-    draft.xc = lowercase(trim(xc.string()));
-    if (draft.xc->empty()) xc.reject("\"lda\", \"pbe\" or libxc names joined by +");
-    if (draft.xc->find('_') == std::string::npos) draft.xc = functional_from_name(*draft.xc);
+    if (trim(xc.string()).empty()) xc.reject("\"lda\", \"pbe\" or libxc names joined by +");
+    draft.xc = functional_of_deck(xc.string());
   }
   if (const auto boundary = model["boundary"]) draft.boundary = boundary.choice<Boundary>();
   if (const auto omega = model["harmonic_frequency"]) {
@@ -102,8 +99,14 @@ void read_model_section(const TomlValue& model, DeckDraft& draft) {
   }
 }
 
-void read_basis_section(const TomlValue& section, BasisSettings& basis) {
+void read_basis_section(const TomlValue& section, DeckDraft& draft) {
+  BasisSettings& basis = draft.deck.calculation.basis;
   if (const auto ecut = section["ecut"]) basis.ecut = ecut.energy(0.01, limits::ecut);
+  if (const auto value = section["ecutrho"]) basis.ecutrho = value.energy(0.04, 10 * limits::ecut);
+  if (const auto spacing = section["kspacing"]) {
+    if (section["kpoints"]) spacing.fail("give kpoints or kspacing, not both");
+    draft.kspacing = spacing.number(1e-3, 100) / units::angstrom;
+  }
   if (const auto grid = section["fft_grid"]) basis.fft_grid = read_divisions(grid);
   if (const auto value = section["symmetry"])
     basis.symmetry = value.is_string() ? value.choice<Symmetry>()
@@ -123,8 +126,12 @@ void read_electrons_section(const TomlValue& section, DeckDraft& draft) {
     draft.geometry.charge.reset();
   }
   if (const auto value = section["spin_polarized"]) electrons.spin_polarized = value.boolean();
-  if (const auto value = section["multiplicity"])
-    electrons.multiplicity = value.integer(1, limits::bands);
+  if (const auto value = section["multiplicity"]) {
+    if (value.is_string() && lowercase(value.string()) != "auto")
+      value.reject("a whole number or \"auto\"");
+    electrons.find_multiplicity = value.is_string();
+    if (!value.is_string()) electrons.multiplicity = value.integer(1, limits::bands);
+  }
   if (const auto count = section["count"]) {
     if (!draft.geometry.atoms.empty())
       count.fail("the atoms fix the number of electrons: set charge instead");
@@ -177,7 +184,8 @@ void read_relax_section(const TomlValue& section, RelaxOptions& relax) {
 
 }  // namespace
 
-DeckDraft parse_toml_deck(std::string_view text, const std::filesystem::path& path) {
+DeckDraft parse_toml_deck(std::string_view text, const std::filesystem::path& path,
+                          const std::filesystem::path& family) {
   const toml::table document = parse_toml(text, path);
   const TomlValue root(&document, "");
   check_deck_keys(root);
@@ -188,11 +196,11 @@ DeckDraft parse_toml_deck(std::string_view text, const std::filesystem::path& pa
   }
   read_system_section(root["system"], draft);
   read_model_section(root["model"], draft);
-  read_basis_section(root["basis"], draft.deck.calculation.basis);
+  read_basis_section(root["basis"], draft);
   read_electrons_section(root["electrons"], draft);
   read_solver_section(root["solver"], draft.deck);
   read_relax_section(root["relax"], draft.deck.relax);
-  read_pseudopotentials_section(root["pseudopotentials"], draft);
+  if (family.empty()) read_pseudopotentials_section(root["pseudopotentials"], draft);
   return draft;
 }
 

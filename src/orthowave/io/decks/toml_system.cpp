@@ -37,23 +37,13 @@ Cell read_cell_value(const TomlValue& value, double unit) {
   return checked_cell(unit * vectors, value.place());
 }
 
-std::vector<Atom> read_inline_atoms(const TomlValue& value, double unit) {
+Geometry read_inline_atoms(const TomlValue& value, double unit) {
   // Lines are counted back from the closing quotes, since TOML drops a newline after the opening
   // ones.
   const std::string& text = value.string();
   const int first_line = value.last_line() - static_cast<int>(std::ranges::count(text, '\n'));
   const std::string file = value.file();
   return parse_atom_list(Lines(text, file, "#", std::max(first_line, value.line())), unit);
-}
-
-/// The result of `read`, or its error with the place in the deck that asked for it.
-template <class Read>
-auto read_for(const TomlValue& value, Read read) {
-  try {
-    return read();
-  } catch (const InputError& error) {
-    value.fail(error.what());
-  }
 }
 
 int element_of_key(const TomlValue& value, std::string_view key, std::string_view expected) {
@@ -97,7 +87,7 @@ void read_system_section(const TomlValue& system, DeckDraft& draft) {
   } else if (system["frame"]) {
     system["frame"].fail("a frame needs a geometry file");
   }
-  if (const auto atoms = system["atoms"]) geometry.atoms = read_inline_atoms(atoms, unit);
+  if (const auto atoms = system["atoms"]) geometry = read_inline_atoms(atoms, unit);
   if (const auto cell = system["cell"]) {
     if (geometry.cell)
       geometry.notes.emplace_back("the deck's cell replaces that of the geometry file");

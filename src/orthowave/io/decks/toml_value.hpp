@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "orthowave/io/names.hpp"
+#include "orthowave/structure/error.hpp"
 
 namespace orthowave::detail {
 
@@ -61,5 +62,15 @@ class TomlValue {
   const toml::node* node_;
   std::string name_;
 };
+
+/// The result of `read`, or its error with the place in the deck that asked for it.
+template <class Read>
+auto read_for(const TomlValue& value, Read read) {
+  try {
+    return read();
+  } catch (const InputError& error) {
+    value.fail(error.what());
+  }
+}
 
 }  // namespace orthowave::detail

@@ -175,10 +175,13 @@ PwCards read_pw_cards(Lines& lines, int species_count, int atom_count, bool weig
       if (cards.kpoints_are_corners && weights_count)
         lines.fail(fmt::format("K_POINTS {} is a path, which needs calculation = 'bands' or 'nscf'",
                                option));
-      if (option != "gamma")
-        cards.kpoints = option == "automatic"
-                            ? read_automatic_kpoints(lines)
-                            : read_listed_kpoints(lines, weights_count, cards.kpoint_names);
+      if (option == "automatic")
+        cards.kpoints = read_automatic_kpoints(lines);
+      else if (option != "gamma")
+        cards.kpoints = read_listed_kpoints(lines, weights_count, cards.kpoint_names);
+      // pw.x skips a grid or a list that is left below K_POINTS gamma.
+      while (option == "gamma" && !lines.done() && parse_number(Lines(lines).words("")[0]))
+        lines.words("");
     } else if (parse_number(card) || words.size() > 2) {
       lines.fail("this line belongs to no card: check nat, ntyp and the number of k-points");
     } else {

@@ -6,6 +6,7 @@
 
 #include "orthowave/io/espresso/pw_keywords.hpp"
 #include "orthowave/io/espresso/pw_lattice.hpp"
+#include "orthowave/io/espresso/pw_spin.hpp"
 #include "orthowave/io/espresso/pw_structure.hpp"
 #include "orthowave/io/names.hpp"
 #include "orthowave/io/pseudo/functional_names.hpp"
@@ -46,13 +47,7 @@ void read_pw_control(Namelists& namelists, Deck& deck) {
       kind->fail("only scf, relax, vc-relax, nscf and bands are supported: there is no dynamics");
     if (is_among(*kind, {"nscf", "bands"})) deck.bands.emplace();
     if (kind->word() == "vc-relax") read_pw_cell_motion(namelists, deck.relax);
-    if (kind->word().ends_with("relax")) {
-      deck.solver.forces = true;
-      deck.notes.push_back(
-          fmt::format("calculation = '{}': `orthowave relax` moves the atoms, and `orthowave run` "
-                      "keeps them as given",
-                      kind->word()));
-    }
+    deck.solver.forces = deck.asks_to_relax = kind->word().ends_with("relax");
   }
   if (const auto value = namelists.take("tprnfor")) deck.solver.forces |= value->logical();
   if (const auto value = namelists.take("tstress")) deck.solver.stress = value->logical();
@@ -72,8 +67,13 @@ void read_pw_model(Namelists& namelists, DeckDraft& draft) {
   }
   const auto isolated = namelists.take("assume_isolated");
   if (!isolated || isolated->word() == "none") return;
-  if (!is_among(*isolated, {"martyna-tuckerman", "m-t", "mt"}))
-    isolated->fail("only martyna-tuckerman is supported");
+  if (is_among(*isolated, {"makov-payne", "m-p", "mp"})) {
+    draft.deck.notes.emplace_back(
+        "assume_isolated = 'mp': the boundary is isolated, so the energy is the one that pw.x "
+        "estimates as \"Total+Makov-Payne energy\"");
+  } else if (!is_among(*isolated, {"martyna-tuckerman", "m-t", "mt"})) {
+    isolated->fail("only martyna-tuckerman and makov-payne are supported");
+  }
   draft.boundary = Boundary::isolated;
 }
 
@@ -108,28 +108,6 @@ void read_pw_smearing(Namelists& namelists, Deck& deck) {
   }
 }
 
-/// Returns each species' starting magnetization.
-std::vector<double> read_pw_spin(Namelists& namelists, int species_count, Electrons& electrons) {
-  const auto nspin = namelists.take("nspin");
-  if (nspin && nspin->integer(1, 4) > 2) nspin->fail("only collinear spin is supported");
-  electrons.spin_polarized = nspin && nspin->integer(1, 2) == 2;
-  // −1 and, in later versions, −10000 stand for "not given".
-  const auto total = namelists.take("tot_magnetization");
-  const double excess = total ? total->number(-1e4, 1e4) : -1;
-  if (excess != -1 && excess != -1e4 && (electrons.spin_polarized || excess != 0)) {
-    if (!electrons.spin_polarized) total->fail("this needs nspin = 2");
-    if (excess != std::floor(excess)) total->fail("only a whole number is supported");
-    electrons.multiplicity = static_cast<int>(std::abs(excess)) + 1;
-  }
-  std::vector<double> shares(species_count);
-  for (int i = 0; i < species_count; ++i) {
-    const auto share = namelists.take(fmt::format("starting_magnetization({})", i + 1));
-    if (share && electrons.spin_polarized)
-      shares[i] = std::clamp(share->number(-100, 100), -1.0, 1.0);
-  }
-  return shares;
-}
-
 void read_pw_basis(Namelists& namelists, DeckDraft& draft) {
   BasisSettings& basis = draft.deck.calculation.basis;
   basis.ecut =
@@ -140,7 +118,7 @@ void read_pw_basis(Namelists& namelists, DeckDraft& draft) {
     const double given = units::rydberg * value->number(0, 10 * limits::ecut);
     if (given < density_cutoff * (1 - 1e-8))
       value->fail("a value below 4·ecutwfc is not supported");
-    density_cutoff = given;
+    basis.ecutrho = density_cutoff = given;
   }
   // Exchange and correlation are summed on the grid, so the energy is pw.x's only on pw.x's grid.
   const Structure structure{*draft.geometry.cell, draft.geometry.atoms};
@@ -174,7 +152,8 @@ bool looks_like_pw_input(std::string_view text) {
   return false;
 }
 
-DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& path) {
+DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& path,
+                         const std::filesystem::path& family) {
   DeckDraft draft{path.string()};
   if (text.size() > limits::deck_bytes) {
     throw InputError(fmt::format("{}: the input is larger than the limit of {} MiB", draft.file,
@@ -188,12 +167,13 @@ DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& pat
   read_pw_control(namelists, draft.deck);
   read_pw_model(namelists, draft);
   read_pw_smearing(namelists, draft.deck);
-  const std::vector<double> magnetizations = read_pw_spin(namelists, species_count, electrons);
+  const PwSpin spin(namelists, species_count, draft.deck);
   if (const auto value = namelists.take("tot_charge")) electrons.charge = value->number(-1e6, 1e6);
   if (const auto value = namelists.take("nbnd"))
     (draft.deck.bands ? draft.deck.bands->count : electrons.bands) =
         value->integer(1, limits::bands);
-  const auto folders = pw_pseudo_folders(namelists, path);
+  auto folders = pw_pseudo_folders(namelists, path);
+  if (!family.empty()) folders = {family};
 
   lines.set_comment_marks("!#");
   const PwCards cards = read_pw_cards(lines, species_count, atom_count, !draft.deck.bands);
@@ -205,7 +185,8 @@ DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& pat
     draft.deck.notes.push_back(fmt::format(
         "these only steer pw.x's own solver, and are not used: {}", fmt::join(unused, ", ")));
   }
-  read_pw_species(cards, folders, magnetizations, draft);
+  read_pw_species(cards, folders, family, draft);
+  spin.set_moments(cards, draft);
   return draft;
 }
 

@@ -30,7 +30,7 @@ constexpr std::string_view pw_steering =
 constexpr std::string_view pw_switches =
     "noncolin lspinorb lda_plus_u hubbard_u hubbard_j0 hubbard_alpha hubbard_beta tefield dipfield "
     "lelfield lberry lorbm gate lfcpopt lfcp trism twochem london xdm ts_vdw vdw_corr qcutz "
-    "exx_fraction constrained_magnetization one_atom_occupations nosym_evc no_t_rev space_group "
+    "exx_fraction constrained_magnetization one_atom_occupations no_t_rev space_group "
     "real_space remove_rigid_rot lforcet starting_spin_angle";
 
 bool lists_word(std::string_view list, std::string_view word) {

@@ -11,7 +11,7 @@
 namespace orthowave::detail {
 namespace {
 
-Matrix3 lattice_of(const Vector3& a, const Vector3& b, const Vector3& c) {
+Matrix3 columns_of(const Vector3& a, const Vector3& b, const Vector3& c) {
   return (Matrix3() << a, b, c).finished();
 }
 
@@ -19,10 +19,10 @@ Matrix3 rhombohedral_lattice(double cosine, bool along_111) {
   const double x = std::sqrt((1 - cosine) / 2);
   const double y = std::sqrt((1 - cosine) / 6);
   const double z = std::sqrt((1 + 2 * cosine) / 3);
-  if (!along_111) return lattice_of({x, -y, z}, {0, 2 * y, z}, {-x, -y, z});
+  if (!along_111) return columns_of({x, -y, z}, {0, 2 * y, z}, {-x, -y, z});
   const double u = (z - 2 * std::sqrt(2) * y) / std::sqrt(3);
   const double v = (z + std::sqrt(2) * y) / std::sqrt(3);
-  return lattice_of({u, v, v}, {v, u, v}, {v, v, u});
+  return columns_of({u, v, v}, {v, u, v}, {v, v, u});
 }
 
 /// The integer matrices that keep the lengths and angles of the reciprocal vectors.
@@ -45,7 +45,7 @@ std::vector<Matrix3> lattice_rotations(const Cell& cell) {
     for (const Vector3& b : images[1]) {
       for (const Vector3& c : images[2]) {
         if (keeps(a, b, 0, 1) && keeps(a, c, 0, 2) && keeps(b, c, 1, 2))
-          rotations.push_back(lattice_of(a, b, c));
+          rotations.push_back(columns_of(a, b, c));
       }
     }
   }
@@ -79,28 +79,28 @@ std::optional<Matrix3> bravais_lattice(int ibrav, const LatticeShape& shape) {
   // clang-format off
   switch (ibrav) {
     case 1:   return Matrix3::Identity();
-    case 2:   return lattice_of({-1, 0, 1}, {0, 1, 1}, {-1, 1, 0}) / 2;
-    case 3:   return lattice_of({1, 1, 1}, {-1, 1, 1}, {-1, -1, 1}) / 2;
-    case -3:  return lattice_of({-1, 1, 1}, {1, -1, 1}, {1, 1, -1}) / 2;
-    case 4:   return lattice_of({1, 0, 0}, {-0.5, std::sqrt(0.75), 0}, {0, 0, c});
+    case 2:   return columns_of({-1, 0, 1}, {0, 1, 1}, {-1, 1, 0}) / 2;
+    case 3:   return columns_of({1, 1, 1}, {-1, 1, 1}, {-1, -1, 1}) / 2;
+    case -3:  return columns_of({-1, 1, 1}, {1, -1, 1}, {1, 1, -1}) / 2;
+    case 4:   return columns_of({1, 0, 0}, {-0.5, std::sqrt(0.75), 0}, {0, 0, c});
     case 5:   return rhombohedral_lattice(cos4, false);
     case -5:  return rhombohedral_lattice(cos4, true);
-    case 6:   return lattice_of({1, 0, 0}, {0, 1, 0}, {0, 0, c});
-    case 7:   return lattice_of({1, -1, c}, {1, 1, c}, {-1, -1, c}) / 2;
-    case 8:   return lattice_of({1, 0, 0}, {0, b, 0}, {0, 0, c});
-    case 9:   return lattice_of({1, b, 0}, {-1, b, 0}, {0, 0, 2 * c}) / 2;
-    case -9:  return lattice_of({1, -b, 0}, {1, b, 0}, {0, 0, 2 * c}) / 2;
-    case 91:  return lattice_of({2, 0, 0}, {0, b, -c}, {0, b, c}) / 2;
-    case 10:  return lattice_of({1, 0, c}, {1, b, 0}, {0, b, c}) / 2;
-    case 11:  return lattice_of({1, b, c}, {-1, b, c}, {-1, -b, c}) / 2;
-    case 12:  return lattice_of({1, 0, 0}, {b * cos4, b * sine(cos4), 0}, {0, 0, c});
-    case -12: return lattice_of({1, 0, 0}, {0, b, 0}, {c * cos5, 0, c * sine(cos5)});
-    case 13:  return lattice_of({0.5, 0, -c / 2}, {b * cos4, b * sine(cos4), 0}, {0.5, 0, c / 2});
-    case -13: return lattice_of({0.5, b / 2, 0}, {-0.5, b / 2, 0}, {c * cos5, 0, c * sine(cos5)});
+    case 6:   return columns_of({1, 0, 0}, {0, 1, 0}, {0, 0, c});
+    case 7:   return columns_of({1, -1, c}, {1, 1, c}, {-1, -1, c}) / 2;
+    case 8:   return columns_of({1, 0, 0}, {0, b, 0}, {0, 0, c});
+    case 9:   return columns_of({1, b, 0}, {-1, b, 0}, {0, 0, 2 * c}) / 2;
+    case -9:  return columns_of({1, -b, 0}, {1, b, 0}, {0, 0, 2 * c}) / 2;
+    case 91:  return columns_of({2, 0, 0}, {0, b, -c}, {0, b, c}) / 2;
+    case 10:  return columns_of({1, 0, c}, {1, b, 0}, {0, b, c}) / 2;
+    case 11:  return columns_of({1, b, c}, {-1, b, c}, {-1, -b, c}) / 2;
+    case 12:  return columns_of({1, 0, 0}, {b * cos4, b * sine(cos4), 0}, {0, 0, c});
+    case -12: return columns_of({1, 0, 0}, {0, b, 0}, {c * cos5, 0, c * sine(cos5)});
+    case 13:  return columns_of({0.5, 0, -c / 2}, {b * cos4, b * sine(cos4), 0}, {0.5, 0, c / 2});
+    case -13: return columns_of({0.5, b / 2, 0}, {-0.5, b / 2, 0}, {c * cos5, 0, c * sine(cos5)});
     case 14: {
       const double y = (cos4 - cos5 * cos6) / sine(cos6);
       const Vector3 third(cos5, y, std::sqrt(1 - cos5 * cos5 - y * y));
-      return lattice_of({1, 0, 0}, {b * cos6, b * sine(cos6), 0}, c * third);
+      return columns_of({1, 0, 0}, {b * cos6, b * sine(cos6), 0}, c * third);
     }
     default:  return std::nullopt;
   }

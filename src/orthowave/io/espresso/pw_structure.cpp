@@ -64,7 +64,8 @@ PwCell read_pw_cell(Namelists& namelists, const PwCards& cards, const std::strin
 }
 
 Pseudopotential read_species_file(const PwSpecies& species,
-                                  const std::vector<std::filesystem::path>& folders) {
+                                  const std::vector<std::filesystem::path>& folders,
+                                  const std::filesystem::path& family) {
   std::string tried;
   for (const std::filesystem::path& folder : folders) {
     std::error_code error;
@@ -72,6 +73,8 @@ Pseudopotential read_species_file(const PwSpecies& species,
       return read_pseudopotential(folder / species.file);
     tried.append(tried.empty() ? "" : " or ") += folder.empty() ? "." : folder.string();
   }
+  if (!family.empty())
+    return find_pseudopotential(family, read_element(species.place, species.label));
   species.place.fail(fmt::format("{} is not in {}: set pseudo_dir", quote(species.file), tried));
 }
 
@@ -94,8 +97,7 @@ BandPath pw_band_path(const PwCards& cards, const std::vector<KPoint>& points,
 
 /// The k-points of a bands or nscf input are not those of its ground state.
 std::vector<KPoint> kpoints_of_missing_state(const Structure& structure, Deck& deck) {
-  constexpr double spacing = 0.2 / units::angstrom;
-  const auto [a, b, c] = divisions_by_spacing(structure, spacing);
+  const auto [a, b, c] = divisions_by_spacing(structure, default_kspacing);
   deck.notes.push_back(fmt::format(
       "unless --restart gives the ground state, it is found first, on {} × {} × {} k-points", a, b,
       c));
@@ -119,7 +121,11 @@ void read_pw_geometry(Namelists& namelists, const PwCards& cards, DeckDraft& dra
   }
   const auto nosym = namelists.take("nosym");
   const bool is_symmetric = !nosym || !nosym->logical();
-  draft.deck.calculation.basis.symmetry = is_symmetric ? Symmetry::all : Symmetry::none;
+  // nosym_evc too turns symmetry off, but still fills the k-points up by that of the lattice.
+  const auto nosym_evc = namelists.take("nosym_evc");
+  const bool only_unfolds = nosym_evc && nosym_evc->logical();
+  draft.deck.calculation.basis.symmetry =
+      is_symmetric && !only_unfolds ? Symmetry::all : Symmetry::none;
   try {
     if (draft.deck.bands) {
       const Structure structure{cell, draft.geometry.atoms};
@@ -127,7 +133,7 @@ void read_pw_geometry(Namelists& namelists, const PwCards& cards, DeckDraft& dra
       points = kpoints_of_missing_state(structure, draft.deck);
     }
     const std::size_t given = reduce_by_time_reversal(points).size();
-    if (is_symmetric) points = unfold_by_lattice_symmetry(cell, points);
+    if (is_symmetric || only_unfolds) points = unfold_by_lattice_symmetry(cell, points);
     if (reduce_by_time_reversal(points).size() > given) {
       draft.deck.notes.push_back(
           fmt::format("the {} k-points stand for their images under the lattice's symmetry, as in "
@@ -156,13 +162,13 @@ std::vector<std::filesystem::path> pw_pseudo_folders(Namelists& namelists,
 }
 
 void read_pw_species(const PwCards& cards, const std::vector<std::filesystem::path>& folders,
-                     const std::vector<double>& magnetizations, DeckDraft& draft) {
+                     const std::filesystem::path& family, DeckDraft& draft) {
   Pseudopotentials& pseudopotentials = draft.deck.calculation.pseudopotentials;
   std::vector<int> elements(cards.species.size());
   for (std::size_t i = 0; i < cards.atoms.size(); ++i) {
     const std::size_t index = cards.atoms[i].species;
     if (elements[index] == 0) {
-      const Pseudopotential pseudo = read_species_file(cards.species[index], folders);
+      const Pseudopotential pseudo = read_species_file(cards.species[index], folders, family);
       elements[index] = pseudo.element;
       if (pseudopotentials.try_emplace(pseudo.element, pseudo).first->second.source !=
           pseudo.source) {
@@ -171,9 +177,7 @@ void read_pw_species(const PwCards& cards, const std::vector<std::filesystem::pa
                         element_symbol(pseudo.element)));
       }
     }
-    Atom& atom = draft.geometry.atoms[i];
-    atom.element = elements[index];
-    atom.moment = magnetizations[index] * pseudopotentials.at(atom.element).valence;
+    draft.geometry.atoms[i].element = elements[index];
   }
 }
 

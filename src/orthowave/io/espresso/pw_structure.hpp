@@ -14,9 +14,9 @@ void read_pw_geometry(Namelists& namelists, const PwCards& cards, DeckDraft& dra
 std::vector<std::filesystem::path> pw_pseudo_folders(Namelists& namelists,
                                                      const std::filesystem::path& input);
 
-/// Reads the files, which give the atoms their elements. `magnetizations` has, for each species,
-/// the starting moment as a share of the valence.
+/// Reads the files, which give the atoms their elements. A `family` stands in for any that it
+/// lacks.
 void read_pw_species(const PwCards& cards, const std::vector<std::filesystem::path>& folders,
-                     const std::vector<double>& magnetizations, DeckDraft& draft);
+                     const std::filesystem::path& family, DeckDraft& draft);
 
 }  // namespace orthowave::detail

@@ -111,4 +111,9 @@ bool equivalent_functionals(std::string_view a, std::string_view b) {
   return (is_local_density(a) && is_local_density(b)) || canonical(a) == canonical(b);
 }
 
+std::string functional_of_deck(std::string_view name) {
+  const std::string plain = lowercase(trim(name));
+  return plain.find('_') == std::string::npos ? functional_from_name(plain) : plain;
+}
+
 }  // namespace orthowave::detail

@@ -18,4 +18,7 @@ bool is_local_density(std::string_view functional);
 /// Whether a pseudopotential made for one suits the other. All fits of the LDA count as one.
 bool equivalent_functionals(std::string_view a, std::string_view b);
 
+/// The value of `xc` in a deck: a short name, or libxc's names in any letter case.
+std::string functional_of_deck(std::string_view name);
+
 }  // namespace orthowave::detail

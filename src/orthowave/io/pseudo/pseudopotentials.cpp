@@ -21,6 +21,7 @@ constexpr std::string_view gth_lda_table =
     ;
 constexpr std::string_view gth_pbe_table =
 #include "gth-pbe.inc"
+#include "orthowave/io/pseudo/family_hints.hpp"
     ;
 
 Pseudopotential parse_any_layout(std::string_view text, std::string_view file, int element,
@@ -70,12 +71,10 @@ void check_pseudopotential(const Pseudopotential& pseudo, int element) {
   }
 }
 
-/// The symbol comes first, perhaps after the atomic number, and no letter follows it.
-bool is_named_after(std::string_view file_name, int element) {
-  file_name.remove_prefix(std::min(file_name.find_first_not_of("0123456789-_"), file_name.size()));
-  const auto end =
-      std::ranges::find_if_not(file_name, [](unsigned char c) { return std::isalpha(c); });
-  return find_element({file_name.begin(), end}) == element;
+/// One table serves a family's files in all formats, so only the stems of their names must agree.
+bool is_hint_for(const detail::FamilyHint& hint, const std::filesystem::path& path) {
+  const std::filesystem::path plain = path.extension() == ".gz" ? path.stem() : path;
+  return hint.file.empty() || std::filesystem::path(hint.file).stem() == plain.stem();
 }
 
 }  // namespace
@@ -121,21 +120,31 @@ Pseudopotential parse_pseudopotential(std::string_view text, std::string_view fi
 
 Pseudopotential read_pseudopotential(const std::filesystem::path& path, int element,
                                      std::string_view name) {
-  return parse_pseudopotential(detail::read_text(path, limits::pseudopotential_bytes),
-                               path.string(), element, name);
+  Pseudopotential pseudo = parse_pseudopotential(
+      detail::read_text(path, limits::pseudopotential_bytes), path.string(), element, name);
+  const auto hint = detail::find_family_hint(path.parent_path(), pseudo.element);
+  // PseudoDojo's tables name a file such as Fe-sp.psp8, and its downloads call that Fe.upf.
+  if (hint && (is_hint_for(*hint, path) || path.stem() == element_symbol(pseudo.element)))
+    pseudo.suggested_cutoff = hint->ecut;
+  return pseudo;
 }
 
 Pseudopotential find_pseudopotential(const std::filesystem::path& folder, int element) {
   std::vector<std::filesystem::path> files;
   try {
     for (const auto& entry : std::filesystem::directory_iterator(folder)) {
-      if (is_named_after(entry.path().filename().string(), element)) files.push_back(entry.path());
+      if (detail::is_named_after(entry.path().filename().string(), element) &&
+          !detail::is_named_like(entry.path(), "*json"))
+        files.push_back(entry.path());
     }
   } catch (const std::filesystem::filesystem_error& error) {
     throw InputError(
         fmt::format("{}: cannot list the folder: {}", folder.string(), error.code().message()));
   }
   std::ranges::sort(files);
+  if (const auto hint = detail::find_family_hint(folder, element)) {
+    if (std::ranges::count(files, folder / hint->file) > 0) files = {folder / hint->file};
+  }
 
   std::vector<Pseudopotential> usable;
   std::string names;

@@ -27,6 +27,8 @@ struct UpfHeader {
   double valence = 0;
   int points = 0;
   int projectors = 0;
+  int orbitals = 0;
+  double cutoff = 0;  ///< for the orbitals, in rydberg; 0 if none is advised
 };
 
 UpfHeader read_upf1_header(Lines lines) {
@@ -42,12 +44,14 @@ UpfHeader read_upf1_header(Lines lines) {
       std::ranges::find_if(names, [](auto word) { return word.starts_with("Exch"); });
   header.functional = {names[0].begin(), names[label - names.begin() >= 4 ? 3 : 0].end()};
   header.valence = lines.number(lines.words("the valence")[0], "the valence");
-  for (const auto* unused : {"the total energy", "the cutoffs", "the largest l"})
-    lines.words(unused);
+  lines.words("the total energy");
+  header.cutoff = parse_number(lines.words("the cutoffs")[0]).value_or(0);
+  lines.words("the largest l");
   header.points =
       lines.integer(lines.words("the mesh size")[0], "the mesh size", 8, limits::radial_points);
-  header.projectors = lines.integer(lines.words("the numbers of orbitals and projectors", 2)[1],
-                                    "the number of projectors", 0, limits::projectors);
+  const Words counts = lines.words("the numbers of orbitals and projectors", 2);
+  header.orbitals = lines.integer(counts[0], "the number of orbitals", 0, limits::projectors);
+  header.projectors = lines.integer(counts[1], "the number of projectors", 0, limits::projectors);
   return header;
 }
 
@@ -65,6 +69,7 @@ UpfHeader read_upf2_header(const UpfTag& tag) {
   header.has_core = flag("core_correction");
   header.has_spin_orbit = flag("has_so");
   header.functional = tag.attribute("functional");
+  header.cutoff = parse_number(tag.attribute("wfc_cutoff")).value_or(0);
   header.valence = lines.number(tag.attribute("z_valence"), "z_valence");
   header.points = lines.integer(tag.attribute("mesh_size"), "mesh_size", 8, limits::radial_points);
   header.projectors =
@@ -84,9 +89,7 @@ UpfHeader read_upf_header(const UpfTag& root) {
   }
   if (header.kind == "1/r")
     lines.fail("this is a bare Coulomb potential: use a norm-conserving pseudopotential");
-  if (header.has_spin_orbit || (header.version == 1 && root.find("PP_ADDINFO"))) {
-    lines.fail("this file has only spin-orbit projectors: use its scalar-relativistic version");
-  }
+  header.has_spin_orbit |= header.version == 1 && root.find("PP_ADDINFO");
   return header;
 }
 
@@ -156,8 +159,61 @@ Eigen::MatrixXd read_upf_coupling(Lines lines, const UpfHeader& header) {
   return coupling;
 }
 
-void read_upf_nonlocal(const UpfTag& block, const UpfHeader& header, const UpfMesh& mesh,
+/// The total angular momentum j of each projector. Old scalar files list zeros.
+std::vector<double> read_upf_momenta(const UpfTag& root, const UpfHeader& header) {
+  std::vector<double> momenta;
+  if (header.version == 1) {
+    Lines lines = root.require("PP_ADDINFO").body();
+    for (int i = 0; i < header.orbitals; ++i) lines.words("an orbital's quantum numbers");
+    for (int i = 0; i < header.projectors; ++i)
+      momenta.push_back(lines.number(lines.words("a projector's l and j", 2)[1], "j"));
+    return momenta;
+  }
+  for (int i = 1; i <= header.projectors; ++i) {
+    const UpfTag tag = root.require("PP_SPIN_ORB").require(fmt::format("PP_RELBETA.{}", i));
+    momenta.push_back(tag.body().number(tag.attribute("jjj"), "jjj"));
+  }
+  return momenta;
+}
+
+/// Each pair with j = l ± ½ becomes one projector, as in pw.x: D = Σ w_j·D_j and p = Σ
+/// w_j·√(D_j/D)·p_j, with the weights w_j = (2j + 1)/(4l + 2).
+void average_spin_orbit(const std::vector<double>& momenta, const Lines& place,
+                        std::vector<UpfProjector>& projectors, Eigen::MatrixXd& coupling) {
+  if (std::ranges::count(momenta, 0) == std::ssize(momenta)) return;
+  if (!coupling.isDiagonal())
+    place.fail(
+        "spin-orbit projectors with couplings between them cannot be averaged: use a "
+        "scalar-relativistic file");
+  std::vector<UpfProjector> averages;
+  std::vector<double> strengths;
+  for (Eigen::Index i = 0; i < std::ssize(projectors); ++i) {
+    UpfProjector& average = averages.emplace_back(projectors[i]);
+    double& strength = strengths.emplace_back(coupling(i, i));
+    const int l = average.l;
+    if (l == 0) continue;
+    const Eigen::Index next = i + 1;
+    if (next == std::ssize(projectors) || projectors[next].l != l ||
+        std::abs(momenta[i] - l) != 0.5 || momenta[i] + momenta[next] != 2 * l)
+      place.fail("the spin-orbit projectors do not come in pairs with j = l ± 1/2");
+    if (!(coupling(i, i) * coupling(next, next) > 0))
+      place.fail(
+          "two spin-orbit projectors differ in sign, and cannot be averaged: use a "
+          "scalar-relativistic file");
+    const double weight = (2 * momenta[i] + 1) / (4 * l + 2);
+    strength = weight * coupling(i, i) + (1 - weight) * coupling(next, next);
+    average.value =
+        weight * std::sqrt(coupling(i, i) / strength) * projectors[i].value +
+        (1 - weight) * std::sqrt(coupling(next, next) / strength) * projectors[next].value;
+    average.end = std::max(average.end, projectors[++i].end);
+  }
+  projectors = std::move(averages);
+  coupling = Eigen::VectorXd::Map(strengths.data(), std::ssize(strengths)).asDiagonal();
+}
+
+void read_upf_nonlocal(const UpfTag& root, const UpfHeader& header, const UpfMesh& mesh,
                        Pseudopotential& pseudo) {
+  const UpfTag block = root.require("PP_NONLOCAL");
   std::vector<UpfProjector> projectors;
   std::optional<UpfTag> tag;
   for (int i = 1; i <= header.projectors; ++i) {
@@ -166,13 +222,17 @@ void read_upf_nonlocal(const UpfTag& block, const UpfHeader& header, const UpfMe
     tag = is_numbered ? block.require(numbered) : block.require("PP_BETA", tag ? &*tag : nullptr);
     projectors.push_back(read_upf_projector(*tag, header));
   }
+  pseudo.coupling = units::rydberg * read_upf_coupling(block.require("PP_DIJ").body(), header);
+  if (header.has_spin_orbit) {
+    average_spin_orbit(read_upf_momenta(root, header), block.body(), projectors, pseudo.coupling);
+    if (std::ssize(projectors) < header.projectors) pseudo.source = "the average over j";
+  }
   const Eigen::Index end = mesh.odd(std::ranges::max(projectors, {}, &UpfProjector::end).end);
   for (const UpfProjector& projector : projectors) {
     pseudo.projectors.push_back(tabulated(projector.l, mesh.radius.head(end),
                                           mesh.spacing.head(end),
                                           (projector.value / mesh.radius).head(end)));
   }
-  pseudo.coupling = units::rydberg * read_upf_coupling(block.require("PP_DIJ").body(), header);
 }
 
 bool looks_like_upf(std::string_view text) {
@@ -187,6 +247,8 @@ Pseudopotential parse_upf(std::string_view text, std::string_view file, PseudoEn
   pseudo.element = header.element;
   pseudo.valence = header.valence;
   pseudo.functional = functional_from_name(header.functional);
+  if (header.cutoff > 0 && header.cutoff < limits::ecut)
+    pseudo.suggested_cutoff = std::ceil(units::rydberg * header.cutoff);
 
   // Past the first point beyond 10 bohr, V + Z/r is only noise, which r² would magnify.
   const Eigen::Index end = mesh.odd((mesh.radius <= 10).count() + 1);
@@ -197,7 +259,7 @@ Pseudopotential parse_upf(std::string_view text, std::string_view file, PseudoEn
   const ArrayXd spacing = mesh.spacing.head(end);
   set_local_potential(pseudo, radius, spacing, units::rydberg * up_to_end("PP_LOCAL"));
   if (header.has_core) pseudo.core_density = tabulated(0, radius, spacing, up_to_end("PP_NLCC"));
-  if (header.projectors > 0) read_upf_nonlocal(root.require("PP_NONLOCAL"), header, mesh, pseudo);
+  if (header.projectors > 0) read_upf_nonlocal(root, header, mesh, pseudo);
   return pseudo;
 }
 

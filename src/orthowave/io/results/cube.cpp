@@ -7,7 +7,8 @@
 #include <iterator>
 
 #include "orthowave/basis/grid.hpp"
-#include "orthowave/basis/sphere_transform.hpp"
+#include "orthowave/energy/system.hpp"
+#include "orthowave/ground_state/run/orbital_values.hpp"
 #include "orthowave/io/text/safe_file.hpp"
 #include "orthowave/structure/error.hpp"
 
@@ -61,17 +62,21 @@ Eigen::ArrayXd orbital_on_grid(const GroundState& state, int block, int column,
         fmt::format("there is no orbital {} among {}: set [electrons] bands for empty ones",
                     column + 1, source.eigenvalues.size()));
   }
-  const auto coefficients = ranks.concatenate<std::complex<double>>(
-      {source.coefficients.col(column).data(), source.miller.size()});
-  detail::SphereTransform<double> transform(state.grid, ranks.concatenate<Miller>(source.miller));
-  Eigen::ArrayXd values(state.density.rows());
-  const auto keep = [&](Eigen::Index offset, const std::complex<double>* plane) {
-    for (Eigen::Index i = 0; i < transform.plane_size(); ++i) {
-      values[offset + i] = state.real_orbitals ? plane[i].real() : std::abs(plane[i]);
-    }
-  };
-  transform.run(coefficients.data(), keep, nullptr);
-  return values / std::sqrt(state.structure.cell.volume());
+  return detail::orbital_values(state, source, column, ranks);
+}
+
+Eigen::ArrayXd electrostatic_potential(const Calculation& calculation, const GroundState& state) {
+  detail::Setting setting{.only = detail::list_terms(calculation.model)};
+  std::erase_if(setting.only, [](const detail::Term& term) {
+    return !term.of_density || term.reported_as == &EnergyTerms::xc;
+  });
+  const BasisSettings basis{
+      .ecut = state.ecut, .fft_grid = state.grid, .ecutrho = calculation.basis.ecutrho};
+  const detail::System system(state.structure, calculation.pseudopotentials, calculation.model,
+                              basis, 1, {}, setting);
+  detail::SpinField potential;
+  system.potential.evaluate(state.density.rowwise().sum(), potential, detail::Precision::full);
+  return potential.col(0);
 }
 
 }  // namespace orthowave

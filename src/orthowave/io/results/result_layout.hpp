@@ -9,7 +9,7 @@ namespace orthowave::detail {
 
 inline constexpr int result_format_version = 2;
 
-/// An entry that version 1 lacks. There the value stays as it is.
+/// An entry that version 1 lacks. Where it is missing, the value stays as it is.
 template <class Archive, class T>
 void describe_since_version_2(const Archive& archive, const std::string& name, T& value) {
   std::optional<T> stored = value;
@@ -94,6 +94,7 @@ void describe(const Archive& archive, Calculation& calculation) {
   describe_table(archive, "kpoints", calculation.basis.kpoints,
                  [](KPoint& p) { return std::tie(p.k.x(), p.k.y(), p.k.z(), p.weight); });
   describe_since_version_2(archive, "symmetry", calculation.basis.symmetry);
+  describe_since_version_2(archive, "ecutrho", calculation.basis.ecutrho);
   Electrons& electrons = calculation.electrons;
   archive("charge", electrons.charge);
   archive("multiplicity", electrons.multiplicity);
@@ -103,6 +104,7 @@ void describe(const Archive& archive, Calculation& calculation) {
   archive("smearing", electrons.smearing);
   archive("width", electrons.width);
   archive("bands", electrons.bands);
+  describe_since_version_2(archive, "find_multiplicity", electrons.find_multiplicity);
 }
 
 template <class Archive>

@@ -3,13 +3,56 @@
 
 #include <optional>
 
+#include "orthowave/io/geometry.hpp"
 #include "orthowave/io/text/lines.hpp"
-#include "orthowave/structure/structure.hpp"
 
 namespace orthowave::detail {
 
+/// Collects atoms by their labels, and the translation vectors that may stand among them.
+class AtomList {
+ public:
+  /// Returns null for a ghost atom, which is left out, and for "Tv". Errors start with `place`.
+  Atom* add(const std::string& place, std::string_view label, const Vector3& position);
+
+  std::size_t size() const { return atoms_.size(); }
+
+  /// Throws InputError for a label such as HO that spells an element, but stands where none can.
+  void move_into(Geometry& geometry);
+
+ private:
+  struct Doubt {
+    std::size_t atom;
+    std::string place;
+    std::string label;
+  };
+
+  void check(const Doubt& doubt) const;
+
+  std::vector<Atom> atoms_;
+  std::vector<Doubt> doubts_;
+  std::vector<Vector3> translations_;
+  std::string last_place_;
+  int ghosts_ = 0;
+};
+
 /// Lines of "element x y z" to the end of the text. `unit` is the length unit in bohr.
-std::vector<Atom> parse_atom_list(Lines lines, double unit);
+Geometry parse_atom_list(Lines lines, double unit);
+
+/// A label and three numbers, and perhaps more.
+bool is_atom_line(const Words& words);
+
+bool is_translation_label(std::string_view label);
+
+/// The value of a word that is written as a whole number.
+std::optional<int> parse_integer(std::string_view word);
+
+/// Gives the atoms a cell with one to three periodic vectors, and vacuum along any other axis.
+void set_periodic_vectors(Geometry& geometry, std::vector<Vector3> vectors, std::string_view place);
+
+/// The index of a frame that counts from 1, or back from −1. By default it is the last, with a
+/// note.
+std::size_t frame_index(std::size_t count, std::optional<int> frame, std::string_view file,
+                        std::vector<std::string>& notes);
 
 /// The element of "C", "cl", "6", "C1", "Fe_pv" or "D".
 std::optional<int> element_of_label(std::string_view label);

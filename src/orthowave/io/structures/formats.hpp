@@ -13,16 +13,22 @@ struct StructureFormat {
   std::string_view file_names;
   bool (*recognizes)(std::string_view text);
   Geometry (*parse)(std::string_view text, std::string_view file, std::optional<int> frame);
-  std::string (*write)(const Geometry& geometry);  ///< of one that has a cell
+  std::string (*write)(const Geometry& geometry) = nullptr;  ///< of one that has a cell
 };
 
-extern const StructureFormat poscar_format, xyz_format;
+extern const StructureFormat cif_format, pdb_format, sdf_format, xsf_format, orca_format,
+    poscar_format, gaussian_format, xyz_format;
 
 /// In the order in which they are tried.
-inline constexpr std::array structure_formats = {&poscar_format, &xyz_format};
+inline constexpr std::array structure_formats = {&sdf_format,      &poscar_format, &cif_format,
+                                                 &pdb_format,      &xsf_format,    &orca_format,
+                                                 &gaussian_format, &xyz_format};
 
 /// By the content, or else by the file's name. Null if neither tells.
 const StructureFormat* find_structure_format(std::string_view text,
                                              const std::filesystem::path& path);
+
+/// "an SDF or MOL file, a POSCAR, …", for messages.
+std::string structure_format_names();
 
 }  // namespace orthowave::detail

@@ -2,6 +2,7 @@
 
 #include "orthowave/io/structures/formats.hpp"
 #include "orthowave/io/text/text.hpp"
+#include "orthowave/structure/error.hpp"
 
 namespace orthowave {
 
@@ -16,13 +17,24 @@ const detail::StructureFormat* detail::find_structure_format(std::string_view te
   return nullptr;
 }
 
+std::string detail::structure_format_names() {
+  std::string names;
+  for (const StructureFormat* format : structure_formats)
+    names.append(names.empty() ? "" : ", ") += format->name;
+  return names;
+}
+
 Geometry read_geometry(const std::filesystem::path& path, std::optional<int> frame) {
   return parse_geometry(detail::read_text(path, limits::geometry_bytes), path.string(), frame);
 }
 
 Geometry parse_geometry(std::string_view text, std::string_view file, std::optional<int> frame) {
   const detail::StructureFormat* format = detail::find_structure_format(text, file);
-  return (format ? *format : detail::xyz_format).parse(text, file, frame);
+  if (!format) {
+    throw InputError(std::string(file).append(": this is none of the formats that are read: ") +
+                     detail::structure_format_names());
+  }
+  return format->parse(text, file, frame);
 }
 
 }  // namespace orthowave

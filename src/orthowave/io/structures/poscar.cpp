@@ -106,8 +106,8 @@ bool looks_like_poscar(std::string_view text) {
 }
 
 Geometry parse_poscar(std::string_view text, std::string_view file, std::optional<int> wanted) {
-  if (wanted && *wanted != 1 && *wanted != -1)
-    throw InputError(fmt::format("{}: there is no frame {}: a POSCAR has one", file, *wanted));
+  Geometry geometry{.periodic = true};
+  frame_index(1, wanted, file, geometry.notes);
   Lines lines(text, file, "#!");
   const std::string_view title = lines.line("the title");
   const PoscarFrame frame = read_poscar_cell(lines);
@@ -121,7 +121,7 @@ Geometry parse_poscar(std::string_view text, std::string_view file, std::optiona
   const bool cartesian = mode[0] == 'c' || mode[0] == 'k';
   const Matrix3 axes = cartesian ? Matrix3(frame.scale.asDiagonal()) : frame.cell.vectors();
 
-  Geometry geometry{.cell = frame.cell, .periodic = true};
+  geometry.cell = frame.cell;
   for (const int element : elements) {
     const Words words = lines.words(
         fmt::format("the position{} of atom {} of {}", selective ? " and three flags" : "",

@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/structures/formats.hpp"
+#include "orthowave/io/structures/xyz_comment.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
@@ -14,28 +16,6 @@
 
 namespace orthowave::detail {
 namespace {
-
-using CommentPairs = std::map<std::string, std::string_view>;
-
-/// Keys in lower case. A value is a word, or is enclosed in quotes or brackets.
-CommentPairs comment_pairs(std::string_view comment) {
-  CommentPairs pairs;
-  for (std::size_t equals = 0; (equals = comment.find('=')) != std::string_view::npos;) {
-    std::string_view key = trim(comment.substr(0, equals));
-    key.remove_prefix(key.find_last_of(" \t,;") + 1);
-    comment = trim(comment.substr(equals + 1));
-    const std::size_t kind = std::string_view("\"'{[").find(comment.substr(0, 1));
-    std::string_view& value = pairs[lowercase(key)];
-    if (comment.empty() || kind == std::string_view::npos) {
-      value = take_word(comment);
-      continue;
-    }
-    const auto close = comment.starts_with("[[") ? "]]" : std::string_view("\"'}]").substr(kind, 1);
-    value = comment.substr(1, comment.find(close, 1) - 1);
-    comment.remove_prefix(std::min(value.size() + 2, comment.size()));
-  }
-  return pairs;
-}
 
 Words array_items(std::string_view value) {
   Words items;
@@ -52,6 +32,7 @@ struct XyzColumns {
   std::optional<std::size_t> position = 1;
   std::optional<std::size_t> moment = {};
   std::optional<std::size_t> free = {};
+  std::optional<std::size_t> charge = {};
   std::size_t free_width = 1;
 };
 
@@ -68,6 +49,10 @@ XyzColumns named_columns(const Lines& lines, std::string_view properties) {
     } else if (name == "initial_magmoms") {
       if (width != 1) lines.fail("initial_magmoms are vectors, but spin here is collinear");
       columns.moment = columns.count;
+    } else if (width == 1 &&
+               (name == "initial_charges" ||
+                (!columns.charge && (name.ends_with("charges") || name.ends_with("charge"))))) {
+      columns.charge = columns.count;
     } else if (name == "move_mask" && (width == 1 || width == 3)) {
       columns.free = columns.count;
       columns.free_width = width;
@@ -97,30 +82,33 @@ Geometry geometry_of_comment(const Lines& lines, const CommentPairs& pairs) {
       if (*periodic) geometry.periodic = true;
     }
   }
-  // A free-form comment may use these words otherwise, so only numbers count.
-  if (pairs.contains("charge")) geometry.charge = parse_number(pairs.at("charge"));
-  if (pairs.contains("multiplicity") && parse_number(pairs.at("multiplicity"))) {
-    geometry.multiplicity =
-        lines.integer(pairs.at("multiplicity"), "multiplicity", 1, limits::bands);
-  }
   return geometry;
 }
 
-Atom read_xyz_atom(const Lines& lines, const Words& words, const XyzColumns& columns) {
-  Atom atom{read_element(lines, words[*columns.element]),
-            units::angstrom * read_vector(lines, words, *columns.position, "a position")};
-  if (columns.moment) atom.moment = lines.number(words[*columns.moment], "a magnetic moment");
+void read_xyz_atom(const Lines& lines, const Words& words, const XyzColumns& columns, double unit,
+                   AtomList& atoms) {
+  Atom* atom = atoms.add(lines.place(), words[*columns.element],
+                         unit * read_vector(lines, words, *columns.position, "a position"));
+  if (!atom) return;
+  if (columns.moment) atom->moment = lines.number(words[*columns.moment], "a magnetic moment");
   for (std::size_t axis = 0; columns.free && axis < 3; ++axis) {
     const auto free = parse_logical(words[*columns.free + axis % columns.free_width]);
     if (!free) lines.fail("move_mask takes T or F");
-    atom.fixed[axis] = !*free;
+    atom->fixed[axis] = !*free;
   }
-  return atom;
 }
 
-bool is_atom_line(const Words& words) {
-  return words.size() >= 4 && element_of_label(words[0]) &&
-         std::all_of(words.begin() + 1, words.begin() + 4, parse_number);
+/// Partial charges are rounded, so a sum that is nearly whole is meant to be.
+void read_charge_sum(double sum, bool is_named, const Lines& place, Geometry& geometry) {
+  const bool is_whole = std::abs(sum - std::round(sum)) < 0.02;
+  if (is_named && is_whole) {
+    geometry.charge = std::round(sum);
+  } else if (is_named || (is_whole && std::abs(sum) > 0.5 && std::abs(sum) < 4.5)) {
+    geometry.notes.push_back(
+        fmt::format("warning: {}: a column that may hold charges sums to {:.3g}, and is not used. "
+                    "If that is the charge, write charge={:.3g}",
+                    place.place(), sum, sum));
+  }
 }
 
 bool is_count_line(const Words& words) {
@@ -128,16 +116,65 @@ bool is_count_line(const Words& words) {
   return std::ranges::all_of(words[0], is_digit) && (words.size() == 1 || !parse_number(words[1]));
 }
 
+/// In bohr. The count line may name it, as in "3 au", and the comment, as in "units=bohr".
+double xyz_unit(const Words& count_line, const CommentPairs& pairs) {
+  const auto is_bohr = [](std::string_view word) {
+    const std::string name = lowercase(take_word(word, " ,;()"));
+    return name == "au" || name.starts_with("a.u") || name.starts_with("bohr");
+  };
+  const auto names_bohr = [&](const char* key) {
+    return pairs.contains(key) && is_bohr(pairs.at(key));
+  };
+  const bool in_bohr =
+      std::ranges::any_of(count_line, is_bohr) || names_bohr("units") || names_bohr("unit");
+  return in_bohr ? 1 : units::angstrom;
+}
+
+/// Skips a footer. VEC1 … VEC3 or Tv lines in it give the cell.
+void read_xyz_footer(Lines& lines, double unit, std::size_t count, AtomList& atoms) {
+  std::map<std::string, std::pair<std::string, Vector3>> numbered;
+  for (bool first = true; !lines.done(); first = false) {
+    Lines ahead = lines;
+    const Words words = ahead.words("a footer");
+    if (is_count_line(words)) break;
+    lines = ahead;
+    const std::string key = lowercase(words[0]);
+    if (first && is_atom_line(words))
+      lines.fail(
+          fmt::format("more atoms follow than the {} that the count announces: correct it", count));
+    if (is_translation_label(key))
+      atoms.add(lines.place(), key, unit * read_vector(lines, words, 1, "a cell vector"));
+    if (key == "vec1" || key == "vec2" || key == "vec3")
+      numbered[key] = {lines.place(), unit * read_vector(lines, words, 1, "a cell vector")};
+  }
+  for (const auto& [key, vector] : numbered) atoms.add(vector.first, "Tv", vector.second);
+}
+
 Geometry read_xyz_frame(Lines& lines) {
-  const int count = lines.integer(lines.words("the number of atoms")[0],
-                                  "the number of atoms of an XYZ file", 1, limits::atoms);
+  const Words count_line = lines.words("the number of atoms");
+  const int count =
+      lines.integer(count_line[0], "the number of atoms of an XYZ file", 1, limits::atoms);
   const std::string_view comment = lines.line("the comment line");
+  const Lines at_comment = lines;
   const CommentPairs pairs = comment_pairs(comment);
   Geometry geometry = geometry_of_comment(lines, pairs);
+  const double unit = xyz_unit(count_line, pairs);
+  if (unit != 1 && lowercase(comment).find("bohr") != std::string::npos && !geometry.cell) {
+    geometry.notes.push_back(
+        fmt::format("warning: {}: the comment speaks of bohr, but lengths are read as ångström: "
+                    "units=bohr would change that",
+                    lines.place()));
+  }
+  if (unit == 1 && geometry.cell)
+    geometry.cell = checked_cell(geometry.cell->vectors() / units::angstrom, lines.place());
+  const bool is_extended = pairs.contains("properties");
   const XyzColumns columns =
-      pairs.contains("properties") ? named_columns(lines, pairs.at("properties")) : XyzColumns{};
+      is_extended ? named_columns(lines, pairs.at("properties")) : XyzColumns{};
   const std::string expected =
       fmt::format("an atom in {} columns, with its element and position", columns.count);
+
+  AtomList atoms;
+  double charge = 0;
   for (int i = 0; i < count; ++i) {
     if (lines.done()) {
       lines.fail(fmt::format("the file ends after {} of {} atoms: {}", i, count,
@@ -145,66 +182,82 @@ Geometry read_xyz_frame(Lines& lines) {
                                  ? "put a comment line, which may be blank, after the count"
                                  : "it is cut short, or the count is wrong"));
     }
-    geometry.atoms.push_back(read_xyz_atom(lines, lines.words(expected, columns.count), columns));
+    const Words words = lines.words(expected, columns.count);
+    read_xyz_atom(lines, words, columns, unit, atoms);
+    if (columns.charge) charge += lines.number(words[*columns.charge], "a charge");
+    if (!is_extended && words.size() == 5) charge += parse_number(words[4]).value_or(0);
   }
+  read_xyz_footer(lines, unit, count, atoms);
+  atoms.move_into(geometry);
+  if (const Words words = lines.split(comment); is_atom_line(words) && !parse_number(words[0]))
+    geometry.notes.push_back(fmt::format(
+        "warning: {}: the comment line looks like an atom, and is left out", at_comment.place()));
+  Geometry of_columns;
+  read_charge_sum(charge, columns.charge.has_value(), at_comment, of_columns);
+  geometry.charge = of_columns.charge;
+  read_charge_and_spin(comment, at_comment, geometry);
+  if (!geometry.charge)
+    geometry.notes.insert(geometry.notes.end(), of_columns.notes.begin(), of_columns.notes.end());
   return geometry;
 }
 
-/// Skips a footer, and says whether another frame follows. VEC1 … VEC3 lines in it give the cell.
-bool read_xyz_footer(Lines& lines, Geometry& geometry) {
-  Matrix3 vectors = Matrix3::Zero();
-  bool more = false;
-  for (bool first = true; !more && !lines.done(); first = false) {
+/// Atoms without a count. A title, or a charge and a multiplicity, or both may come first.
+std::optional<Geometry> read_plain_atom_list(Lines lines) {
+  std::optional<Lines> title;
+  std::optional<std::pair<int, int>> state;
+  while (!lines.done()) {
     Lines ahead = lines;
-    const Words words = ahead.words("a footer");
-    const std::string key = lowercase(words[0]);
-    if (first && is_atom_line(words)) {
-      ahead.fail(fmt::format("more atoms follow than the {} that the count announces: correct it",
-                             geometry.atoms.size()));
+    const Words words = ahead.words("an atom");
+    if (is_atom_line(words)) {
+      Geometry geometry = parse_atom_list(lines, units::angstrom);
+      if (title) {
+        const std::string_view words = title->line("");
+        read_charge_and_spin(words, *title, geometry);
+      }
+      if (state) std::tie(geometry.charge, geometry.multiplicity) = *state;
+      return geometry;
     }
-    if (key == "vec1" || key == "vec2" || key == "vec3") {
-      vectors.col(key[3] - '1') = units::angstrom * read_vector(ahead, words, 1, "a cell vector");
+    // After "1 1", a blank line is the comment that follows a count.
+    const bool has_comment = !title && parse_integer(words[0]) > 0 && !ahead.done() &&
+                             trim(Lines(ahead).line("")).empty();
+    if (!state && is_charge_and_multiplicity(words) && !has_comment) {
+      state = {*parse_integer(words[0]), *parse_integer(words[1])};
+    } else if (!state && !title && !parse_integer(words[0])) {
+      title = lines;
+    } else {
+      break;
     }
-    more = is_count_line(words);
-    if (!more) lines = ahead;
+    lines = ahead;
   }
-  if (vectors.isZero(0)) return more;
-  if (vectors.colwise().norm().minCoeff() == 0)
-    lines.fail("a cell needs all of VEC1, VEC2 and VEC3");
-  geometry.cell = checked_cell(vectors, lines.place());
-  return more;
+  return std::nullopt;
 }
 
 bool looks_like_xyz(std::string_view text) {
-  const std::string_view first = take_word(text);
-  return parse_number(first) || (element_of_label(first) && parse_number(take_word(text)));
+  Lines lines(text, "");
+  for (int row = 0; row < 3 && !lines.done(); ++row) {
+    const Words words = lines.words("");
+    if (row == 0 && parse_number(words[0])) return true;
+    if (words.back().ends_with(R"(""")") || words.back().ends_with("'''")) return false;  // a deck
+    if (is_atom_line(words)) return true;
+    if (row == 1 && !is_charge_and_multiplicity(words)) break;
+  }
+  return false;
 }
 
 Geometry parse_xyz(std::string_view text, std::string_view file, std::optional<int> frame) {
   Lines lines(text, file);
-  if (Lines ahead = lines; is_atom_line(ahead.words("the number of atoms"))) {
-    return {parse_atom_list(lines, units::angstrom)};
+  if (auto geometry = read_plain_atom_list(lines)) {
+    frame_index(1, frame, file, geometry->notes);
+    return *geometry;
   }
   std::vector<Lines> starts;
-  Geometry geometry;
   do {
     starts.push_back(lines);
-    geometry = read_xyz_frame(lines);
-  } while (read_xyz_footer(lines, geometry));
-
-  const int count = static_cast<int>(starts.size());
-  if (!frame) {
-    if (count > 1)
-      geometry.notes.push_back(fmt::format("{} has {} frames: the last is used", file, count));
-    return geometry;
-  }
-  if (*frame == 0 || *frame > count || *frame < -count) {
-    throw InputError(
-        fmt::format("{}: there is no frame {}: they run from 1 to {}", file, *frame, count));
-  }
-  lines = starts[*frame > 0 ? *frame - 1 : count + *frame];
-  geometry = read_xyz_frame(lines);
-  read_xyz_footer(lines, geometry);
+    read_xyz_frame(lines);
+  } while (!lines.done());
+  std::vector<std::string> notes;
+  Geometry geometry = read_xyz_frame(starts[frame_index(starts.size(), frame, file, notes)]);
+  geometry.notes.insert(geometry.notes.begin(), notes.begin(), notes.end());
   return geometry;
 }
 

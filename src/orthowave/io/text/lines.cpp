@@ -17,6 +17,13 @@ std::string_view take_word(std::string_view& text, std::string_view separators) 
   return word;
 }
 
+bool has_line(std::string_view text, bool (*test)(std::string_view line)) {
+  while (!text.empty()) {
+    if (test(trim(take_word(text, "\n")))) return true;
+  }
+  return false;
+}
+
 Lines::Lines(std::string_view text, std::string_view file, std::string_view comment_marks,
              int first_line)
     : rest_(text), file_(file), comment_marks_(comment_marks), line_number_(first_line - 1) {}

@@ -12,6 +12,9 @@ using Words = std::vector<std::string_view>;
 /// Takes the first word off `text`; empty when none is left.
 std::string_view take_word(std::string_view& text, std::string_view separators = " \t\n");
 
+/// Whether any line, without its blanks at either end, passes the test.
+bool has_line(std::string_view text, bool (*test)(std::string_view line));
+
 /// A cursor in a text that outlives it. Every failure is an InputError that starts "file:line:".
 class Lines {
  public:

@@ -2,8 +2,10 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
+#include <array>
 #include <cerrno>
 #include <cstring>
 #include <fstream>
@@ -14,6 +16,8 @@
 namespace orthowave::detail {
 namespace {
 
+constexpr int most_links = 40;
+
 [[noreturn]] void fail_to_write(const std::filesystem::path& path, const char* cause) {
   throw InputError(fmt::format("{}: cannot write: {}", path.string(), cause));
 }
@@ -23,12 +27,19 @@ namespace {
 SafeFile::SafeFile(std::filesystem::path target) : target_(std::move(target)) {
   // A rename would replace a link or a device, not write through it.
   std::error_code ignored;
+  for (int links = 0; std::filesystem::is_symlink(target_, ignored); ++links) {
+    if (links == most_links) fail_to_write(target_, std::strerror(ELOOP));
+    target_ = target_.parent_path() / std::filesystem::read_symlink(target_, ignored);
+  }
   if (std::filesystem::exists(target_, ignored)) {
     if (!std::filesystem::is_regular_file(target_, ignored))
       fail_to_write(target_, "it is not a regular file");
-    target_ = std::filesystem::canonical(target_);
+    if (::access(target_.c_str(), W_OK) != 0) fail_to_write(target_, std::strerror(errno));
   }
-  draft_ = target_.string() + ".partial";
+  // Processes on several machines may be given the same target.
+  std::array<char, 33> host{};
+  ::gethostname(host.data(), host.size() - 1);
+  draft_ = fmt::format("{}.{}-{}.partial", target_.string(), host.data(), ::getpid());
 }
 
 SafeFile::~SafeFile() {
@@ -38,6 +49,12 @@ SafeFile::~SafeFile() {
 
 void SafeFile::commit() const {
   const int file = ::open(draft_.c_str(), O_RDONLY | O_CLOEXEC);
+  if (struct stat old{}; file >= 0 && ::stat(target_.c_str(), &old) == 0) {
+    // Only root may keep the owner. Without the group, its rights would pass to another.
+    const bool has_group =
+        ::fchown(file, old.st_uid, old.st_gid) == 0 || ::fchown(file, -1, old.st_gid) == 0;
+    ::fchmod(file, old.st_mode & (has_group ? 0777 : 0707));
+  }
   const bool synced = file >= 0 && ::fsync(file) == 0;
   const int cause = errno;
   if (file >= 0) ::close(file);

@@ -98,7 +98,9 @@ std::optional<double> parse_number(std::string_view word) {
   if (word.empty() || word.size() >= spelling.size()) return std::nullopt;
   char* end = spelling.data();
   for (std::size_t i = 0; i < word.size(); ++i) {
-    const char c = word[i];
+    const bool is_power = word.substr(i).starts_with("*^");  // Mathematica's, as in QM9
+    const char c = is_power ? 'e' : word[i];
+    i += is_power ? 1 : 0;
     // Fortran drops the letter to make room for a third digit of the exponent.
     const bool bare_exponent = (c == '-' || c == '+') && i > 0 && i + 4 == word.size() &&
                                word.find('.') < i && word[i - 1] <= '9';

@@ -23,7 +23,7 @@ std::string read_bytes(const std::filesystem::path& path,
 /// Windows-1252. Throws InputError, naming `file`, for binary data.
 std::string decode_text(std::string bytes, std::string_view file);
 
-/// The finite number that the whole word spells. Fortran's +1.5D0 and 1.5-100 count.
+/// The finite number that the whole word spells. Fortran's +1.5D0 and 1.5-100 count, and 1.5*^-6.
 std::optional<double> parse_number(std::string_view word);
 
 /// T, F, true, .false. and the like.

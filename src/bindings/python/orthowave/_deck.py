@@ -1,0 +1,90 @@
+"""From ASE's atoms and keywords to the text of a deck."""
+
+import json
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from ase import Atoms
+from ase.calculators.calculator import kpts2kpts
+from numpy.typing import NDArray
+
+from . import InputError
+
+_SECTIONS = {
+    "model": "xc boundary",
+    "basis": "ecut ecutrho fft_grid kpoints kspacing kshift symmetry",
+    "electrons": "charge multiplicity spin_polarized smearing width bands",
+    "solver": "method tolerance start seed orbitals threads max_iterations mixing kerker",
+}
+_SECTION_OF = {key: section for section, keys in _SECTIONS.items() for key in keys.split()}
+_IN_ELECTRONVOLT = {"ecut", "ecutrho", "width"}
+_OTHER_KEYWORDS = ("pseudopotentials", "pseudo", "kpts", "nbands", "vacuum", "extrapolate")
+_ASE_SMEARINGS = {"marzari-vanderbilt": "cold"}
+
+
+def plain(value: Any) -> Any:
+    """The value without paths or NumPy's types, so that JSON and ASE's files can hold it."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if hasattr(value, "kpts"):
+        return plain(value.kpts)
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+
+def _toml(value: Any) -> str:
+    """JSON's strings, numbers, booleans and lists are TOML too."""
+    return json.dumps(plain(value), ensure_ascii=False)
+
+
+def settings_of(parameters: Mapping[str, Any], atoms: Atoms) -> dict[str, Any]:
+    """The keywords that are set, with ASE's own spellings put into those of a deck."""
+    settings = {key: value for key, value in parameters.items() if value is not None}
+    for ours, theirs in ("kpoints", "kpts"), ("bands", "nbands"):
+        if theirs in settings and ours in settings:
+            raise InputError(f"give {ours} or {theirs}, not both")
+    if "kpts" in settings:
+        settings["kpoints"] = kpts2kpts(settings.pop("kpts"), atoms).kpts  # type: ignore[no-untyped-call]
+    if "nbands" in settings:
+        settings["bands"] = settings.pop("nbands")
+    if isinstance(settings.get("smearing"), list):
+        kind, settings["width"], *order = settings["smearing"]
+        if order not in ([], [1]):
+            raise InputError("Methfessel-Paxton smearing has the order 1 only")
+        settings["smearing"] = _ASE_SMEARINGS.get(kind.lower(), kind)
+    settings.setdefault("boundary", "periodic" if atoms.pbc.any() else "isolated")
+    if atoms.has("initial_charges"):
+        settings.setdefault("charge", round(float(atoms.get_initial_charges().sum()), 6))
+    return settings
+
+
+def deck_of(
+    settings: Mapping[str, Any], atoms: Atoms, cell: NDArray[np.float64], stress: bool
+) -> str:
+    sites = zip(atoms.get_chemical_symbols(), atoms.positions.tolist(), strict=True)
+    files = {"folder": settings.get("pseudo"), **settings.get("pseudopotentials", {})}
+    lines = {
+        "system.cell": cell,
+        "system.atoms": "\n".join(f"{symbol} {x} {y} {z}" for symbol, (x, y, z) in sites),
+        "solver.forces": True,
+        "solver.stress": stress,
+        **{f"pseudopotentials.{_toml(key)}": name for key, name in files.items() if name},
+    }
+    moments = atoms.get_initial_magnetic_moments()
+    if moments.ndim > 1:
+        raise InputError("the initial magnetic moments are vectors, but spin here is collinear")
+    if moments.any():
+        lines["electrons.moments"] = moments
+    for key, value in settings.items():
+        if key in _SECTION_OF:
+            with_unit = key in _IN_ELECTRONVOLT and not isinstance(value, str)
+            lines[f"{_SECTION_OF[key]}.{key}"] = f"{value} eV" if with_unit else value
+        elif key not in _OTHER_KEYWORDS:
+            known = ", ".join([*_SECTION_OF, *_OTHER_KEYWORDS])
+            raise InputError(f"unknown keyword '{key}'; known are {known}")
+    return "".join(f"{key} = {_toml(value)}\n" for key, value in lines.items())

@@ -1,0 +1,108 @@
+#include "orthowave/io/decks/advice.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "orthowave/io/decks/deck_draft.hpp"
+#include "orthowave/io/pseudo/functional_names.hpp"
+#include "orthowave/structure/elements.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+using Warnings = std::vector<std::string>;
+
+void advise_on_pseudopotentials(const Calculation& calculation, Warnings& warnings) {
+  const std::string& xc = calculation.model.xc;
+  for (const auto& [element, pseudo] : calculation.pseudopotentials) {
+    if (pseudo.functional.empty() || equivalent_functionals(pseudo.functional, xc)) continue;
+    warnings.push_back(fmt::format("{} for {} was made for {}, but the functional is {}",
+                                   pseudo.source, element_symbol(element), pseudo.functional, xc));
+  }
+}
+
+void advise_on_cutoff(const Calculation& calculation, Warnings& warnings) {
+  if (calculation.pseudopotentials.empty()) return;
+  const Pseudopotential& hardest = hardest_of(calculation.pseudopotentials);
+  const double ecut = calculation.basis.ecut;
+  if (ecut < 0.6 * hardest.suggested_cutoff) {
+    warnings.push_back(fmt::format(
+        "the cutoff of {:g} hartree is too low for chemistry: {} ({}) needs about {:g}", ecut,
+        element_symbol(hardest.element), hardest.source, hardest.suggested_cutoff));
+  } else if (ecut > std::max(120.0, 2.5 * hardest.suggested_cutoff)) {
+    warnings.push_back(
+        fmt::format("the cutoff of {:g} hartree is {:.0f} eV, where about {:g} hartree would do. "
+                    "If the number was meant in eV, give that unit, as in ecut = \"500 eV\"",
+                    ecut, ecut / units::electronvolt, hardest.suggested_cutoff));
+  }
+}
+
+void advise_on_width(const Electrons& electrons, Warnings& warnings) {
+  if (electrons.width < 0.04) return;
+  warnings.push_back(
+      fmt::format("the width of {:g} hartree is {:.1f} eV, which is very wide. If the number was "
+                  "meant in eV, give that unit, as in width = \"0.1 eV\"",
+                  electrons.width, electrons.width / units::electronvolt));
+}
+
+/// The shortest real bonds, as in Cr₂, have 0.6 of the sum of the covalent radii.
+void advise_on_distances(const Structure& structure, Warnings& warnings) {
+  constexpr double least_share = 0.55;
+  const std::vector<Atom>& atoms = structure.atoms;
+  for (std::size_t i = 0; i < atoms.size(); ++i) {
+    for (std::size_t j = 0; j <= i; ++j) {
+      const double distance =
+          i == j ? structure.cell.vectors().colwise().norm().minCoeff()
+                 : structure.cell.wrapped(atoms[i].position - atoms[j].position).norm();
+      const double bond = covalent_radius(atoms[i].element) + covalent_radius(atoms[j].element);
+      if (distance >= least_share * bond) continue;
+      warnings.push_back(fmt::format(
+          "atom {} ({}) and {} {} ({}) are only {:.2f} Å apart, where a bond has about {:.2f} Å: "
+          "check the elements, the units, and whether the coordinates are fractional",
+          j + 1, element_symbol(atoms[j].element), i == j ? "the image of atom" : "atom", i + 1,
+          element_symbol(atoms[i].element), distance / units::angstrom, bond / units::angstrom));
+      return;
+    }
+  }
+}
+
+void advise_on_periodic_cell(const Calculation& calculation, Warnings& warnings) {
+  if (calculation.model.boundary != Boundary::periodic || calculation.structure.atoms.empty())
+    return;
+  if (calculation.electrons.charge != 0) {
+    warnings.push_back(fmt::format(
+        "the periodic cell has a charge of {:g}, so a uniform background cancels it, and the "
+        "energy depends on the cell's size. For an ion in vacuum use boundary = \"isolated\"",
+        calculation.electrons.charge));
+  }
+  // Γ alone will do for a cell of 10 Å or more.
+  const auto coarsest =
+      divisions_by_spacing(calculation.structure, 2 * pi / (10 * units::angstrom));
+  if (calculation.basis.kpoints.size() == 1 && std::ranges::max(coarsest) > 1) {
+    const auto [a, b, c] = divisions_by_spacing(calculation.structure, default_kspacing);
+    warnings.push_back(
+        fmt::format("one k-point is too few for a crystal with so small a cell: kspacing = {:g} "
+                    "would give {} × {} × {}, and a metal needs smearing too",
+                    default_kspacing * units::angstrom, a, b, c));
+  }
+}
+
+}  // namespace
+
+const Pseudopotential& hardest_of(const Pseudopotentials& pseudopotentials) {
+  const auto hardness = [](const auto& entry) { return entry.second.suggested_cutoff; };
+  return std::ranges::max_element(pseudopotentials, {}, hardness)->second;
+}
+
+void add_advice(Deck& deck) {
+  Warnings warnings;
+  advise_on_pseudopotentials(deck.calculation, warnings);
+  advise_on_cutoff(deck.calculation, warnings);
+  advise_on_width(deck.calculation.electrons, warnings);
+  advise_on_distances(deck.calculation.structure, warnings);
+  advise_on_periodic_cell(deck.calculation, warnings);
+  for (const std::string& warning : warnings) deck.notes.push_back("warning: " + warning);
+}
+
+}  // namespace orthowave::detail

@@ -1,0 +1,62 @@
+#include "orthowave/io/espresso/pw_spin.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace orthowave::detail {
+
+PwSpin::PwSpin(Namelists& namelists, int species_count, Deck& deck) : starts_(species_count) {
+  Electrons& electrons = deck.calculation.electrons;
+  const auto nspin = namelists.take("nspin");
+  if (nspin && nspin->integer(1, 4) > 2) nspin->fail("only collinear spin is supported");
+  electrons.spin_polarized = nspin && nspin->integer(1, 2) == 2;
+
+  constexpr double not_given = -1e4;
+  const auto total = namelists.take("tot_magnetization");
+  const double excess = total ? total->number(-1e4, 1e4) : not_given;
+  if (!electrons.spin_polarized) {
+    if (excess != not_given && excess != 0 && excess != -1) total->fail("this needs nspin = 2");
+  } else if (excess != not_given) {
+    if (excess != std::floor(excess)) total->fail("only a whole number is supported");
+    total_ = excess;
+    electrons.multiplicity = static_cast<int>(std::abs(excess)) + 1;
+    if (excess == -1) {
+      deck.notes.emplace_back(
+          "tot_magnetization = -1 is read as one more electron of spin down, as in pw.x since 7.0. "
+          "Earlier versions left the magnetization free: for that, remove it");
+    }
+  }
+
+  for (int i = 0; i < species_count; ++i) {
+    const auto start = namelists.take(fmt::format("starting_magnetization({})", i + 1));
+    if (start && electrons.spin_polarized) starts_[i] = start->number(-100, 100);
+    in_magnetons_ |= std::abs(starts_[i]) >= 1;
+  }
+  if (in_magnetons_) {
+    deck.notes.emplace_back(
+        "a starting_magnetization is 1 or more, so all are read in Bohr magnetons, as in pw.x "
+        "since 7.3. Earlier versions took them as shares of the valence");
+  }
+}
+
+void PwSpin::set_moments(const PwCards& cards, DeckDraft& draft) const {
+  std::vector<Atom>& atoms = draft.geometry.atoms;
+  double sum = 0;
+  for (std::size_t a = 0; a < atoms.size(); ++a) {
+    const double valence = draft.deck.calculation.pseudopotentials.at(atoms[a].element).valence;
+    atoms[a].moment = std::clamp(starts_[cards.atoms[a].species] * (in_magnetons_ ? 1 : valence),
+                                 -valence, valence);
+    sum += atoms[a].moment;
+  }
+  // The moments' sum carries the sign of the magnetization.
+  for (Atom& atom : atoms) {
+    if (std::abs(sum) < 1e-5 && total_ < 0)
+      atom.moment += total_ / static_cast<double>(atoms.size());
+    else if (sum * total_ < 0)
+      atom.moment *= -1;
+  }
+}
+
+}  // namespace orthowave::detail
