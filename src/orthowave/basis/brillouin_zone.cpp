@@ -89,8 +89,7 @@ std::vector<std::optional<KPointSource>> sources_of(const std::vector<KPoint>& w
   return sources;
 }
 
-bool has_vacuum(const Structure& structure, int axis) {
-  constexpr double least_vacuum = 11;  // bohr: wider than the gap of any layered solid
+bool has_vacuum(const Structure& structure, int axis, double least_vacuum) {
   std::vector<double> places;
   for (const Atom& atom : structure.atoms) {
     const double place = structure.cell.fractional(atom.position)[axis];

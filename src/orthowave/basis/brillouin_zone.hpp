@@ -32,7 +32,8 @@ std::vector<std::optional<KPointSource>> sources_of(const std::vector<KPoint>& w
                                                     const std::vector<KPoint>& known,
                                                     const SymmetryOperations& group);
 
-/// Whether the atoms leave a slab of vacuum across this axis.
-bool has_vacuum(const Structure& structure, int axis);
+/// Whether the atoms leave a slab of vacuum across this axis. The default width, in bohr, is more
+/// than the gap of any layered solid.
+bool has_vacuum(const Structure& structure, int axis, double least_vacuum = 11);
 
 }  // namespace orthowave::detail

@@ -26,7 +26,8 @@ TEST_CASE("a pw.x input becomes a calculation in hartree and bohr") {
   CHECK((electrons.smearing == Smearing::cold && electrons.width == 0.01 && electrons.bands == 7));
   CHECK((electrons.charge == 1 && electrons.spin_polarized && !electrons.multiplicity));
   CHECK((deck.solver.forces && deck.solver.stress && deck.relax.force_tolerance == 1e-4));
-  CHECK_THAT(notes_of(deck), Catch::Contains("orthowave relax") && Catch::Contains("mixing_beta"));
+  CHECK(deck.asks_to_relax);
+  CHECK_THAT(notes_of(deck), Catch::Contains("mixing_beta"));
 }
 
 TEST_CASE("the two special points of an fcc lattice unfold to 32 of equal weight") {

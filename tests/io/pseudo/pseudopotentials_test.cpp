@@ -149,7 +149,7 @@ TEST_CASE("files that cannot be used are refused with the reason") {
   check_refusals(detail::read_text(data / "coarse2.upf"), hydrogen_of,
                  {{"\"NC\"", "\"USPP\"", "ultrasoft"},
                   {"is_paw=\"F\"", "is_paw=\"T\"", "PAW"},
-                  {".false.", ".true.", "spin-orbit"},
+                  {".false.", ".true.", "<PP_SPIN_ORB> is missing"},
                   {"' H'", "'He'", "f: the file is for He, not H"},
                   {"mesh_size=\"8\"", "mesh_size=\"9\"", "ends before PP_R"},
                   {"mesh_size=\"8\"", "mesh_size=\"999999999\"", "from 8 to 100000"},

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "orthowave/basis/brillouin_zone.hpp"
 #include "orthowave/io/decks/deck_draft.hpp"
 #include "orthowave/io/pseudo/functional_names.hpp"
 #include "orthowave/structure/elements.hpp"
@@ -76,10 +77,13 @@ void advise_on_periodic_cell(const Calculation& calculation, Warnings& warnings)
         "energy depends on the cell's size. For an ion in vacuum use boundary = \"isolated\"",
         calculation.electrons.charge));
   }
-  // Γ alone will do for a cell of 10 Å or more.
-  const auto coarsest =
-      divisions_by_spacing(calculation.structure, 2 * pi / (10 * units::angstrom));
-  if (calculation.basis.kpoints.size() == 1 && std::ranges::max(coarsest) > 1) {
+  // Γ alone will do for a cell of 10 Å or more, and for a molecule in a snug box.
+  const auto needs_points = [&structure = calculation.structure](int axis) {
+    return 2 * pi / structure.cell.reciprocal().col(axis).norm() < 10 * units::angstrom &&
+           !has_vacuum(structure, axis, 3.8 * units::angstrom);
+  };
+  if (calculation.basis.kpoints.size() == 1 &&
+      (needs_points(0) || needs_points(1) || needs_points(2))) {
     const auto [a, b, c] = divisions_by_spacing(calculation.structure, default_kspacing);
     warnings.push_back(
         fmt::format("one k-point is too few for a crystal with so small a cell: kspacing = {:g} "

@@ -54,9 +54,12 @@ Cell cell_of_parameters(const std::array<double, 6>& parameters, std::string_vie
                       place);
 }
 
-void expand_by_symmetry(Geometry& geometry, const std::vector<gemmi::Op>& operations,
+void expand_by_symmetry(Geometry& geometry, std::vector<gemmi::Op> operations,
                         std::string_view place) {
   const Cell& cell = *geometry.cell;
+  std::erase(operations, gemmi::Op::identity());
+  operations.insert(operations.begin(),
+                    gemmi::Op::identity());  // so that a listed atom stays where it is
   std::vector<Atom> atoms;
   for (const Atom& listed : geometry.atoms) {
     const Vector3 site = special_position(cell, operations, listed.position);

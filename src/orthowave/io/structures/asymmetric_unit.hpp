@@ -11,7 +11,7 @@ namespace orthowave::detail {
 Cell cell_of_parameters(const std::array<double, 6>& parameters, std::string_view place);
 
 /// Replaces the atoms by their distinct images in the cell. Errors start with `place`.
-void expand_by_symmetry(Geometry& geometry, const std::vector<gemmi::Op>& operations,
+void expand_by_symmetry(Geometry& geometry, std::vector<gemmi::Op> operations,
                         std::string_view place);
 
 /// Throws InputError unless the site is always filled.

@@ -28,6 +28,14 @@ std::string checked_pdb(std::string_view text, std::string_view file) {
   for (Lines lines(text, file); !lines.done();) {
     const std::string_view line = trim(lines.line(""));
     const bool is_atom = line.starts_with("ATOM") || line.starts_with("HETATM");
+    const auto has_point = [&](std::size_t column) {
+      return column < line.size() && line[column] == '.';
+    };
+    const bool is_printable =
+        std::ranges::all_of(line, [](unsigned char c) { return c >= ' ' || c == '\t'; });
+    if (!is_printable || (!is_atom && has_point(34) && has_point(42) && has_point(50) &&
+                          !line.starts_with("REMARK") && !line.starts_with("SIG")))
+      lines.fail("this record is damaged, and may be an atom");
     if (is_atom && line.size() < 54) lines.fail("an atom's coordinates belong in columns 31 to 54");
     for (int axis = 0; is_atom && axis < 3; ++axis)
       lines.number(trim(line.substr(30 + 8 * axis, 8)), "a coordinate in columns 31 to 54");
