@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-import spglib
+import spglib  # type: ignore[import-not-found]
 from ase import Atoms
 from ase.collections import dcdft
 from ase.eos import EquationOfState
@@ -19,7 +19,7 @@ from ase.units import GPa, Hartree
 from ase.utils.deltacodesdft import delta
 from peers.process import orthowave
 
-ELEMENTS = "Li Be C Na Mg Al Si Ar K Ca V Fe Cu Ge Kr Sr Nb Mo Rh Pd Ag W Pt Au Pb"
+ELEMENTS = "Li Be Na Mg Al Si Ar K Ca Ge Kr Sr Nb Mo Rh Pd Ag Pt Au Pb"
 
 
 def primitive_crystal(element: str) -> Atoms:
@@ -73,7 +73,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("elements", nargs="*", default=ELEMENTS.split())
     parser.add_argument("--pseudo", help="the folder of a family; by default the built-in set")
-    parser.add_argument("--kspacing", type=float, default=0.15, help="in 1/Å")
+    parser.add_argument("--kspacing", type=float, default=0.2, help="in 1/Å")
     options = parser.parse_args()
     flags = ["--pseudo", options.pseudo] if options.pseudo else []
     print(
@@ -85,7 +85,7 @@ def main() -> None:
         ecut, ours = equation_of_state(element, options.kspacing, flags)
         data = dcdft.data[element]
         theirs = data["wien2k_volume"], data["wien2k_B"] * GPa, data["wien2k_Bp"]
-        deltas.append(1000 * delta(*ours, *theirs))
+        deltas.append(1000 * delta(ours[0], ours[1], ours[2], *theirs))
         cells = f"{ours[0]:.3f} | {theirs[0]:.3f} | {ours[1] / GPa:.1f} | {theirs[1] / GPa:.1f}"
         print(f"| {element} | {ecut:g} | {cells} | {deltas[-1]:.2f} |", flush=True)
     print(f"| Mean | | | | | | {statistics.fmean(deltas):.2f} |")

@@ -3,9 +3,9 @@ include(Dependencies)
 add_library(orthowave_dft STATIC)
 add_library(orthowave::dft ALIAS orthowave_dft)
 orthowave_compile_settings(orthowave_dft)
-# The longest come first, so that no core waits at the end. Only loops over grids repay -O3.
+# The longest come first, so that no core waits at the end. At -O3, GCC would vectorize indexed loops with slow gathers.
 orthowave_add_unit(orthowave_dft ground_state -O2 orthowave/ground_state/*.cpp)
-orthowave_add_unit(orthowave_dft energy -O3 orthowave/structure/*.cpp orthowave/parallel/*.cpp
+orthowave_add_unit(orthowave_dft energy -O2 orthowave/structure/*.cpp orthowave/parallel/*.cpp
                    orthowave/pseudo/*.cpp orthowave/basis/*.cpp orthowave/energy/*.cpp)
 orthowave_add_unit(orthowave_dft io -O1 orthowave/io/*.cpp)
 # The vector kernel needs no Eigen, and is too slow to test unless it is optimized.

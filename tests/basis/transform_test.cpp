@@ -3,6 +3,7 @@
 #include "orthowave/basis/blocks.hpp"
 #include "orthowave/basis/field_basis.hpp"
 #include "orthowave/basis/orbital_transform.hpp"
+#include "orthowave/basis/sphere_transform.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
@@ -61,8 +62,9 @@ TEMPLATE_TEST_CASE("pruned transforms equal the written-out Fourier sums", "", d
 TEMPLATE_TEST_CASE("the vector kernel equals FFTW for all kinds of sizes", "", float, double) {
   using Value = std::complex<TestType>;
   const ScopedThreads threads(2);
-  const GridShape shape = GENERATE(GridShape{5, 7, 9}, GridShape{16, 30, 22}, GridShape{49, 8, 64},
-                                   GridShape{36, 25, 13});
+  const GridShape shape =
+      GENERATE(GridShape{5, 7, 9}, GridShape{16, 30, 22}, GridShape{49, 8, 64},
+               GridShape{36, 25, 13}, GridShape{12, 108, 40}, GridShape{90, 6, 45});
   const std::vector<Miller> waves = sphere(Cell(), 14, Vector3(0.1, 0.2, -0.1));
   std::srand(2);
   const Field potential = Field::Random(Index{shape[0]} * shape[1] * shape[2]);
@@ -79,6 +81,19 @@ TEMPLATE_TEST_CASE("the vector kernel equals FFTW for all kinds of sizes", "", f
   SphereTransform<TestType>(shape, waves).run(in.data(), scale, theirs.data());
   CHECK((ours - theirs).abs().maxCoeff() <
         100 * std::numeric_limits<TestType>::epsilon() * theirs.abs().maxCoeff());
+
+  const ArrayOf<TestType> real = potential.cast<TestType>();
+  ArrayOf<TestType> field = real, expected = real;
+  const auto exchange = [&](Index offset, Value* plane) {
+    for (int i = 0; i < shape[1] * shape[2]; ++i)
+      expected[offset + i] += 2 * std::exchange(plane[i], real[offset + i]).real() + 3;
+  };
+  SphereTransform<TestType>(shape, waves).run(in.data(), exchange, theirs.data());
+  LaneTransform<TestType>(shape, waves).to_field(in.data(), 3, true, field.data());
+  LaneTransform<TestType>(shape, waves).from_field(real.data(), 1, ours.data());
+  const TestType rounding = 100 * std::numeric_limits<TestType>::epsilon();
+  CHECK((field - expected).abs().maxCoeff() < rounding * expected.abs().maxCoeff());
+  CHECK((ours - theirs).abs().maxCoeff() < rounding * theirs.abs().maxCoeff());
 }
 
 TEST_CASE("a field's components are those of its cosines") {

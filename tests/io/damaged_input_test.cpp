@@ -27,8 +27,9 @@ std::vector<std::string> damaged_copies(const std::string& text) {
 
 TEST_CASE("a damaged deck, geometry or pw.x input never does worse than an error") {
   const std::string name =
-      GENERATE("everything.toml", "chain.xyz", "POSCAR", "pw.in", "structures/rutile.cif", "structures/hydroxide.pdb",
-               "structures/hydroxide.sdf", "structures/hydroxide.gjf", "structures/hydroxide.inp", "structures/slab.xsf");
+      GENERATE("everything.toml", "chain.xyz", "POSCAR", "pw.in", "structures/rutile.cif",
+               "structures/hydroxide.pdb", "structures/hydroxide.sdf", "structures/hydroxide.gjf",
+               "structures/hydroxide.inp", "structures/slab.xsf");
   const Folder folder;
   std::filesystem::create_directory(folder.path / "structures");
   folder.write("model.gth", detail::read_text(data / "model.gth"));

@@ -7,8 +7,8 @@
 
 namespace orthowave::detail {
 
-FieldAverage::FieldAverage(const FieldBasis& basis, const SymmetryOperations& group)
-    : basis_(basis) {
+FieldAverage::FieldAverage(const FieldBasis& basis, const SymmetryOperations& group, bool filters)
+    : basis_(basis), filters_(filters) {
   if (group.empty()) return;
   // ±(1 + the place in the basis) of each wave on the grid, or 0.
   const GridShape& shape = basis.grid().shape;
@@ -67,7 +67,10 @@ Components FieldAverage::operator()(Components f) const {
 void FieldAverage::operator()(SpinField& field) const {
   for (Index spin = 0; spin < field.cols() && !members_.empty(); ++spin) {
     const Components components = basis_.analyze(field.col(spin));
-    basis_.add_to((*this)(components)-components, field.col(spin));
+    if (filters_)
+      basis_.synthesize((*this)(components), field.col(spin));
+    else
+      basis_.add_to((*this)(components)-components, field.col(spin));
   }
 }
 

@@ -8,9 +8,9 @@ namespace orthowave::detail {
 
 class FieldAverage {
  public:
-  FieldAverage(const FieldBasis& basis, const SymmetryOperations& group);
+  /// Components beyond the basis stay as they are, unless it `filters` them out.
+  FieldAverage(const FieldBasis& basis, const SymmetryOperations& group, bool filters = false);
 
-  /// Components beyond the basis stay as they are.
   void operator()(SpinField& field) const;
   Components operator()(Components components) const;
 
@@ -22,6 +22,7 @@ class FieldAverage {
   };
 
   const FieldBasis& basis_;
+  bool filters_;
   std::vector<Member> members_;
   std::vector<std::size_t> star_ends_;
 };

@@ -39,12 +39,7 @@ double FieldBasis::integral(const Components& a, const Components& b) const {
 
 void FieldBasis::analyze(const Eigen::Ref<const Field>& field, Components& components) const {
   components.resize(size());
-  const double scale = 1 / static_cast<double>(grid_.size());
-  const Index plane_size = transform_.plane_size();
-  const auto fill = [&](Index offset, std::complex<double>* plane) {
-    for (Index i = 0; i < plane_size; ++i) plane[i] = scale * field[offset + i];
-  };
-  transform_.run(nullptr, fill, components.data());
+  transform_.from_field(field.data(), 1 / static_cast<double>(grid_.size()), components.data());
 }
 
 Components FieldBasis::analyze(const Eigen::Ref<const Field>& field) const {
@@ -53,18 +48,18 @@ Components FieldBasis::analyze(const Eigen::Ref<const Field>& field) const {
   return components;
 }
 
+// G = 0 has no partner, so it must not count twice.
 void FieldBasis::add_to(const Components& components, Eigen::Ref<Field> field) const {
-  const double mean = components[0].real();  // G = 0 has no partner
-  const Index plane_size = transform_.plane_size();
-  const auto add = [&](Index offset, std::complex<double>* plane) {
-    for (Index i = 0; i < plane_size; ++i) field[offset + i] += 2 * plane[i].real() - mean;
-  };
-  transform_.run(components.data(), add, nullptr);
+  transform_.to_field(components.data(), -components[0].real(), true, field.data());
+}
+
+void FieldBasis::synthesize(const Components& components, Eigen::Ref<Field> field) const {
+  transform_.to_field(components.data(), -components[0].real(), false, field.data());
 }
 
 Field FieldBasis::synthesize(const Components& components) const {
-  Field field = Field::Zero(grid_.size());
-  add_to(components, field);
+  Field field(grid_.size());
+  synthesize(components, field);
   return field;
 }
 

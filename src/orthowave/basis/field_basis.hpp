@@ -4,7 +4,8 @@
 #include <vector>
 
 #include "orthowave/basis/grid.hpp"
-#include "orthowave/basis/sphere_transform.hpp"
+#include "orthowave/basis/lanes/lane_transform.hpp"
+#include "orthowave/basis/sphere.hpp"
 
 namespace orthowave::detail {
 
@@ -32,6 +33,7 @@ class FieldBasis {
   Components analyze(const Eigen::Ref<const Field>& field) const;
   /// field += Σ f_G·e^(iGr)
   void add_to(const Components& components, Eigen::Ref<Field> field) const;
+  void synthesize(const Components& components, Eigen::Ref<Field> field) const;
   Field synthesize(const Components& components) const;
 
  private:
@@ -39,7 +41,7 @@ class FieldBasis {
   double radius_;
   std::vector<Miller> miller_;
   Eigen::ArrayXd squared_;
-  mutable SphereTransform<double> transform_;  // on the half sphere: f = 2·Re(…)
+  LaneTransform<double> transform_;  // on the half sphere: f = 2·Re(…)
 };
 
 }  // namespace orthowave::detail

@@ -36,11 +36,12 @@ double Grid::integral(const Eigen::Ref<const Field>& a, const Eigen::Ref<const F
 double Grid::add_and_integrate(const Field& a, const Eigen::Ref<const Field>& b,
                                Eigen::Ref<Field> sum) const {
   return volume_element() * parallel_sum(size(), light_work, [&](Range part) {
+           constexpr Index stretch = 512;  // so that `a` is read from memory once
            double total = 0;
-#pragma omp simd reduction(+ : total)
-           for (Index i = part.first; i < part.end(); ++i) {
-             sum[i] += a[i];
-             total += a[i] * b[i];
+           for (Index i = part.first; i < part.end(); i += stretch) {
+             const Index count = std::min(stretch, part.end() - i);
+             sum.segment(i, count) += a.segment(i, count);
+             total += (a.segment(i, count) * b.segment(i, count)).sum();
            }
            return total;
          });
@@ -59,6 +60,22 @@ GridShape default_grid(const Cell& cell, double ecut) {
     shape[axis] = fast_fft_size(2 * (static_cast<int>(least / 2) + 1));
   }
   return shape;
+}
+
+GridShape small_grid(const Cell& cell, double ecut, double share) {
+  GridShape shape{};
+  for (int axis = 0; axis < 3; ++axis) {
+    const double diameter = std::sqrt(2 * ecut) * cell.vectors().col(axis).norm() / pi;
+    shape[axis] = fast_fft_size(static_cast<int>(std::max(2 * share * diameter, diameter + 2)) + 1);
+  }
+  return shape;
+}
+
+double ecut_held_by(const Cell& cell, const GridShape& shape) {
+  double radius = HUGE_VAL;
+  for (int axis = 0; axis < 3; ++axis)
+    radius = std::min(radius, pi * (shape[axis] - 1e-6) / cell.vectors().col(axis).norm());
+  return radius * radius / 8;
 }
 
 GridShape suited_grid(GridShape shape, const SymmetryOperations& group) {

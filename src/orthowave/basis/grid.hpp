@@ -49,6 +49,13 @@ int fast_fft_size(int least);
 /// aliasing. Throws InputError if they are beyond any machine.
 GridShape default_grid(const Cell& cell, double ecut);
 
+/// A grid with about `share` of the default's points along each axis. It holds the orbitals at any
+/// k-point, but aliases their density.
+GridShape small_grid(const Cell& cell, double ecut, double share);
+
+/// The cutoff of orbitals whose density the grid would just hold.
+double ecut_held_by(const Cell& cell, const GridShape& shape);
+
 /// The next fast sizes that the operations map onto themselves, as far as that is cheap.
 GridShape suited_grid(GridShape shape, const SymmetryOperations& group);
 

@@ -19,12 +19,18 @@ Coulomb::Coulomb(const FieldBasis& basis, const Structure& structure, Boundary b
 
 double Coulomb::add_potential(const Eigen::Ref<const Field>& charge,
                               Eigen::Ref<Field> potential) const {
-  const double before = basis_.grid().integral(charge, potential);
   basis_.analyze(charge, components_);
-  components_ *= kernel_;
+  const double periodic = parallel_sum(basis_.size(), light_work, [&](Range part) {
+    double sum = 0;
+    for (Index i = part.first; i < part.end(); ++i) {
+      sum += (i == 0 ? 0.5 : 1) * kernel_[i] * std::norm(components_[i]);
+      components_[i] *= kernel_[i];
+    }
+    return sum;
+  });
   basis_.add_to(components_, potential);
-  if (open_space_) open_space_->add_potential(charge, potential);
-  return (basis_.grid().integral(charge, potential) - before) / 2;
+  return basis_.cell().volume() * periodic +
+         (open_space_ ? open_space_->add_potential(charge, potential) : 0);
 }
 
 }  // namespace orthowave::detail

@@ -1,4 +1,6 @@
 #include "orthowave/energy/hamiltonian.hpp"
+#include "orthowave/energy/atomic/stiff_projectors.hpp"
+#include "orthowave/energy/terms/correction.hpp"
 
 namespace orthowave::detail {
 
@@ -6,6 +8,7 @@ template <class Scalar>
 Hamiltonian<Scalar>::Hamiltonian(const System& system)
     : system_(system),
       tallies_(system.blocks.spins()),
+      stiff_directions_(system.blocks.size()),
       order_(system.grid.shape),
       ordered_potentials_(system.blocks.spins(), ArrayOf<RealOf<Scalar>>::Zero(order_.size())) {
   transforms_.reserve(system.blocks.size());
@@ -75,6 +78,53 @@ template <class Scalar>
 void Hamiltonian<Scalar>::apply(Index b, const View<Scalar>& x, Columns<Scalar> y) {
   transforms_[b].apply_potential(ordered_potentials_[system_.blocks[b].spin], x, y);
   for (const auto& made : terms_) made.term->apply(b, x, y);
+}
+
+// K_j = 1/(T + shift_j), where the shift grows with the depth. On the molecules in inputs/ this
+// takes a third fewer steps than Teter, Payne and Allan's form.
+template <class Scalar>
+void Hamiltonian<Scalar>::precondition(Index b, const Eigen::ArrayXd& depths,
+                                       const View<Scalar>& in, Columns<Scalar> out) {
+  const PlaneWaves& waves = *system_.blocks[b].waves;
+  const double least_shift = system_.potential.typical_size();
+  if (!stiff_directions_[b])
+    stiff_directions_[b] = stiff_directions<Scalar>(waves, system_.ions, least_shift);
+  const Matrix<Scalar>& stiff = *stiff_directions_[b];
+  const auto apply_k = [&](const View<Scalar>& from, bool only_root) {
+    parallel_ranges(in.rows(), light_work / std::max<Index>(in.cols(), 1), [&](Range rows) {
+      const auto kinetic = factors_for_reals<Scalar>(waves.kinetic.data() + rows.first, rows.size);
+      for (Index j = 0; j < in.cols(); ++j) {
+        const auto shift = RealOf<Scalar>(least_shift + std::max(depths[j], 0.0));
+        const auto source = as_reals(from.col(j).data() + rows.first, rows.size);
+        auto target = as_reals(out.col(j).data() + rows.first, rows.size);
+        if (only_root)
+          target = source * (kinetic + shift).rsqrt();
+        else
+          target = source / (kinetic + shift);
+      }
+    });
+  };
+  apply_k(in, stiff.cols() > 0);
+  if (stiff.cols() == 0) return;
+  const RowAlgebra<Scalar> algebra(waves.ranks);
+  algebra.add_product(stiff, -algebra.overlap(stiff, out), out);
+  apply_k(out, true);
+}
+
+template <class Scalar>
+double Hamiltonian<Scalar>::correct(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
+                                    BlockMatrices<Scalar> wanted, BlockMatrices<Scalar>& y) {
+  const Blocks& blocks = system_.blocks;
+  auto term = std::make_unique<Correction<Scalar>>(blocks.group(), blocks.size());
+  const double energy = blocks.sum([&](Index b) {
+    const RowAlgebra<Scalar> algebra(blocks.group());
+    algebra.combine(1, wanted[b], -1, y[b], y[b]);
+    term->set(b, x[b], y[b]);
+    return (electrons[b] * algebra.column_inner(x[b], y[b])).sum();
+  });
+  y = std::move(wanted);
+  terms_.push_back({&EnergyTerms::xc, std::move(term)});
+  return energy;
 }
 
 template <class Scalar>

@@ -34,6 +34,16 @@ class Hamiltonian {
   /// y = Hx in block b.
   void apply(Index b, const View<Scalar>& x, Columns<Scalar> y);
 
+  /// out_j ≈ (H − ε_j)⁻¹·in_j, for levels that lie `depths` below the highest filled one. `out` may
+  /// be `in`.
+  void precondition(Index b, const Eigen::ArrayXd& depths, const View<Scalar>& in,
+                    Columns<Scalar> out);
+
+  /// Adds the term that turns y = Hx, as `evaluate` has just left it, into `wanted`, and sets y to
+  /// that. Returns the term's energy, which later evaluations count as exchange and correlation.
+  double correct(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
+                 BlockMatrices<Scalar> wanted, BlockMatrices<Scalar>& y);
+
   /// The Hellmann–Feynman derivatives of the whole energy, for x with this density.
   Forces forces(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
                 const SpinField& density) const;
@@ -50,6 +60,7 @@ class Hamiltonian {
   std::vector<OrbitalTransform<Scalar>> transforms_;
   std::vector<typename OrbitalTransform<Scalar>::Tallies> tallies_;  // for each spin
   SpinField potential_;
+  std::vector<std::optional<Matrix<Scalar>>> stiff_directions_;  // of each block, once needed
   LaneOrder<RealOf<Scalar>> order_;
   std::vector<ArrayOf<RealOf<Scalar>>> ordered_potentials_;  // for each spin
 };

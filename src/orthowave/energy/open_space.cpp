@@ -64,6 +64,7 @@ Eigen::ArrayXd open_space_kernel(const Grid& grid, const std::array<int, 3>& mod
 OpenSpace::OpenSpace(const Grid& grid, const Vector3& corner, double alpha)
     : modes_(doubled_cell_modes(grid.cell, reach * alpha)),
       transform_(doubled_cell_coordinates(grid.shape, corner), modes_),
-      kernel_(open_space_kernel(grid, modes_, alpha)) {}
+      kernel_(open_space_kernel(grid, modes_, alpha)),
+      volume_element_(grid.volume_element()) {}
 
 }  // namespace orthowave::detail

@@ -16,14 +16,18 @@ class OpenSpace {
   /// The wave number, in units of α, above which the kernel is negligible.
   static constexpr double reach = 7.5;
 
-  void add_potential(const Eigen::Ref<const Field>& density, Eigen::Ref<Field> potential) const {
-    transform_.add_to(kernel_ * transform_.analyze(density), potential);
+  /// Returns the energy of the charge in that potential, halved.
+  double add_potential(const Eigen::Ref<const Field>& density, Eigen::Ref<Field> potential) const {
+    const Eigen::ArrayXcd components = transform_.analyze(density);
+    transform_.add_to(kernel_ * components, potential);
+    return volume_element_ * (kernel_ * components.abs2()).sum() / 2;
   }
 
  private:
   std::array<int, 3> modes_;
   PartialFourier transform_;
   Eigen::ArrayXd kernel_;
+  double volume_element_;
 };
 
 }  // namespace orthowave::detail

@@ -37,6 +37,20 @@ struct System {
         coulomb(fields, structure, model.boundary),
         terms(setting.only.empty() ? list_terms(model) : std::move(setting.only)),
         potential(*this) {}
+  /// The same orbitals and ions on a smaller grid, which is cheaper and only nearly right.
+  System(const System& exact, const GridShape& shape)
+      : model(exact.model),
+        grid{exact.grid.cell, shape, exact.grid.unstrained},
+        blocks(exact.blocks),
+        fields(grid, std::min(ecut_held_by(grid.cell_of_basis(), shape),
+                              std::pow(exact.fields.radius(), 2) / 8)),
+        symmetry(exact.symmetry),
+        average(fields, symmetry, true),
+        ions(exact.ions),
+        coulomb(fields, ions.structure(), model.boundary),
+        terms(exact.terms),
+        potential(*this) {}
+
   System(const System&) = delete;  // the terms refer to it
   System& operator=(const System&) = delete;
 

@@ -41,6 +41,7 @@ class DensityTerm {
   /// Adds δE/δρ to `potential`, and returns E.
   virtual double add_potential(const Density& density, Potential potential,
                                Precision precision) const = 0;
+  /// For the density that was evaluated last, in full precision.
   virtual void add_forces(const Density& /*density*/, Forces& /*forces*/) const {}
   virtual Matrix3 stress(const Density& density) const = 0;
 

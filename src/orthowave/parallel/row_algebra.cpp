@@ -16,12 +16,6 @@ constexpr Index stretch = 2048;
 Index product_grain(Index m, Index k) { return 1 + 100'000 / std::max<Index>(m * k, 1); }
 
 template <class Scalar>
-auto as_reals(const Scalar* first, Index count) {
-  return Eigen::Map<const ArrayOf<RealOf<Scalar>>>(reinterpret_cast<const RealOf<Scalar>*>(first),
-                                                   is_complex<Scalar> ? 2 * count : count);
-}
-
-template <class Scalar>
 void multiply_rows(const View<Scalar>& a, const View<Scalar>& c, double keep, Columns<Scalar>& y) {
   parallel_ranges(a.rows(), product_grain(c.rows(), c.cols()), [&](Range rows) {
     Lapack<Scalar>::multiply(a.middleRows(rows.first, rows.size), c, keep,
@@ -123,9 +117,13 @@ void RowAlgebra<Scalar>::combine(double alpha, const Dense& a, double beta, cons
                                  Dense& y) {
   using Real = RealOf<Scalar>;
   y.resize(a.rows(), a.cols());
+  if (y.size() == 0) return;
   parallel_ranges(a.rows(), light_work / std::max<Index>(a.cols(), 1), [&](Range rows) {
-    y.middleRows(rows.first, rows.size) = Real(alpha) * a.middleRows(rows.first, rows.size) +
-                                          Real(beta) * b.middleRows(rows.first, rows.size);
+    for (Index j = 0; j < a.cols(); ++j) {
+      as_reals(&y(rows.first, j), rows.size) =
+          Real(alpha) * as_reals(&a(rows.first, j), rows.size) +
+          Real(beta) * as_reals(&b(rows.first, j), rows.size);
+    }
   });
 }
 

@@ -36,6 +36,27 @@ using View = Eigen::Ref<const Matrix<Scalar>>;
 template <class Scalar>
 using Columns = Eigen::Ref<Matrix<Scalar>>;
 
+/// The numbers as real ones. Eigen does not vectorize products of real and complex numbers.
+template <class Scalar>
+auto as_reals(Scalar* first, Index count) {
+  using Plain = std::remove_const_t<Scalar>;
+  using Reals = std::conditional_t<std::is_const_v<Scalar>, const ArrayOf<RealOf<Plain>>,
+                                   ArrayOf<RealOf<Plain>>>;
+  using Map = Eigen::Map<Reals>;
+  return Map(reinterpret_cast<typename Map::PointerArgType>(first),
+             is_complex<Plain> ? 2 * count : count);
+}
+
+/// A factor for each of those real numbers, from one for each Scalar.
+template <class Scalar>
+ArrayOf<RealOf<Scalar>> factors_for_reals(const double* first, Index count) {
+  constexpr Index parts = is_complex<Scalar> ? 2 : 1;
+  ArrayOf<RealOf<Scalar>> factors(parts * count);
+  for (Index i = 0; i < count; ++i)
+    factors[parts * i] = factors[parts * i + parts - 1] = RealOf<Scalar>(first[i]);
+  return factors;
+}
+
 }  // namespace orthowave::detail
 
 /// Expands MACRO(Scalar) for each of the four, to instantiate function templates.

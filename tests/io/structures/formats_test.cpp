@@ -12,7 +12,9 @@ using namespace reader_test;
 namespace {
 
 Geometry parsed(const std::string& text) { return parse_geometry(text, "f"); }
-std::string sample(const std::string& name) { return detail::read_text(data / "structures" / name); }
+std::string sample(const std::string& name) {
+  return detail::read_text(data / "structures" / name);
+}
 
 Vector3 bond(const Geometry& geometry, int from, int to) {
   return (geometry.atoms.at(to).position - geometry.atoms.at(from).position) / units::angstrom;

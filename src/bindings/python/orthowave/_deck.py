@@ -49,7 +49,7 @@ def settings_of(parameters: Mapping[str, Any], atoms: Atoms) -> dict[str, Any]:
         if theirs in settings and ours in settings:
             raise InputError(f"give {ours} or {theirs}, not both")
     if "kpts" in settings:
-        settings["kpoints"] = kpts2kpts(settings.pop("kpts"), atoms).kpts  # type: ignore[no-untyped-call]
+        settings["kpoints"] = kpts2kpts(settings.pop("kpts"), atoms).kpts
     if "nbands" in settings:
         settings["bands"] = settings.pop("nbands")
     if isinstance(settings.get("smearing"), list):

@@ -1,6 +1,7 @@
 #include "orthowave/basis/lanes/lane_transform.hpp"
 
 #include <algorithm>
+#include <span>
 
 #include "orthowave/basis/lanes/pack_fft.hpp"
 
@@ -86,15 +87,29 @@ class LaneTransform<Real>::Kernel {
     };
     std::vector<Index> stick_at(n1_ * n2_, -1);
     for (const auto& m : waves) stick_at[place_of(m)] = 0;
+    std::vector<Index> lines;  // their places along axis 2
+    int sticks = 0;
     for (Index place = 0; place < n1_ * n2_; ++place) {
       if (stick_at[place] < 0) continue;
-      if (lines_.empty() || lines_.back().place != place / n1_)
-        lines_.push_back({place / n1_, std::ssize(sticks_), 0});
-      stick_at[place] = std::ssize(sticks_);
-      sticks_.push_back(place % n1_);
-      lines_.back().end = std::ssize(sticks_);
+      if (lines.empty() || lines.back() != place / n1_) lines.push_back(place / n1_);
+      stick_at[place] = sticks++;
     }
-    bundles_.resize(vectors_for<Real>(std::ssize(sticks_)));
+    line_count_ = std::ssize(lines);
+    bundles_.resize(vectors_for<Real>(sticks));
+
+    // Where the sphere has nothing, a transform reads zeros and writes to a spare place.
+    for (const int way : {0, 1}) {
+      columns_[way].assign(n2_, static_cast<int>((line_count_ + way) * pitch()));
+      for (Index l = 0; l < line_count_; ++l) {
+        columns_[way][lines[l]] = static_cast<int>(l * pitch());
+        for (const Index stick : std::span(stick_at).subspan(lines[l] * n1_, n1_))
+          sticks_[way].push_back(static_cast<int>(stick < 0 ? stride() - 1 - way : stick));
+      }
+    }
+    places2_.resize(n2_);
+    for (int place = 0; place < n2_; ++place) places2_[fft2_.point_at(place)] = place;
+    for (int place = 0; place < n0_; ++place) rows0_.push_back(fft0_.point_at(place) * n1_ * n2_);
+    for (int place = 0; place < n1_; ++place) rows1_.push_back(fft1_.point_at(place) * n2_);
     for (int row = 0; row < std::ssize(waves); ++row) {
       const Index stick = stick_at[place_of(waves[row])];
       bundles_[stick / lanes].push_back(
@@ -102,15 +117,17 @@ class LaneTransform<Real>::Kernel {
     }
   }
 
-  /// work(offset, line) gets each line of axis 2, and its place in the order of the fields.
+  /// work(offset, line) gets each line of axis 2, and its place in the order of the fields. Without
+  /// `in`, it fills the line; without `out`, the way back is skipped.
   template <class Work>
   void run(const Value* in, const Work& work, Value* out) const {
     const Index groups = vectors_for<Real>(n0_);
     P* const sticks =
         scratch<Real, Scratch::sticks>(groups * stride());  // [group of planes][stick]
-    parallel_for(std::ssize(bundles_), [&](Index bundle) { load_bundle(bundle, in, sticks); });
+    if (in)
+      parallel_for(std::ssize(bundles_), [&](Index bundle) { load_bundle(bundle, in, sticks); });
     parallel_for(groups, [&](Index group) {
-      cross_planes(sticks + group * stride(), group, work, out != nullptr);
+      cross_planes(sticks + group * stride(), group, work, in != nullptr, out != nullptr);
     });
     if (out)
       parallel_for(std::ssize(bundles_), [&](Index bundle) { store_bundle(bundle, sticks, out); });
@@ -118,17 +135,40 @@ class LaneTransform<Real>::Kernel {
 
   Index line_length() const { return n2_; }
 
+  /// Takes the real parts of a line of packs to or from the rows of a field, a tile at a time:
+  /// visit(index in the field, vector, count) reads or writes that many of its lanes.
+  template <bool to_field, class Visit>
+  void exchange_rows(Index offset, P* line, const Visit& visit) const {
+    const Index first = offset / (n2_ * lanes) / n1_ * lanes;
+    const Index row = rows1_[offset / (n2_ * lanes) % n1_];
+    P by_point[lanes], by_row[lanes];
+    for (Index k = 0; k < n2_; k += 2 * lanes) {
+      const auto point = [&](Index t) -> P& { return line[places2_[std::min(k + t, n2_ - 1)]]; };
+      for (Index t = 0; t < lanes; ++t)
+        by_point[t] = to_field ? P{point(t).re, point(t + lanes).re} : P{};
+      if (to_field) P::transpose(by_point, by_row);
+      P* const rows = to_field ? by_row : by_point;
+      for (Index i = 0; i < std::min(lanes, n0_ - first); ++i) {
+        visit(rows0_[first + i] + row + k, rows[i].re, n2_ - k);
+        visit(rows0_[first + i] + row + k + lanes, rows[i].im, n2_ - k - lanes);
+      }
+      if (to_field) continue;
+      P::transpose(by_point, by_row);
+      for (Index t = 0; t < std::min(2 * lanes, n2_ - k); ++t)
+        point(t) = {t < lanes ? by_row[t].re : by_row[t - lanes].im, typename P::Vector{}};
+    }
+  }
+
  private:
   struct Entry {
     int row;   // among the waves
     int slot;  // of its real part, among the numbers of a line of packs
   };
-  struct Line {
-    Index place;       // along axis 2
-    Index first, end;  // its sticks
-  };
+  /// Of a group of planes: its sticks, a spare place and a zero.
+  Index stride() const { return std::ssize(bundles_) * lanes + 2; }
 
-  Index stride() const { return std::ssize(bundles_) * lanes; }
+  /// Of a line along axis 1. It is odd, so that a column does not share one set of the cache.
+  Index pitch() const { return n1_ | 1; }
 
   void load_bundle(Index bundle, const Value* in, P* sticks) const {
     const Index groups = vectors_for<Real>(n0_);
@@ -154,38 +194,32 @@ class LaneTransform<Real>::Kernel {
   }
 
   template <class Work>
-  void cross_planes(P* sticks, Index group, const Work& work, bool comes_back) const {
-    const Index pitch = n1_ | 1;  // odd, so that a column does not share one set of the cache
-    const Index count = std::ssize(lines_);
-    P* const lines = scratch<Real, Scratch::lines>(count * pitch);
+  void cross_planes(P* sticks, Index group, const Work& work, bool goes_out,
+                    bool comes_back) const {
+    P* const lines = scratch<Real, Scratch::lines>((line_count_ + 2) * pitch());
     P* const column = scratch<Real, Scratch::line>(n2_);
-    for (Index l = 0; l < count; ++l) {
-      P* const line = lines + l * pitch;
-      std::fill_n(line, n1_, P{});
-      for (Index s = lines_[l].first; s < lines_[l].end; ++s) line[sticks_[s]] = sticks[s];
-      fft1_.to_points(line);
-    }
+    sticks[stride() - 1] = P{};
+    std::fill_n(lines + line_count_ * pitch(), n1_, P{});
+    for (Index l = 0; l < line_count_ && goes_out; ++l)
+      fft1_.to_points(sticks, &sticks_[0][l * n1_], lines + l * pitch());
     for (Index j = 0; j < n1_; ++j) {
-      for (Index k = 0, l = 0; k < n2_; ++k)
-        column[k] = l < count && lines_[l].place == k ? lines[l++ * pitch + j] : P{};
-      fft2_.to_points(column);
+      if (goes_out) fft2_.to_points(lines + j, columns_[0].data(), column);
       work((group * n1_ + j) * n2_ * lanes, column);
-      if (!comes_back) continue;
-      fft2_.to_waves(column);
-      for (Index l = 0; l < count; ++l) lines[l * pitch + j] = column[lines_[l].place];
+      if (comes_back) fft2_.to_waves(column, lines + j, columns_[1].data());
     }
-    for (Index l = 0; l < count && comes_back; ++l) {
-      P* const line = lines + l * pitch;
-      fft1_.to_waves(line);
-      for (Index s = lines_[l].first; s < lines_[l].end; ++s) sticks[s] = line[sticks_[s]];
-    }
+    for (Index l = 0; l < line_count_ && comes_back; ++l)
+      fft1_.to_waves(lines + l * pitch(), sticks, &sticks_[1][l * n1_]);
   }
 
   Index n0_, n1_, n2_;
   PackFft<Real> fft0_, fft1_, fft2_;
   std::vector<std::vector<Entry>> bundles_;  // a stick for each lane
-  std::vector<Index> sticks_;                // the place of each along axis 1
-  std::vector<Line> lines_;
+  Index line_count_ = 0;                     // that hold sticks
+  // For the way out and the way back: the stick at each place of each line, and the line at each
+  // place of a column.
+  std::array<std::vector<int>, 2> sticks_, columns_;
+  std::vector<Index> rows0_, rows1_;  // where each place along these axes lies in a field
+  std::vector<int> places2_;          // of each point along axis 2
 };
 
 template <class Real>
@@ -215,6 +249,38 @@ void LaneTransform<Real>::multiply(const Value* in, const Real* potential, Value
     }
   };
   kernel_->run(in, scale, out);
+}
+
+template <class Real>
+void LaneTransform<Real>::to_field(const Value* in, Real constant, bool keep, Real* field) const {
+  using P = Pack<Real>;
+  const auto write = [=](Index index, const typename P::Vector& values, Index count) {
+    const auto whole = values * 2 + constant;
+    if (count >= P::lanes)
+      return P::store(keep ? P::load(field + index) + whole : whole, field + index);
+    for (Index t = 0; t < count; ++t) field[index + t] = (keep ? field[index + t] : 0) + whole[t];
+  };
+  kernel_->run(
+      in,
+      [&](Index offset, Pack<Real>* line) {
+        kernel_->template exchange_rows<true>(offset, line, write);
+      },
+      nullptr);
+}
+
+template <class Real>
+void LaneTransform<Real>::from_field(const Real* field, Real scale, Value* out) const {
+  using P = Pack<Real>;
+  const auto read = [=](Index index, typename P::Vector& values, Index count) {
+    if (count >= P::lanes) values = P::load(field + index) * scale;
+    for (Index t = 0; t < count && count < P::lanes; ++t) values[t] = scale * field[index + t];
+  };
+  kernel_->run(
+      nullptr,
+      [&](Index offset, Pack<Real>* line) {
+        kernel_->template exchange_rows<false>(offset, line, read);
+      },
+      out);
 }
 
 template class LaneOrder<float>;

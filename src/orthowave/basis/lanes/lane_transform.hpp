@@ -1,4 +1,4 @@
-// Sphere → grid → sphere for one orbital, with a line of the grid in each SIMD lane.
+// Sphere → grid → sphere for one orbital or field, with a line of the grid in each SIMD lane.
 //
 // Axis 0 is transformed on the "sticks" that pierce the sphere, a stick in each lane. One transpose
 // then puts a plane in each lane. Axis 1 is transformed on the lines that hold sticks, and each
@@ -48,6 +48,12 @@ class LaneTransform {
 
   /// out_G = Σ_r potential(r)·f(r)·e^(−iGr). `in` may be `out`.
   void multiply(const Value* in, const Real* potential, Value* out) const;
+
+  /// field = keep·field + 2·Re f + constant, in the order of the grid.
+  void to_field(const Value* in, Real constant, bool keep, Real* field) const;
+
+  /// out_G = scale·Σ_r field(r)·e^(−iGr)
+  void from_field(const Real* field, Real scale, Value* out) const;
 
  private:
   class Kernel;

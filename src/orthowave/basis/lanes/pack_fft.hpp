@@ -2,8 +2,10 @@
 // their natural order to points in digit-reversed order, and to_waves takes those back.
 #pragma once
 
+#include <algorithm>
 #include <complex>
 #include <numbers>
+#include <utility>
 #include <vector>
 
 #include "orthowave/basis/lanes/packs.hpp"
@@ -32,8 +34,43 @@ template <int radix, int sign, class Real>
     const P a = x[0] + s1 * cos1 + s2 * cos2, b = (d1 * sin1 + d2 * sin2).template turned<sign>();
     const P c = x[0] + s1 * cos2 + s2 * cos1, d = (d1 * sin2 - d2 * sin1).template turned<sign>();
     x[0] = x[0] + s1 + s2, x[1] = a + b, x[4] = a - b, x[2] = c + d, x[3] = c - d;
+  } else if constexpr (radix == 9) {
+    constexpr Real cosines[] = {1, Real(0.76604444311897803520), Real(0.17364817766693034885), 0,
+                                Real(-0.93969262078590838405)};
+    constexpr Real sines[] = {0, Real(0.64278760968653932632), Real(0.98480775301220805937), 0,
+                              Real(0.34202014332566873304)};
+    P y[3][3];
+#pragma GCC unroll 3
+    for (int j = 0; j < 3; ++j) {
+      P v[] = {x[j], x[j + 3], x[j + 6]};
+      butterfly<3, sign>(v);
+#pragma GCC unroll 3
+      for (int k = 0; k < 3; ++k)
+        y[k][j] = j * k == 0 ? v[k] : v[k].times(cosines[j * k], sign * sines[j * k]);
+    }
+#pragma GCC unroll 3
+    for (int k = 0; k < 3; ++k) {
+      butterfly<3, sign>(y[k]);
+      x[k] = y[k][0], x[k + 3] = y[k][1], x[k + 6] = y[k][2];
+    }
+  } else if constexpr (radix != 8) {
+    // Good and Thomas: coprime factors need no twiddles.
+    constexpr int a = radix == 12 ? 4 : 2, b = radix / a;
+    P y[a][b];
+#pragma GCC unroll 5
+    for (int j = 0; j < b; ++j) {
+      P v[a];
+#pragma GCC unroll 4
+      for (int i = 0; i < a; ++i) v[i] = x[(b * i + a * j) % radix];
+      butterfly<a, sign>(v);
+#pragma GCC unroll 4
+      for (int k = 0; k < a; ++k) y[k][j] = v[k];
+    }
+#pragma GCC unroll 4
+    for (int k = 0; k < a; ++k) butterfly<b, sign>(y[k]);
+#pragma GCC unroll 12
+    for (int t = 0; t < radix; ++t) x[t] = y[t % a][t % b];
   } else {
-    static_assert(radix == 8);
     constexpr auto half = Real(std::numbers::sqrt2 / 2);
     P even[] = {x[0], x[2], x[4], x[6]}, odd[] = {x[1], x[3], x[5], x[7]};
     butterfly<4, sign>(even), butterfly<4, sign>(odd);
@@ -50,11 +87,8 @@ class PackFft {
  public:
   explicit PackFft(int length) : length_(length), roots_(length) {
     for (int i = 0; i < length; ++i) roots_[i] = std::polar(1.0, 2 * std::numbers::pi * i / length);
-    for (int block = length; block > 1; block /= passes_.back().radix) {
-      int radix = block % 8 == 0 && block % 32 != 16 ? 8 : block % 4 == 0 ? 4 : 2;
-      while (block % radix != 0) ++radix;
-      passes_.push_back({radix, block / radix});
-    }
+    int block = length;
+    for (const int radix : fewest_radices(length)) passes_.push_back({radix, block /= radix});
   }
 
   /// The point that to_points leaves at this place.
@@ -65,14 +99,25 @@ class PackFft {
     return point;
   }
 
-  /// Σ_m x_m·e^(+2πi·m·r/n), by decimation in frequency.
-  void to_points(Pack<Real>* x) const {
-    for (const Pass& pass : passes_) run<1>(pass, x);
+  /// x = Σ_m w_m·e^(+2πi·m·r/n), by decimation in frequency, where w_m is waves[places[m]].
+  void to_points(const Pack<Real>* waves, const int* places, Pack<Real>* x) const {
+    run<1>(passes_[0], x, [=](int m) -> const Pack<Real>& { return waves[places[m]]; });
+    for (std::size_t i = 1; i < passes_.size(); ++i) run<1>(passes_[i], x, InPlace{x});
   }
 
-  /// Σ_r x_r·e^(−2πi·m·r/n): the adjoint passes, in reverse.
+  /// w_m = Σ_r x_r·e^(−2πi·m·r/n): the adjoint passes, in reverse. It overwrites x.
+  void to_waves(Pack<Real>* x, Pack<Real>* waves, const int* places) const {
+    for (std::size_t i = passes_.size() - 1; i > 0; --i) run<-1>(passes_[i], x, InPlace{x});
+    run<-1>(passes_[0], x, [=](int m) -> Pack<Real>& { return waves[places[m]]; });
+  }
+
+  void to_points(Pack<Real>* x) const {
+    for (const Pass& pass : passes_) run<1>(pass, x, InPlace{x});
+  }
+
   void to_waves(Pack<Real>* x) const {
-    for (auto pass = passes_.rbegin(); pass != passes_.rend(); ++pass) run<-1>(*pass, x);
+    for (auto pass = passes_.rbegin(); pass != passes_.rend(); ++pass)
+      run<-1>(*pass, x, InPlace{x});
   }
 
  private:
@@ -80,65 +125,91 @@ class PackFft {
     int radix, stride;
   };
 
+  struct InPlace {
+    Pack<Real>& operator()(int m) const { return x[m]; }
+    Pack<Real>* x;
+  };
+
+  /// Those with a butterfly of their own, in the order of preference.
+  using Radices = std::integer_sequence<int, 8, 6, 4, 12, 10, 9, 5, 3, 2>;
+
+  /// Each pass goes through the whole line, so their number sets the time.
+  static std::vector<int> fewest_radices(int length) {
+    std::vector<int> best;
+    const auto consider = [&](int radix) {
+      if (length % radix != 0) return;
+      std::vector<int> radices =
+          radix == length ? std::vector<int>() : fewest_radices(length / radix);
+      radices.push_back(radix);
+      if (best.empty() || radices.size() < best.size()) best = radices;
+    };
+    [&]<int... radix>(std::integer_sequence<int, radix...>) { (consider(radix), ...); }
+    (Radices());
+    for (int prime = std::min(length, 7); best.empty(); ++prime) consider(prime);
+    return best;
+  }
+
   template <int sign>
   Pack<Real> times_root(const Pack<Real>& x, int power) const {
     return x.times(roots_[power].real(), sign * roots_[power].imag());
   }
 
-  template <int sign>
-  void run(Pass pass, Pack<Real>* x) const {
-    switch (pass.radix) {
-      case 2:
-        return run_radix<2, sign>(pass.stride, x);
-      case 3:
-        return run_radix<3, sign>(pass.stride, x);
-      case 4:
-        return run_radix<4, sign>(pass.stride, x);
-      case 5:
-        return run_radix<5, sign>(pass.stride, x);
-      case 8:
-        return run_radix<8, sign>(pass.stride, x);
-      default:
-        return run_any_radix<sign>(pass, x);
+  /// One pass between the side of the waves, wave(m), and x.
+  template <int sign, class Waves>
+  void run(Pass pass, Pack<Real>* x, Waves wave) const {
+    const bool is_done = [&]<int... radix>(std::integer_sequence<int, radix...>) {
+      return ((pass.radix == radix && (run_radix<radix, sign>(pass.stride, x, wave), true)) || ...);
     }
+    (Radices());
+    if (!is_done) run_any_radix<sign>(pass, x, wave);
   }
 
-  template <int radix, int sign>
-  void run_radix(int stride, Pack<Real>* x) const {
-    const int blocks = length_ / (radix * stride);
-    for (Pack<Real>* const end = x + length_; x != end; x += radix * stride) {
-      for (int j = 0; j < stride; ++j) {
+  template <int radix, int sign, class Waves>
+  [[gnu::noinline]] void run_radix(int stride, Pack<Real>* x, Waves wave) const {
+    const int length = length_;
+    const int blocks = length / (radix * stride);
+    for (int first = 0; first < length; first += radix * stride) {
+      for (int j = 0, m = first; j < stride; ++j, ++m) {
         Pack<Real> v[radix];
-#pragma GCC unroll 8
-        for (int t = 0; t < radix; ++t) v[t] = x[j + t * stride];
+#pragma GCC unroll 12
+        for (int t = 0; t < radix; ++t) v[t] = sign > 0 ? wave(m + t * stride) : x[m + t * stride];
         if (sign > 0) butterfly<radix, sign>(v);
         if (j > 0) {
-#pragma GCC unroll 8
+#pragma GCC unroll 12
           for (int t = 1; t < radix; ++t) v[t] = times_root<sign>(v[t], j * t * blocks);
         }
         if (sign < 0) butterfly<radix, sign>(v);
-#pragma GCC unroll 8
-        for (int t = 0; t < radix; ++t) x[j + t * stride] = v[t];
+#pragma GCC unroll 12
+        for (int t = 0; t < radix; ++t) {
+          if constexpr (sign > 0)
+            x[m + t * stride] = v[t];
+          else
+            wave(m + t * stride) = v[t];
+        }
       }
     }
   }
 
   /// The same for a larger prime, by the written-out sums.
-  template <int sign>
-  void run_any_radix(Pass pass, Pack<Real>* x) const {
+  template <int sign, class Waves>
+  void run_any_radix(Pass pass, Pack<Real>* x, Waves wave) const {
     const auto [radix, stride] = pass;
     const int blocks = length_ / (radix * stride);
     std::vector<Pack<Real>> v(radix);
     for (int n = 0; n < blocks * stride; ++n) {
       const int j = n % stride;
-      Pack<Real>* const first = x + (n - j) * radix + j;
+      const int m = (n - j) * radix + j;
       for (int s = 0; s < radix; ++s)
-        v[s] = times_root<sign>(first[s * stride], sign < 0 ? j * s * blocks : 0);
+        v[s] =
+            sign > 0 ? wave(m + s * stride) : times_root<sign>(x[m + s * stride], j * s * blocks);
       for (int t = 0; t < radix; ++t) {
         Pack<Real> sum = v[0];
         for (int s = 1; s < radix; ++s)
           sum = sum + times_root<sign>(v[s], s * t % radix * blocks * stride);
-        first[t * stride] = times_root<sign>(sum, sign > 0 ? j * t * blocks : 0);
+        if constexpr (sign > 0)
+          x[m + t * stride] = times_root<sign>(sum, j * t * blocks);
+        else
+          wave(m + t * stride) = sum;
       }
     }
   }

@@ -10,46 +10,53 @@ namespace orthowave::detail {
 namespace {
 
 /// The real factor of one column, which all atoms of a species share. It has the sign of (−i)ˡ.
+template <class Scalar>
 struct Profile {
-  const FormFactor* radial;
-  int m;
-  Eigen::ArrayXd values = {};
+  int l;
+  ArrayOf<RealOf<Scalar>> values;  ///< for as_reals
 };
 
-Eigen::ArrayXd profile_values(const PlaneWaves& waves, const FormFactor& radial, int m,
-                              std::optional<StrainComponent> strain) {
-  const int l = radial.l();
-  const Eigen::ArrayXd length = (2 * waves.kinetic).sqrt();
-  const Eigen::ArrayXd g = length.unaryExpr([&](double q) { return radial(q).value; });
-  const Eigen::ArrayXd harmonic = solid_harmonic(l, m, waves.vectors);
-  const double scale = (l < 2 ? 1 : -1) / std::sqrt(waves.cell.volume());
-  if (!strain) return scale * g * harmonic;
+/// Makes the profiles at some wave vectors, with each harmonic worked out once.
+class Profiler {
+ public:
+  Profiler(const PlaneWaves& waves, Range rows, std::optional<StrainComponent> strain)
+      : vectors_(waves.vectors.middleCols(rows.first, rows.size)),
+        length_((2 * waves.kinetic.segment(rows.first, rows.size)).sqrt()),
+        scale_(1 / std::sqrt(waves.cell.volume())),
+        strain_(strain) {}
 
-  // A strain takes q_α to q_α − ε_αβ·q_β and Ω to (1 + tr ε)·Ω.
-  const auto [alpha, beta] = *strain;
-  const auto q = [&](int axis) { return waves.vectors.row(axis).transpose().array(); };
-  const Eigen::ArrayXd slope_over_q =
-      length.unaryExpr([&](double at) { return at > 0 ? radial(at).slope / at : 0; });
-  const Eigen::ArrayXd along_alpha =
-      slope_over_q * q(alpha) * harmonic + g * solid_harmonic(l, m, waves.vectors, alpha);
-  return -scale * (q(beta) * along_alpha + (alpha == beta ? 0.5 : 0) * g * harmonic);
-}
-
-std::map<int, std::vector<Profile>> profiles_by_element(const PlaneWaves& waves, const Ions& ions,
-                                                        Family family,
-                                                        std::optional<StrainComponent> strain) {
-  std::map<int, std::vector<Profile>> all;
-  for (const auto& [element, species] : ions.species()) {
-    std::vector<Profile>& profiles = all[element];
-    for (const FormFactor& radial : species.*family) {
-      for (int m = 0; m <= 2 * radial.l(); ++m) profiles.push_back({&radial, m});
+  template <class Scalar>
+  void add(const FormFactor& radial, std::vector<Profile<Scalar>>& profiles) {
+    const int l = radial.l();
+    Eigen::ArrayXd g(length_.size()), slope_over_q(length_.size());
+    radial.sample(length_, g, strain_ ? &slope_over_q : nullptr);
+    for (int m = 0; m <= 2 * l; ++m) {
+      Eigen::ArrayXd values = g * harmonic(l, m);
+      if (strain_) {
+        // A strain takes q_α to q_α − ε_αβ·q_β and Ω to (1 + tr ε)·Ω.
+        const auto [alpha, beta] = *strain_;
+        const auto q = [&](int axis) { return vectors_.row(axis).transpose().array(); };
+        values = -(alpha == beta ? 0.5 : 0) * values -
+                 q(beta) * (slope_over_q * q(alpha) * harmonic(l, m) + g * harmonic(l, m, alpha));
+      }
+      values *= l < 2 ? scale_ : -scale_;
+      profiles.push_back({l, factors_for_reals<Scalar>(values.data(), values.size())});
     }
-    parallel_for(std::ssize(profiles), [&](Index i) {
-      profiles[i].values = profile_values(waves, *profiles[i].radial, profiles[i].m, strain);
-    });
   }
-  return all;
-}
+
+ private:
+  const Eigen::ArrayXd& harmonic(int l, int m, std::optional<int> derivative = {}) {
+    Eigen::ArrayXd& known = harmonics_[2 * (l * l + m) + (derivative ? 1 : 0)];
+    if (known.size() == 0) known = solid_harmonic(l, m, vectors_, derivative);
+    return known;
+  }
+
+  Eigen::Matrix3Xd vectors_;
+  Eigen::ArrayXd length_;
+  double scale_;
+  std::optional<StrainComponent> strain_;
+  std::map<int, Eigen::ArrayXd> harmonics_;
+};
 
 }  // namespace
 
@@ -66,14 +73,20 @@ std::vector<Index> first_columns(const Ions& ions, Family family) {
 template <class Scalar>
 Matrix<Scalar> atomic_functions(const PlaneWaves& waves, const Ions& ions, Family family,
                                 std::optional<StrainComponent> strain) {
-  const auto profiles = profiles_by_element(waves, ions, family, strain);
   const std::vector<Index> firsts = first_columns(ions, family);
   const std::span<const Miller> miller = waves.local_miller();
   const Phases phases(waves.cell, ions.positions(), miller);
   const Vector3 k = waves.cell.reciprocal() * waves.k;
 
   Matrix<Scalar> functions(waves.rows(), firsts.back());
-  parallel_ranges(waves.rows(), 256, [&](Range rows) {
+  constexpr Index stretch = 1024;  // rows whose profiles stay in the cache
+  parallel_for((waves.rows() + stretch - 1) / stretch, [&](Index piece) {
+    const Range rows{piece * stretch, std::min(stretch, waves.rows() - piece * stretch)};
+    Profiler profiler(waves, rows, strain);
+    std::map<int, std::vector<Profile<Scalar>>> profiles;
+    for (const auto& [element, species] : ions.species()) {
+      for (const FormFactor& radial : species.*family) profiler.add(radial, profiles[element]);
+    }
     ArrayOf<Scalar> even(rows.size);  // the phase, for even l
     ArrayOf<Scalar> odd(rows.size);   // −i times the phase
     for (int atom = 0; atom < ions.count(); ++atom) {
@@ -85,10 +98,9 @@ Matrix<Scalar> atomic_functions(const PlaneWaves& waves, const Ions& ions, Famil
         odd[i - rows.first] = stored<Scalar>(waves.local.first + i, {phase.imag(), -phase.real()});
       }
       Index column = firsts[atom];
-      for (const Profile& profile : profiles.at(ions.atoms()[atom].element)) {
-        functions.col(column++).segment(rows.first, rows.size) =
-            profile.values.segment(rows.first, rows.size).template cast<RealOf<Scalar>>() *
-            (profile.radial->l() % 2 == 0 ? even : odd);
+      for (const Profile<Scalar>& profile : profiles.at(ions.atoms()[atom].element)) {
+        as_reals(&functions(rows.first, column++), rows.size) =
+            profile.values * as_reals((profile.l % 2 == 0 ? even : odd).data(), rows.size);
       }
     }
   });

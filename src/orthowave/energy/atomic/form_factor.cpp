@@ -50,4 +50,14 @@ FormFactor::FormFactor(const RadialFunction& function, double max_q) : l_(functi
   }
 }
 
+void FormFactor::sample(const Eigen::ArrayXd& q, Eigen::ArrayXd& values,
+                        Eigen::ArrayXd* slopes_over_q) const {
+  for (Index i = 0; i < q.size() && !slopes_over_q; ++i) values[i] = (*this)(q[i]).value;
+  for (Index i = 0; i < q.size() && slopes_over_q; ++i) {
+    const Sample at = (*this)(q[i]);
+    values[i] = at.value;
+    (*slopes_over_q)[i] = q[i] > 0 ? at.slope / q[i] : 0;
+  }
+}
+
 }  // namespace orthowave::detail

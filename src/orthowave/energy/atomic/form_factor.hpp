@@ -38,6 +38,9 @@ class FormFactor {
     return {sum.value, sum.slope / step_};
   }
 
+  /// The values at many q, and if asked for, g′/q.
+  void sample(const Eigen::ArrayXd& q, Eigen::ArrayXd& values, Eigen::ArrayXd* slopes_over_q) const;
+
  private:
   static constexpr int order = 8;
   /// The polynomial through the eight nearest nodes, from its highest power down.

@@ -1,4 +1,5 @@
 #include "orthowave/energy/atomic/ions.hpp"
+#include "orthowave/energy/atomic/stiff_projectors.hpp"
 
 #include <cmath>
 #include <utility>
@@ -6,13 +7,17 @@
 namespace orthowave::detail {
 
 Species::Species(const Pseudopotential& pseudo, double orbital_reach, double field_reach)
-    : valence(pseudo.valence), core_radius(pseudo.core_radius), coupling(pseudo.coupling) {
+    : valence(pseudo.valence),
+      core_radius(pseudo.core_radius),
+
+      coupling(pseudo.coupling) {
   short_range = {pseudo.short_range, field_reach};
   core_density = {pseudo.core_density, field_reach};
   valence_density = {pseudo.valence_density, std::min(field_reach, 12.0)};
   for (const RadialFunction& projector : pseudo.projectors) {
     projectors.emplace_back(projector, orbital_reach);
   }
+  stiff = stiff_combinations(pseudo, projectors, orbital_reach);
   for (const AtomicOrbital& orbital : pseudo.orbitals) {
     orbitals.emplace_back(orbital.radial, std::min(orbital_reach, 12.0));
   }

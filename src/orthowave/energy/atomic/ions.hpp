@@ -20,6 +20,7 @@ struct Species {
   FormFactor valence_density;
   std::vector<FormFactor> projectors;
   Eigen::MatrixXd coupling;
+  Eigen::MatrixXd stiff;  ///< see stiff_combinations
   std::vector<FormFactor> orbitals;
 };
 

@@ -22,38 +22,46 @@ class ExchangeCorrelation : public DensityTerm {
 
   double add_potential(const Density& density, Potential potential,
                        Precision precision) const override {
-    return functional_.add_potential(density, potential, precision);
+    if (!functional_.has_core() || precision == Precision::single)
+      return functional_.add_potential(density, potential, precision);
+    felt_.setZero(density.rows());
+    add_mean(-1, potential);
+    const double energy = functional_.add_potential(density, potential, precision);
+    add_mean(1, potential);
+    return energy;
   }
 
-  void add_forces(const Density& density, Forces& forces) const override {
-    if (!functional_.has_core()) return;
-    SpinField potential = 0 * density;
-    functional_.add_potential(density, potential, Precision::full);
-    forces += cores_.forces(felt_by_cores(potential));
+  void add_forces(const Density& /*density*/, Forces& forces) const override {
+    if (functional_.has_core()) forces += cores_.forces(basis_.analyze(felt_));
   }
 
   Matrix3 stress(const Density& density) const override {
     SpinField potential;
     Matrix3 stress = functional_.stress(density, potential);
-    if (functional_.has_core()) stress += cores_.stress(felt_by_cores(potential));
+    if (functional_.has_core()) stress += cores_.stress(basis_.analyze(potential.rowwise().mean()));
     return stress;
   }
 
  private:
   /// Of one spin. It is empty if no ion has a model core.
-  Field core_density(const System& system) const {
+  Components core_density(const System& system) const {
     const auto has_none = [](const auto& entry) { return entry.second.core_density.empty(); };
     if (std::ranges::all_of(system.ions.species(), has_none)) return {};
-    return basis_.synthesize(cores_.components()) / system.blocks.spins();
+    return cores_.components() / system.blocks.spins();
   }
 
-  Components felt_by_cores(const SpinField& potential) const {
-    return basis_.analyze(potential.rowwise().mean());
+  void add_mean(double factor, const Potential& potential) const {
+    parallel_ranges(felt_.size(), light_work, [&](Range part) {
+      for (const auto& spin : potential.colwise())
+        felt_.segment(part.first, part.size) +=
+            factor / static_cast<double>(potential.cols()) * spin.segment(part.first, part.size);
+    });
   }
 
   const FieldBasis& basis_;
   AtomicField cores_;
   GridFunctional functional_;
+  mutable Field felt_;  // by the cores, at the last evaluation in full precision
 };
 
 }  // namespace orthowave::detail

@@ -12,11 +12,12 @@ class Kinetic : public OrbitalTerm<Scalar> {
 
   Eigen::ArrayXd apply(Index b, const View<Scalar>& x, Columns<Scalar> y) const override {
     const PlaneWaves& waves = *blocks_[b].waves;
-    const ArrayOf<RealOf<Scalar>> kinetic = waves.kinetic.cast<RealOf<Scalar>>();
+    const auto kinetic = factors_for_reals<Scalar>(waves.kinetic.data(), x.rows());
     Eigen::ArrayXd energies(x.cols());
     parallel_for(x.cols(), [&](Index j) {
-      y.col(j).array() += kinetic * x.col(j).array();
-      energies[j] = (kinetic * x.col(j).array().abs2()).sum();
+      const auto column = as_reals(x.col(j).data(), x.rows());
+      as_reals(y.col(j).data(), x.rows()) += kinetic * column;
+      energies[j] = (kinetic * column.square()).sum();
     });
     waves.ranks.sum({energies.data(), energies.data() + energies.size()});
     return energies;

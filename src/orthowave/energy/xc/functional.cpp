@@ -7,10 +7,15 @@
 #include <cctype>
 #include <sstream>
 
+#include "orthowave/energy/xc/vector_pbe.hpp"
 #include "orthowave/structure/error.hpp"
 
 namespace orthowave::detail {
 namespace {
+
+/// Below this density, which is most of a molecule's box, the vector form serves in full precision
+/// too.
+constexpr double thin_density = 1e-4;
 
 std::vector<std::string> libxc_names(std::string name) {
   std::erase_if(name, [](unsigned char c) { return std::isspace(c) != 0; });
@@ -61,6 +66,17 @@ Functional::Functional(const std::string& name, int spins) {
   }
 }
 
+Functional Functional::in_single_precision() const {
+  Functional same = *this;
+  same.is_single_ = true;
+  return same;
+}
+
+bool Functional::has_vector_form() const {
+  return std::ranges::all_of(
+      parts_, [](const auto& part) { return detail::has_vector_form(part->info->number); });
+}
+
 Functional Functional::exchange() const {
   Functional some = *this;
   std::erase_if(some.parts_, [](const auto& part) { return part->info->kind != XC_EXCHANGE; });
@@ -69,23 +85,47 @@ Functional Functional::exchange() const {
 
 Functional::Values Functional::operator()(const Eigen::ArrayXXd& rho,
                                           const Eigen::ArrayXXd& sigma) const {
-  const Eigen::Index points = rho.cols();
-  Values sum{Eigen::ArrayXd::Zero(points), 0 * rho, 0 * sigma};
-  if (points == 0) return sum;
+  Values values{Eigen::ArrayXd::Zero(rho.rows()), Eigen::ArrayXXd::Zero(rho.rows(), rho.cols()),
+                Eigen::ArrayXXd::Zero(sigma.rows(), sigma.cols())};
+  if (!has_vector_form()) {
+    from_libxc(rho, sigma, vacuum_density, values);
+    return values;
+  }
+  for (const auto& part : parts_)
+    (is_single_ ? add_vector_form<float> : add_vector_form<double>)(part->info->number, rho, sigma,
+                                                                    values);
+  if (!is_single_) from_libxc(rho, sigma, thin_density, values);
+  return values;
+}
+
+void Functional::from_libxc(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma, double least,
+                            Values& values) const {
+  std::vector<Eigen::Index> points;
+  for (Eigen::Index i = 0; i < rho.rows(); ++i) {
+    if (rho(i, 0) + (rho.cols() == 2 ? rho(i, 1) : 0) > least) points.push_back(i);
+  }
+  if (points.empty()) return;
+  // libxc keeps each point's numbers together.
+  const Eigen::ArrayXXd some_rho = rho(points, Eigen::all).transpose();
+  const Eigen::ArrayXXd some_sigma =
+      sigma.size() > 0 ? Eigen::ArrayXXd(sigma(points, Eigen::all).transpose()) : sigma;
+  Values sum{Eigen::ArrayXd::Zero(some_rho.cols()), 0 * some_rho, 0 * some_sigma};
   Values one = sum;
   for (const auto& part : parts_) {
     if (part->info->family == XC_FAMILY_GGA) {
-      xc_gga_exc_vxc(part.get(), points, rho.data(), sigma.data(), one.energy.data(),
-                     one.by_rho.data(), one.by_sigma.data());
+      xc_gga_exc_vxc(part.get(), points.size(), some_rho.data(), some_sigma.data(),
+                     one.energy.data(), one.by_rho.data(), one.by_sigma.data());
       sum.by_sigma += one.by_sigma;
     } else {
-      xc_lda_exc_vxc(part.get(), points, rho.data(), one.energy.data(), one.by_rho.data());
+      xc_lda_exc_vxc(part.get(), points.size(), some_rho.data(), one.energy.data(),
+                     one.by_rho.data());
     }
     sum.energy += one.energy;
     sum.by_rho += one.by_rho;
   }
-  sum.energy *= rho.colwise().sum().transpose();
-  return sum;
+  values.energy(points) = sum.energy * some_rho.colwise().sum().transpose();
+  values.by_rho(points, Eigen::all) = sum.by_rho.transpose();
+  if (sigma.size() > 0) values.by_sigma(points, Eigen::all) = sum.by_sigma.transpose();
 }
 
 std::string xc_library() { return std::string("libxc ") + xc_version_string(); }

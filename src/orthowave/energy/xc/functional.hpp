@@ -10,10 +10,13 @@ struct xc_func_type;
 
 namespace orthowave::detail {
 
+/// Below this density a point counts as empty. A GGA would only amplify rounding errors there.
+inline constexpr double vacuum_density = 1e-12;
+
 class Functional {
  public:
-  /// One column for each point, in libxc's layout: ρ has a row for each spin, and σ is |∇ρ|² or
-  /// (∇ρ↑·∇ρ↑, ∇ρ↑·∇ρ↓, ∇ρ↓·∇ρ↓).
+  /// One row for each point: ρ has a column for each spin, and σ is |∇ρ|² or (∇ρ↑·∇ρ↑, ∇ρ↑·∇ρ↓,
+  /// ∇ρ↓·∇ρ↓).
   struct Values {
     Eigen::ArrayXd energy;     ///< per volume
     Eigen::ArrayXXd by_rho;    ///< ∂energy/∂ρ
@@ -24,6 +27,11 @@ class Functional {
   Functional(const std::string& name, int spins);
 
   bool uses_gradient() const { return uses_gradient_; }
+  /// The same with errors at the level of single precision, which is faster if it has a vector
+  /// form.
+  Functional in_single_precision() const;
+  bool has_vector_form() const;
+
   /// The sum of just those parts that are exchange.
   Functional exchange() const;
 
@@ -31,8 +39,13 @@ class Functional {
   Values operator()(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma) const;
 
  private:
+  /// Replaces the values at the points whose density is above `least`.
+  void from_libxc(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma, double least,
+                  Values& values) const;
+
   std::vector<std::shared_ptr<xc_func_type>> parts_;
   bool uses_gradient_ = false;
+  bool is_single_ = false;
 };
 
 std::string xc_library();

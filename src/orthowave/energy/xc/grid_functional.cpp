@@ -7,30 +7,34 @@
 namespace orthowave::detail {
 namespace {
 
-/// Below this density a point counts as empty. A GGA would only amplify rounding errors there.
-constexpr double vacuum_density = 1e-12;
+/// Points that are evaluated together, in the cache.
+constexpr Index batch = 512;
 
-/// The components of ∂f/∂r_axis.
-Components derivative_of(const FieldBasis& basis, const Components& f, int axis) {
-  Components derivative(f.size());
-  parallel_ranges(f.size(), light_work, [&](Range part) {
+/// Calls visit(i, i·G_axis) for each component.
+template <class Visit>
+void for_each_slope(const FieldBasis& basis, int axis, const Visit& visit) {
+  const Vector3 row = basis.cell().reciprocal().row(axis);
+  parallel_ranges(basis.size(), light_work, [&](Range part) {
     for (Index i = part.first; i < part.end(); ++i) {
-      derivative[i] = std::complex(0.0, basis.vector(i)[axis]) * f[i];
+      const Miller& m = basis.miller()[i];
+      visit(i, Complex(0, row[0] * m[0] + row[1] * m[1] + row[2] * m[2]));
     }
   });
-  return derivative;
 }
 
 }  // namespace
 
 GridFunctional::GridFunctional(const FieldBasis& basis, const std::string& name, int spins,
-                               Field core_density, Communicator ranks)
+                               Components core_density, Communicator ranks)
     : basis_(basis),
       ranks_(std::move(ranks)),
       functional_(name, spins),
-      core_density_(std::move(core_density)) {
+      single_form_(functional_.in_single_precision()),
+      core_components_(std::move(core_density)) {
+  if (core_components_.size() > 0) core_density_ = basis.synthesize(core_components_);
   if (spins == 1 && !functional_.uses_gradient()) lda_table_.emplace(functional_);
-  if (spins == 1 && functional_.uses_gradient()) gga_table_.emplace(functional_);
+  if (spins == 1 && functional_.uses_gradient() && !functional_.has_vector_form())
+    gga_table_.emplace(functional_);
   if (functional_.uses_gradient()) gradient_.resize(basis.grid().size(), 3 * spins);
 }
 
@@ -41,15 +45,14 @@ double GridFunctional::add_potential(const Density& density, Potential potential
     return volume * from_lda_table(density, potential);
   if (precision == Precision::single && gga_table_)
     return volume * from_gga_table(density, potential);
-  return volume * from_libxc(density, potential);
+  return volume * from_batches(density, potential, precision);
 }
 
 double GridFunctional::from_lda_table(const Density& density, Potential potential) const {
   return parallel_sum(density.rows(), light_work, [&](Range points) {
     double energy = 0;
     for (Index i = points.first; i < points.end(); ++i) {
-      energy += lda_table_->add_potential(density(i, 0) + (has_core() ? core_density_[i] : 0),
-                                          potential(i, 0));
+      energy += lda_table_->add_potential(whole_density(density, i, 0), potential(i, 0));
     }
     return energy;
   });
@@ -60,7 +63,7 @@ double GridFunctional::from_gga_table(const Density& density, Potential potentia
   const double total = parallel_sum(density.rows(), light_work, [&](Range points) {
     double energy = 0;
     for (Index i = points.first; i < points.end(); ++i) {
-      const double rho = density(i, 0) + (has_core() ? core_density_[i] : 0);
+      const double rho = whole_density(density, i, 0);
       auto slope = gradient_.block<1, 3>(i, 0);
       const auto point = std::abs(rho) > vacuum_density
                              ? (*gga_table_)(std::abs(rho), slope.square().sum())
@@ -76,20 +79,24 @@ double GridFunctional::from_gga_table(const Density& density, Potential potentia
   return total;
 }
 
-double GridFunctional::from_libxc(const Density& density, Potential potential) const {
+double GridFunctional::from_batches(const Density& density, Potential potential,
+                                    Precision precision) const {
+  // The vector form takes less time than a sum over the ranks would.
+  const Communicator ranks =
+      precision == Precision::single && functional_.has_vector_form() ? Communicator() : ranks_;
   if (functional_.uses_gradient()) fill_gradient(density);
-  if (!ranks_.is_root()) potential = 0;  // so that the sum below counts its old content once
+  if (!ranks.is_root()) potential = 0;  // so that the sum below counts its old content once
 
   // Threads and ranks take batches in turn, which shares the vacuum out evenly.
-  constexpr Index batch = 512;
   const Index threads = available_threads();
   const double energy = parallel_sum(threads, 1, [&](Range thread) {
     double sum = 0;
     for (Index n = 0; n * batch < density.rows(); ++n) {
-      if (n / ranks_.size() % threads != thread.first) continue;
+      if (n / 8 / ranks.size() % threads != thread.first) continue;
       const Range points{n * batch, std::min(batch, density.rows() - n * batch)};
-      if (n % ranks_.size() == ranks_.rank()) {
-        sum += evaluate_points(density, points, potential);
+      if (n / 8 % ranks.size() == ranks.rank()) {
+        sum += evaluate_batch(precision == Precision::single ? single_form_ : functional_, density,
+                              points, potential);
       } else if (functional_.uses_gradient()) {
         gradient_.middleRows(points.first, points.size) = 0;
       }
@@ -98,69 +105,61 @@ double GridFunctional::from_libxc(const Density& density, Potential potential) c
   });
   // The divergence is linear, so each rank may take that of its own points.
   if (functional_.uses_gradient()) subtract_divergence(potential);
-  ranks_.sum({potential.data(), potential.data() + potential.size()});
-  return ranks_.sum(energy);
+  ranks.sum({potential.data(), potential.data() + potential.size()});
+  return ranks.sum(energy);
 }
 
-double GridFunctional::evaluate_points(const Density& density, Range points,
-                                       Potential potential) const {
+double GridFunctional::evaluate_batch(const Functional& functional, const Density& density,
+                                      Range points, Potential potential) const {
   const Index spins = density.cols();
-  Eigen::ArrayXXd all = density.middleRows(points.first, points.size);
-  if (has_core()) all.colwise() += core_density_.segment(points.first, points.size);
-  std::vector<Index> filled;
-  for (Index i = 0; i < points.size; ++i) {
-    if (all.row(i).abs().sum() > vacuum_density) filled.push_back(i);
-  }
-  const Eigen::ArrayXXd rho = all(filled, Eigen::all).transpose();
-
-  // σ_(s+t) = ∇ρ_s·∇ρ_t
-  Eigen::ArrayXXd slopes;
-  Eigen::ArrayXXd sigma;
-  if (functional_.uses_gradient()) {
-    slopes = gradient_.middleRows(points.first, points.size)(filled, Eigen::all).transpose();
-    gradient_.middleRows(points.first, points.size) = 0;
-    sigma.resize(2 * spins - 1, rho.cols());
-    for (Index s = 0; s < spins; ++s) {
-      for (Index t = s; t < spins; ++t) {
-        sigma.row(s + t) =
-            (slopes.middleRows<3>(3 * s) * slopes.middleRows<3>(3 * t)).colwise().sum();
-      }
+  const Index axes = functional.uses_gradient() ? 3 : 0;
+  const auto slope = [&](Index s, Index axis) {
+    return gradient_.col(3 * s + axis).segment(points.first, points.size);
+  };
+  Eigen::ArrayXXd rho = density.middleRows(points.first, points.size);
+  Eigen::ArrayXXd sigma = Eigen::ArrayXXd::Zero(points.size, axes > 0 ? 2 * spins - 1 : 0);
+  for (Index s = 0; s < spins; ++s) {
+    if (has_core()) rho.col(s) += core_density_.segment(points.first, points.size);
+    for (Index t = s; t < spins; ++t) {
+      for (Index axis = 0; axis < axes; ++axis) sigma.col(s + t) += slope(s, axis) * slope(t, axis);
     }
   }
 
-  const Functional::Values values = evaluate_signed(functional_, rho, sigma);
-  for (Index n = 0; n < rho.cols(); ++n) {
-    const Index point = points.first + filled[n];
-    for (Index s = 0; s < spins; ++s) {
-      potential(point, s) += values.by_rho(s, n);
-      for (Index t = 0; t < spins && functional_.uses_gradient(); ++t) {
-        gradient_.block<1, 3>(point, 3 * s) +=
-            (s == t ? 2 : 1) * values.by_sigma(s + t, n) * slopes.block<3, 1>(3 * t, n).transpose();
-      }
-    }
+  const Functional::Values values = evaluate_signed(functional, rho, sigma);
+  potential.middleRows(points.first, points.size) += values.by_rho;
+  const auto by_sigma = [&](Index column) { return values.by_sigma.col(column); };
+  for (Index axis = 0; axis < axes && spins == 1; ++axis) slope(0, axis) *= 2 * by_sigma(0);
+  for (Index axis = 0; axis < axes && spins == 2; ++axis) {
+    const Eigen::ArrayXd up = slope(0, axis);
+    slope(0, axis) = 2 * by_sigma(0) * up + by_sigma(1) * slope(1, axis);
+    slope(1, axis) = 2 * by_sigma(2) * slope(1, axis) + by_sigma(1) * up;
   }
   return values.energy.sum();
 }
 
 void GridFunctional::fill_gradient(const Density& density) const {
-  parallel_ranges(gradient_.rows(), light_work,
-                  [&](Range part) { gradient_.middleRows(part.first, part.size) = 0; });
+  derivative_.resize(basis_.size());
   for (Index s = 0; s < density.cols(); ++s) {
-    const Components total = has_core() ? basis_.analyze(density.col(s) + core_density_)
-                                        : basis_.analyze(density.col(s));
+    basis_.analyze(density.col(s), components_);
     for (int axis = 0; axis < 3; ++axis) {
-      basis_.add_to(derivative_of(basis_, total, axis), gradient_.col(3 * s + axis));
+      for_each_slope(basis_, axis, [&](Index i, Complex slope) {
+        derivative_[i] =
+            slope * (has_core() ? components_[i] + core_components_[i] : components_[i]);
+      });
+      basis_.synthesize(derivative_, gradient_.col(3 * s + axis));
     }
   }
 }
 
 void GridFunctional::subtract_divergence(Potential potential) const {
   for (Index s = 0; s < potential.cols(); ++s) {
-    Components sum = Components::Zero(basis_.size());
     for (int axis = 0; axis < 3; ++axis) {
-      sum -= derivative_of(basis_, basis_.analyze(gradient_.col(3 * s + axis)), axis);
+      basis_.analyze(gradient_.col(3 * s + axis), components_);
+      for_each_slope(basis_, axis, [&](Index i, Complex slope) {
+        derivative_[i] = (axis > 0 ? derivative_[i] : 0) - slope * components_[i];
+      });
     }
-    basis_.add_to(sum, potential.col(s));
+    basis_.add_to(derivative_, potential.col(s));
   }
 }
 

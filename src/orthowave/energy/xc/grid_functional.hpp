@@ -20,8 +20,8 @@ class GridFunctional {
   using Potential = DensityTerm::Potential;
 
   /// `core_density` is that of one spin, or empty. The ranks share the points.
-  GridFunctional(const FieldBasis& basis, const std::string& name, int spins, Field core_density,
-                 Communicator ranks);
+  GridFunctional(const FieldBasis& basis, const std::string& name, int spins,
+                 Components core_density, Communicator ranks);
 
   bool has_core() const { return core_density_.size() > 0; }
 
@@ -34,17 +34,24 @@ class GridFunctional {
  private:
   double from_lda_table(const Density& density, Potential potential) const;
   double from_gga_table(const Density& density, Potential potential) const;
-  double from_libxc(const Density& density, Potential potential) const;
-  double evaluate_points(const Density& density, Range points, Potential potential) const;
+  double from_batches(const Density& density, Potential potential, Precision precision) const;
+  double evaluate_batch(const Functional& functional, const Density& density, Range points,
+                        Potential potential) const;
+  double whole_density(const Density& density, Index point, Index spin) const {
+    return density(point, spin) + (has_core() ? core_density_[point] : 0);
+  }
   void fill_gradient(const Density& density) const;
   void subtract_divergence(Potential potential) const;
 
   const FieldBasis& basis_;
   Communicator ranks_;
   Functional functional_;
+  Functional single_form_;
   std::optional<LdaTable> lda_table_;
   std::optional<GgaTable> gga_table_;
   Field core_density_;
+  Components core_components_;
+  mutable Components components_, derivative_;
   // Column 3·spin + axis. It holds ∇ρ, which an evaluation replaces by ∂e/∂∇ρ.
   mutable Eigen::ArrayXXd gradient_;
 };

@@ -7,7 +7,7 @@
 #include "orthowave/ground_state/direct/direct_preconditioner.hpp"
 #include "orthowave/ground_state/objective/budget.hpp"
 #include "orthowave/ground_state/objective/orbital_manifold.hpp"
-#include "orthowave/stiefel/minimize.hpp"
+#include "orthowave/stiefel/detail/afbb.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -66,11 +66,19 @@ void DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
   };
 
   const double rough = preconditioner.has_long_waves() ? sloshing_residual : HUGE_VAL;
-  auto result = stiefel::minimize(OrbitalManifold<Scalar>(energy, rough), energy, std::move(point),
-                                  options, hooks);
+  Memory<Scalar> memory;
+  if constexpr (is_single<Scalar>) memory = std::move(std::get<Memory<Scalar>>(memories_));
+  forget();
+  if (!memory.pairs.empty()) options.initial_step = memory.curvature_step;
+  OrbitalManifold<Scalar> manifold(energy, rough);
+  auto result =
+      stiefel::detail::Afbb(manifold, energy, options, hooks).run(std::move(point), memory);
   point = std::move(result.x);
   if (result.iterations > 0) step_ = std::clamp(result.curvature_step, 0.05, 2.0);
-  if (result.status == stiefel::Status::stopped) return;
+  if (result.status == stiefel::Status::stopped) {
+    if constexpr (is_single<Scalar>) std::get<Memory<Scalar>>(memories_) = std::move(memory);
+    return;
+  }
 
   Orbitals<Scalar> gradient;
   energy(point, gradient);

@@ -3,6 +3,9 @@
 
 #include "orthowave/ground_state/levels/empty_levels.hpp"
 #include "orthowave/ground_state/objective/descent.hpp"
+#include "orthowave/stiefel/detail/secant_model.hpp"
+
+#include <tuple>
 
 namespace orthowave::detail {
 
@@ -18,10 +21,18 @@ class DirectMinimizer {
   void descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, EmptyLevels* empty,
                const Watcher<Scalar>& watch);
 
+  /// Drops the secant pairs that descents in single precision hand on. They hold only while the
+  /// orbitals keep their frame.
+  void forget() { memories_ = {}; }
+
  private:
+  template <class Scalar>
+  using Memory = stiefel::detail::SecantMemory<Orbitals<Scalar>>;
+
   bool as_published_;
 
   double step_ = 0.5;  // carried from one descent to the next
+  std::tuple<Memory<float>, Memory<std::complex<float>>> memories_;
 };
 
 }  // namespace orthowave::detail

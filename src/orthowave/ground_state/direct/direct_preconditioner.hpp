@@ -3,7 +3,6 @@
 
 #include "orthowave/ground_state/direct/long_waves.hpp"
 #include "orthowave/ground_state/levels/empty_levels.hpp"
-#include "orthowave/ground_state/objective/preconditioner.hpp"
 
 namespace orthowave::detail {
 
@@ -26,8 +25,7 @@ class DirectPreconditioner {
           state.by_column(state.projected.diagonal().real().template cast<double>());
       const double top =
           in.levels.empty() ? levels.maxCoeff() : energy_.fermi_level(blocks[b].spin);
-      precondition<Scalar>(*blocks[b].waves, energy_.system().potential.typical_size(),
-                           top - levels, in.x[b], out.x[b]);
+      energy_.hamiltonian().precondition(b, top - levels, in.x[b], out.x[b]);
       if (empty_) add_soft_directions(b, in.x[b], out.x[b]);
       if (in.levels.empty()) return;
       out.levels[b] = in.levels[b].array() * level_steps(b).template cast<RealOf<Scalar>>();

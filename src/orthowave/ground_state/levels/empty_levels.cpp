@@ -54,7 +54,8 @@ bool EmptyLevels::search(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point
 }
 
 template <class Scalar>
-double EmptyLevels::find_gap(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point) {
+double EmptyLevels::find_gap(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
+                             bool searches) {
   const Blocks& blocks = energy.blocks();
   const Eigen::Array2d highest =
       largest_by_spin(blocks, [&](Index b) { return energy.ritz_pairs(b).values; });
@@ -66,7 +67,8 @@ double EmptyLevels::find_gap(KohnSham<Scalar>& energy, const Orbitals<Scalar>& p
     return limit.min(0.1);
   };
   search(
-      energy, point, [&](Index b) { return point.x[b].cols() > 0 ? probes : 0; }, limits);
+      energy, point, [&](Index b) { return point.x[b].cols() > 0 ? probes : 0; }, limits,
+      searches ? 0.1 : 0, searches ? 200 : 0);
   const Eigen::Array2d lowest = -largest_by_spin(blocks, [&](Index b) { return -values_[b]; });
   return (lowest - highest).minCoeff();
 }
@@ -112,9 +114,9 @@ void EmptyLevels::mix_into(const Blocks& blocks, Orbitals<std::complex<Real>>& p
   });
 }
 
-#define INSTANTIATE(S)                                                     \
-  template double EmptyLevels::track(KohnSham<S>&, const Orbitals<S>&);    \
-  template double EmptyLevels::find_gap(KohnSham<S>&, const Orbitals<S>&); \
+#define INSTANTIATE(S)                                                           \
+  template double EmptyLevels::track(KohnSham<S>&, const Orbitals<S>&);          \
+  template double EmptyLevels::find_gap(KohnSham<S>&, const Orbitals<S>&, bool); \
   template bool EmptyLevels::find(KohnSham<S>&, const Orbitals<S>&, Index, double);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
 #undef INSTANTIATE

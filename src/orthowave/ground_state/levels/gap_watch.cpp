@@ -7,6 +7,8 @@ namespace {
 
 /// Below this gap, in hartree, AFBB does better by following the empty levels.
 constexpr double narrow_gap = 0.03;
+/// Below this one it does so even if it has not been slow.
+constexpr double vanishing_gap = 0.01;
 
 /// With a gap, AFBB would after this many iterations be within `nearly_done` times its target.
 constexpr int usual_iterations = 25;
@@ -26,7 +28,7 @@ GapWatch::GapWatch(const RunPlan& plan, const Blocks& blocks, const GroundState*
       journal_(journal),
       levels_(blocks, options_.seed),
       is_on_(options_.gap && !plan.filling.smeared()),
-      is_narrow_(is_on_ && guess && guess->gap.value_or(narrow_gap) < narrow_gap) {}
+      is_narrow_(is_on_ && guess && guess->gap.value_or(vanishing_gap) < vanishing_gap) {}
 
 template <class Scalar>
 bool GapWatch::interrupts(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, double target) {
@@ -41,17 +43,21 @@ bool GapWatch::interrupts(KohnSham<Scalar>& energy, const Orbitals<Scalar>& poin
 }
 
 template <class Scalar>
-void GapWatch::conclude(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool converged) {
-  if (!is_on_ || is_settled_) return;
-  look(energy, point);
-  calls_for_complex_ = calls_for_complex_ && converged;
-  is_settled_ = gap_ > settled_ratio * energy.residual();
+void GapWatch::conclude(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool may_call,
+                        bool is_last) {
+  if (!is_on_ || (is_settled_ && !is_last)) return;
+  const bool was_narrow = is_narrow_;
+  look(energy, point, !is_settled_);
+  is_narrow_ =
+      was_narrow || gap_.value_or(vanishing_gap) < vanishing_gap;  // the descent was not slow
+  calls_for_complex_ = calls_for_complex_ && may_call;
+  is_settled_ = gap_ > settled_ratio * energy.residual() && (may_call || !is_narrow_);
 }
 
 template <class Scalar>
-void GapWatch::look(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point) {
+void GapWatch::look(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool searches) {
   journal_.book(&Timings::iterations);
-  const double gap = energy.blocks().world().broadcast(levels_.find_gap(energy, point));
+  const double gap = energy.blocks().world().broadcast(levels_.find_gap(energy, point, searches));
   journal_.count(levels_.evaluations());
   journal_.book(&Timings::properties);
 
@@ -70,10 +76,10 @@ void GapWatch::leave_real_orbitals(const Blocks& blocks, Orbitals<Scalar>& point
   if constexpr (is_complex<Scalar>) levels_.mix_into(blocks, point);
 }
 
-#define INSTANTIATE(S)                                                          \
-  template bool GapWatch::interrupts(KohnSham<S>&, const Orbitals<S>&, double); \
-  template void GapWatch::conclude(KohnSham<S>&, const Orbitals<S>&, bool);     \
-  template void GapWatch::leave_real_orbitals(const Blocks&, Orbitals<S>&,      \
+#define INSTANTIATE(S)                                                            \
+  template bool GapWatch::interrupts(KohnSham<S>&, const Orbitals<S>&, double);   \
+  template void GapWatch::conclude(KohnSham<S>&, const Orbitals<S>&, bool, bool); \
+  template void GapWatch::leave_real_orbitals(const Blocks&, Orbitals<S>&,        \
                                               std::vector<std::string>&);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
 #undef INSTANTIATE

@@ -29,9 +29,14 @@ class GapWatch {
   template <class Scalar>
   bool interrupts(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, double target);
 
-  /// Looks at the end of a stage, unless an earlier stage has settled the gap.
+  /// Looks at the end of a stage, unless an earlier stage has settled the gap. Then the last stage
+  /// only evaluates the known levels anew. `may_call` allows a call for complex orbitals.
   template <class Scalar>
-  void conclude(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool converged);
+  void conclude(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool may_call,
+                bool is_last);
+
+  /// A cheap model's gap is too rough to call for complex orbitals.
+  void withdraw_call() { calls_for_complex_ = false; }
 
   /// If it called for complex orbitals, moves the converted ones off their saddle point.
   template <class Scalar>
@@ -40,7 +45,7 @@ class GapWatch {
 
  private:
   template <class Scalar>
-  void look(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point);
+  void look(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool searches = true);
 
   const SolverOptions& options_;
   Journal& journal_;

@@ -3,15 +3,12 @@
 #include <stdexcept>
 #include <vector>
 
-#include "orthowave/ground_state/objective/preconditioner.hpp"
-
 namespace orthowave::detail {
 
 template <class Scalar>
 Eigenpairs Lobpcg<Scalar>::solve(Index b, Matrix<Scalar>& x, const View<Scalar>& fixed,
                                  const Tolerances& tolerances, int max_iterations) {
   using Real = RealOf<Scalar>;
-  const PlaneWaves& waves = *blocks_[b].waves;
   const Index p = x.cols();
   Eigenpairs found{.converged = p == 0};
   if (p == 0) return found;
@@ -33,7 +30,8 @@ Eigenpairs Lobpcg<Scalar>::solve(Index b, Matrix<Scalar>& x, const View<Scalar>&
     auto residuals = spare_.leftCols(p);
 
     parallel_for(p, [&](Index j) {
-      residuals.col(j) = image_.col(j) - Real(found.values[j]) * basis_.col(j);
+      const auto reals = [&](auto&& columns) { return as_reals(columns.col(j).data(), x.rows()); };
+      reals(residuals) = reals(image_) - Real(found.values[j]) * reals(basis_);
     });
 
     const Eigen::ArrayXd excess =
@@ -54,8 +52,7 @@ Eigenpairs Lobpcg<Scalar>::solve(Index b, Matrix<Scalar>& x, const View<Scalar>&
     }
     auto w = basis_.middleCols(first_new, count);
     parallel_for(count, [&](Index i) { w.col(i) = residuals.col(active[i]); });
-    precondition<Scalar>(waves, hamiltonian_.system().potential.typical_size(),
-                         found.values.maxCoeff() - found.values(active), w, w);
+    hamiltonian_.precondition(b, found.values.maxCoeff() - found.values(active), w, w);
     project_out(basis_.leftCols(p), w);
     apply(first_new, count);
     found.values = rayleigh_ritz(p, first_new + count);

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "orthowave/energy/hamiltonian.hpp"
+#include "orthowave/parallel/row_algebra.hpp"
 
 namespace orthowave::detail {
 
@@ -21,7 +22,7 @@ template <class Scalar>
 class Lobpcg {
  public:
   Lobpcg(const Blocks& blocks, Hamiltonian<Scalar>& hamiltonian)
-      : blocks_(blocks), hamiltonian_(hamiltonian), algebra_(blocks.group()) {}
+      : hamiltonian_(hamiltonian), algebra_(blocks.group()) {}
 
   /// Improves the independent columns of x in block b, keeping them orthogonal to the orthonormal
   /// columns of `fixed`, which may be none.
@@ -33,7 +34,6 @@ class Lobpcg {
   /// Replaces X by the lowest Ritz vectors of the first `size` columns, and P by their new part.
   Eigen::ArrayXd rayleigh_ritz(Index p, Index size);
 
-  const Blocks& blocks_;
   Hamiltonian<Scalar>& hamiltonian_;
   RowAlgebra<Scalar> algebra_;
   Matrix<Scalar> basis_;  // [X P W]

@@ -24,6 +24,8 @@ double KohnSham<Scalar>::operator()(const Orbitals<Scalar>& point, Orbitals<Scal
   const BlockMatrices<Scalar>& psi = smeared ? rotated_ : point.x;
   energy_ = hamiltonian_.evaluate(psi, occupations_.electrons, density_, gradient.x);
   energy_.entropy = occupations_.entropy_term;
+  if (reference_) adopt_reference(psi, gradient.x);
+  energy_.xc += energy_shift_;
   double squared_residual =
       blocks().sum([&](Index b) { return project_gradient(b, psi[b], gradient.x[b]); });
 
@@ -45,6 +47,17 @@ double KohnSham<Scalar>::operator()(const Orbitals<Scalar>& point, Orbitals<Scal
   blocks().world().broadcast(std::span<double>(verdict));
   residual_ = verdict[1];
   return verdict[0];
+}
+
+template <class Scalar>
+void KohnSham<Scalar>::adopt_reference(const BlockMatrices<Scalar>& psi,
+                                       BlockMatrices<Scalar>& image) {
+  BlockMatrices<Scalar>& wanted = reference_->image;
+  if (filling_.smeared())
+    blocks().for_each([&](Index b) { wanted[b] = algebra_.product(wanted[b], states_[b].frame); });
+  energy_.xc += hamiltonian_.correct(psi, occupations_.electrons, std::move(wanted), image);
+  energy_shift_ = reference_->energy - energy_.total();
+  reference_.reset();
 }
 
 template <class Scalar>

@@ -33,6 +33,13 @@ struct BlockState {
   }
 };
 
+/// What a cheap model is to give at one point.
+template <class Scalar>
+struct Reference {
+  BlockMatrices<Scalar> image;  ///< HX
+  double energy = 0;
+};
+
 template <class Scalar>
 class KohnSham {
  public:
@@ -43,6 +50,9 @@ class KohnSham {
   /// Returns the energy, and writes the gradient without its weights and occupations: HX − X(X*HX)
   /// for X, and η − X*HX for η. OrbitalManifold's inner product puts those factors back.
   double operator()(const Orbitals<Scalar>& point, Orbitals<Scalar>& gradient);
+
+  /// Corrects H, at the next point evaluated, so that it gives `reference` there.
+  void match(Reference<Scalar> reference) { reference_ = std::move(reference); }
 
   /// Notes that the last point has been rotated to Ψ.
   void adopt_frame();
@@ -73,6 +83,7 @@ class KohnSham {
 
  private:
   void occupy(const Orbitals<Scalar>& point);
+  void adopt_reference(const BlockMatrices<Scalar>& psi, BlockMatrices<Scalar>& image);
   /// Turns HΨ into HΨ − Ψ(Ψ*HΨ), and returns that block's share of the squared residual.
   double project_gradient(Index b, const Matrix<Scalar>& psi, Matrix<Scalar>& gradient);
   void weigh_levels(Index b);
@@ -86,6 +97,8 @@ class KohnSham {
   Hamiltonian<Scalar> hamiltonian_;
 
   long revision_ = 0;
+  std::optional<Reference<Scalar>> reference_;
+  double energy_shift_ = 0;  // that the last reference called for
   EnergyTerms energy_;
   double residual_ = 0;
   SpinField density_;

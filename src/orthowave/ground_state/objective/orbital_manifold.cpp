@@ -134,7 +134,8 @@ void OrbitalManifold<Scalar>::fade_weightless(Point& vector) const {
     const double full = filling.capacity * blocks_[b].weight;
     const Eigen::ArrayXd f = column_weights_[b] / (2 * full);
     for (Index j = 0; j < f.size(); ++j)
-      vector.x[b].col(j) *= RealOf<Scalar>(f[j] / (f[j] + faint));
+      as_reals(vector.x[b].col(j).data(), vector.x[b].rows()) *=
+          RealOf<Scalar>(f[j] / (f[j] + faint));
     const Eigen::ArrayXXd response = energy_.state(b).level_weights / full;
     vector.levels[b].array() *= (response / (response + faint)).cast<RealOf<Scalar>>();
   });

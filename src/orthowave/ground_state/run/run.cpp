@@ -45,47 +45,135 @@ Run::Run(const RunPlan& plan, const Context& context)
       system_(plan.calculation.structure, plan.calculation.pseudopotentials, plan.calculation.model,
               plan.calculation.basis, plan.filling.spins(), context.ranks,
               {plan.reduction.operations, plan.unstrained}),
-      starts_complex_(needs_complex_start(plan, context.guess)),
-      has_finished_guess_(context.guess &&
-                          is_finished(*context.guess, plan, system_, starts_complex_)),
+      ladder_(plan, system_),
+      is_complex_(needs_complex_start(plan, context.guess)),
+      has_finished_guess_(context.guess && is_finished(*context.guess, plan, system_, is_complex_)),
       state_(outline_of(plan)),
       direct_(options_.method == Method::afbb_paper),
       gap_(plan, system_.blocks, context.guess, journal_),
       spare_bands_(plan, has_finished_guess_, journal_) {
-  if (options_.method == Method::scf) {
-    const bool from_atoms = !context.guess && options_.start == Start::atomic;
-    scf_.emplace(system_, plan.filling, options_,
-                 from_atoms ? atomic_density(system_, plan.filling) : SpinField());
-  }
+  ladder_.begin(has_finished_guess_ ? Ladder::Start::from_result
+                : context.guess     ? Ladder::Start::from_guess
+                                    : Ladder::Start::afresh);
   journal_.book(&Timings::setup);
 }
 
 template <class Scalar>
-StageEnd Run::perform(const Stage& stage, bool is_last, Orbitals<Scalar>& point) {
+bool Run::perform_next_stage(Orbitals<Scalar>& point) {
+  const Stage stage = ladder_.take();
+  const bool is_measure = stage.kind == Stage::Kind::measure;
+  if (options_.method == Method::scf && !is_measure) prepare_scf(stage, point.x.empty());
+  if constexpr (!is_single<Scalar>) amplifier_.restore(system_.blocks, point);
   KohnSham<Scalar> energy(*stage.system, plan_.filling);
+  if constexpr (is_single<Scalar>) {
+    if (stage.kind == Stage::Kind::corrected) amplifier_.correct(energy);
+  }
   if (point.x.empty()) point = first_orbitals(energy);
-  if constexpr (is_complex<Scalar>) gap_.leave_real_orbitals(energy.blocks(), point, state_.notes);
+  if constexpr (detail::is_complex<Scalar>)
+    gap_.leave_real_orbitals(energy.blocks(), point, state_.notes);
 
+  const std::optional<Termination> status =
+      is_measure ? measure(stage, energy, point) : solve(stage, energy, point);
+  if (!status) return false;
+  const bool converged = status == Termination::converged;
+  if (!interrupted_ && stage.gain == 1 && (converged || stage.can_finish()))
+    gap_.conclude(energy, point, converged && stage.system == &system_, stage.can_finish());
+
+  if (gap_.calls_for_complex()) {
+    become_complex();
+  } else if (stage.can_finish()) {
+    if constexpr (!is_single<Scalar>) finish(energy, point, *status);
+    return true;
+  } else if (interrupted_ || status == Termination::iteration_limit) {
+    ladder_.wind_up();
+  } else if (gap_.is_narrow() && stage.gain == 1 && stage.kind != Stage::Kind::plain) {
+    ladder_.give_up_cheap_model();
+  }
+  return false;
+}
+
+void Run::become_complex() {
+  is_complex_ = true;
+  direct_.forget();
+  ladder_.give_up_cheap_model();
+}
+
+void Run::prepare_scf(const Stage& stage, bool is_first) {
+  if (scf_ && &scf_->system() == stage.system) {
+    if (stage.kind == Stage::Kind::corrected) scf_->begin_anew();
+    return;
+  }
+  const bool from_atoms = is_first && !context_.guess && options_.start == Start::atomic;
+  scf_.emplace(*stage.system, plan_.filling, options_,
+               from_atoms ? atomic_density(*stage.system, plan_.filling) : SpinField());
+}
+
+template <class Scalar>
+std::optional<Termination> Run::measure(const Stage& stage, KohnSham<Scalar>& energy,
+                                        Orbitals<Scalar>& point) {
+  Orbitals<Scalar> gradient;
   std::optional<Termination> status;
-  while (!(status = descend(stage.target, energy, point))) {
-    if (gap_.calls_for_complex()) return StageEnd::needs_complex;
+  do {
+    OrbitalManifold<Scalar>(energy).project(point);
+    energy(point, gradient);
+    journal_.count(1);
+    report(energy, point, false);
+    journal_.book(&Timings::iterations);
+    status = verdict(energy.residual(), stage.target);
+  } while (stage.can_finish() && status == Termination::converged && polish(energy, point));
+
+  const bool lacks_bands =
+      stage.can_finish() && !interrupted_ && spare_bands_.are_due(energy, point, stage.target);
+  if (status && stage.can_finish() && !(lacks_bands && status == Termination::converged))
+    return status;
+  if (status && status != Termination::converged) {
+    ladder_.wind_up();
+  } else if (lacks_bands || gap_.is_narrow()) {
+    ladder_.give_up_cheap_model(energy.residual());
+  } else {
+    ladder_.go_on_from(energy.residual(), stage.precision);
+  }
+  if (ladder_.next().kind == Stage::Kind::corrected)
+    amplifier_.prepare(energy, point, std::move(gradient), ladder_.next().gain);
+  else
+    scf_.reset();
+  return std::nullopt;
+}
+
+template <class Scalar>
+std::optional<Termination> Run::solve(const Stage& stage, KohnSham<Scalar>& energy,
+                                      Orbitals<Scalar>& point) {
+  std::optional<Termination> status;
+  while (!(status = descend(stage, energy, point))) {
+    direct_.forget();
+    if (gap_.is_narrow() && stage.kind != Stage::Kind::plain) {
+      gap_.withdraw_call();
+      ladder_.give_up_cheap_model();
+      return std::nullopt;
+    }
+    if (gap_.calls_for_complex()) {
+      become_complex();
+      return std::nullopt;
+    }
     energy.to_natural_frame(point);
     if (plan_.filling.smeared()) spare_bands_.renew(energy, point);
   }
+  // The levels are worth polishing once the next measurement may be the last.
+  const bool is_late = stage.can_finish() || ladder_.next().can_finish();
+  if (is_late && stage.gain == 1 && status != Termination::iteration_limit &&
+      polish(energy, point) && stage.can_finish())
+    return solve(stage, energy, point);
+  return status;
+}
 
-  if (!interrupted_ && status != Termination::iteration_limit && spare_bands_.need_polish()) {
-    energy.to_natural_frame(point);
-    if (!spare_bands_.polish(energy, point))
-      state_.notes.emplace_back("warning: the empty levels did not converge");
-    if (is_last) return perform(stage, is_last, point);
-  }
-
-  const bool converged = status == Termination::converged;
-  if (!interrupted_ && (converged || is_last)) gap_.conclude(energy, point, converged);
-  if (gap_.calls_for_complex()) return StageEnd::needs_complex;
-  if (!is_last) return StageEnd::go_on;
-  if constexpr (!is_single<Scalar>) finish(energy, point, *status);
-  return StageEnd::finished;
+template <class Scalar>
+bool Run::polish(KohnSham<Scalar>& energy, Orbitals<Scalar>& point) {
+  if (interrupted_ || !spare_bands_.need_polish()) return false;
+  direct_.forget();
+  energy.to_natural_frame(point);
+  if (!spare_bands_.polish(energy, point))
+    state_.notes.emplace_back("warning: the empty levels did not converge");
+  return true;
 }
 
 template <class Scalar>
@@ -120,21 +208,26 @@ Orbitals<Scalar> Run::first_orbitals(KohnSham<Scalar>& energy) {
 }
 
 template <class Scalar>
-std::optional<Termination> Run::descend(double target, KohnSham<Scalar>& energy,
+std::optional<Termination> Run::descend(const Stage& stage, KohnSham<Scalar>& energy,
                                         Orbitals<Scalar>& point) {
   std::optional<Termination> status;
   bool paused = false;
+  NoiseWatch noise(is_single<Scalar> ? ladder_.single_floor() : 0);
   const Watcher<Scalar> watch = [&](const Orbitals<Scalar>& at, double evaluations, bool moved) {
     journal_.count(evaluations);
     report(energy, at, moved);
-    paused = !interrupted_ && spare_bands_.are_due(energy, at, target);
-    if (!paused) status = verdict(energy.residual(), target);
-    if (!paused && !status) paused = gap_.interrupts(energy, at, target);
+    // An amplified model has the true problem's step, but not its levels.
+    const bool has_true_levels = stage.gain == 1;
+    paused = !interrupted_ && has_true_levels && spare_bands_.are_due(energy, at, stage.target);
+    if (!paused) status = verdict(energy.residual() / stage.gain, stage.target);
+    if (!paused && !status && noise.sees_only_noise(energy.residual()))
+      status = Termination::stalled;
+    if (!paused && !status && has_true_levels) paused = gap_.interrupts(energy, at, stage.target);
     return !paused && !status;
   };
   if (scf_) {
     OrbitalManifold<Scalar>(energy).project(point);
-    scf_->descend(energy, point, watch);
+    scf_->descend(energy, point, stage.gain * stage.target, watch);
   } else {
     direct_.descend(energy, point, gap_.is_narrow() ? &gap_.levels() : nullptr, watch);
   }
@@ -145,12 +238,23 @@ std::optional<Termination> Run::descend(double target, KohnSham<Scalar>& energy,
 
 template <class Scalar>
 void Run::report(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool moved) {
-  const Request request = journal_.record(energy.energy().total(), energy.residual(), moved);
+  const Request request = journal_.record(amplifier_.energy_of(energy.energy().total()),
+                                          amplifier_.residual_of(energy.residual()), moved);
   interrupted_ |= request == Request::stop;
   if (request != Request::checkpoint || !context_.on_checkpoint) return;
   GroundState snapshot = state_;
   snapshot.gap = gap_.gap();
   summarize(energy, point, nullptr, snapshot);
+  if (&energy.system() != &system_) {
+    const FieldBasis& small = energy.system().fields;
+    const LaneTransform<double> onto_full_grid(system_.grid.shape, small.miller());
+    snapshot.density.resize(system_.grid.size(), Eigen::NoChange);
+    for (Index spin = 0; spin < snapshot.density.cols(); ++spin) {
+      const Components components = small.analyze(energy.density().col(spin));
+      onto_full_grid.to_field(components.data(), -components[0].real(), false,
+                              &snapshot.density(0, spin));
+    }
+  }
   journal_.describe(snapshot);
   context_.on_checkpoint(snapshot);
 }
@@ -158,14 +262,15 @@ void Run::report(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, 
 std::optional<Termination> Run::verdict(double residual, double target) const {
   if (residual <= target) return Termination::converged;
   if (interrupted_) return Termination::interrupted;
-  const int limit =
-      options_.max_iterations.value_or(scf_ ? default_scf_steps : default_afbb_iterations);
+  const int limit = options_.max_iterations.value_or(
+      options_.method == Method::scf ? default_scf_steps : default_afbb_iterations);
   if (journal_.iterations() >= limit) return Termination::iteration_limit;
   return std::nullopt;
 }
 
 template <class Scalar>
 void Run::finish(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, Termination status) {
+  direct_.forget();
   state_.status = status;
   state_.gap = gap_.gap();
   state_.feasibility = OrbitalManifold<Scalar>(energy).feasibility(point);
@@ -192,7 +297,7 @@ void Run::finish(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, Termination 
   journal_.describe(state_);
 }
 
-#define INSTANTIATE(S) template StageEnd Run::perform(const Stage&, bool, Orbitals<S>&);
+#define INSTANTIATE(S) template bool Run::perform_next_stage(Orbitals<S>&);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
 #undef INSTANTIATE
 

@@ -8,36 +8,48 @@
 #include "orthowave/ground_state/levels/gap_watch.hpp"
 #include "orthowave/ground_state/levels/spare_bands.hpp"
 #include "orthowave/ground_state/objective/journal.hpp"
+#include "orthowave/ground_state/run/amplifier.hpp"
+#include "orthowave/ground_state/run/ladder.hpp"
 #include "orthowave/ground_state/scf/scf.hpp"
-#include "orthowave/ground_state/schedule.hpp"
 
 namespace orthowave::detail {
-
-enum class StageEnd { go_on, needs_complex, finished };
 
 class Run {
  public:
   Run(const RunPlan& plan, const Context& context);
 
-  const System& system() const { return system_; }
-  bool starts_complex() const { return starts_complex_; }
-  /// Early stages, noise or new spare bands would only spoil a guess that is good already.
-  bool has_finished_guess() const { return has_finished_guess_; }
+  const Stage& next_stage() const { return ladder_.next(); }
+  bool is_complex() const { return is_complex_; }
 
-  /// An empty `point` is replaced by the start.
+  /// An empty `point` is replaced by the start. Returns whether the run has ended.
   template <class Scalar>
-  StageEnd perform(const Stage& stage, bool is_last, Orbitals<Scalar>& point);
+  bool perform_next_stage(Orbitals<Scalar>& point);
 
-  /// After a stage that ended as `finished`.
   GroundState take_result() { return std::move(state_); }
 
  private:
   template <class Scalar>
   Orbitals<Scalar> first_orbitals(KohnSham<Scalar>& energy);
+  /// These two return the verdict on the stage, or none if the ladder has been told how to go on.
+  template <class Scalar>
+  std::optional<Termination> measure(const Stage& stage, KohnSham<Scalar>& energy,
+                                     Orbitals<Scalar>& point);
+  template <class Scalar>
+  std::optional<Termination> solve(const Stage& stage, KohnSham<Scalar>& energy,
+                                   Orbitals<Scalar>& point);
+
   /// Returns the verdict, or none if a policy has interrupted.
   template <class Scalar>
-  std::optional<Termination> descend(double target, KohnSham<Scalar>& energy,
+  std::optional<Termination> descend(const Stage& stage, KohnSham<Scalar>& energy,
                                      Orbitals<Scalar>& point);
+
+  /// Returns whether the spare bands were due to be polished.
+  template <class Scalar>
+  bool polish(KohnSham<Scalar>& energy, Orbitals<Scalar>& point);
+
+  void prepare_scf(const Stage& stage, bool is_first);
+  void become_complex();
+
   template <class Scalar>
   void report(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool moved);
   std::optional<Termination> verdict(double residual, double target) const;
@@ -49,9 +61,11 @@ class Run {
   const Context& context_;
   Journal journal_;
   System system_;
-  bool starts_complex_;
-  bool has_finished_guess_;
-  GroundState state_;  // until the end, only what all snapshots have in common
+  Ladder ladder_;
+  Amplifier amplifier_;
+  bool is_complex_;
+  bool has_finished_guess_;  // which early stages, noise or new spare bands would only spoil
+  GroundState state_;        // until the end, only what all snapshots have in common
   DirectMinimizer direct_;
   std::optional<SelfConsistentField> scf_;
   GapWatch gap_;

@@ -27,35 +27,34 @@ double PulayMixer::inner(const Components& a, const Components& b) const {
   return (metric_ * (a.real() * b.real() + a.imag() * b.imag())).sum();
 }
 
-Eigen::VectorXd PulayMixer::best_weights() const {
-  const Index count = std::ssize(records_);
+Eigen::VectorXd PulayMixer::best_weights(const Components& residual) const {
+  const Index count = std::ssize(differences_);
   Matrix<double> overlaps(count, count);
+  Eigen::VectorXd wanted(count);
   parallel_for(count * count, [&](Index n) {
     const Index i = n / count;
     const Index j = n % count;
-    if ((i + j) % 2 == int{i < j} || i == j) {
-      overlaps(i, j) = overlaps(j, i) = inner(records_[i].residual, records_[j].residual);
-    }
+    if ((i + j) % 2 == int{i < j} || i == j)
+      overlaps(i, j) = overlaps(j, i) = inner(differences_[i].residual, differences_[j].residual);
+    if (i == j) wanted[i] = inner(differences_[i].residual, residual);
   });
   overlaps.diagonal() = overlaps.diagonal().array() * (1 + 1e-10) + 1e-100;
-  const Eigen::VectorXd weights = Lapack<double>::solve(overlaps, Eigen::VectorXd::Ones(count));
-  return weights / weights.sum();
+  return Lapack<double>::solve(overlaps, wanted);
 }
 
 void PulayMixer::mix(SpinField& input, const SpinField& output) {
-  constexpr std::size_t history = 12;
-  if (records_.size() == history) records_.pop_front();
-  const Components result = stacked(output);
-  Components tried = stacked(input);
-  Components residual = result - tried;
-  records_.push_back({std::move(tried), std::move(residual)});
+  constexpr std::size_t history = 11;
+  Record now{stacked(input), stacked(output)};
+  now.residual -= now.input;
+  if (last_) differences_.push_back({now.input - last_->input, now.residual - last_->residual});
+  if (differences_.size() > history) differences_.pop_front();
 
   // As a change of the output, so that any components beyond the basis follow the output.
-  Components change = -result;
-  const Eigen::VectorXd weights = best_weights();
-  for (Index i = 0; i < weights.size(); ++i) {
-    change += weights[i] * (records_[i].input + damping_ * records_[i].residual);
-  }
+  Components change = (damping_ - 1) * now.residual;
+  const Eigen::VectorXd weights = best_weights(now.residual);
+  for (Index i = 0; i < weights.size(); ++i)
+    change -= weights[i] * (differences_[i].input + damping_ * differences_[i].residual);
+  last_ = std::move(now);
   input = output;
   const Index size = basis_.size();
   if (input.cols() == 1) return basis_.add_to(change, input.col(0));

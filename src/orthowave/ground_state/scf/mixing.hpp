@@ -2,6 +2,7 @@
 #pragma once
 
 #include <deque>
+#include <optional>
 
 #include "orthowave/basis/field_basis.hpp"
 
@@ -15,6 +16,9 @@ class PulayMixer {
   /// Replaces `input`, which led to `output`, by the next density to try.
   void mix(SpinField& input, const SpinField& output);
 
+  /// The next density belongs to a slightly different problem, so only the differences still hold.
+  void begin_anew() { last_.reset(); }
+
  private:
   struct Record {
     Components input;
@@ -24,13 +28,14 @@ class PulayMixer {
   /// The components of the charge, followed with two spins by those of the magnetization.
   Components stacked(const SpinField& density) const;
   double inner(const Components& a, const Components& b) const;
-  /// The combination of the records, with weights that sum to 1, whose residual is least.
-  Eigen::VectorXd best_weights() const;
+  /// The combination of the differences whose residual is nearest to `residual`.
+  Eigen::VectorXd best_weights(const Components& residual) const;
 
   const FieldBasis& basis_;
   Eigen::ArrayXd metric_;
   Eigen::ArrayXd damping_;
-  std::deque<Record> records_;
+  std::optional<Record> last_;
+  std::deque<Record> differences_;  // between one step and the next
 };
 
 }  // namespace orthowave::detail

@@ -13,13 +13,19 @@ constexpr int max_eigensolver_steps = 12;
 // 0.6/bohr lies between the Thomas–Fermi screening of a bulk metal and none for its vacuum.
 SelfConsistentField::SelfConsistentField(const System& system, const Filling& filling,
                                          const SolverOptions& options, SpinField density)
-    : mixer_(system.fields, filling.spins(), options.mixing,
+    : system_(system),
+      mixer_(system.fields, filling.spins(), options.mixing,
              options.kerker.value_or(filling.smeared() ? 0.6 : 0)),
-      input_(std::move(density)),
-      tolerance_(options.tolerance) {}
+      input_(std::move(density)) {}
+
+void SelfConsistentField::begin_anew() {
+  mixer_.begin_anew();
+  input_ = {};
+  least_residual_ = 1;
+}
 
 template <class Scalar>
-void SelfConsistentField::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
+void SelfConsistentField::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, double target,
                                   const Watcher<Scalar>& watch) {
   const Blocks& blocks = energy.blocks();
   std::vector solvers(thread_count(), Lobpcg<Scalar>(blocks, energy.hamiltonian()));
@@ -33,8 +39,8 @@ void SelfConsistentField::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& po
     // The eigenvectors need only be a little better than the density, and empty ones less so.
     least_residual_ = std::min(least_residual_, energy.residual());
     const double reachable = is_single<Scalar> ? 2e-6 : 1e-14;
-    const double target = std::max(0.1 * least_residual_, 0.1 * tolerance_);
-    const double each = std::max(target / std::sqrt(columns / blocks.kpoints().size()), reachable);
+    const double aim = 0.1 * std::max(least_residual_, target);
+    const double each = std::max(aim / std::sqrt(columns / blocks.kpoints().size()), reachable);
 
     energy.hamiltonian().set_density(input_);
     const double applied = blocks.sum([&](Index b) {
@@ -55,7 +61,7 @@ void SelfConsistentField::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& po
 }
 
 #define INSTANTIATE(S) \
-  template void SelfConsistentField::descend(KohnSham<S>&, Orbitals<S>&, const Watcher<S>&);
+  template void SelfConsistentField::descend(KohnSham<S>&, Orbitals<S>&, double, const Watcher<S>&);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
 #undef INSTANTIATE
 

@@ -15,12 +15,18 @@ class SelfConsistentField {
   /// Iterates until `watch` ends it. `point` is then the last one that `energy` evaluated. The
   /// mixing carries on from one call to the next.
   template <class Scalar>
-  void descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, const Watcher<Scalar>& watch);
+  void descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, double target,
+               const Watcher<Scalar>& watch);
+
+  const System& system() const { return system_; }
+
+  /// For when H has been corrected: the next descent starts from the density of its orbitals.
+  void begin_anew();
 
  private:
+  const System& system_;
   PulayMixer mixer_;
   SpinField input_;
-  double tolerance_;
   double least_residual_ = 1;
 };
 

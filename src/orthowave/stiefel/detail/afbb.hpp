@@ -49,6 +49,14 @@ class Afbb {
     return finish(*status);
   }
 
+  /// The same, with the secant pairs of an earlier run. It leaves its own in their place.
+  Result<Point> run(Point start, SecantMemory<Point>& memory) {
+    model_.exchange(memory);
+    Result<Point> result = run(std::move(start));
+    model_.exchange(memory);
+    return result;
+  }
+
  private:
   double norm(const Point& a) { return std::sqrt(manifold_.inner(a, a)); }
 

@@ -14,6 +14,20 @@
 
 namespace orthowave::stiefel::detail {
 
+template <class Point>
+struct SecantPair {
+  Point s;
+  Point y;
+  double curvature;  // ⟨S, Y⟩
+};
+
+/// What one minimization has learned, for the next one of a like objective.
+template <class Point>
+struct SecantMemory {
+  std::deque<SecantPair<Point>> pairs;
+  double curvature_step = 0;
+};
+
 template <Manifold M>
 class SecantModel {
  public:
@@ -29,6 +43,11 @@ class SecantModel {
 
   void forget() { pairs_.clear(); }
 
+  void exchange(SecantMemory<Point>& memory) {
+    std::swap(pairs_, memory.pairs);
+    std::swap(curvature_step_, memory.curvature_step);
+  }
+
   /// Takes ‖Y‖/‖S‖ of the last update. If Y is again and again almost orthogonal to S, a few very
   /// stiff directions set the scale of L-BFGS, which then crawls. BB steps remove such directions
   /// at a stroke, so they take over. Returns whether that has happened now.
@@ -43,7 +62,7 @@ class SecantModel {
 
   template <class Visit>
   void for_each_vector(const Visit& visit) {
-    for (Pair& pair : pairs_) {
+    for (auto& pair : pairs_) {
       visit(pair.s);
       visit(pair.y);
     }
@@ -102,11 +121,7 @@ class SecantModel {
   }
 
  private:
-  struct Pair {
-    Point s;
-    Point y;
-    double curvature;  // ⟨S, Y⟩
-  };
+  using Pair = SecantPair<Point>;
 
   void precondition(const Point& x, const Point& in, Point& out) {
     if (!hooks_.preconditioner) return manifold_.combine(1, in, 0, in, out);

@@ -1,0 +1,77 @@
+#include "orthowave/ground_state/run/amplifier.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+/// A nearly empty band may be far from converged. Its gradient is amplified only up to this size,
+/// and that of η up to this share of the smearing's width.
+constexpr double largest_band_gradient = 0.02;
+constexpr double largest_level_gradient = 0.3;
+
+}  // namespace
+
+// With h = X*HX, the gradient is HX − Xh for X and η − h for η.
+template <class Scalar>
+void Amplifier::prepare(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
+                        Orbitals<Scalar> gradient, double gain) {
+  using Real = RealOf<Scalar>;
+  const RowAlgebra<Scalar>& algebra = energy.algebra();
+  auto& reference = std::get<Reference<SingleOf<Scalar>>>(references_);
+  reference.energy = energy_ = energy.energy().total();
+  reference.image.resize(point.x.size());
+  gain_ = gain;
+  const auto gain_within = [gain](const auto& sizes, double largest) {
+    return (largest / (sizes + 1e-300)).min(gain).max(1).template cast<Real>().eval();
+  };
+  energy.blocks().for_each([&](Index b) {
+    Matrix<Scalar> image = std::move(gradient.x[b]);
+    Matrix<Scalar> h = energy.state(b).projected;
+    if (!point.levels.empty()) {
+      const Matrix<Scalar>& mismatch = gradient.levels[b];
+      const Eigen::ArrayXXd sizes = mismatch.array().abs().template cast<double>();
+      h = algebra.in_frame(h, energy.state(b).frame.adjoint());
+      h.array() -= (gain_within(sizes, largest_level_gradient * energy.filling().width) - 1) *
+                   mismatch.array();
+    }
+    const auto gains =
+        gain_within(algebra.column_inner(image, image).sqrt().eval(), largest_band_gradient);
+    for (Index j = 0; j < image.cols(); ++j)
+      as_reals(image.col(j).data(), image.rows()) *= gains[j];
+    algebra.add_product(point.x[b], h, image);
+    reference.image[b] = image.template cast<SingleOf<Scalar>>();
+  });
+  if constexpr (!is_single<Scalar>) {
+    if (gain > 1) std::get<Orbitals<Scalar>>(origins_) = point;
+  }
+}
+
+template <class Double>
+void Amplifier::restore(const Blocks& blocks, Orbitals<Double>& point) {
+  const double share = 1 / std::exchange(gain_, 1);
+  if (share == 1) return;
+  const Orbitals<Double> origin = std::exchange(std::get<Orbitals<Double>>(origins_), {});
+  const RowAlgebra<Double> algebra(blocks.group());
+  blocks.for_each([&](Index b) {
+    // The solver may have turned the frame. The unitary factor of X₀*X turns X₀ along.
+    const Matrix<Double> overlap = algebra.overlap(origin.x[b], point.x[b]);
+    const auto [squares, axes] =
+        algebra.diagonalize(RowAlgebra<Double>().overlap(overlap, overlap));
+    const Matrix<Double> turn = algebra.product(
+        overlap, algebra.in_frame(diagonal_matrix<Double>(squares.array().max(1e-12).rsqrt()),
+                                  axes.adjoint()));
+    algebra.combine(share, point.x[b], 0, point.x[b], point.x[b]);
+    algebra.add_product(origin.x[b], (1 - share) * turn, point.x[b]);
+    if (!point.levels.empty())
+      algebra.combine(share, point.levels[b], 1 - share, algebra.in_frame(origin.levels[b], turn),
+                      point.levels[b]);
+  });
+}
+
+#define INSTANTIATE(S) \
+  template void Amplifier::prepare(const KohnSham<S>&, const Orbitals<S>&, Orbitals<S>, double);
+ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
+#undef INSTANTIATE
+template void Amplifier::restore(const Blocks&, Orbitals<double>&);
+template void Amplifier::restore(const Blocks&, Orbitals<Complex>&);
+
+}  // namespace orthowave::detail

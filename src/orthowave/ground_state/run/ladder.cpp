@@ -1,0 +1,111 @@
+#include "orthowave/ground_state/run/ladder.hpp"
+
+#include <cmath>
+
+namespace orthowave::detail {
+namespace {
+
+/// Of the full grid's points along each axis.
+constexpr double small_grid_share = 0.66;
+
+/// With more orbitals in a block than this, the products outweigh the transforms.
+constexpr int most_orbitals_for_small_grid = 100;
+
+/// About the residual that the small grid's errors leave.
+constexpr double rough_target = 5e-3;
+
+/// A corrected descent can lower the true residual by about this factor, and must by the other.
+constexpr double likely_reduction = 0.01;
+constexpr double least_reduction = 0.4;
+
+/// A descent aims below the tolerance, so that one measurement in double precision may be enough.
+constexpr double margin_of_corrected = 0.7;
+constexpr double margin_of_plain = 0.9;
+
+/// Orbitals that the cutoff cuts short have too much weight where a small grid goes wrong.
+bool has_converged_cutoff(const Calculation& calculation) {
+  return std::ranges::all_of(calculation.pseudopotentials, [&](const auto& entry) {
+    return calculation.basis.ecut >= 0.6 * entry.second.suggested_cutoff;
+  });
+}
+
+double single_floor_of(const RunPlan& plan) {
+  const double of_orbital = plan.options.method == Method::scf
+                                ? 1.5e-5
+                                : 1.5e-6 * std::max(1.0, plan.calculation.basis.ecut / 15);
+  return of_orbital * std::sqrt(plan.filling.electrons() / plan.filling.capacity);
+}
+
+}  // namespace
+
+Ladder::Ladder(const RunPlan& plan, const System& exact)
+    : plan_(plan),
+      exact_(exact),
+      tolerance_(plan.options.tolerance),
+      single_floor_(single_floor_of(plan)) {
+  const Grid small{exact.grid.cell, small_grid(exact.grid.cell_of_basis(),
+                                               plan.calculation.basis.ecut, small_grid_share)};
+  const bool fits = std::ranges::equal(small.shape, exact.grid.shape, std::less_equal());
+  if (fits && 5 * small.size() <= 3 * exact.grid.size() && has_converged_cutoff(plan.calculation) &&
+      std::ranges::max(plan.filling.orbitals) <= most_orbitals_for_small_grid)
+    small_grid_ = small.shape;
+}
+
+const System& Ladder::cheap_system() {
+  if (small_grid_ && !small_) small_.emplace(exact_, *small_grid_);
+  return small_grid_ ? *small_ : exact_;
+}
+
+void Ladder::begin(Start start) {
+  last_residual_ = HUGE_VAL;
+  if (plan_.options.method == Method::afbb_paper) {
+    stages_ = {{Stage::Kind::plain, Precision::full, &exact_, tolerance_}};
+  } else if (start == Start::from_result) {
+    wind_up();
+  } else if (!small_grid_) {
+    descend_in_single_precision();
+  } else if (start == Start::from_guess) {
+    stages_ = {measurement(Precision::single)};
+  } else {
+    stages_ = {{Stage::Kind::rough, Precision::single, &cheap_system(),
+                std::max(rough_target, tolerance_)},
+               measurement(Precision::single)};
+  }
+}
+
+void Ladder::descend_in_single_precision() {
+  stages_ = {{Stage::Kind::plain, Precision::single, &exact_,
+              std::max(margin_of_plain * tolerance_, single_floor_)},
+             measurement(Precision::full)};
+}
+
+void Ladder::go_on_from(double residual, Precision measured_in) {
+  const bool was_double = measured_in == Precision::full;
+  if (!was_double && residual <= std::max(tolerance_, single_floor_)) return wind_up();
+  const double reduction = residual / std::exchange(last_residual_, residual);
+  if (!(reduction < least_reduction)) return give_up_cheap_model(residual);
+
+  // The small grid serves again only if its last reduction would be enough.
+  const bool stays_small =
+      small_grid_ && reduction * residual < std::max(tolerance_, was_double ? 0 : single_floor_);
+  if (!stays_small) small_grid_.reset();
+  if (!stays_small && residual > 30 * single_floor_) return descend_in_single_precision();
+
+  double target = stays_small ? likely_reduction * residual : 0;
+  if (target < 3 * tolerance_) target = margin_of_corrected * tolerance_;
+  // Only a measurement in double precision is worth amplifying.
+  if (!was_double) target = std::max(target, single_floor_);
+  const double gain = was_double && target < 3 * single_floor_ ? 4 * single_floor_ / target : 1;
+  stages_ = {{Stage::Kind::corrected, Precision::single, &cheap_system(), target, gain},
+             measurement(target < std::max(tolerance_, 5 * single_floor_) ? Precision::full
+                                                                          : Precision::single)};
+}
+
+void Ladder::give_up_cheap_model(double residual) {
+  const double target = std::max(margin_of_plain * tolerance_, single_floor_);
+  stages_ = {{Stage::Kind::plain, Precision::full, &exact_, tolerance_}};
+  if (residual > 3 * target)
+    stages_.push_front({Stage::Kind::plain, Precision::single, &exact_, target});
+}
+
+}  // namespace orthowave::detail
