@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-import spglib  # type: ignore[import-not-found]
+import spglib
 from ase import Atoms
 from ase.collections import dcdft
 from ase.eos import EquationOfState
@@ -19,7 +19,8 @@ from ase.units import GPa, Hartree
 from ase.utils.deltacodesdft import delta
 from peers.process import orthowave
 
-ELEMENTS = "Li Be Na Mg Al Si Ar K Ca Ge Kr Sr Nb Mo Rh Pd Ag Pt Au Pb"
+# Cubic crystals, which are quick. Any others of the 71 can be named.
+ELEMENTS = "Al Si Ar K Ca Ge Kr Rb Sr Nb Mo Rh Pd Ag Ba W Ir Pt Au Pb"
 
 
 def primitive_crystal(element: str) -> Atoms:

@@ -3,12 +3,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <gemmi/cif.hpp>
-#include <gemmi/numb.hpp>
 #include <map>
 
 #include "orthowave/io/structures/asymmetric_unit.hpp"
 #include "orthowave/io/structures/atom_lines.hpp"
+#include "orthowave/io/structures/cif_syntax.hpp"
 #include "orthowave/io/structures/formats.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/elements.hpp"
@@ -20,18 +19,12 @@ namespace {
 
 class CifBlock {
  public:
-  CifBlock(const gemmi::cif::Block& block, std::string_view file) : file_(file) {
+  CifBlock(const CifColumns& columns, std::string_view file) : file_(file) {
     // The newer dictionaries write _cell.length_a for _cell_length_a.
-    const auto column = [&](const std::string& tag) -> std::vector<std::string>& {
+    for (const auto& [tag, values] : columns) {
       std::string name = lowercase(tag);
       std::ranges::replace(name, '.', '_');
-      return columns_[name];
-    };
-    for (const gemmi::cif::Item& item : block.items) {
-      if (item.type == gemmi::cif::ItemType::Pair) column(item.pair[0]) = {item.pair[1]};
-      if (item.type != gemmi::cif::ItemType::Loop) continue;
-      for (std::size_t i = 0; i < item.loop.values.size(); ++i)
-        column(item.loop.tags[i % item.loop.tags.size()]).push_back(item.loop.values[i]);
+      columns_[name] = values;
     }
   }
 
@@ -42,8 +35,8 @@ class CifBlock {
   /// Of the first of these tags that has a value; else empty.
   std::string text(std::initializer_list<std::string> tags, std::size_t row = 0) const {
     for (const std::string& tag : tags) {
-      if (row < rows(tag) && !gemmi::cif::is_null(columns_.at(tag)[row]))
-        return std::string(trim(gemmi::cif::as_string(columns_.at(tag)[row])));
+      if (row < rows(tag) && !columns_.at(tag)[row].empty())
+        return std::string(trim(columns_.at(tag)[row]));
     }
     return {};
   }
@@ -64,7 +57,7 @@ class CifBlock {
 
  private:
   std::string_view file_;
-  std::map<std::string, std::vector<std::string>> columns_;
+  CifColumns columns_;
 };
 
 /// The listed operations, or else those of the named group.
@@ -185,10 +178,8 @@ bool looks_like_cif(std::string_view text) {
 
 Geometry parse_cif(std::string_view text, std::string_view file, std::optional<int> frame) {
   try {
-    const gemmi::cif::Document document =
-        gemmi::cif::read_memory(text.data(), text.size(), std::string(file).c_str());
     std::vector<CifBlock> blocks;
-    for (const gemmi::cif::Block& parsed : document.blocks) {
+    for (const CifColumns& parsed : parse_cif_blocks(text, std::string(file))) {
       CifBlock block(parsed, file);
       if (block.rows("_atom_site_fract_x") + block.rows("_atom_site_cartn_x") > 0)
         blocks.push_back(std::move(block));
