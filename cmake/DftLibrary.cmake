@@ -8,10 +8,7 @@ orthowave_add_unit(orthowave_dft ground_state -O2 orthowave/ground_state/*.cpp)
 orthowave_add_unit(orthowave_dft energy -O2 orthowave/structure/*.cpp orthowave/parallel/*.cpp
                    orthowave/pseudo/*.cpp orthowave/basis/*.cpp orthowave/energy/*.cpp)
 orthowave_add_unit(orthowave_dft io -O1 orthowave/io/*.cpp)
-# The vector kernel needs no Eigen, and is too slow to test unless it is optimized.
-set(kernel "${PROJECT_SOURCE_DIR}/src/orthowave/basis/lanes/lane_transform.cpp")
-target_sources(orthowave_dft PRIVATE "${kernel}")
-set_source_files_properties("${kernel}" PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O2)
+include(VectorKernels)
 set(cif_syntax "${PROJECT_SOURCE_DIR}/src/orthowave/io/structures/cif_syntax.cpp")
 target_sources(orthowave_dft PRIVATE "${cif_syntax}")
 set_source_files_properties("${cif_syntax}" PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS "-std=c++17;$<$<CONFIG:Release>:-O1>")

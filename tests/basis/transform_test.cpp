@@ -53,13 +53,14 @@ TEMPLATE_TEST_CASE("pruned transforms equal the written-out Fourier sums", "", d
   Field density = values.cwiseAbs2().lazyProduct(weights.matrix()) / skewed_grid.cell.volume();
   Field tallied(density.size());
   if (tallies.size() == 2) tallies[0] += tallies[1];
-  order.add_up({tallies[0].data()}, tallied.data());
+  order.add_up({tallies[0].data()}, false, tallied.data());
   CHECK((density - tallied).abs().maxCoeff() < 1e-12);
   values = (potential / skewed_grid.size()).matrix().asDiagonal() * values;
   CHECK((convert<Complex>(waves, y) - fourier.adjoint().lazyProduct(values)).norm() < 1e-12);
 }
 
-TEMPLATE_TEST_CASE("the vector kernel equals FFTW for all kinds of sizes", "", float, double) {
+TEMPLATE_TEST_CASE("the vector kernel equals FFTW for all kinds of sizes and vectors", "", float,
+                   double) {
   using Value = std::complex<TestType>;
   const ScopedThreads threads(2);
   const GridShape shape =
@@ -71,10 +72,12 @@ TEMPLATE_TEST_CASE("the vector kernel equals FFTW for all kinds of sizes", "", f
   const ArrayOf<Value> in = ArrayOf<Value>::Random(std::ssize(waves));
   ArrayOf<Value> ours = in, theirs = in;
 
-  const LaneOrder<TestType> order(shape);
+  const int vector_size = GENERATE(from_range(vector_sizes()));
+  const LaneOrder<TestType> order(shape, vector_size);
+  const auto kernel = LaneTransform<TestType>::make(shape, waves, vector_size);
   std::vector<TestType> ordered(order.size());
   order.arrange(potential.data(), ordered.data());
-  LaneTransform<TestType>(shape, waves).multiply(in.data(), ordered.data(), ours.data());
+  kernel->multiply(in.data(), ordered.data(), ours.data());
   const auto scale = [&](Index offset, Value* plane) {
     for (int i = 0; i < shape[1] * shape[2]; ++i) plane[i] *= TestType(potential[offset + i]);
   };
@@ -89,11 +92,18 @@ TEMPLATE_TEST_CASE("the vector kernel equals FFTW for all kinds of sizes", "", f
       expected[offset + i] += 2 * std::exchange(plane[i], real[offset + i]).real() + 3;
   };
   SphereTransform<TestType>(shape, waves).run(in.data(), exchange, theirs.data());
-  LaneTransform<TestType>(shape, waves).to_field(in.data(), 3, true, field.data());
-  LaneTransform<TestType>(shape, waves).from_field(real.data(), 1, ours.data());
+  kernel->to_field(in.data(), 3, true, field.data());
+  kernel->from_field(real.data(), 1, ours.data());
   const TestType rounding = 100 * std::numeric_limits<TestType>::epsilon();
   CHECK((field - expected).abs().maxCoeff() < rounding * expected.abs().maxCoeff());
   CHECK((ours - theirs).abs().maxCoeff() < rounding * theirs.abs().maxCoeff());
+
+  kernel->from_ordered(ordered.data(), ours.data());
+  CHECK((ours - theirs).abs().maxCoeff() < rounding * theirs.abs().maxCoeff());
+  kernel->to_ordered(in.data(), true, ordered.data());
+  Field sum = Field::Constant(potential.size(), 3);
+  order.add_up({ordered.data()}, true, sum.data());
+  CHECK((sum.cast<TestType>() - expected).abs().maxCoeff() < rounding * expected.abs().maxCoeff());
 }
 
 TEST_CASE("a field's components are those of its cosines") {

@@ -22,7 +22,7 @@ FieldBasis::FieldBasis(const Grid& grid, double ecut)
       radius_(2 * std::sqrt(2 * ecut)),
       miller_(resolved_half_sphere(grid, radius_)),
       squared_(size()),
-      transform_(grid.shape, miller_) {
+      transform_(LaneTransform<double>::make(grid.shape, miller_)) {
   parallel_ranges(size(), light_work, [&](Range part) {
     for (Index i = part.first; i < part.end(); ++i) squared_[i] = vector(i).squaredNorm();
   });
@@ -39,7 +39,7 @@ double FieldBasis::integral(const Components& a, const Components& b) const {
 
 void FieldBasis::analyze(const Eigen::Ref<const Field>& field, Components& components) const {
   components.resize(size());
-  transform_.from_field(field.data(), 1 / static_cast<double>(grid_.size()), components.data());
+  transform_->from_field(field.data(), 1 / static_cast<double>(grid_.size()), components.data());
 }
 
 Components FieldBasis::analyze(const Eigen::Ref<const Field>& field) const {
@@ -50,11 +50,11 @@ Components FieldBasis::analyze(const Eigen::Ref<const Field>& field) const {
 
 // G = 0 has no partner, so it must not count twice.
 void FieldBasis::add_to(const Components& components, Eigen::Ref<Field> field) const {
-  transform_.to_field(components.data(), -components[0].real(), true, field.data());
+  transform_->to_field(components.data(), -components[0].real(), true, field.data());
 }
 
 void FieldBasis::synthesize(const Components& components, Eigen::Ref<Field> field) const {
-  transform_.to_field(components.data(), -components[0].real(), false, field.data());
+  transform_->to_field(components.data(), -components[0].real(), false, field.data());
 }
 
 Field FieldBasis::synthesize(const Components& components) const {

@@ -36,12 +36,19 @@ class FieldBasis {
   void synthesize(const Components& components, Eigen::Ref<Field> field) const;
   Field synthesize(const Components& components) const;
 
+  /// On the half sphere, so that f = 2·Re(…).
+  template <class Real>
+  std::shared_ptr<const LaneTransform<Real>> transform() const {
+    if constexpr (std::is_same_v<Real, double>) return transform_;
+    return LaneTransform<Real>::make(grid_.shape, miller_);
+  }
+
  private:
   Grid grid_;
   double radius_;
   std::vector<Miller> miller_;
   Eigen::ArrayXd squared_;
-  LaneTransform<double> transform_;  // on the half sphere: f = 2·Re(…)
+  std::shared_ptr<const LaneTransform<double>> transform_;
 };
 
 }  // namespace orthowave::detail

@@ -22,7 +22,7 @@ OrbitalTransform<Scalar>::OrbitalTransform(const Grid& grid, const PlaneWaves& w
     : grid_(grid),
       size_(std::ssize(waves.miller)),
 
-      transform_(grid.shape, waves.miller),
+      transform_(LaneTransform<Real>::make(grid.shape, waves.miller)),
       exchange_(waves.ranks, waves.shares),
       buffers_(thread_count()) {}
 
@@ -36,7 +36,7 @@ void OrbitalTransform<Scalar>::add_density(const View<Scalar>& x, const Eigen::A
       const Index partner = std::min(j + per_transform, whole.cols()) - 1;
       const auto of_real = Real(weights[first + j] / grid_.cell.volume());
       const auto of_imaginary = Real(weights[first + partner] / grid_.cell.volume());
-      transform_.add_squares(load(whole, j), of_real, of_imaginary, sums);
+      transform_->add_squares(load(whole, j), of_real, of_imaginary, sums);
     });
   };
   Matrix<Scalar> no_result;
@@ -48,7 +48,7 @@ void OrbitalTransform<Scalar>::apply_potential(const ArrayOf<Real>& potential,
                                                const View<Scalar>& x, Columns<Scalar> y) {
   const auto work = [&](Index /*first*/, const View<Scalar>& whole, Columns<Scalar> out) {
     for_each_transform(whole.cols(), per_transform, [&](Index j) {
-      transform_.multiply(load(whole, j), potential.data(), buffer());
+      transform_->multiply(load(whole, j), potential.data(), buffer());
       store(buffer(), Real(1) / Real(grid_.size()), out, j);
     });
   };

@@ -38,7 +38,7 @@ class OrbitalTransform {
 
   Grid grid_;
   Index size_;
-  LaneTransform<Real> transform_;
+  std::shared_ptr<const LaneTransform<Real>> transform_;
   ColumnExchange<Scalar> exchange_;
   std::vector<ArrayOf<Value>> buffers_;  // one for each thread
 };

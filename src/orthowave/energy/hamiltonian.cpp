@@ -58,7 +58,7 @@ void Hamiltonian<Scalar>::compute_density(const BlockMatrices<Scalar>& x,
   for (int spin = 0; spin < blocks.spins(); ++spin) {
     std::vector<const RealOf<Scalar>*> parts;
     for (const auto& tally : tallies_[spin]) parts.push_back(tally.data());
-    order_.add_up(parts, &density(0, spin));
+    order_.add_up(parts, false, &density(0, spin));
   }
   blocks.world().sum({density.data(), density.data() + density.size()});
   system_.average(density);

@@ -15,23 +15,27 @@
 
 namespace orthowave::detail {
 
+/// The sizes in bytes of the vectors that this CPU has a kernel for, from the widest down.
+const std::vector<int>& vector_sizes();
+
 /// A grid's points in the order of the transform, padded with zeros to whole vectors.
 template <class Real>
 class LaneOrder {
  public:
-  explicit LaneOrder(const std::array<int, 3>& shape);
+  explicit LaneOrder(const std::array<int, 3>& shape, int vector_size = vector_sizes().front());
 
   Index size() const;
   /// `ordered` has size() entries, and `field` one for each point of the grid.
   void arrange(const double* field, Real* ordered) const;
-  /// field = the sum of these ordered fields.
-  void add_up(const std::vector<const Real*>& ordered, double* field) const;
+  /// field = keep·field + the sum of these ordered fields.
+  void add_up(const std::vector<const Real*>& ordered, bool keep, double* field) const;
 
  private:
-  /// Calls visit(place in the order, index in the grid) for each point.
+  /// Calls visit(first place in the order, first index in the grid) for each row along axis 2.
   template <class Visit>
-  void for_each_point(const Visit& visit) const;
+  void for_each_row(const Visit& visit) const;
 
+  Index lanes_;
   std::array<std::vector<int>, 3> points_;  // along each axis, at each place
 };
 
@@ -40,24 +44,36 @@ template <class Real>
 class LaneTransform {
  public:
   using Value = std::complex<Real>;
+  using Waves = std::vector<std::array<int, 3>>;
 
-  LaneTransform(const std::array<int, 3>& shape, const std::vector<std::array<int, 3>>& waves);
+  static std::shared_ptr<const LaneTransform> make(const std::array<int, 3>& shape,
+                                                   const Waves& waves,
+                                                   int vector_size = vector_sizes().front());
+  virtual ~LaneTransform() = default;
 
-  /// With f(r) = Σ in_G·e^(iGr), adds a·(Re f)² + b·(Im f)² to the tally of each working thread.
-  void add_squares(const Value* in, Real a, Real b, const std::vector<Real*>& tallies) const;
+  // With f(r) = Σ in_G·e^(iGr), and fields in the LaneOrder:
 
+  /// Adds a·(Re f)² + b·(Im f)² to the tally of each working thread.
+  virtual void add_squares(const Value* in, Real a, Real b,
+                           const std::vector<Real*>& tallies) const = 0;
   /// out_G = Σ_r potential(r)·f(r)·e^(−iGr). `in` may be `out`.
-  void multiply(const Value* in, const Real* potential, Value* out) const;
+  virtual void multiply(const Value* in, const Real* potential, Value* out) const = 0;
+  /// field = keep·field + 2·Re f
+  virtual void to_ordered(const Value* in, bool keep, Real* field) const = 0;
+  /// out_G = Σ_r field(r)·e^(−iGr)
+  virtual void from_ordered(const Real* field, Value* out) const = 0;
 
-  /// field = keep·field + 2·Re f + constant, in the order of the grid.
-  void to_field(const Value* in, Real constant, bool keep, Real* field) const;
+  // With fields in the order of the grid:
 
+  /// field = keep·field + 2·Re f + constant
+  virtual void to_field(const Value* in, Real constant, bool keep, Real* field) const = 0;
   /// out_G = scale·Σ_r field(r)·e^(−iGr)
-  void from_field(const Real* field, Real scale, Value* out) const;
+  virtual void from_field(const Real* field, Real scale, Value* out) const = 0;
 
- private:
-  class Kernel;
-  std::shared_ptr<const Kernel> kernel_;
+  /// For vectors of this size. See kernel.cpp.
+  template <int bytes>
+  static std::shared_ptr<const LaneTransform> kernel(const std::array<int, 3>& shape,
+                                                     const Waves& waves);
 };
 
 }  // namespace orthowave::detail

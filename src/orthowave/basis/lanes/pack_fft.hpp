@@ -2,15 +2,15 @@
 // their natural order to points in digit-reversed order, and to_waves takes those back.
 #pragma once
 
-#include <algorithm>
 #include <complex>
 #include <numbers>
 #include <utility>
 #include <vector>
 
 #include "orthowave/basis/lanes/packs.hpp"
+#include "orthowave/basis/lanes/passes.hpp"
 
-namespace orthowave::detail {
+namespace orthowave::detail::ORTHOWAVE_VECTORS {
 
 /// y_t = Σ_s x_s·e^(±2πi·st/radix), in place.
 template <int radix, int sign, class Real>
@@ -85,18 +85,8 @@ template <int radix, int sign, class Real>
 template <class Real>
 class PackFft {
  public:
-  explicit PackFft(int length) : length_(length), roots_(length) {
+  explicit PackFft(int length) : length_(length), roots_(length), passes_(passes_for(length)) {
     for (int i = 0; i < length; ++i) roots_[i] = std::polar(1.0, 2 * std::numbers::pi * i / length);
-    int block = length;
-    for (const int radix : fewest_radices(length)) passes_.push_back({radix, block /= radix});
-  }
-
-  /// The point that to_points leaves at this place.
-  int point_at(int place) const {
-    int point = 0, unit = 1;
-    for (const auto& [radix, stride] : passes_)
-      point += place / stride % radix * std::exchange(unit, unit * radix);
-    return point;
   }
 
   /// x = Σ_m w_m·e^(+2πi·m·r/n), by decimation in frequency, where w_m is waves[places[m]].
@@ -121,33 +111,10 @@ class PackFft {
   }
 
  private:
-  struct Pass {
-    int radix, stride;
-  };
-
   struct InPlace {
     Pack<Real>& operator()(int m) const { return x[m]; }
     Pack<Real>* x;
   };
-
-  /// Those with a butterfly of their own, in the order of preference.
-  using Radices = std::integer_sequence<int, 8, 6, 4, 12, 10, 9, 5, 3, 2>;
-
-  /// Each pass goes through the whole line, so their number sets the time.
-  static std::vector<int> fewest_radices(int length) {
-    std::vector<int> best;
-    const auto consider = [&](int radix) {
-      if (length % radix != 0) return;
-      std::vector<int> radices =
-          radix == length ? std::vector<int>() : fewest_radices(length / radix);
-      radices.push_back(radix);
-      if (best.empty() || radices.size() < best.size()) best = radices;
-    };
-    [&]<int... radix>(std::integer_sequence<int, radix...>) { (consider(radix), ...); }
-    (Radices());
-    for (int prime = std::min(length, 7); best.empty(); ++prime) consider(prime);
-    return best;
-  }
 
   template <int sign>
   Pack<Real> times_root(const Pack<Real>& x, int power) const {
@@ -219,4 +186,4 @@ class PackFft {
   std::vector<Pass> passes_;
 };
 
-}  // namespace orthowave::detail
+}  // namespace orthowave::detail::ORTHOWAVE_VECTORS

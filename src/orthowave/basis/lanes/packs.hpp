@@ -1,25 +1,18 @@
 // Complex numbers in SIMD lanes, with the real and imaginary parts apart. The compiler's vector
-// types give AVX-512, AVX2, SSE or NEON from this one source.
+// types give AVX-512, AVX2, SSE or NEON from this one source. See kernel.cpp for the macros.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <cstring>
 #include <type_traits>
 #include <utility>
 
-namespace orthowave::detail {
+namespace orthowave::detail::ORTHOWAVE_VECTORS {
 
-#if defined(__AVX512F__)
-inline constexpr int vector_bytes = 64;
-#elif defined(__AVX__)
-inline constexpr int vector_bytes = 32;
-#else
-inline constexpr int vector_bytes = 16;
-#endif
+inline constexpr int vector_bytes = ORTHOWAVE_VECTOR_BYTES;
 
 template <class Real>
-struct Pack {
+struct alignas(vector_bytes) Pack {
   static constexpr int lanes = vector_bytes / sizeof(Real);
   using Vector [[gnu::vector_size(vector_bytes)]] = Real;
 
@@ -51,38 +44,46 @@ struct Pack {
 
   /// Lane i of to[j] = lane j of from[i].
   static void transpose(const Pack* from, Pack* to) {
-    for (Vector Pack::*part : {&Pack::re, &Pack::im}) {
-      Vector rows[lanes], next[lanes];
-#pragma GCC unroll 16
-      for (int i = 0; i < lanes; ++i) rows[i] = from[i].*part;
-#pragma GCC unroll 4
-      for (int round = 1; round < lanes; round *= 2) {
-#pragma GCC unroll 8
-        for (int i = 0; i < lanes / 2; ++i) {
-          next[2 * i] = zip<0>(rows[i], rows[i + lanes / 2], std::make_index_sequence<lanes>());
-          next[2 * i + 1] =
-              zip<lanes / 2>(rows[i], rows[i + lanes / 2], std::make_index_sequence<lanes>());
-        }
-#pragma GCC unroll 16
-        for (int i = 0; i < lanes; ++i) rows[i] = next[i];
-      }
-#pragma GCC unroll 16
-      for (int i = 0; i < lanes; ++i) to[i].*part = rows[i];
-    }
+    transpose_part<&Pack::re>(from, to);
+    transpose_part<&Pack::im>(from, to);
   }
 
  private:
-  /// a[first], b[first], a[first + 1], b[first + 1], …
-  template <int first, std::size_t... i>
-  static Vector zip(const Vector& a, const Vector& b, std::index_sequence<i...> /*lanes*/) {
+  template <Vector Pack::*part>
+  static void transpose_part(const Pack* from, Pack* to) {
+    Vector rows[lanes];
+#pragma GCC unroll 16
+    for (int i = 0; i < lanes; ++i) rows[i] = from[i].*part;
+    swap_blocks<1>(rows);
+#pragma GCC unroll 16
+    for (int i = 0; i < lanes; ++i) to[i].*part = rows[i];
+  }
+
+  /// Swaps the blocks of this size across the diagonal, and then all larger ones.
+  template <int size>
+  [[gnu::always_inline]] static void swap_blocks(Vector* rows) {
+#pragma GCC unroll 16
+    for (int i = 0; i < lanes; ++i) {
+      if ((i & size) != 0) continue;
+      const Vector a = rows[i], b = rows[i + size];
+      rows[i] = weave<size, 0>(a, b, std::make_index_sequence<lanes>());
+      rows[i + size] = weave<size, size>(a, b, std::make_index_sequence<lanes>());
+    }
+    if constexpr (2 * size < lanes) swap_blocks<2 * size>(rows);
+  }
+
+  /// Blocks of a and b in turn: every other one of each, from lane `first` on.
+  template <int size, int first, std::size_t... i>
+  static Vector weave(const Vector& a, const Vector& b, std::index_sequence<i...> /*lanes*/) {
 #if defined(__clang__)
-    return __builtin_shufflevector(a, b, (first + i / 2 + i % 2 * lanes)...);
+    return __builtin_shufflevector(a, b, (first + i + i / size % 2 * (lanes - size))...);
 #else
     using Place = std::conditional_t<sizeof(Real) == 4, std::int32_t, std::int64_t>;
     using Places [[gnu::vector_size(vector_bytes)]] = Place;
-    return __builtin_shuffle(a, b, Places{static_cast<Place>(first + i / 2 + i % 2 * lanes)...});
+    return __builtin_shuffle(
+        a, b, Places{static_cast<Place>(first + i + i / size % 2 * (lanes - size))...});
 #endif
   }
 };
 
-}  // namespace orthowave::detail
+}  // namespace orthowave::detail::ORTHOWAVE_VECTORS

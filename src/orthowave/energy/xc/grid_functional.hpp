@@ -4,12 +4,14 @@
 
 #include <optional>
 #include <string>
+#include <variant>
 
 #include "orthowave/basis/field_basis.hpp"
 #include "orthowave/energy/term.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/energy/xc/gga_table.hpp"
 #include "orthowave/energy/xc/lda_table.hpp"
+#include "orthowave/energy/xc/sloped_fields.hpp"
 #include "orthowave/parallel/communicator.hpp"
 
 namespace orthowave::detail {
@@ -23,7 +25,7 @@ class GridFunctional {
   GridFunctional(const FieldBasis& basis, const std::string& name, int spins,
                  Components core_density, Communicator ranks);
 
-  bool has_core() const { return core_density_.size() > 0; }
+  bool has_core() const { return core_.size() > 0; }
 
   /// Adds the potential of each spin, and returns the energy.
   double add_potential(const Density& density, Potential potential, Precision precision) const;
@@ -32,28 +34,26 @@ class GridFunctional {
   Matrix3 stress(const Density& density, SpinField& potential) const;
 
  private:
+  /// Those of the other precision are dropped.
+  template <class Real>
+  SlopedFields<Real>& fields() const;
+
   double from_lda_table(const Density& density, Potential potential) const;
-  double from_gga_table(const Density& density, Potential potential) const;
-  double from_batches(const Density& density, Potential potential, Precision precision) const;
-  double evaluate_batch(const Functional& functional, const Density& density, Range points,
-                        Potential potential) const;
-  double whole_density(const Density& density, Index point, Index spin) const {
-    return density(point, spin) + (has_core() ? core_density_[point] : 0);
-  }
-  void fill_gradient(const Density& density) const;
-  void subtract_divergence(Potential potential) const;
+  // These turn ρ and ∇ρ into the derivatives with respect to them, and return the sum of e.
+  double from_gga_table(SlopedFields<float>& fields) const;
+  template <class Real>
+  double from_batches(SlopedFields<Real>& fields, const Communicator& ranks) const;
 
   const FieldBasis& basis_;
   Communicator ranks_;
+  int spins_;
   Functional functional_;
   Functional single_form_;
   std::optional<LdaTable> lda_table_;
   std::optional<GgaTable> gga_table_;
-  Field core_density_;
-  Components core_components_;
-  mutable Components components_, derivative_;
-  // Column 3·spin + axis. It holds ∇ρ, which an evaluation replaces by ∂e/∂∇ρ.
-  mutable Eigen::ArrayXXd gradient_;
+  Components core_;
+  Field core_for_table_;  // of the LDA
+  mutable std::variant<std::monostate, SlopedFields<float>, SlopedFields<double>> fields_;
 };
 
 }  // namespace orthowave::detail

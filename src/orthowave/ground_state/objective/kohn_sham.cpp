@@ -17,6 +17,10 @@ KohnSham<Scalar>::KohnSham(const System& system, const Filling& filling)
 
 template <class Scalar>
 double KohnSham<Scalar>::operator()(const Orbitals<Scalar>& point, Orbitals<Scalar>& gradient) {
+  if (repeated_) {
+    gradient = *std::exchange(repeated_, {});
+    return value_;
+  }
   const bool smeared = filling_.smeared();
   gradient.levels.resize(point.levels.size());
   ++revision_;
@@ -46,7 +50,7 @@ double KohnSham<Scalar>::operator()(const Orbitals<Scalar>& point, Orbitals<Scal
   std::array verdict = {energy_.total() + penalty, std::sqrt(squared_residual)};
   blocks().world().broadcast(std::span<double>(verdict));
   residual_ = verdict[1];
-  return verdict[0];
+  return value_ = verdict[0];
 }
 
 template <class Scalar>

@@ -54,6 +54,9 @@ class KohnSham {
   /// Corrects H, at the next point evaluated, so that it gives `reference` there.
   void match(Reference<Scalar> reference) { reference_ = std::move(reference); }
 
+  /// The next point is the last one again, which had this gradient. That saves the evaluation.
+  void repeat(Orbitals<Scalar> gradient) { repeated_ = std::move(gradient); }
+  bool will_repeat() const { return repeated_.has_value(); }
   /// Notes that the last point has been rotated to Ψ.
   void adopt_frame();
 
@@ -98,6 +101,8 @@ class KohnSham {
 
   long revision_ = 0;
   std::optional<Reference<Scalar>> reference_;
+  std::optional<Orbitals<Scalar>> repeated_;
+  double value_ = 0;
   double energy_shift_ = 0;  // that the last reference called for
   EnergyTerms energy_;
   double residual_ = 0;

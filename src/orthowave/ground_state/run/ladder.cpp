@@ -51,9 +51,9 @@ Ladder::Ladder(const RunPlan& plan, const System& exact)
     small_grid_ = small.shape;
 }
 
-const System& Ladder::cheap_system() {
-  if (small_grid_ && !small_) small_.emplace(exact_, *small_grid_);
-  return small_grid_ ? *small_ : exact_;
+const System& Ladder::small_system() {
+  if (!small_) small_.emplace(exact_, *small_grid_);
+  return *small_;
 }
 
 void Ladder::begin(Start start) {
@@ -67,7 +67,7 @@ void Ladder::begin(Start start) {
   } else if (start == Start::from_guess) {
     stages_ = {measurement(Precision::single)};
   } else {
-    stages_ = {{Stage::Kind::rough, Precision::single, &cheap_system(),
+    stages_ = {{Stage::Kind::rough, Precision::single, &small_system(),
                 std::max(rough_target, tolerance_)},
                measurement(Precision::single)};
   }
@@ -85,18 +85,21 @@ void Ladder::go_on_from(double residual, Precision measured_in) {
   const double reduction = residual / std::exchange(last_residual_, residual);
   if (!(reduction < least_reduction)) return give_up_cheap_model(residual);
 
+  if (std::exchange(was_small_, false)) small_reduction_ = reduction;
   // The small grid serves again only if its last reduction would be enough.
-  const bool stays_small =
-      small_grid_ && reduction * residual < std::max(tolerance_, was_double ? 0 : single_floor_);
-  if (!stays_small) small_grid_.reset();
-  if (!stays_small && residual > 30 * single_floor_) return descend_in_single_precision();
+  const bool stays_small = small_grid_ && small_reduction_ * residual <
+                                              std::max(tolerance_, was_double ? 0 : single_floor_);
+  if (!stays_small && (!was_double || residual > 30 * single_floor_))
+    return descend_in_single_precision();
+  was_small_ = stays_small;
 
   double target = stays_small ? likely_reduction * residual : 0;
   if (target < 3 * tolerance_) target = margin_of_corrected * tolerance_;
   // Only a measurement in double precision is worth amplifying.
   if (!was_double) target = std::max(target, single_floor_);
   const double gain = was_double && target < 3 * single_floor_ ? 4 * single_floor_ / target : 1;
-  stages_ = {{Stage::Kind::corrected, Precision::single, &cheap_system(), target, gain},
+  stages_ = {{Stage::Kind::corrected, Precision::single, stays_small ? &small_system() : &exact_,
+              target, gain},
              measurement(target < std::max(tolerance_, 5 * single_floor_) ? Precision::full
                                                                           : Precision::single)};
 }

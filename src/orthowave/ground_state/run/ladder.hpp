@@ -80,7 +80,7 @@ class Ladder {
   Stage measurement(Precision precision) const {
     return {Stage::Kind::measure, precision, &exact_, tolerance_};
   }
-  const System& cheap_system();
+  const System& small_system();
   void descend_in_single_precision();
 
   const RunPlan& plan_;
@@ -90,6 +90,8 @@ class Ladder {
   double tolerance_;
   double single_floor_;  // the residual at which the rounding errors of single precision show
   double last_residual_ = HUGE_VAL;
+  bool was_small_ = false;      // the grid of the last corrected descent
+  double small_reduction_ = 0;  // of the true residual, by the last such descent on the small grid
   std::deque<Stage> stages_;
 };
 

@@ -60,7 +60,7 @@ Run::Run(const RunPlan& plan, const Context& context)
 
 template <class Scalar>
 bool Run::perform_next_stage(Orbitals<Scalar>& point) {
-  const Stage stage = ladder_.take();
+  Stage stage = ladder_.take();
   const bool is_measure = stage.kind == Stage::Kind::measure;
   if (options_.method == Method::scf && !is_measure) prepare_scf(stage, point.x.empty());
   if constexpr (!is_single<Scalar>) amplifier_.restore(system_.blocks, point);
@@ -72,8 +72,13 @@ bool Run::perform_next_stage(Orbitals<Scalar>& point) {
   if constexpr (detail::is_complex<Scalar>)
     gap_.leave_real_orbitals(energy.blocks(), point, state_.notes);
 
-  const std::optional<Termination> status =
+  std::optional<Termination> status =
       is_measure ? measure(stage, energy, point) : solve(stage, energy, point);
+  if (energy.will_repeat()) {  // the next stage goes on with the same model
+    stage = ladder_.take();
+    if (options_.method == Method::scf) prepare_scf(stage, false);
+    status = solve(stage, energy, point);
+  }
   if (!status) return false;
   const bool converged = status == Termination::converged;
   if (!interrupted_ && stage.gain == 1 && (converged || stage.can_finish()))
@@ -133,10 +138,16 @@ std::optional<Termination> Run::measure(const Stage& stage, KohnSham<Scalar>& en
   } else {
     ladder_.go_on_from(energy.residual(), stage.precision);
   }
-  if (ladder_.next().kind == Stage::Kind::corrected)
-    amplifier_.prepare(energy, point, std::move(gradient), ladder_.next().gain);
-  else
-    scf_.reset();
+  const Stage& next = ladder_.next();
+  if (next.kind == Stage::Kind::corrected) {
+    amplifier_.prepare(energy, point, std::move(gradient), next.gain);
+    return std::nullopt;
+  }
+  scf_.reset();
+  if (next.kind == Stage::Kind::plain && next.precision == stage.precision) {
+    energy.repeat(std::move(gradient));
+    journal_.count(-1);  // which the descent will count again
+  }
   return std::nullopt;
 }
 
@@ -247,12 +258,12 @@ void Run::report(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, 
   summarize(energy, point, nullptr, snapshot);
   if (&energy.system() != &system_) {
     const FieldBasis& small = energy.system().fields;
-    const LaneTransform<double> onto_full_grid(system_.grid.shape, small.miller());
+    const auto onto_full_grid = LaneTransform<double>::make(system_.grid.shape, small.miller());
     snapshot.density.resize(system_.grid.size(), Eigen::NoChange);
     for (Index spin = 0; spin < snapshot.density.cols(); ++spin) {
       const Components components = small.analyze(energy.density().col(spin));
-      onto_full_grid.to_field(components.data(), -components[0].real(), false,
-                              &snapshot.density(0, spin));
+      onto_full_grid->to_field(components.data(), -components[0].real(), false,
+                               &snapshot.density(0, spin));
     }
   }
   journal_.describe(snapshot);

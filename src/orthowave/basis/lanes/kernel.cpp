@@ -1,0 +1,268 @@
+// The LaneTransform for vectors of ORTHOWAVE_VECTOR_BYTES. The build compiles this file once for
+// each size, into the namespace ORTHOWAVE_VECTORS.
+#include <algorithm>
+#include <cstdint>
+#include <cstring>
+#include <numbers>
+#include <span>
+
+#include "orthowave/basis/lanes/lane_transform.hpp"
+#include "orthowave/basis/lanes/passes.hpp"
+
+// Only what follows may use the wider instructions. A compiler flag would put them into the
+// standard library's inline functions too, which all kernels share.
+#if defined(ORTHOWAVE_WIDER_KERNELS) && ORTHOWAVE_VECTOR_BYTES == 64
+#pragma GCC target("avx512f,avx2,fma")
+#elif defined(ORTHOWAVE_WIDER_KERNELS) && ORTHOWAVE_VECTOR_BYTES == 32
+#pragma GCC target("avx2,fma")
+#endif
+
+#include "orthowave/basis/lanes/pack_fft.hpp"
+
+namespace orthowave::detail::ORTHOWAVE_VECTORS {
+
+template <class Real>
+constexpr Index vectors_for(Index count) {
+  return (count + Pack<Real>::lanes - 1) / Pack<Real>::lanes;
+}
+
+enum class Scratch { sticks, lines, line };
+
+/// Each thread's own, and shared by all transforms, so that it stays in the cache.
+template <class Real, Scratch>
+Pack<Real>* scratch(Index size) {
+  thread_local std::vector<Pack<Real>> packs;
+  if (std::ssize(packs) < size) packs.resize(size);
+  return packs.data();
+}
+
+template <class Real>
+class Kernel : public LaneTransform<Real> {
+ public:
+  using Value = std::complex<Real>;
+  using P = Pack<Real>;
+  using Vector = typename P::Vector;
+  static constexpr Index lanes = P::lanes;
+
+  Kernel(const std::array<int, 3>& shape, const std::vector<std::array<int, 3>>& waves)
+      : n0_(shape[0]),
+        n1_(shape[1]),
+        n2_(shape[2]),
+        fft0_(shape[0]),
+        fft1_(shape[1]),
+        fft2_(shape[2]) {
+    const auto wrapped = [](int m, Index size) { return m < 0 ? m + size : m; };
+    const auto place_of = [&](const auto& m) {
+      return wrapped(m[2], n2_) * n1_ + wrapped(m[1], n1_);
+    };
+    std::vector<Index> stick_at(n1_ * n2_, -1);
+    for (const auto& m : waves) stick_at[place_of(m)] = 0;
+    std::vector<Index> lines;  // their places along axis 2
+    int sticks = 0;
+    for (Index place = 0; place < n1_ * n2_; ++place) {
+      if (stick_at[place] < 0) continue;
+      if (lines.empty() || lines.back() != place / n1_) lines.push_back(place / n1_);
+      stick_at[place] = sticks++;
+    }
+    line_count_ = std::ssize(lines);
+    bundles_.resize(vectors_for<Real>(sticks));
+
+    // Where the sphere has nothing, a transform reads zeros and writes to a spare place.
+    for (const int way : {0, 1}) {
+      columns_[way].assign(n2_, static_cast<int>((line_count_ + way) * pitch()));
+      for (Index l = 0; l < line_count_; ++l) {
+        columns_[way][lines[l]] = static_cast<int>(l * pitch());
+        for (const Index stick : std::span(stick_at).subspan(lines[l] * n1_, n1_))
+          sticks_[way].push_back(static_cast<int>(stick < 0 ? stride() - 1 - way : stick));
+      }
+    }
+    places2_.resize(n2_);
+    for (int place = 0; const int point : points_after_passes(shape[2])) places2_[point] = place++;
+    for (const int point : points_after_passes(shape[0])) rows0_.push_back(point * n1_ * n2_);
+    for (const int point : points_after_passes(shape[1])) rows1_.push_back(point * n2_);
+    for (int row = 0; row < std::ssize(waves); ++row) {
+      const Index stick = stick_at[place_of(waves[row])];
+      bundles_[stick / lanes].push_back(
+          {row, static_cast<int>(wrapped(waves[row][0], n0_) * 2 * lanes + stick % lanes)});
+    }
+  }
+
+  void add_squares(const Value* in, Real a, Real b,
+                   const std::vector<Real*>& tallies) const override {
+    const auto add = [&, a, b, length = n2_](Index offset, const P* f) {
+      Real* tally = tallies[thread_index()] + offset;
+      for (Index k = 0; k < length; ++k, tally += lanes)
+        P::store(P::load(tally) + f[k].re * f[k].re * a + f[k].im * f[k].im * b, tally);
+    };
+    run(in, add, nullptr);
+  }
+
+  void multiply(const Value* in, const Real* potential, Value* out) const override {
+    const auto scale = [potential, length = n2_](Index offset, P* f) {
+      for (Index k = 0; k < length; ++k) {
+        const Vector v = P::load(potential + offset + k * lanes);
+        f[k] = {f[k].re * v, f[k].im * v};
+      }
+    };
+    run(in, scale, out);
+  }
+
+  void to_ordered(const Value* in, bool keep, Real* field) const override {
+    const auto write = [=, length = n2_](Index offset, const P* f) {
+      Real* to = field + offset;
+      for (Index k = 0; k < length; ++k, to += lanes)
+        P::store(keep ? P::load(to) + f[k].re * 2 : f[k].re * 2, to);
+    };
+    run(in, write, nullptr);
+  }
+
+  void from_ordered(const Real* field, Value* out) const override {
+    const auto read = [field, length = n2_](Index offset, P* f) {
+      for (Index k = 0; k < length; ++k) f[k] = {P::load(field + offset + k * lanes), Vector{}};
+    };
+    run(nullptr, read, out);
+  }
+
+  void to_field(const Value* in, Real constant, bool keep, Real* field) const override {
+    const auto write = [=](Index index, const Vector& values, Index count) {
+      const Vector whole = values * 2 + constant;
+      if (count >= lanes)
+        return P::store(keep ? P::load(field + index) + whole : whole, field + index);
+      for (Index t = 0; t < count; ++t) field[index + t] = (keep ? field[index + t] : 0) + whole[t];
+    };
+    run(
+        in, [&](Index offset, P* line) { exchange_rows<true>(offset, line, write); }, nullptr);
+  }
+
+  void from_field(const Real* field, Real scale, Value* out) const override {
+    const auto read = [=](Index index, Vector& values, Index count) {
+      if (count >= lanes) values = P::load(field + index) * scale;
+      for (Index t = 0; t < count && count < lanes; ++t) values[t] = scale * field[index + t];
+    };
+    run(
+        nullptr, [&](Index offset, P* line) { exchange_rows<false>(offset, line, read); }, out);
+  }
+
+ private:
+  struct Entry {
+    int row;   // among the waves
+    int slot;  // of its real part, among the numbers of a line of packs
+  };
+
+  /// work(offset, line) gets each line of axis 2, and its place in the order of the fields. Without
+  /// `in`, it fills the line; without `out`, the way back is skipped.
+  template <class Work>
+  void run(const Value* in, const Work& work, Value* out) const {
+    const Index groups = vectors_for<Real>(n0_);
+    P* const sticks =
+        scratch<Real, Scratch::sticks>(groups * stride());  // [group of planes][stick]
+    if (in)
+      parallel_for(std::ssize(bundles_), [&](Index bundle) { load_bundle(bundle, in, sticks); });
+    parallel_for(groups, [&](Index group) {
+      cross_planes(sticks + group * stride(), group, work, in != nullptr, out != nullptr);
+    });
+    if (out)
+      parallel_for(std::ssize(bundles_), [&](Index bundle) { store_bundle(bundle, sticks, out); });
+  }
+
+  /// Takes the real parts of a line of packs to or from the rows of a field, a tile at a time:
+  /// visit(index in the field, vector, count) reads or writes that many of its lanes.
+  template <bool to_field, class Visit>
+  void exchange_rows(Index offset, P* line, const Visit& visit) const {
+    const Index first = offset / (n2_ * lanes) / n1_ * lanes;
+    const Index row = rows1_[offset / (n2_ * lanes) % n1_];
+    P by_point[lanes], by_row[lanes];
+    for (Index k = 0; k < n2_; k += 2 * lanes) {
+      const auto point = [&](Index t) -> P& { return line[places2_[std::min(k + t, n2_ - 1)]]; };
+      for (Index t = 0; t < lanes; ++t)
+        by_point[t] = to_field ? P{point(t).re, point(t + lanes).re} : P{};
+      if (to_field) P::transpose(by_point, by_row);
+      P* const rows = to_field ? by_row : by_point;
+      for (Index i = 0; i < std::min(lanes, n0_ - first); ++i) {
+        visit(rows0_[first + i] + row + k, rows[i].re, n2_ - k);
+        visit(rows0_[first + i] + row + k + lanes, rows[i].im, n2_ - k - lanes);
+      }
+      if (to_field) continue;
+      P::transpose(by_point, by_row);
+      for (Index t = 0; t < std::min(2 * lanes, n2_ - k); ++t)
+        point(t) = {t < lanes ? by_row[t].re : by_row[t - lanes].im, Vector{}};
+    }
+  }
+
+  /// Of a group of planes: its sticks, a spare place and a zero.
+  Index stride() const { return std::ssize(bundles_) * lanes + 2; }
+
+  /// Of a line along axis 1. It is odd, so that a column does not share one set of the cache.
+  Index pitch() const { return n1_ | 1; }
+
+  void load_bundle(Index bundle, const Value* in, P* sticks) const {
+    const Index groups = vectors_for<Real>(n0_);
+    P* const line = scratch<Real, Scratch::line>(groups * lanes);
+    std::memset(static_cast<void*>(line), 0, groups * lanes * sizeof(P));
+    auto* const numbers = reinterpret_cast<Real*>(line);
+    for (const auto& [row, slot] : bundles_[bundle])
+      numbers[slot] = in[row].real(), numbers[slot + lanes] = in[row].imag();
+    fft0_.to_points(line);
+    for (Index group = 0; group < groups; ++group)
+      P::transpose(line + group * lanes, sticks + group * stride() + bundle * lanes);
+  }
+
+  void store_bundle(Index bundle, const P* sticks, Value* out) const {
+    const Index groups = vectors_for<Real>(n0_);
+    P* const line = scratch<Real, Scratch::line>(groups * lanes);
+    for (Index group = 0; group < groups; ++group)
+      P::transpose(sticks + group * stride() + bundle * lanes, line + group * lanes);
+    fft0_.to_waves(line);
+    const auto* const numbers = reinterpret_cast<const Real*>(line);
+    for (const auto& [row, slot] : bundles_[bundle])
+      out[row] = {numbers[slot], numbers[slot + lanes]};
+  }
+
+  template <class Work>
+  void cross_planes(P* sticks, Index group, const Work& work, bool goes_out,
+                    bool comes_back) const {
+    P* const lines = scratch<Real, Scratch::lines>((line_count_ + 2) * pitch());
+    P* const column = scratch<Real, Scratch::line>(n2_);
+    sticks[stride() - 1] = P{};
+    std::memset(static_cast<void*>(lines + line_count_ * pitch()), 0, n1_ * sizeof(P));
+    for (Index l = 0; l < line_count_ && goes_out; ++l)
+      fft1_.to_points(sticks, &sticks_[0][l * n1_], lines + l * pitch());
+    for (Index j = 0; j < n1_; ++j) {
+      if (goes_out) fft2_.to_points(lines + j, columns_[0].data(), column);
+      work((group * n1_ + j) * n2_ * lanes, column);
+      if (comes_back) fft2_.to_waves(column, lines + j, columns_[1].data());
+    }
+    for (Index l = 0; l < line_count_ && comes_back; ++l)
+      fft1_.to_waves(lines + l * pitch(), sticks, &sticks_[1][l * n1_]);
+  }
+
+  Index n0_, n1_, n2_;
+  PackFft<Real> fft0_, fft1_, fft2_;
+  std::vector<std::vector<Entry>> bundles_;  // a stick for each lane
+  Index line_count_ = 0;                     // that hold sticks
+  // For the way out and the way back: the stick at each place of each line, and the line at each
+  // place of a column.
+  std::array<std::vector<int>, 2> sticks_, columns_;
+  std::vector<Index> rows0_, rows1_;  // where each place along these axes lies in a field
+  std::vector<int> places2_;          // of each point along axis 2
+};
+
+}  // namespace orthowave::detail::ORTHOWAVE_VECTORS
+
+namespace orthowave::detail {
+
+template <class Real>
+template <int bytes>
+auto LaneTransform<Real>::kernel(const std::array<int, 3>& shape, const Waves& waves)
+    -> std::shared_ptr<const LaneTransform> {
+  return std::make_shared<ORTHOWAVE_VECTORS::Kernel<Real>>(shape, waves);
+}
+
+template auto LaneTransform<float>::kernel<ORTHOWAVE_VECTOR_BYTES>(const std::array<int, 3>&,
+                                                                   const Waves&)
+    -> std::shared_ptr<const LaneTransform>;
+template auto LaneTransform<double>::kernel<ORTHOWAVE_VECTOR_BYTES>(const std::array<int, 3>&,
+                                                                    const Waves&)
+    -> std::shared_ptr<const LaneTransform>;
+
+}  // namespace orthowave::detail
