@@ -1,4 +1,5 @@
 find_package(Catch2 2.13 REQUIRED)
+set(ESPRESSO_PSEUDO /usr/share/espresso/pseudo CACHE PATH "The pseudopotentials of Debian's quantum-espresso-data")
 
 # orthowave_add_tests(NAME LIBRARIES PATTERN…): the program test_NAME, from the files that match.
 function(orthowave_add_tests name libraries)
@@ -9,7 +10,7 @@ function(orthowave_add_tests name libraries)
     target_compile_options(test_${name} PRIVATE -O1)  # they take longer to compile than to run
   endif()
   target_include_directories(test_${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-  target_compile_definitions(test_${name} PRIVATE TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+  target_compile_definitions(test_${name} PRIVATE TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data" ESPRESSO_PSEUDO="${ESPRESSO_PSEUDO}")
   target_link_libraries(test_${name} PRIVATE Catch2::Catch2WithMain ${libraries})
   add_test(NAME ${name} COMMAND test_${name})
 endfunction()

@@ -31,4 +31,36 @@ inline void add_model_core(Pseudopotential& pseudo) {
   pseudo.core_density.value *= 0.1;
 }
 
+/// Gaussian charges of several widths for every pair of projectors.
+inline void add_model_charges(Pseudopotential& pseudo) {
+  const auto count = static_cast<int>(pseudo.projectors.size());
+  for (int i = 0; i < count; ++i) {
+    for (int j = i; j < count; ++j) {
+      const int a = pseudo.projectors[i].l, b = pseudo.projectors[j].l;
+      for (int l = std::abs(a - b); l <= a + b; l += 2) {
+        const Eigen::ArrayXd r = Eigen::ArrayXd::LinSpaced(30, 0.15, 4.5);
+        const Eigen::ArrayXd value = 0.1 * r.pow(l) * (-(1.5 + (i + j) % 2) * r.square()).exp();
+        pseudo.charges.push_back({i, j, {l, r, Eigen::ArrayXd::Constant(30, 0.15), value}});
+      }
+    }
+  }
+}
+
+/// For a pseudopotential with those charges. Its cores keep the density positive.
+inline void add_model_sphere(Pseudopotential& pseudo) {
+  const auto count = std::ssize(pseudo.projectors);
+  PawSphere& sphere = pseudo.sphere.emplace();
+  const Eigen::ArrayXd& r = sphere.radius = Eigen::ArrayXd::LinSpaced(36, 0.15, 5.4);
+  sphere.weight = sphere.spacing = Eigen::ArrayXd::Constant(36, 0.15);
+  sphere.true_core = 2 * (sphere.smooth_core = 0.3 * (-r).exp());
+  sphere.occupations.setOnes(count);
+  sphere.true_waves.resize(30, count);
+  sphere.smooth_waves.resize(30, count);
+  for (Eigen::Index i = 0; i < count; ++i) {
+    sphere.smooth_waves.col(i) = (r.pow(pseudo.projectors[i].l + 1) * (-r.square()).exp()).head(30);
+    sphere.true_waves.col(i) =
+        sphere.smooth_waves.col(i) * (2 + static_cast<double>(i) - r.head(30));
+  }
+}
+
 }  // namespace orthowave::test

@@ -39,12 +39,17 @@ TEST_CASE("the harmonics obey the addition theorem") {
   std::srand(3);
   Eigen::Matrix3Xd q = Eigen::Matrix3Xd::Random(3, 2);
   q.colwise().normalize();
-  for (int l = 0; l <= 3; ++l) {
-    double sum = 0;
-    for (int m = 0; m <= 2 * l; ++m) sum += solid_harmonic(l, m, q).prod();
+  for (int l = 0; l <= 6; ++l) {
+    const double sum = solid_harmonics(6, q).middleCols(l * l, 2 * l + 1).colwise().prod().sum();
     CHECK(sum ==
           Approx((2 * l + 1) / (4 * pi) * std::legendre(l, q.col(0).dot(q.col(1)))).epsilon(1e-12));
   }
+}
+
+TEST_CASE("the harmonics are orthonormal under a rule of twice their degree") {
+  const SphereRule rule(12);
+  const Eigen::MatrixXd y = solid_harmonics(6, rule.directions).colwise() * rule.weights.sqrt();
+  CHECK(y.transpose().lazyProduct(y).isIdentity(1e-12));
 }
 
 TEST_CASE("the form factor of rˡ·exp(−r²/2) is (2π)^1.5·exp(−q²/2)") {

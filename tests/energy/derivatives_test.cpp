@@ -8,7 +8,7 @@ namespace orthowave::detail {
 namespace {
 
 /// Two atoms in a skewed cell, with projectors from s to f, a model core, and every term there is.
-Calculation model_system(const std::string& xc, Boundary boundary) {
+Calculation model_system(const std::string& xc, Boundary boundary, bool is_augmented) {
   Calculation calculation = test::deck(R"(
     system = {units = "bohr", cell = [[7, 1, 0], [0, 6, 1], [1, 0, 8]], atoms = "Ba 1 2 3\nS 4 3 5"}
     basis = {ecut = 2.5})");
@@ -16,6 +16,12 @@ Calculation model_system(const std::string& xc, Boundary boundary) {
   calculation.model = {xc, boundary, 0.3};
   calculation.basis.kpoints = {{Vector3(0.2, -0.1, 0.4)}};
   calculation.basis.fft_grid = default_grid(calculation.structure.cell, 3);
+  if (!is_augmented) return calculation;
+  for (const int element : {16, 56})
+    test::add_model_charges(calculation.pseudopotentials.at(element));
+  test::add_model_sphere(calculation.pseudopotentials.at(16));
+  calculation.basis.ecutrho = 18;
+  calculation.basis.fft_grid = default_grid(calculation.structure.cell, 5);
   return calculation;
 }
 
@@ -49,16 +55,23 @@ struct TermAlone {
 }  // namespace
 
 TEST_CASE("each term's gradient, forces and stress are derivatives of its energy") {
-  const auto [xc, spins, boundary] = GENERATE(table<std::string, int, Boundary>({
-      {"lda", 1, Boundary::periodic},
-      {"pbe", 2, Boundary::periodic},
-      {"gga_x_b88+gga_c_lyp", 1, Boundary::periodic},
-      {"lda", 2, Boundary::isolated},
-  }));
-  const Calculation calculation = model_system(xc, boundary);
-  const std::vector<Term> terms = list_terms(calculation.model);
+  const auto [xc, spins, boundary, is_augmented] =
+      GENERATE(table<std::string, int, Boundary, bool>({
+          {"lda", 1, Boundary::periodic, false},
+          {"pbe", 2, Boundary::periodic, false},
+          {"gga_x_b88+gga_c_lyp", 1, Boundary::periodic, false},
+          {"lda", 2, Boundary::isolated, false},
+          {"pbe", 2, Boundary::periodic, true},
+          {"lda_x+lda_c_pw", 1, Boundary::isolated, true},
+      }));
+#ifdef __SANITIZE_ADDRESS__
+  if (is_augmented) return;  // which would take minutes
+#endif
+  const Calculation calculation = model_system(xc, boundary, is_augmented);
+  const std::vector<Term> terms = list_terms(calculation.model, calculation.pseudopotentials);
   for (const auto& [term_name, slot] : energy_term_names) {
     if (slot == &EnergyTerms::entropy) continue;  // it belongs to the filling
+    if (slot == &EnergyTerms::one_centre && !is_augmented) continue;
     const auto term = std::ranges::find(terms, slot, &Term::reported_as);
     const std::string name = term_name;
     CAPTURE(name);

@@ -41,8 +41,9 @@ TEST_CASE("a damaged deck, geometry or pw.x input never does worse than an error
 }
 
 TEST_CASE("a damaged pseudopotential never does worse than an error") {
-  const std::string name =
-      GENERATE("model.gth", "model.hgh", "model.khgh", "coarse.psp8", "coarse1.upf", "coarse2.upf");
+  const std::string name = GENERATE(
+      "model.gth", "model.hgh", "model.khgh", "coarse.psp8", "coarse1.upf", "coarse2.upf",
+      "ultrasoft/toy1.upf", "ultrasoft/toy2.upf", "ultrasoft/toy.van", "ultrasoft/toy.rrkj3");
   for (const std::string& text : damaged_copies(detail::read_text(data / name))) {
     CAPTURE(text);
     CHECK_THAT(refusal([&] { parse_pseudopotential(text, name); }),

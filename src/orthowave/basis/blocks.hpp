@@ -10,6 +10,13 @@
 
 namespace orthowave::detail {
 
+/// One matrix for each block of this group.
+template <class Scalar>
+using BlockMatrices = std::vector<Matrix<Scalar>>;
+
+/// One number for each orbital of each block of this group.
+using BlockValues = std::vector<Eigen::ArrayXd>;
+
 struct Block {
   int index = 0;  ///< among all blocks: spin·(number of k-points) + k-point
   int spin = 0;

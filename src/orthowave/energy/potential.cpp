@@ -19,6 +19,8 @@ Potential::Potential(const System& system)
       typical_size_ += term->lift();
       auto& list = term->sees_spin() ? of_spins_ : of_total_;
       list.push_back({entry.reported_as, std::move(term)});
+    } else if (entry.of_occupancies) {
+      of_occupancies_.push_back({entry.reported_as, entry.of_occupancies(system)});
     }
   }
 }

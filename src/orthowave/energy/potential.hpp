@@ -1,4 +1,5 @@
-// The sum of the terms that depend on the orbitals only through the density, or not at all.
+// The sum of the terms that depend on the orbitals only through the density and the occupancies, or
+// not at all.
 #pragma once
 
 #include <vector>
@@ -15,6 +16,13 @@ class Potential {
   /// Sets `potential` to the derivative of the returned terms with respect to `density`.
   EnergyTerms evaluate(const SpinField& density, SpinField& potential, Precision precision) const;
 
+  /// Adds the terms of the occupancies to `energy`, and their derivatives to `couplings`.
+  void add_on_site(const OnSite& occupancies, OnSite& couplings, Precision precision,
+                   EnergyTerms& energy) const {
+    for (const auto& [slot, term] : of_occupancies_)
+      energy.*slot += term->add_couplings(occupancies, couplings, precision);
+  }
+
   /// About how far the potential lies above the highest filled level, over most of the cell.
   double typical_size() const { return typical_size_; }
 
@@ -29,6 +37,7 @@ class Potential {
   IonTerm ion_sum_;
   std::vector<MadeTerm<DensityTerm>> of_total_;
   std::vector<MadeTerm<DensityTerm>> of_spins_;
+  std::vector<MadeTerm<OnSiteTerm>> of_occupancies_;
   double typical_size_ = 0.5;
   mutable SpinField both_spins_;
 };

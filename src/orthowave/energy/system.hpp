@@ -6,7 +6,9 @@
 
 #include "orthowave/basis/blocks.hpp"
 #include "orthowave/basis/field_average.hpp"
+#include "orthowave/basis/smooth_grid.hpp"
 #include "orthowave/energy/atomic/ions.hpp"
+#include "orthowave/energy/atomic/on_site.hpp"
 #include "orthowave/energy/coulomb.hpp"
 #include "orthowave/energy/potential.hpp"
 
@@ -24,43 +26,26 @@ struct Setting {
 struct System {
   /// Takes the k-points as they are, without merging any.
   System(const Structure& structure, const Pseudopotentials& pseudopotentials, Model physics,
-         const BasisSettings& basis, int spins, const Communicator& world, Setting setting = {})
-      : model(std::move(physics)),
-        grid{structure.cell,
-             basis.fft_grid ? *basis.fft_grid : default_grid(structure.cell, basis.field_ecut()),
-             setting.unstrained},
-        blocks(grid, basis.ecut, basis.kpoints, spins, world),
-        fields(grid, basis.field_ecut()),
-        symmetry(std::move(setting.symmetry)),
-        average(fields, symmetry),
-        ions(structure, pseudopotentials, basis, setting.unstrained ? 1.05 : 1),
-        coulomb(fields, structure, model.boundary),
-        terms(setting.only.empty() ? list_terms(model) : std::move(setting.only)),
-        potential(*this) {}
-  /// The same orbitals and ions on a smaller grid, which is cheaper and only nearly right.
-  System(const System& exact, const GridShape& shape)
-      : model(exact.model),
-        grid{exact.grid.cell, shape, exact.grid.unstrained},
-        blocks(exact.blocks),
-        fields(grid, std::min(ecut_held_by(grid.cell_of_basis(), shape),
-                              std::pow(exact.fields.radius(), 2) / 8)),
-        symmetry(exact.symmetry),
-        average(fields, symmetry, true),
-        ions(exact.ions),
-        coulomb(fields, ions.structure(), model.boundary),
-        terms(exact.terms),
-        potential(*this) {}
+         const BasisSettings& basis, int spins, const Communicator& world, Setting setting = {});
+
+  /// The same orbitals and ions on smaller grids, which is cheaper and only nearly right.
+  System(const System& exact, const GridShape& of_fields, const GridShape& of_orbitals);
 
   System(const System&) = delete;  // the terms refer to it
   System& operator=(const System&) = delete;
+
+  /// Where the orbitals meet the potential.
+  const FieldBasis& orbital_fields() const { return smooth ? smooth->basis() : fields; }
 
   Model model;
   Grid grid;
   Blocks blocks;
   FieldBasis fields;
+  std::optional<SmoothGrid> smooth;
   SymmetryOperations symmetry;
   FieldAverage average;
   Ions ions;
+  Sites sites;
   Coulomb coulomb;
   std::vector<Term> terms;
   Potential potential;

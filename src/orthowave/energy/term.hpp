@@ -1,5 +1,5 @@
-// What a term of the energy (6.5) is. It depends on the ions alone, on the density or on the
-// orbitals, and gives its energy, its part of H, its forces and its stress.
+// What a term of the energy (6.5) is. It depends on the ions alone, on the density, on the
+// orbitals or on their occupancies, and gives its energy, its part of H, its forces and its stress.
 //
 // Forces are −∂E/∂R and the stress is (1/Ω)·∂E/∂ε, both at fixed coefficients of the orbitals.
 #pragma once
@@ -19,6 +19,11 @@ struct System;
 
 /// The force on each atom, one in each column.
 using Forces = Eigen::Matrix3Xd;
+
+/// A real symmetric matrix for the projectors of each atom, one after another, with a column for
+/// each spin. The occupancies ρ_ij = Σ electrons·⟨ψ|p_i⟩⟨p_j|ψ⟩ are such, and so are the couplings
+/// ∂E/∂ρ_ij.
+using OnSite = Eigen::ArrayXXd;
 
 /// `single` allows errors at the level of single precision.
 enum class Precision { single, full };
@@ -64,6 +69,16 @@ class OrbitalTerm {
                          const Eigen::ArrayXd& electrons) const = 0;
 };
 
+/// Its forces and stress are those of the projectors, and follow from the couplings.
+class OnSiteTerm {
+ public:
+  virtual ~OnSiteTerm() = default;
+
+  /// Adds ∂E/∂ρ_ij to `couplings`, and returns E.
+  virtual double add_couplings(const OnSite& occupancies, OnSite& couplings,
+                               Precision precision) const = 0;
+};
+
 /// An entry in the list of terms: where its energy is reported, and how to make it for a system.
 struct Term {
   template <class Kind>
@@ -73,6 +88,7 @@ struct Term {
   // Just one of these is set.
   IonTerm (*of_ions)(const System&) = nullptr;
   Maker<DensityTerm> of_density = nullptr;
+  Maker<OnSiteTerm> of_occupancies = nullptr;
   std::tuple<Maker<OrbitalTerm<float>>, Maker<OrbitalTerm<double>>,
              Maker<OrbitalTerm<std::complex<float>>>, Maker<OrbitalTerm<Complex>>>
       of_orbitals = {};
@@ -86,6 +102,6 @@ struct MadeTerm {
 };
 
 /// The terms of a model.
-std::vector<Term> list_terms(const Model& model);
+std::vector<Term> list_terms(const Model& model, const Pseudopotentials& pseudopotentials);
 
 }  // namespace orthowave::detail

@@ -7,6 +7,7 @@
 #include "orthowave/energy/terms/kinetic.hpp"
 #include "orthowave/energy/terms/local.hpp"
 #include "orthowave/energy/terms/nonlocal.hpp"
+#include "orthowave/energy/terms/one_centre.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -26,6 +27,11 @@ Term of_density(double EnergyTerms::*reported_as) {
   return {.reported_as = reported_as, .of_density = make_term<Made, DensityTerm>};
 }
 
+template <class Made>
+Term of_occupancies(double EnergyTerms::*reported_as) {
+  return {.reported_as = reported_as, .of_occupancies = make_term<Made, OnSiteTerm>};
+}
+
 template <template <class> class Made>
 Term of_orbitals(double EnergyTerms::*reported_as) {
   const auto makers = []<class... Scalars>(Scalars... /*samples*/) {
@@ -37,16 +43,23 @@ Term of_orbitals(double EnergyTerms::*reported_as) {
 
 }  // namespace
 
-std::vector<Term> list_terms(const Model& model) {
+std::vector<Term> list_terms(const Model& model, const Pseudopotentials& pseudopotentials) {
+  bool is_augmented = false, has_spheres = false;
+  for (const auto& [element, pseudo] : pseudopotentials) {
+    is_augmented |= !pseudo.charges.empty();
+    has_spheres |= pseudo.sphere.has_value();
+  }
   std::vector<Term> terms = {
       of_orbitals<Kinetic>(&EnergyTerms::kinetic),
-      of_orbitals<Nonlocal>(&EnergyTerms::nonlocal),
+      is_augmented ? of_occupancies<NonlocalOnSite>(&EnergyTerms::nonlocal)
+                   : of_orbitals<Nonlocal>(&EnergyTerms::nonlocal),
       of_density<Local>(&EnergyTerms::local),
       of_density<Hartree>(&EnergyTerms::hartree),
       of_density<ExchangeCorrelation>(&EnergyTerms::xc),
       of_ions<ewald>(&EnergyTerms::ewald),
   };
   if (model.harmonic_frequency != 0) terms.push_back(of_density<External>(&EnergyTerms::external));
+  if (has_spheres) terms.push_back(of_occupancies<OneCentre>(&EnergyTerms::one_centre));
   return terms;
 }
 

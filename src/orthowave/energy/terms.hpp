@@ -12,18 +12,19 @@ struct EnergyTerms {
   double nonlocal = 0;
   double hartree = 0;
   double xc = 0;
-  double ewald = 0;     ///< the repulsion of the ions
-  double external = 0;  ///< the harmonic potential
-  double entropy = 0;   ///< −TS of the smearing
+  double ewald = 0;       ///< the repulsion of the ions
+  double external = 0;    ///< the harmonic potential
+  double entropy = 0;     ///< −TS of the smearing
+  double one_centre = 0;  ///< what PAW adds to the Hartree and xc energies inside its spheres
 
   /// With smearing, the free energy.
   double total() const {
-    return kinetic + local + nonlocal + hartree + xc + ewald + external + entropy;
+    return kinetic + local + nonlocal + hartree + xc + ewald + external + entropy + one_centre;
   }
 };
 
 /// For code that treats all terms alike.
-inline constexpr std::array<std::pair<const char*, double EnergyTerms::*>, 8> energy_term_names = {{
+inline constexpr std::array<std::pair<const char*, double EnergyTerms::*>, 9> energy_term_names = {{
     {"kinetic", &EnergyTerms::kinetic},
     {"local", &EnergyTerms::local},
     {"nonlocal", &EnergyTerms::nonlocal},
@@ -32,6 +33,7 @@ inline constexpr std::array<std::pair<const char*, double EnergyTerms::*>, 8> en
     {"ewald", &EnergyTerms::ewald},
     {"external", &EnergyTerms::external},
     {"entropy", &EnergyTerms::entropy},
+    {"one_centre", &EnergyTerms::one_centre},
 }};
 
 }  // namespace orthowave

@@ -53,7 +53,7 @@ struct GroundState {
   Method method = Method::afbb;
   EnergyTerms energy;
   double residual = 0;
-  double feasibility = 0;  ///< the largest ‖X*X − I‖_F of any block
+  double feasibility = 0;  ///< the largest ‖X*SX − I‖_F of any block
   int iterations = 0;
   int evaluations = 0;
   std::vector<Step> history;
@@ -84,6 +84,9 @@ struct GroundState {
   std::string space_group;            ///< as in Plan
   double absolute_magnetization = 0;  ///< ∫|ρ↑ − ρ↓|
   Eigen::VectorXd moments;  ///< ∫(ρ↑ − ρ↓) over the points nearest to each atom; empty without spin
+  /// With ultrasoft or PAW potentials: Σ f·⟨ψ|p_i⟩⟨p_j|ψ⟩ for the projectors of each atom in turn,
+  /// with a column for each spin.
+  Eigen::ArrayXXd occupancies;
 
   bool converged() const { return status == Termination::converged; }
 };

@@ -84,7 +84,11 @@ double peak_bytes(const Plan& sizes, const Calculation& calculation, const Solve
   const auto conditioning = smeared ? detail::Conditioning::smeared : detail::Conditioning::gapped;
   const int pairs =
       options.method == Method::afbb ? detail::secant_pairs(orbitals, conditioning) : 1;
-  const int copies = (options.method == Method::scf ? 10 : 4 + 2 * pairs) + (smeared ? 2 : 0);
+  const bool is_augmented =
+      std::ranges::any_of(calculation.pseudopotentials,
+                          [](const auto& entry) { return !entry.second.charges.empty(); });
+  const int copies = (options.method == Method::scf ? 10 : 4 + 2 * pairs) + (smeared ? 2 : 0) +
+                     (is_augmented ? 2 : 0);
   const double fields = 4 + spins * (2 + sizes.threads + (uses_gradient ? 3 : 0) +
                                      (options.method == Method::scf ? 7 : 0));
   // Empty levels take an eigensolver's nine arrays, and two complex copies.
@@ -94,7 +98,8 @@ double peak_bytes(const Plan& sizes, const Calculation& calculation, const Solve
           : std::max(0, calculation.electrons.bands.value_or(0) - std::ranges::min(sizes.orbitals));
   constexpr double libraries = 40e6;
   return libraries + copies * orbitals +
-         column * (13 * spins * empty + projector_count(calculation)) + 8 * fields * grid_points;
+         column * (13 * spins * empty + (is_augmented ? 2 : 1) * projector_count(calculation)) +
+         8 * fields * grid_points;
 }
 
 /// For a calculation that has been reduced.

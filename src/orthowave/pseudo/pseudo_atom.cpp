@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "orthowave/pseudo/configuration.hpp"
 #include "orthowave/pseudo/detail/radial_channel.hpp"
@@ -129,6 +130,9 @@ std::vector<AtomicOrbital> self_consistent_orbitals(const Pseudopotential& pseud
 void taper(RadialFunction& f) {
   const ArrayXd x = ((atom_radius - f.radius) / 2).min(1.0);
   f.value *= x.cube() * (10 - 15 * x + 6 * x.square());
+}
+
+void normalize(RadialFunction& f) {
   const ArrayXd volume = f.weight * f.radius.square();
   f.value /= std::copysign(std::sqrt((volume * f.value.square()).sum()), (volume * f.value).sum());
 }
@@ -154,10 +158,19 @@ double cutoff_for(const std::vector<AtomicOrbital>& orbitals, double tolerance) 
 }
 
 void complete_pseudo_atom(Pseudopotential& pseudo) {
-  if (pseudo.orbitals.empty()) {
+  if (!pseudo.charges.empty()) {
+    // The pseudo-atom knows no overlap. The file's orbitals serve, on a mesh that is cheaper to
+    // transform.
+    for (AtomicOrbital& orbital : pseudo.orbitals) {
+      const RadialFunction given = std::exchange(orbital.radial, atom_mesh(orbital.radial.l));
+      orbital.radial.value = orbital.radial.radius.unaryExpr([&](double r) { return given.at(r); });
+      taper(orbital.radial);
+    }
+  } else if (pseudo.orbitals.empty()) {
     pseudo.orbitals = self_consistent_orbitals(pseudo);
     for (AtomicOrbital& orbital : pseudo.orbitals) {
       taper(orbital.radial);
+      normalize(orbital.radial);
       if (!orbital.radial.value.allFinite()) {
         throw InputError("the pseudopotential gives no finite atom: its numbers are damaged");
       }
@@ -179,6 +192,8 @@ void complete_pseudo_atom(Pseudopotential& pseudo) {
     pseudo.suggested_cutoff =
         tight <= 40 ? std::max(10.0, tight) : std::max(40.0, cutoff_for(pseudo.orbitals, 1e-2));
   }
+  if (!pseudo.charges.empty() && pseudo.suggested_density_cutoff == 0)
+    pseudo.suggested_density_cutoff = 8 * pseudo.suggested_cutoff;
 }
 
 }  // namespace orthowave

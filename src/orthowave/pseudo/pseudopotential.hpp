@@ -1,15 +1,17 @@
-// A separable norm-conserving pseudopotential, whatever its origin. Hartree and bohr.
+// A separable pseudopotential, whatever its origin. Hartree and bohr.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "orthowave/pseudo/augmentation.hpp"
 #include "orthowave/pseudo/radial_function.hpp"
 
 namespace orthowave {
 
 struct AtomicOrbital {
-  RadialFunction radial;  ///< ∫ r² R² dr = 1
+  RadialFunction radial;  ///< ∫ r² R² dr = 1, unless augmentation charges make up the rest
   double occupation = 0;  ///< electrons in the shell of the neutral atom
 };
 
@@ -30,6 +32,13 @@ struct Pseudopotential {
   /// The pseudo-atom, which serves only as the start. See complete_pseudo_atom.
   std::vector<AtomicOrbital> orbitals;
   RadialFunction valence_density;
+
+  /// Of an ultrasoft or PAW potential: for every i ≤ j, and L = |l_i − l_j|, … l_i + l_j in steps
+  /// of 2.
+  std::vector<AugmentationCharge> charges;
+  std::optional<PawSphere> sphere;
+  double suggested_density_cutoff =
+      0;  ///< an ecutrho to go with suggested_cutoff; 0 if none is needed
 };
 
 }  // namespace orthowave

@@ -20,7 +20,7 @@ struct RadialFunction {
   double at(double r) const;
 };
 
-/// j_l(x) for l = 0 … 4 and x ≥ 0.
+/// j_l(x) for l = 0 … 6 and x ≥ 0.
 double spherical_bessel(int l, double x);
 
 }  // namespace orthowave

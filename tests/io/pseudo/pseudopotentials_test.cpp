@@ -147,8 +147,7 @@ TEST_CASE("untidy files load, with their functionals") {
 
 TEST_CASE("files that cannot be used are refused with the reason") {
   check_refusals(detail::read_text(data / "coarse2.upf"), hydrogen_of,
-                 {{"\"NC\"", "\"USPP\"", "ultrasoft"},
-                  {"is_paw=\"F\"", "is_paw=\"T\"", "PAW"},
+                 {{"\"NC\"", "\"USPP\"", "number_of_wfc"},
                   {".false.", ".true.", "<PP_SPIN_ORB> is missing"},
                   {"' H'", "'He'", "f: the file is for He, not H"},
                   {"mesh_size=\"8\"", "mesh_size=\"9\"", "ends before PP_R"},

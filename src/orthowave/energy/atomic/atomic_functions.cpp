@@ -19,11 +19,14 @@ struct Profile {
 /// Makes the profiles at some wave vectors, with each harmonic worked out once.
 class Profiler {
  public:
-  Profiler(const PlaneWaves& waves, Range rows, std::optional<StrainComponent> strain)
+  Profiler(const PlaneWaves& waves, Range rows, int most_l, std::optional<StrainComponent> strain)
       : vectors_(waves.vectors.middleCols(rows.first, rows.size)),
         length_((2 * waves.kinetic.segment(rows.first, rows.size)).sqrt()),
         scale_(1 / std::sqrt(waves.cell.volume())),
-        strain_(strain) {}
+        strain_(strain),
+        harmonics_(solid_harmonics(most_l, vectors_)) {
+    if (strain) slopes_ = solid_harmonics(most_l, vectors_, (*strain)[0]);
+  }
 
   template <class Scalar>
   void add(const FormFactor& radial, std::vector<Profile<Scalar>>& profiles) {
@@ -31,13 +34,14 @@ class Profiler {
     Eigen::ArrayXd g(length_.size()), slope_over_q(length_.size());
     radial.sample(length_, g, strain_ ? &slope_over_q : nullptr);
     for (int m = 0; m <= 2 * l; ++m) {
-      Eigen::ArrayXd values = g * harmonic(l, m);
+      const auto harmonic = harmonics_.col(l * l + m);
+      Eigen::ArrayXd values = g * harmonic;
       if (strain_) {
         // A strain takes q_α to q_α − ε_αβ·q_β and Ω to (1 + tr ε)·Ω.
         const auto [alpha, beta] = *strain_;
         const auto q = [&](int axis) { return vectors_.row(axis).transpose().array(); };
         values = -(alpha == beta ? 0.5 : 0) * values -
-                 q(beta) * (slope_over_q * q(alpha) * harmonic(l, m) + g * harmonic(l, m, alpha));
+                 q(beta) * (slope_over_q * q(alpha) * harmonic + g * slopes_.col(l * l + m));
       }
       values *= l < 2 ? scale_ : -scale_;
       profiles.push_back({l, factors_for_reals<Scalar>(values.data(), values.size())});
@@ -45,17 +49,11 @@ class Profiler {
   }
 
  private:
-  const Eigen::ArrayXd& harmonic(int l, int m, std::optional<int> derivative = {}) {
-    Eigen::ArrayXd& known = harmonics_[2 * (l * l + m) + (derivative ? 1 : 0)];
-    if (known.size() == 0) known = solid_harmonic(l, m, vectors_, derivative);
-    return known;
-  }
-
   Eigen::Matrix3Xd vectors_;
   Eigen::ArrayXd length_;
   double scale_;
   std::optional<StrainComponent> strain_;
-  std::map<int, Eigen::ArrayXd> harmonics_;
+  Eigen::ArrayXXd harmonics_, slopes_;
 };
 
 }  // namespace
@@ -79,10 +77,14 @@ Matrix<Scalar> atomic_functions(const PlaneWaves& waves, const Ions& ions, Famil
   const Vector3 k = waves.cell.reciprocal() * waves.k;
 
   Matrix<Scalar> functions(waves.rows(), firsts.back());
+  int most_l = 0;
+  for (const auto& [element, species] : ions.species()) {
+    for (const FormFactor& radial : species.*family) most_l = std::max(most_l, radial.l());
+  }
   constexpr Index stretch = 1024;  // rows whose profiles stay in the cache
   parallel_for((waves.rows() + stretch - 1) / stretch, [&](Index piece) {
     const Range rows{piece * stretch, std::min(stretch, waves.rows() - piece * stretch)};
-    Profiler profiler(waves, rows, strain);
+    Profiler profiler(waves, rows, most_l, strain);
     std::map<int, std::vector<Profile<Scalar>>> profiles;
     for (const auto& [element, species] : ions.species()) {
       for (const FormFactor& radial : species.*family) profiler.add(radial, profiles[element]);

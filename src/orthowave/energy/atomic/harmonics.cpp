@@ -1,66 +1,77 @@
 #include "orthowave/energy/atomic/harmonics.hpp"
 
-#include <array>
-#include <cmath>
-#include <vector>
+#include <complex>
+#include <utility>
 
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
 namespace {
 
-struct Monomial {
-  double factor;
-  std::array<int, 3> powers;  // of x, y and z
-};
-
-/// √(weight/4π) times a sum of monomials.
-struct Harmonic {
-  double weight;
-  std::vector<Monomial> terms;
-};
-
-const std::array<Harmonic, 16>& harmonic_table() {
-  static const std::array<Harmonic, 16> table = {{
-      {1, {{1, {0, 0, 0}}}},
-
-      {3, {{1, {1, 0, 0}}}},
-      {3, {{1, {0, 1, 0}}}},
-      {3, {{1, {0, 0, 1}}}},
-
-      {15, {{1, {1, 1, 0}}}},
-      {15, {{1, {0, 1, 1}}}},
-      {15, {{1, {1, 0, 1}}}},
-      {15.0 / 4, {{1, {2, 0, 0}}, {-1, {0, 2, 0}}}},
-      {5.0 / 4, {{2, {0, 0, 2}}, {-1, {2, 0, 0}}, {-1, {0, 2, 0}}}},
-
-      {105, {{1, {1, 1, 1}}}},
-      {105.0 / 4, {{1, {2, 0, 1}}, {-1, {0, 2, 1}}}},
-      {35.0 / 8, {{1, {3, 0, 0}}, {-3, {1, 2, 0}}}},
-      {35.0 / 8, {{3, {2, 1, 0}}, {-1, {0, 3, 0}}}},
-      {21.0 / 8, {{4, {1, 0, 2}}, {-1, {3, 0, 0}}, {-1, {1, 2, 0}}}},
-      {21.0 / 8, {{4, {0, 1, 2}}, {-1, {2, 1, 0}}, {-1, {0, 3, 0}}}},
-      {7.0 / 4, {{2, {0, 0, 3}}, {-3, {2, 0, 1}}, {-3, {0, 2, 1}}}},
-  }};
-  return table;
+/// qˡ·Y_lm is Re or Im (x + iy)ᵐ, times a polynomial Π_lm in z and q² that obeys Legendre's
+/// recurrence.
+template <class Number>
+auto harmonics_by_recurrence(int most_l, const Eigen::Array<Number, Eigen::Dynamic, 3>& q) {
+  using Column = Eigen::Array<Number, Eigen::Dynamic, 1>;
+  Eigen::Array<Number, Eigen::Dynamic, Eigen::Dynamic> all(q.rows(), (most_l + 1) * (most_l + 1));
+  const Column x = q.col(0), y = q.col(1), z = q.col(2), square = x * x + y * y + z * z;
+  Column cosine = Column::Ones(x.size()), sine = Column::Zero(x.size()), before, now, next;
+  double first = 1 / std::sqrt(4 * pi);  // Π_mm, with its norm
+  for (int m = 0; m <= most_l; ++m) {
+    if (m > 0) {
+      next = x * cosine - y * sine;
+      sine = x * sine + y * cosine;
+      cosine.swap(next);
+      first *= std::sqrt((2 * m + 1.0) / (m == 1 ? 1 : 2 * m));
+    }
+    before.setZero(x.size());
+    now.setConstant(x.size(), first);
+    const auto ratio = [m](double l) { return std::sqrt((4 * l * l - 1) / (l * l - m * m)); };
+    for (int l = m; l <= most_l; ++l) {
+      if (l > m) {
+        before = Number(ratio(l)) *
+                 (z * now - Number(l > m + 1 ? 1 / ratio(l - 1) : 0) * square * before);
+        before.swap(now);
+      }
+      all.col(l * l + l + m) = now * cosine;
+      if (m > 0) all.col(l * l + l - m) = now * sine;
+    }
+  }
+  return all;
 }
 
 }  // namespace
 
-Eigen::ArrayXd solid_harmonic(int l, int m, const Eigen::Matrix3Xd& q,
-                              std::optional<int> derivative) {
-  const Harmonic& harmonic = harmonic_table().at(l * l + m);
-  Eigen::ArrayXd sum = Eigen::ArrayXd::Zero(q.cols());
-  Eigen::ArrayXd product(q.cols());
-  for (Monomial term : harmonic.terms) {
-    if (derivative) term.factor *= term.powers.at(*derivative)--;
-    product = term.factor * std::sqrt(harmonic.weight / (4 * pi));
-    for (int axis = 0; axis < 3; ++axis) {
-      for (int n = 0; n < term.powers[axis]; ++n) product *= q.row(axis).transpose().array();
+Eigen::ArrayXXd solid_harmonics(int most_l, const Eigen::Matrix3Xd& q,
+                                std::optional<int> derivative) {
+  if (!derivative) return harmonics_by_recurrence<double>(most_l, q.transpose());
+  // A tiny imaginary step gives a polynomial's derivative exactly.
+  constexpr double step = 1e-30;
+  Eigen::ArrayX3cd stepped = q.transpose().cast<std::complex<double>>();
+  stepped.col(*derivative) += std::complex(0.0, step);
+  return harmonics_by_recurrence(most_l, stepped).imag() / step;
+}
+
+SphereRule::SphereRule(int degree) {
+  const int rings = degree / 2 + 1, steps = degree + 1;
+  directions.resize(3, rings * steps);
+  weights.resize(rings * steps);
+  for (int ring = 0; ring < rings; ++ring) {
+    // Newton's method for a root of the Legendre polynomial.
+    double z = std::cos(pi * (ring + 0.75) / (rings + 0.5)), slope = 0;
+    for (int iteration = 0; iteration < 8; ++iteration) {
+      double lower = 1, value = z;
+      for (int n = 2; n <= rings; ++n)
+        lower = std::exchange(value, ((2 * n - 1) * z * value - (n - 1) * lower) / n);
+      slope = rings * (z * value - lower) / (z * z - 1);
+      z -= value / slope;
     }
-    sum += product;
+    for (int step = 0; step < steps; ++step) {
+      const std::complex<double> across = std::polar(std::sqrt(1 - z * z), 2 * pi * step / steps);
+      directions.col(ring * steps + step) << across.real(), across.imag(), z;
+      weights[ring * steps + step] = 4 * pi / (steps * (1 - z * z) * slope * slope);
+    }
   }
-  return sum;
 }
 
 }  // namespace orthowave::detail

@@ -1,4 +1,4 @@
-// Real solid harmonics qˡ·Y_lm for l ≤ 3, with the Y_lm orthonormal on the unit sphere.
+// Real solid harmonics qˡ·Y_lm, with the Y_lm orthonormal on the unit sphere.
 #pragma once
 
 #include <Eigen/Core>
@@ -6,8 +6,17 @@
 
 namespace orthowave::detail {
 
-/// Harmonic number m = 0 … 2l at each column of q, or its derivative along an axis.
-Eigen::ArrayXd solid_harmonic(int l, int m, const Eigen::Matrix3Xd& q,
-                              std::optional<int> derivative = {});
+/// Those up to `most_l` at each column of q, or their derivatives along an axis. Number m = 0 … 2l
+/// is in column l² + m.
+Eigen::ArrayXXd solid_harmonics(int most_l, const Eigen::Matrix3Xd& q,
+                                std::optional<int> derivative = {});
+
+/// Gauss's rule in cos θ times equal steps in φ, which is exact for harmonics up to l = degree.
+struct SphereRule {
+  explicit SphereRule(int degree);
+
+  Eigen::Matrix3Xd directions;
+  Eigen::ArrayXd weights;
+};
 
 }  // namespace orthowave::detail

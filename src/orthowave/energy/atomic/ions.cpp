@@ -6,21 +6,49 @@
 
 namespace orthowave::detail {
 
+namespace {
+
+/// From a matrix of the radial projectors to one with a row for each m too.
+Eigen::MatrixXd for_each_m(const Pseudopotential& pseudo, const Eigen::MatrixXd& radial) {
+  const std::vector<Index> firsts = first_rows(pseudo.projectors);
+  Eigen::MatrixXd whole = Eigen::MatrixXd::Zero(firsts.back(), firsts.back());
+  for (Index i = 0; i < radial.rows(); ++i) {
+    for (Index j = 0; j < radial.cols(); ++j) {
+      const int l = pseudo.projectors[i].l;
+      if (l == pseudo.projectors[j].l)
+        whole.block(firsts[i], firsts[j], 2 * l + 1, 2 * l + 1)
+            .diagonal()
+            .setConstant(radial(i, j));
+    }
+  }
+  return whole;
+}
+
+}  // namespace
+
 Species::Species(const Pseudopotential& pseudo, double orbital_reach, double field_reach)
     : valence(pseudo.valence),
       core_radius(pseudo.core_radius),
 
-      coupling(pseudo.coupling) {
+      coupling(for_each_m(pseudo, pseudo.coupling)),
+      overlap(0 * coupling) {
   short_range = {pseudo.short_range, field_reach};
   core_density = {pseudo.core_density, field_reach};
-  valence_density = {pseudo.valence_density, std::min(field_reach, 12.0)};
+  valence_density = {pseudo.valence_density,
+                     pseudo.charges.empty() ? std::min(field_reach, 12.0) : field_reach};
   for (const RadialFunction& projector : pseudo.projectors) {
     projectors.emplace_back(projector, orbital_reach);
   }
-  stiff = stiff_combinations(pseudo, projectors, orbital_reach);
+  const auto [gram, local] = radial_stiffness(pseudo, projectors, orbital_reach);
+  kinetic_gram = for_each_m(pseudo, gram);
+  local_stiffness = for_each_m(pseudo, local);
   for (const AtomicOrbital& orbital : pseudo.orbitals) {
     orbitals.emplace_back(orbital.radial, std::min(orbital_reach, 12.0));
   }
+  if (pseudo.charges.empty()) return;
+  charges = std::make_shared<ChargeShapes>(pseudo, field_reach);
+  overlap = charges->integrals();
+  if (pseudo.sphere) paw = std::make_shared<Pseudopotential>(pseudo);
 }
 
 Ions::Ions(Structure structure, const Pseudopotentials& pseudopotentials,

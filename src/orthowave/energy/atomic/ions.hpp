@@ -1,9 +1,11 @@
 // The atoms with their pseudopotentials in reciprocal space.
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <vector>
 
+#include "orthowave/energy/atomic/charge_shapes.hpp"
 #include "orthowave/energy/atomic/form_factor.hpp"
 #include "orthowave/energy/term.hpp"
 
@@ -19,9 +21,15 @@ struct Species {
   FormFactor core_density;
   FormFactor valence_density;
   std::vector<FormFactor> projectors;
-  Eigen::MatrixXd coupling;
-  Eigen::MatrixXd stiff;  ///< see stiff_combinations
   std::vector<FormFactor> orbitals;
+
+  // With a row and a column for each projector and m:
+  Eigen::MatrixXd coupling;
+  Eigen::MatrixXd overlap;                        ///< ∫Q_ij
+  Eigen::MatrixXd kinetic_gram, local_stiffness;  ///< see stiff_projectors.hpp
+
+  std::shared_ptr<const ChargeShapes> charges;  ///< null if it is norm-conserving
+  std::shared_ptr<const Pseudopotential> paw;   ///< null unless it has a sphere
 };
 
 class Ions {
@@ -37,6 +45,12 @@ class Ions {
   /// By atomic number.
   const std::map<int, Species>& species() const { return species_; }
   const Species& species_of(int atom) const { return species_.at(atoms()[atom].element); }
+
+  /// Whether any is ultrasoft or PAW.
+  bool are_augmented() const {
+    return std::ranges::any_of(species_,
+                               [](const auto& entry) { return entry.second.charges != nullptr; });
+  }
 
   /// The same atoms in another geometry.
   Ions moved_to(const Structure& structure) const {

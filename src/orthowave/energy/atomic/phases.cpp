@@ -17,4 +17,18 @@ Phases::Phases(const Cell& cell, const Eigen::Matrix3Xd& positions, std::span<co
   }
 }
 
+Eigen::ArrayXXcd Phases::table(std::span<const Miller> waves) const {
+  Eigen::ArrayXXcd phases(waves.size(), tables_[0].rows());
+  for (Index atom = 0; atom < phases.cols(); ++atom) {
+    std::complex<double> across;
+    for (Index i = 0; i < phases.rows(); ++i) {
+      const Miller& m = waves[i];
+      if (i == 0 || m[1] != waves[i - 1][1] || m[2] != waves[i - 1][2])
+        across = factors(1, m)[atom] * factors(2, m)[atom];
+      phases(i, atom) = across * tables_[0](atom, reach_[0] + m[0]);
+    }
+  }
+  return phases;
+}
+
 }  // namespace orthowave::detail

@@ -33,6 +33,9 @@ class Phases {
     }
   }
 
+  /// With a row for each wave and a column for each atom.
+  Eigen::ArrayXXcd table(std::span<const Miller> waves) const;
+
  private:
   Eigen::ArrayXXcd::ConstColXpr factors(int axis, const Miller& m) const {
     return tables_[axis].col(reach_[axis] + m[axis]);

@@ -1,7 +1,6 @@
 #include "orthowave/energy/atomic/stiff_projectors.hpp"
 
 #include "orthowave/energy/atomic/atomic_functions.hpp"
-#include "orthowave/parallel/lapack.hpp"
 #include "orthowave/parallel/row_algebra.hpp"
 #include "orthowave/structure/units.hpp"
 
@@ -10,11 +9,14 @@
 namespace orthowave::detail {
 namespace {
 
-/// The local potential makes the other directions near an atom about this stiff, beside K.
-constexpr double usual_stiffness = 0.6;
+struct StiffnessScale {
+  double usual;        ///< of the other directions near an atom, beside K, by its local potential
+  double least_ratio;  ///< within this factor of that, a direction is not worth treating
+};
+constexpr StiffnessScale norm_conserving_scale = {0.6, 2.2}, augmented_scale = {0.75, 1.3};
 
-/// Below this excess over them, L-BFGS learns a direction for less than its treatment would cost.
-constexpr double least_excess = 1.2;
+/// No direction is taken to be softer than this, beside K.
+constexpr double least_stiffness = 0.3;
 
 constexpr double usual_shift = 0.5;
 constexpr Index radial_steps = 40;
@@ -28,9 +30,10 @@ double screened_potential(const Pseudopotential& pseudo, double r) {
          4 * pi * (rho.weight * rho.radius.square() * rho.value / rho.radius.max(r)).sum();
 }
 
-/// The solutions of P*K·V·KP·c = λ·P*KP·c among the projectors of one l.
-Spectrum<double> stiffness_of(const Pseudopotential& pseudo,
-                              const std::vector<FormFactor>& projectors, int l, double reach) {
+/// radial_stiffness for the projectors of one l.
+std::pair<Matrix<double>, Matrix<double>> stiffness_of(const Pseudopotential& pseudo,
+                                                       const std::vector<FormFactor>& projectors,
+                                                       int l, double reach) {
   using Algebra = RowAlgebra<double>;
   const double dq = reach / radial_steps, dr = core_reach / radial_steps;
   Matrix<double> waves = Matrix<double>::Zero(radial_steps, std::ssize(projectors));  // √K·P
@@ -53,63 +56,81 @@ Spectrum<double> stiffness_of(const Pseudopotential& pseudo,
   const Matrix<double> gram = Algebra().overlap(waves, waves);
   const Matrix<double> points = Algebra::product(to_points, waves);
   const Matrix<double> felt = local.matrix().asDiagonal() * points;
-  return Algebra().diagonalize(
-      Algebra::in_frame(pseudo.coupling, gram) + Algebra().overlap(points, felt), gram);
+  return {gram, Algebra().overlap(points, felt)};
+}
+
+/// The combinations c of an atom's projectors whose stiffness is unusual, with c*·P*KP·c = 1, and
+/// how far each exceeds the usual one.
+Spectrum<double> unusual_combinations(const Species& species, const Eigen::MatrixXd& coupling) {
+  using Algebra = RowAlgebra<double>;
+  if (coupling.size() == 0) return {};
+  const auto [stiffness, axes] = Algebra().diagonalize(
+      Algebra::in_frame(coupling, species.kinetic_gram) + species.local_stiffness,
+      species.kinetic_gram);
+  const auto [usual, least_ratio] = species.charges ? augmented_scale : norm_conserving_scale;
+  const Eigen::ArrayXd ratios = (1 + stiffness.array()) / usual;
+  std::vector<Index> chosen;
+  for (Index j = 0; j < ratios.size(); ++j) {
+    if (ratios[j] > least_ratio || (species.charges && ratios[j] * least_ratio < 1))
+      chosen.push_back(j);
+  }
+  return {ratios(chosen).max(least_stiffness) - 1, axes(Eigen::all, chosen)};
 }
 
 }  // namespace
 
-Eigen::MatrixXd stiff_combinations(const Pseudopotential& pseudo,
-                                   const std::vector<FormFactor>& projectors, double reach) {
-  std::vector<Index> firsts = {0};
-  for (const FormFactor& projector : projectors)
-    firsts.push_back(firsts.back() + 2 * projector.l() + 1);
-  Eigen::MatrixXd combinations(firsts.back(), 0);
+std::pair<Eigen::MatrixXd, Eigen::MatrixXd> radial_stiffness(
+    const Pseudopotential& pseudo, const std::vector<FormFactor>& projectors, double reach) {
+  Eigen::MatrixXd gram = 0 * pseudo.coupling, local = gram;
   for (int l = 0; l <= 3; ++l) {
     if (std::ranges::count(projectors, l, &FormFactor::l) == 0) continue;
-    const auto [stiffness, axes] = stiffness_of(pseudo, projectors, l, reach);
-    for (Index j = 0; j < stiffness.size(); ++j) {
-      const double excess = (1 + stiffness[j]) / usual_stiffness - 1;
-      for (int m = 0; m <= 2 * l && excess > least_excess; ++m) {
-        combinations.conservativeResizeLike(
-            Eigen::MatrixXd::Zero(firsts.back(), combinations.cols() + 1));
-        for (Index i = 0; i < axes.rows(); ++i) {
-          if (projectors[i].l() == l)
-            combinations(firsts[i] + m, combinations.cols() - 1) = std::sqrt(excess) * axes(i, j);
-        }
-      }
-    }
+    const auto [of_gram, of_local] = stiffness_of(pseudo, projectors, l, reach);
+    gram += of_gram;
+    local += of_local;
   }
-  return combinations;
+  return {gram, local};
 }
 
 template <class Scalar>
-Matrix<Scalar> stiff_directions(const PlaneWaves& waves, const Ions& ions, double shift) {
-  Index count = 0;
-  for (int atom = 0; atom < ions.count(); ++atom) count += ions.species_of(atom).stiff.cols();
-  Matrix<Scalar> u(waves.rows(), count);
-  if (count == 0) return u;
+StiffDirections<Scalar>::StiffDirections(const PlaneWaves& waves, const Ions& ions,
+                                         const OnSite& couplings, double shift) {
+  const Sites sites(ions);
+  std::vector<Spectrum<double>> of_atoms;
+  std::vector<double> excess;
+  for (int atom = 0; atom < ions.count(); ++atom) {
+    const auto& found = of_atoms.emplace_back(
+        unusual_combinations(ions.species_of(atom), sites.matrix(couplings, atom)));
+    excess.insert(excess.end(), found.values.begin(), found.values.end());
+  }
+  if (excess.empty()) return;
 
+  // U = √K·P·c
   const RowAlgebra<Scalar> algebra(waves.ranks);
   const Matrix<Scalar> projectors = atomic_functions<Scalar>(waves, ions, &Species::projectors);
-  Index first = 0, column = 0;
+  Matrix<Scalar> u(waves.rows(), std::ssize(excess));
+  Index column = 0;
   for (int atom = 0; atom < ions.count(); ++atom) {
-    const Matrix<Scalar> c = ions.species_of(atom).stiff.template cast<Scalar>();
-    algebra.multiply(projectors.middleCols(first, c.rows()), c, u.middleCols(column, c.cols()));
-    first += c.rows();
+    const Matrix<Scalar> c = of_atoms[atom].vectors.template cast<Scalar>();
+    algebra.multiply(projectors.middleCols(sites.projectors(atom).first, c.rows()), c,
+                     u.middleCols(column, c.cols()));
     column += c.cols();
   }
   const Eigen::ArrayXd root = (waves.kinetic + shift).rsqrt();
   const auto factors = factors_for_reals<Scalar>(root.data(), root.size());
-  for (Index j = 0; j < count; ++j) as_reals(u.col(j).data(), u.rows()) *= factors;
-  Matrix<Scalar> capacitance = algebra.hermitian_overlap(u, u);
-  capacitance.diagonal().array() += 1;
-  return algebra.product(u, Lapack<Scalar>::orthonormalizer(capacitance));
+  for (Index j = 0; j < u.cols(); ++j) as_reals(u.col(j).data(), u.rows()) *= factors;
+
+  // The eigenpairs of U·diag(excess)·U*, in which the atoms' directions may add up.
+  const Matrix<Scalar> gram = algebra.hermitian_overlap(u, u);
+  const Matrix<Scalar> diagonal =
+      Eigen::VectorXd::Map(excess.data(), u.cols()).template cast<Scalar>().asDiagonal();
+  const Spectrum<Scalar> whole = algebra.diagonalize(algebra.in_frame(diagonal, gram), gram);
+  vectors = algebra.product(u, whole.vectors);
+  changes = (1 + whole.values.array()).max(least_stiffness).inverse() - 1;
 }
 
-#define INSTANTIATE(S) \
-  template Matrix<S> stiff_directions<S>(const PlaneWaves&, const Ions&, double);
-ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
-#undef INSTANTIATE
+template struct StiffDirections<float>;
+template struct StiffDirections<double>;
+template struct StiffDirections<std::complex<float>>;
+template struct StiffDirections<Complex>;
 
 }  // namespace orthowave::detail

@@ -1,23 +1,29 @@
-// Projectors so repulsive that the kinetic energy alone is a poor model of H.
+// Projectors that make the kinetic energy alone a poor model of H − εS.
 //
 // With K = 1/(T + shift), the directions K·p of an atom's projectors are 1 + λ times as stiff as K
 // assumes. PseudoDojo has λ = 2 in As, 3 in Cd and 7 in Ir. In a GTH potential the deep local
-// part makes up for the projectors.
+// part makes up for the projectors. An overlap S makes some directions far stiffer, and some
+// softer.
 #pragma once
 
 #include "orthowave/basis/plane_waves.hpp"
-#include "orthowave/energy/atomic/ions.hpp"
+#include "orthowave/energy/atomic/on_site.hpp"
 
 namespace orthowave::detail {
 
-/// C such that P·CC*·P* is the stiff part of an atom's potential, for waves up to q = `reach`. P
-/// has a column for each projector and m.
-Eigen::MatrixXd stiff_combinations(const Pseudopotential& pseudo,
-                                   const std::vector<FormFactor>& projectors, double reach);
+/// P*KP and P*K·V·KP for the radial projectors of a neutral atom with the local potential V, and
+/// waves up to q = `reach`.
+std::pair<Eigen::MatrixXd, Eigen::MatrixXd> radial_stiffness(
+    const Pseudopotential& pseudo, const std::vector<FormFactor>& projectors, double reach);
 
-/// U such that √K·(I − UU*)·√K is the inverse of T + shift + those directions of V_nl, by
-/// Woodbury's formula. It has no columns if no species has any.
+/// √K·(I + W·diag(changes)·W*)·√K is the inverse of T + shift + the unusual directions of P·M·P*.
 template <class Scalar>
-Matrix<Scalar> stiff_directions(const PlaneWaves& waves, const Ions& ions, double shift);
+struct StiffDirections {
+  /// `couplings` are M, in one column.
+  StiffDirections(const PlaneWaves& waves, const Ions& ions, const OnSite& couplings, double shift);
+
+  Matrix<Scalar> vectors;  ///< W, which is orthonormal and often has no columns
+  Eigen::ArrayXd changes;
+};
 
 }  // namespace orthowave::detail

@@ -1,6 +1,6 @@
-// What makes a cheap model of H exact on given orbitals X: the Hermitian C = Δ·X* + X·Δ*.
+// What makes a cheap model of H exact on given orbitals X: the Hermitian C = Δ·(SX)* + SX·Δ*.
 //
-// If D is the exact HX less the model's, Δ = D − ½·X(X*D) gives CX = D. Near X the model then errs
+// If D is the exact HX less the model's, Δ = D − ½·SX(X*D) gives CX = D. Near X the model then errs
 // only by its error times the distance from X.
 #pragma once
 
@@ -14,12 +14,13 @@ class Correction : public OrbitalTerm<Scalar> {
  public:
   Correction(const Communicator& group, Index blocks) : algebra_(group), vectors_(blocks) {}
 
-  void set(Index b, const Matrix<Scalar>& x, const Matrix<Scalar>& difference) {
+  void set(Index b, const Matrix<Scalar>& x, const Matrix<Scalar>& sx,
+           const Matrix<Scalar>& difference) {
     Matrix<Scalar>& both = vectors_[b];
     both.resize(x.rows(), 2 * x.cols());
-    both.leftCols(x.cols()) = x;
+    both.leftCols(x.cols()) = sx;
     both.rightCols(x.cols()) = difference;
-    algebra_.add_product(x, RealOf<Scalar>(-0.5) * algebra_.overlap(x, difference),
+    algebra_.add_product(sx, RealOf<Scalar>(-0.5) * algebra_.overlap(x, difference),
                          both.rightCols(x.cols()));
   }
 
@@ -41,7 +42,7 @@ class Correction : public OrbitalTerm<Scalar> {
 
  private:
   RowAlgebra<Scalar> algebra_;
-  std::vector<Matrix<Scalar>> vectors_;  // [X, Δ] of each block
+  std::vector<Matrix<Scalar>> vectors_;  // [SX, Δ] of each block
 };
 
 }  // namespace orthowave::detail

@@ -1,51 +1,15 @@
 #include "orthowave/energy/xc/grid_functional.hpp"
-#include "orthowave/energy/xc/signed_density.hpp"
 
 #include <algorithm>
 #include <utility>
+
+#include "orthowave/energy/xc/point_batch.hpp"
 
 namespace orthowave::detail {
 namespace {
 
 /// Points that are evaluated together, in the cache.
 constexpr Index batch = 512;
-
-/// Eigen would convert them one at a time.
-template <class From, class To>
-void convert_numbers(const From* __restrict from, Index count, To* __restrict to) {
-#pragma omp simd
-  for (Index i = 0; i < count; ++i) to[i] = static_cast<To>(from[i]);
-}
-
-template <class Real>
-double evaluate_batch(const Functional& functional, Range points, SlopedFields<Real>& fields) {
-  const Index spins = fields.values.cols();
-  const Index axes = fields.slopes.cols() / spins;
-  const auto slope = [&](Index s, Index axis) {
-    return ArrayOf<Real>::Map(&fields.slopes(points.first, 3 * s + axis), points.size);
-  };
-  Eigen::ArrayXXd rho(points.size, spins), sigma(points.size, axes > 0 ? 2 * spins - 1 : 0);
-  for (Index s = 0; s < spins; ++s) {
-    convert_numbers(&fields.values(points.first, s), points.size, &rho(0, s));
-    for (Index t = s; t < spins && axes > 0; ++t) {
-      const ArrayOf<Real> product =
-          slope(s, 0) * slope(t, 0) + slope(s, 1) * slope(t, 1) + slope(s, 2) * slope(t, 2);
-      convert_numbers(product.data(), points.size, &sigma(0, s + t));
-    }
-  }
-  const Functional::Values values = evaluate_signed(functional, rho, sigma);
-  for (Index s = 0; s < spins; ++s)
-    convert_numbers(&values.by_rho(0, s), points.size, &fields.values(points.first, s));
-  typename SlopedFields<Real>::Fields by_sigma(sigma.rows(), sigma.cols());
-  convert_numbers(values.by_sigma.data(), sigma.size(), by_sigma.data());
-  for (Index axis = 0; axis < axes && spins == 1; ++axis) slope(0, axis) *= 2 * by_sigma.col(0);
-  for (Index axis = 0; axis < axes && spins == 2; ++axis) {
-    const ArrayOf<Real> up = slope(0, axis);
-    slope(0, axis) = 2 * by_sigma.col(0) * up + by_sigma.col(1) * slope(1, axis);
-    slope(1, axis) = 2 * by_sigma.col(2) * slope(1, axis) + by_sigma.col(1) * up;
-  }
-  return values.energy.sum();
-}
 
 }  // namespace
 
@@ -131,12 +95,12 @@ double GridFunctional::from_batches(SlopedFields<Real>& fields, const Communicat
     for (Index n = 0; n * batch < size; ++n) {
       if (n / 8 / ranks.size() % threads != thread.first) continue;
       const Range points{n * batch, std::min(batch, size - n * batch)};
-      if (n / 8 % ranks.size() == ranks.rank()) {
-        sum += evaluate_batch(functional, points, fields);
-      } else {
-        fields.values.middleRows(points.first, points.size) = 0;
-        fields.slopes.middleRows(points.first, points.size) = 0;
-      }
+      auto values = fields.values.middleRows(points.first, points.size);
+      auto slopes = fields.slopes.middleRows(points.first, points.size);
+      if (n / 8 % ranks.size() == ranks.rank())
+        sum += differentiate_in_place<Real>(functional, values, slopes).sum();
+      else
+        values = 0, slopes = 0;
     }
     return sum;
   });

@@ -25,7 +25,7 @@ class DirectPreconditioner {
           state.by_column(state.projected.diagonal().real().template cast<double>());
       const double top =
           in.levels.empty() ? levels.maxCoeff() : energy_.fermi_level(blocks[b].spin);
-      energy_.hamiltonian().precondition(b, top - levels, in.x[b], out.x[b]);
+      energy_.hamiltonian().precondition(b, levels, top, in.x[b], out.x[b]);
       if (empty_) add_soft_directions(b, in.x[b], out.x[b]);
       if (in.levels.empty()) return;
       out.levels[b] = in.levels[b].array() * level_steps(b).template cast<RealOf<Scalar>>();
@@ -63,8 +63,15 @@ class DirectPreconditioner {
           blocks.sum([&](Index b) { return energy_.state(b).level_weights.matrix().trace(); }));
       if (is_screening_) {
         long_waves_->follow([&](Index b) -> LongWaves::BlockInput {
-          return {energy_.state(b).level_weights, level_steps(b),
-                  convert<Single>(*blocks[b].waves, at.x[b])};
+          LongWaves::Dense x = convert<Single>(*blocks[b].waves, at.x[b]);
+          if (energy_.hamiltonian().has_overlap())  // long waves feel the augmentation charge too
+            x *= energy_.algebra()
+                     .column_inner(at.x[b], at.x[b])
+                     .rsqrt()
+                     .matrix()
+                     .template cast<float>()
+                     .asDiagonal();
+          return {energy_.state(b).level_weights, level_steps(b), std::move(x)};
         });
       }
     }

@@ -59,7 +59,7 @@ void LongWaves::choose_waves(double unit_step) {
 
 void LongWaves::find_shifts(Index b) {
   const PlaneWaves& waves = *system_.blocks[b].waves;
-  const double ecut = std::pow(system_.fields.radius(), 2) / 8;
+  const double ecut = std::pow(system_.orbital_fields().radius(), 2) / 8;
   std::vector<Miller> low;
   for (Index row = 0; row < waves.rows(); ++row) {
     if (waves.kinetic[row] > std::max(low_share * ecut, 2.0)) continue;

@@ -15,12 +15,12 @@ namespace {
 using detail::Index;
 
 /// The levels of every block of `system`.
-detail::BlockValues lowest_levels(const detail::System& system, const detail::SpinField& density,
+detail::BlockValues lowest_levels(const detail::System& system, const GroundState& state,
                                   Index count, double tolerance, bool& converged) {
   using detail::Complex;
   const detail::Blocks& blocks = system.blocks;
   detail::Hamiltonian<Complex> hamiltonian(system);
-  hamiltonian.set_density(density);
+  hamiltonian.set_density(state.density, state.occupancies);
   // Spare vectors, which need not converge, keep a level from being missed at the top.
   const Index columns = count + 2 + count / 8;
   Eigen::ArrayXd limits = Eigen::ArrayXd::Constant(columns, 0.03);
@@ -70,7 +70,7 @@ Bands band_energies(const Calculation& calculation, const GroundState& state,
     const detail::System system(state.structure, calculation.pseudopotentials, calculation.model,
                                 basis, spins, ranks);
     const detail::BlockValues levels =
-        lowest_levels(system, state.density, count, tolerance, bands.converged);
+        lowest_levels(system, state, count, tolerance, bands.converged);
     for (Index i = 0; i < spins * size; ++i)
       bands.levels[i / size].col(first + i % size) = levels[i];
   }

@@ -12,14 +12,19 @@ Eigenpairs Lobpcg<Scalar>::solve(Index b, Matrix<Scalar>& x, const View<Scalar>&
   const Index p = x.cols();
   Eigenpairs found{.converged = p == 0};
   if (p == 0) return found;
-  basis_.resize(x.rows(), 3 * p);
-  image_.resize(x.rows(), 3 * p);
+  for (Matrix<Scalar>* columns : arrays()) columns->resize(x.rows(), 3 * p);
   spare_.resize(x.rows(), 2 * p);
 
+  const bool has_overlap = hamiltonian_.has_overlap();
+  const Matrix<Scalar> product =
+      has_overlap && fixed.cols() > 0 ? hamiltonian_.overlapped(b, fixed) : Matrix<Scalar>();
+  const View<Scalar> overlapped_fixed = product.size() > 0 ? View<Scalar>(product) : fixed;
   const auto apply = [&](Index first, Index count) {
-    project_out(fixed, basis_.middleCols(first, count));
-    hamiltonian_.apply(b, basis_.middleCols(first, count), image_.middleCols(first, count));
-    project_out(fixed, image_.middleCols(first, count));
+    auto columns = basis_.middleCols(first, count), image = image_.middleCols(first, count);
+    project_out(fixed, overlapped_fixed, columns);
+    hamiltonian_.apply(b, columns, image);
+    project_out(overlapped_fixed, fixed, image);
+    if (has_overlap) overlapped_.middleCols(first, count) = hamiltonian_.overlapped(b, columns);
     found.applications += count;
   };
   basis_.leftCols(p) = x;
@@ -31,7 +36,7 @@ Eigenpairs Lobpcg<Scalar>::solve(Index b, Matrix<Scalar>& x, const View<Scalar>&
 
     parallel_for(p, [&](Index j) {
       const auto reals = [&](auto&& columns) { return as_reals(columns.col(j).data(), x.rows()); };
-      reals(residuals) = reals(image_) - Real(found.values[j]) * reals(basis_);
+      reals(residuals) = reals(image_) - Real(found.values[j]) * reals(overlapped());
     });
 
     const Eigen::ArrayXd excess =
@@ -47,13 +52,12 @@ Eigenpairs Lobpcg<Scalar>::solve(Index b, Matrix<Scalar>& x, const View<Scalar>&
     const Index count = std::ssize(active);
     const Index first_new = iteration == 0 ? p : p + count;
     for (Index i = 0; i < count && iteration > 0; ++i) {
-      basis_.col(p + i) = basis_.col(p + active[i]);
-      image_.col(p + i) = image_.col(p + active[i]);
+      for (Matrix<Scalar>* columns : arrays()) columns->col(p + i) = columns->col(p + active[i]);
     }
     auto w = basis_.middleCols(first_new, count);
     parallel_for(count, [&](Index i) { w.col(i) = residuals.col(active[i]); });
-    hamiltonian_.precondition(b, found.values.maxCoeff() - found.values(active), w, w);
-    project_out(basis_.leftCols(p), w);
+    hamiltonian_.precondition(b, found.values(active), found.values.maxCoeff(), w, w);
+    project_out(basis_.leftCols(p), overlapped().leftCols(p), w);
     apply(first_new, count);
     found.values = rayleigh_ritz(p, first_new + count);
   }
@@ -62,18 +66,19 @@ Eigenpairs Lobpcg<Scalar>::solve(Index b, Matrix<Scalar>& x, const View<Scalar>&
 }
 
 template <class Scalar>
-void Lobpcg<Scalar>::project_out(const View<Scalar>& others, Columns<Scalar> w) const {
-  if (others.cols() > 0) algebra_.add_product(others, -algebra_.overlap(others, w), w);
+void Lobpcg<Scalar>::project_out(const View<Scalar>& along, const View<Scalar>& measure,
+                                 Columns<Scalar> w) const {
+  if (along.cols() > 0) algebra_.add_product(along, -algebra_.overlap(measure, w), w);
 }
 
 template <class Scalar>
 Eigen::ArrayXd Lobpcg<Scalar>::rayleigh_ritz(Index p, Index size) {
   const Spectrum<Scalar> ritz = algebra_.diagonalize(
       algebra_.hermitian_overlap(basis_.leftCols(size), image_.leftCols(size)),
-      algebra_.hermitian_overlap(basis_.leftCols(size), basis_.leftCols(size)));
+      algebra_.hermitian_overlap(basis_.leftCols(size), overlapped().leftCols(size)));
   if (ritz.values.size() < p)
     throw std::runtime_error("the eigensolver's vectors became dependent");
-  for (Matrix<Scalar>* columns : {&basis_, &image_}) {
+  for (Matrix<Scalar>* columns : arrays()) {
     algebra_.multiply(columns->leftCols(p), ritz.vectors.topLeftCorner(p, p), spare_.leftCols(p));
     algebra_.multiply(columns->middleCols(p, size - p), ritz.vectors.block(p, 0, size - p, p),
                       spare_.rightCols(p));

@@ -1,4 +1,4 @@
-// The lowest eigenpairs of one block's Hamiltonian, by Knyazev's LOBPCG with soft locking.
+// The lowest eigenpairs of Hx = εSx in one block, by Knyazev's LOBPCG with soft locking.
 #pragma once
 
 #include <functional>
@@ -30,7 +30,18 @@ class Lobpcg {
                    const Tolerances& tolerances, int max_iterations);
 
  private:
-  void project_out(const View<Scalar>& others, Columns<Scalar> w) const;
+  /// w −= along·(measure*·w)
+  void project_out(const View<Scalar>& along, const View<Scalar>& measure, Columns<Scalar> w) const;
+
+  /// S times the basis.
+  Matrix<Scalar>& overlapped() { return hamiltonian_.has_overlap() ? overlapped_ : basis_; }
+
+  /// The arrays whose columns follow those of the basis.
+  std::vector<Matrix<Scalar>*> arrays() {
+    if (hamiltonian_.has_overlap()) return {&basis_, &image_, &overlapped_};
+    return {&basis_, &image_};
+  }
+
   /// Replaces X by the lowest Ritz vectors of the first `size` columns, and P by their new part.
   Eigen::ArrayXd rayleigh_ritz(Index p, Index size);
 
@@ -38,6 +49,7 @@ class Lobpcg {
   RowAlgebra<Scalar> algebra_;
   Matrix<Scalar> basis_;  // [X P W]
   Matrix<Scalar> image_;  // H times the basis, less its part in `fixed`
+  Matrix<Scalar> overlapped_;
   Matrix<Scalar> spare_;
 };
 

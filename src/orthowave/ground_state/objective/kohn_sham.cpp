@@ -85,7 +85,9 @@ double KohnSham<Scalar>::project_gradient(Index b, const Matrix<Scalar>& psi,
   BlockState<Scalar>& state = states_[b];
   state.projected = algebra_.hermitian_overlap(psi, gradient);
   ritz_pairs_[b].reset();
-  algebra_.add_product(psi, -state.projected, gradient);
+  if (hamiltonian_.has_overlap()) state.overlapped = hamiltonian_.overlapped(b, psi, true);
+  algebra_.add_product(hamiltonian_.has_overlap() ? state.overlapped : psi, -state.projected,
+                       gradient);
   if (filling_.smeared()) {
     const double mu = occupations_.fermi_levels[blocks()[b].spin];
     state.response = response(filling_.smearing, filling_.width, state.levels - mu);

@@ -17,9 +17,10 @@ namespace orthowave::detail {
 /// One block at the last point evaluated, in the frame Ψ = XU. Without smearing U = I.
 template <class Scalar>
 struct BlockState {
-  Matrix<Scalar> frame;      ///< U; empty without smearing
-  Eigen::ArrayXd levels;     ///< the eigenvalues of η
-  Matrix<Scalar> projected;  ///< Ψ*HΨ
+  Matrix<Scalar> frame;       ///< U; empty without smearing
+  Eigen::ArrayXd levels;      ///< the eigenvalues of η
+  Matrix<Scalar> projected;   ///< Ψ*HΨ
+  Matrix<Scalar> overlapped;  ///< SΨ; empty where S = I
 
   Eigen::ArrayXXd response;  ///< χ of the smearing
   Eigen::MatrixXd shares;    ///< |U_ij|²
@@ -47,7 +48,7 @@ class KohnSham {
 
   KohnSham(const System& system, const Filling& filling);
 
-  /// Returns the energy, and writes the gradient without its weights and occupations: HX − X(X*HX)
+  /// Returns the energy, and writes the gradient without its weights and occupations: HX − SX(X*HX)
   /// for X, and η − X*HX for η. OrbitalManifold's inner product puts those factors back.
   double operator()(const Orbitals<Scalar>& point, Orbitals<Scalar>& gradient);
 
@@ -68,6 +69,7 @@ class KohnSham {
   const Filling& filling() const { return filling_; }
   const RowAlgebra<Scalar>& algebra() const { return algebra_; }
   Hamiltonian<Scalar>& hamiltonian() { return hamiltonian_; }
+  const Hamiltonian<Scalar>& hamiltonian() const { return hamiltonian_; }
 
   /// Changes with each evaluation and each new frame.
   long revision() const { return revision_; }
@@ -78,6 +80,12 @@ class KohnSham {
   const SpinField& density() const { return density_; }
   const Occupations& occupations() const { return occupations_; }
   const BlockState<Scalar>& state(Index b) const { return states_[b]; }
+  /// SX, where there is an overlap.
+  Matrix<Scalar> overlapped_point(Index b) const {
+    const BlockState<Scalar>& state = states_[b];
+    return filling_.smeared() ? algebra_.product(state.overlapped, state.frame.adjoint())
+                              : state.overlapped;
+  }
   /// The eigenpairs of Ψ*HΨ, which are worked out when first asked for.
   const Spectrum<Scalar>& ritz_pairs(Index b) const;
   /// Those, or with smearing the eigenpairs of η.
@@ -87,7 +95,7 @@ class KohnSham {
  private:
   void occupy(const Orbitals<Scalar>& point);
   void adopt_reference(const BlockMatrices<Scalar>& psi, BlockMatrices<Scalar>& image);
-  /// Turns HΨ into HΨ − Ψ(Ψ*HΨ), and returns that block's share of the squared residual.
+  /// Turns HΨ into HΨ − SΨ(Ψ*HΨ), and returns that block's share of the squared residual.
   double project_gradient(Index b, const Matrix<Scalar>& psi, Matrix<Scalar>& gradient);
   void weigh_levels(Index b);
   void find_level_offsets();

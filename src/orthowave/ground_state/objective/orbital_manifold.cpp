@@ -14,20 +14,42 @@ OrbitalManifold<Scalar>::OrbitalManifold(KohnSham<Scalar>& energy, double rough_
       factors_(blocks_.size(),
                Factor({.rotation_invariant = true, .control_feasibility = !is_single<Scalar>}, {},
                       energy.algebra())),
+      generalized_factors_(blocks_.size()),
       column_weights_(blocks_.size()),
       spares_(thread_count()) {}
 
 template <class Scalar>
+template <class Visit>
+void OrbitalManifold<Scalar>::with_factor(Index b, const Matrix<Scalar>& x,
+                                          const Visit& visit) const {
+  if (x.cols() == 0) return;  // a spin may have no electrons
+  const Hamiltonian<Scalar>& hamiltonian = energy_.hamiltonian();
+  if (!hamiltonian.has_overlap()) return visit(factors_[b]);
+  if (!generalized_factors_[b]) {
+    const auto overlap = [&hamiltonian, b](const Matrix<Scalar>& in, Matrix<Scalar>& out) {
+      out = hamiltonian.overlapped(b, in);
+    };
+    generalized_factors_[b].emplace(stiefel::HermitianOperator<Scalar>(x.rows(), overlap),
+                                    Matrix<Scalar>::Identity(x.cols(), x.cols()),
+                                    stiefel::GeneralizedGradient::projected, energy_.algebra());
+  }
+  visit(*generalized_factors_[b]);
+}
+
+template <class Scalar>
 void OrbitalManifold<Scalar>::project(Point& point) const {
   blocks_.for_each([&](Index b) {
-    if (point.x[b].cols() > 0) factors_[b].project(point.x[b]);  // a spin may have no electrons
+    with_factor(b, point.x[b], [&](auto& factor) { factor.project(point.x[b]); });
   });
 }
 
 template <class Scalar>
 double OrbitalManifold<Scalar>::feasibility(const Point& point) const {
-  Eigen::ArrayXd violations(blocks_.size());
-  blocks_.for_each([&](Index b) { violations[b] = factors_[b].feasibility(point.x[b]); });
+  Eigen::ArrayXd violations = Eigen::ArrayXd::Zero(blocks_.size());
+  blocks_.for_each([&](Index b) {
+    with_factor(b, point.x[b],
+                [&](auto& factor) { violations[b] = factor.feasibility(point.x[b]); });
+  });
   return blocks_.world().max(violations.maxCoeff());
 }
 
@@ -79,7 +101,14 @@ void OrbitalManifold<Scalar>::renew_weights() {
 
 template <class Scalar>
 double OrbitalManifold<Scalar>::aim(const Point& point, const Point& gradient, Point& direction) {
-  blocks_.for_each([&](Index b) { factors_[b].prepare_curve(point.x[b], direction.x[b]); });
+  blocks_.for_each([&](Index b) {
+    with_factor(b, point.x[b], [&]<class Kind>(Kind& factor) {
+      if constexpr (std::is_same_v<Kind, Factor>)
+        factor.prepare_curve(point.x[b], direction.x[b]);
+      else
+        factor.prepare_curve(point.x[b], energy_.overlapped_point(b), direction.x[b]);
+    });
+  });
   return -inner(gradient, direction);
 }
 
@@ -89,7 +118,9 @@ void OrbitalManifold<Scalar>::step(const Point& point, const Point& direction, d
   shape_like(point, scratch);
   shape_like(point, y);
   blocks_.for_each([&](Index b) {
-    factors_[b].step(point.x[b], direction.x[b], tau, scratch.x[b], y.x[b]);
+    with_factor(b, point.x[b], [&](auto& factor) {
+      factor.step(point.x[b], direction.x[b], tau, scratch.x[b], y.x[b]);
+    });
     if (point.levels.empty()) return;
     RowAlgebra<Scalar>::combine(1, point.levels[b], -tau, direction.levels[b], y.levels[b]);
   });

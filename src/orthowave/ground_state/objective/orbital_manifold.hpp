@@ -1,11 +1,12 @@
 // The product (1.2) of one Stiefel manifold for each block, and with smearing a space of Hermitian
-// matrices η beside each.
+// matrices η beside each. With an overlap S, the constraint is (5.1) and the curve (5.3).
 //
 // Its inner product holds the weights that KohnSham leaves out of the gradient: 2·|electrons| for a
 // column of X, and capacity·weight·|χ| for η. So a nearly empty band takes full steps.
 #pragma once
 
 #include "orthowave/ground_state/objective/kohn_sham.hpp"
+#include "orthowave/stiefel/manifolds/generalized.hpp"
 #include "orthowave/stiefel/manifolds/stiefel.hpp"
 
 namespace orthowave::detail {
@@ -13,6 +14,7 @@ namespace orthowave::detail {
 template <class Scalar>
 class OrbitalManifold {
   using Factor = stiefel::Stiefel<Scalar, stiefel::JiangDai<Scalar>, RowAlgebra<Scalar>>;
+  using GeneralizedFactor = stiefel::GeneralizedStiefel<Scalar, RowAlgebra<Scalar>>;
 
  public:
   using Point = Orbitals<Scalar>;
@@ -43,10 +45,16 @@ class OrbitalManifold {
  private:
   void renew_weights();
 
+  /// Calls visit(factor) with the manifold of block b, whose point is x. Without columns it has
+  /// none.
+  template <class Visit>
+  void with_factor(Index b, const Matrix<Scalar>& x, const Visit& visit) const;
+
   KohnSham<Scalar>& energy_;
   double rough_residual_;
   const Blocks& blocks_;
-  std::vector<Factor> factors_;
+  mutable std::vector<Factor> factors_;
+  mutable std::vector<std::optional<GeneralizedFactor>> generalized_factors_;  // once needed
   BlockValues column_weights_;
   BlockMatrices<Scalar> spares_;  // one for each thread
 };

@@ -10,7 +10,7 @@ constexpr double largest_level_gradient = 0.3;
 
 }  // namespace
 
-// With h = X*HX, the gradient is HX − Xh for X and η − h for η.
+// With h = X*HX, the gradient is HX − SXh for X and η − h for η.
 template <class Scalar>
 void Amplifier::prepare(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
                         Orbitals<Scalar> gradient, double gain) {
@@ -37,7 +37,10 @@ void Amplifier::prepare(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& 
         gain_within(algebra.column_inner(image, image).sqrt().eval(), largest_band_gradient);
     for (Index j = 0; j < image.cols(); ++j)
       as_reals(image.col(j).data(), image.rows()) *= gains[j];
-    algebra.add_product(point.x[b], h, image);
+    if (energy.hamiltonian().has_overlap())
+      algebra.add_product(energy.overlapped_point(b), h, image);
+    else
+      algebra.add_product(point.x[b], h, image);
     reference.image[b] = image.template cast<SingleOf<Scalar>>();
   });
   if constexpr (!is_single<Scalar>) {
@@ -46,14 +49,15 @@ void Amplifier::prepare(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& 
 }
 
 template <class Double>
-void Amplifier::restore(const Blocks& blocks, Orbitals<Double>& point) {
+void Amplifier::restore(const KohnSham<Double>& energy, Orbitals<Double>& point) {
   const double share = 1 / std::exchange(gain_, 1);
   if (share == 1) return;
   const Orbitals<Double> origin = std::exchange(std::get<Orbitals<Double>>(origins_), {});
-  const RowAlgebra<Double> algebra(blocks.group());
-  blocks.for_each([&](Index b) {
-    // The solver may have turned the frame. The unitary factor of X₀*X turns X₀ along.
-    const Matrix<Double> overlap = algebra.overlap(origin.x[b], point.x[b]);
+  const RowAlgebra<Double>& algebra = energy.algebra();
+  energy.blocks().for_each([&](Index b) {
+    // The solver may have turned the frame. The unitary factor of X₀*SX turns X₀ along.
+    const Matrix<Double> overlap =
+        algebra.overlap(origin.x[b], energy.hamiltonian().overlapped(b, point.x[b]));
     const auto [squares, axes] =
         algebra.diagonalize(RowAlgebra<Double>().overlap(overlap, overlap));
     const Matrix<Double> turn = algebra.product(
@@ -71,7 +75,7 @@ void Amplifier::restore(const Blocks& blocks, Orbitals<Double>& point) {
   template void Amplifier::prepare(const KohnSham<S>&, const Orbitals<S>&, Orbitals<S>, double);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
 #undef INSTANTIATE
-template void Amplifier::restore(const Blocks&, Orbitals<double>&);
-template void Amplifier::restore(const Blocks&, Orbitals<Complex>&);
+template void Amplifier::restore(const KohnSham<double>&, Orbitals<double>&);
+template void Amplifier::restore(const KohnSham<Complex>&, Orbitals<Complex>&);
 
 }  // namespace orthowave::detail

@@ -31,7 +31,7 @@ class Amplifier {
 
   /// Takes the model's solution to the true one, and ends the amplification.
   template <class Double>
-  void restore(const Blocks& blocks, Orbitals<Double>& point);
+  void restore(const KohnSham<Double>& energy, Orbitals<Double>& point);
 
  private:
   std::tuple<Reference<float>, Reference<std::complex<float>>> references_;

@@ -74,6 +74,16 @@ void add_findings(const System& system, double highest_band, GroundState& state)
                     "the cell or vacuum",
                     moments.edge_density));
   }
+  const double negative =
+      system.ions.are_augmented()
+          ? -state.density.rowwise().sum().min(0).sum() * system.grid.volume_element()
+          : 0;
+  if (negative > 2e-3 * system.ions.count()) {
+    state.notes.push_back(fmt::format(
+        "warning: the density is negative in places, by {:.2g} electrons in all. The augmentation "
+        "charges need a higher ecutrho; if that does not help, their file is at fault",
+        negative));
+  }
   const double highest = filled_up_to(state);
   if (isolated && state.electrons > system.ions.charges().sum() + 1e-6 && highest > 0 &&
       system.model.harmonic_frequency == 0 && has_had_time(state)) {

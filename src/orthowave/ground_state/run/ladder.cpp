@@ -5,8 +5,10 @@
 namespace orthowave::detail {
 namespace {
 
-/// Of the full grid's points along each axis.
+/// Of the points that the orbitals' density needs along each axis. A closer model pays where the
+/// products cost as much as the transforms: with k-points, and with ultrasoft projectors.
 constexpr double small_grid_share = 0.66;
+constexpr double closer_grid_share = 0.78;
 
 /// With more orbitals in a block than this, the products outweigh the transforms.
 constexpr int most_orbitals_for_small_grid = 100;
@@ -14,13 +16,16 @@ constexpr int most_orbitals_for_small_grid = 100;
 /// About the residual that the small grid's errors leave.
 constexpr double rough_target = 5e-3;
 
-/// A corrected descent can lower the true residual by about this factor, and must by the other.
-constexpr double likely_reduction = 0.01;
+/// A corrected descent must lower the true residual by this factor.
 constexpr double least_reduction = 0.4;
 
 /// A descent aims below the tolerance, so that one measurement in double precision may be enough.
 constexpr double margin_of_corrected = 0.7;
 constexpr double margin_of_plain = 0.9;
+
+/// What it is likely to. The farther the model's solution was from the true one, the worse the
+/// model.
+double likely_reduction(double residual) { return std::clamp(3 * residual, 0.01, 0.03); }
 
 /// Orbitals that the cutoff cuts short have too much weight where a small grid goes wrong.
 bool has_converged_cutoff(const Calculation& calculation) {
@@ -29,11 +34,14 @@ bool has_converged_cutoff(const Calculation& calculation) {
   });
 }
 
-double single_floor_of(const RunPlan& plan) {
+double single_floor_of(const RunPlan& plan, const System& system) {
   const double of_orbital = plan.options.method == Method::scf
                                 ? 1.5e-5
                                 : 1.5e-6 * std::max(1.0, plan.calculation.basis.ecut / 15);
-  return of_orbital * std::sqrt(plan.filling.electrons() / plan.filling.capacity);
+  // Ultrasoft couplings are large, and nearly cancel.
+  const double of_couplings =
+      system.ions.are_augmented() && plan.options.method != Method::scf ? 2.2 : 1;
+  return of_couplings * of_orbital * std::sqrt(plan.filling.electrons() / plan.filling.capacity);
 }
 
 }  // namespace
@@ -42,17 +50,23 @@ Ladder::Ladder(const RunPlan& plan, const System& exact)
     : plan_(plan),
       exact_(exact),
       tolerance_(plan.options.tolerance),
-      single_floor_(single_floor_of(plan)) {
-  const Grid small{exact.grid.cell, small_grid(exact.grid.cell_of_basis(),
-                                               plan.calculation.basis.ecut, small_grid_share)};
+      single_floor_(single_floor_of(plan, exact)) {
+  const Cell& cell = exact.grid.cell_of_basis();
+  const BasisSettings& basis = plan.calculation.basis;
+  const bool is_augmented = exact.ions.are_augmented();
+  small_grid_of_orbitals_ =
+      small_grid(cell, basis.ecut,
+                 is_augmented || basis.kpoints.size() > 1 ? closer_grid_share : small_grid_share);
+  const Grid small{cell, is_augmented ? small_grid(cell, basis.ecut, 1) : small_grid_of_orbitals_};
   const bool fits = std::ranges::equal(small.shape, exact.grid.shape, std::less_equal());
-  if (fits && 5 * small.size() <= 3 * exact.grid.size() && has_converged_cutoff(plan.calculation) &&
+  const Index points = Grid{cell, small_grid_of_orbitals_}.size();
+  if (fits && 3 * points <= 2 * exact.grid.size() && has_converged_cutoff(plan.calculation) &&
       std::ranges::max(plan.filling.orbitals) <= most_orbitals_for_small_grid)
     small_grid_ = small.shape;
 }
 
 const System& Ladder::small_system() {
-  if (!small_) small_.emplace(exact_, *small_grid_);
+  if (!small_) small_.emplace(exact_, *small_grid_, small_grid_of_orbitals_);
   return *small_;
 }
 
@@ -93,7 +107,7 @@ void Ladder::go_on_from(double residual, Precision measured_in) {
     return descend_in_single_precision();
   was_small_ = stays_small;
 
-  double target = stays_small ? likely_reduction * residual : 0;
+  double target = stays_small ? likely_reduction(residual) * residual : 0;
   if (target < 3 * tolerance_) target = margin_of_corrected * tolerance_;
   // Only a measurement in double precision is worth amplifying.
   if (!was_double) target = std::max(target, single_floor_);

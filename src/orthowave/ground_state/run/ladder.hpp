@@ -87,6 +87,7 @@ class Ladder {
   const System& exact_;
   std::optional<System> small_;
   std::optional<GridShape> small_grid_;  // unset if it would not pay
+  GridShape small_grid_of_orbitals_;
   double tolerance_;
   double single_floor_;  // the residual at which the rounding errors of single precision show
   double last_residual_ = HUGE_VAL;

@@ -63,8 +63,8 @@ bool Run::perform_next_stage(Orbitals<Scalar>& point) {
   Stage stage = ladder_.take();
   const bool is_measure = stage.kind == Stage::Kind::measure;
   if (options_.method == Method::scf && !is_measure) prepare_scf(stage, point.x.empty());
-  if constexpr (!is_single<Scalar>) amplifier_.restore(system_.blocks, point);
   KohnSham<Scalar> energy(*stage.system, plan_.filling);
+  if constexpr (!is_single<Scalar>) amplifier_.restore(energy, point);
   if constexpr (is_single<Scalar>) {
     if (stage.kind == Stage::Kind::corrected) amplifier_.correct(energy);
   }
@@ -109,8 +109,10 @@ void Run::prepare_scf(const Stage& stage, bool is_first) {
     return;
   }
   const bool from_atoms = is_first && !context_.guess && options_.start == Start::atomic;
-  scf_.emplace(*stage.system, plan_.filling, options_,
-               from_atoms ? atomic_density(*stage.system, plan_.filling) : SpinField());
+  scf_.emplace(*stage.system, plan_.filling, options_);
+  if (from_atoms)
+    scf_->begin_with(atomic_density(*stage.system, plan_.filling),
+                     atomic_occupancies(*stage.system, plan_.filling));
 }
 
 template <class Scalar>
@@ -191,6 +193,7 @@ template <class Scalar>
 Orbitals<Scalar> Run::first_orbitals(KohnSham<Scalar>& energy) {
   const Blocks& blocks = energy.blocks();
   const Filling& filling = plan_.filling;
+  energy.hamiltonian().check_overlap();
   if (context_.guess) {
     auto point = carry_over<Scalar>(*context_.guess, energy.system(), filling, plan_.calculation);
     for (Index b = 0; b < blocks.size() && !has_finished_guess_; ++b)
@@ -198,7 +201,8 @@ Orbitals<Scalar> Run::first_orbitals(KohnSham<Scalar>& energy) {
     return point;
   }
 
-  energy.hamiltonian().set_density(atomic_density(energy.system(), filling));
+  energy.hamiltonian().set_density(atomic_density(energy.system(), filling),
+                                   atomic_occupancies(energy.system(), filling));
   Orbitals<Scalar> point{BlockMatrices<Scalar>(blocks.size()),
                          BlockMatrices<Scalar>(filling.smeared() ? blocks.size() : 0)};
   blocks.for_each([&](Index b) {
@@ -299,8 +303,12 @@ void Run::finish(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, Termination 
   if (plan_.filling.smeared()) energy.to_natural_frame(point);
   const BlockValues& electrons = energy.occupations().electrons;
   const Hamiltonian<Scalar>& hamiltonian = energy.hamiltonian();
-  if (options_.forces) state_.forces = hamiltonian.forces(point.x, electrons, state_.density);
-  if (options_.stress) state_.stress = hamiltonian.stress(point.x, electrons, state_.density);
+  BlockMatrices<Scalar> levels;
+  for (Index b = 0; b < energy.blocks().size(); ++b) levels.push_back(energy.state(b).projected);
+  if (options_.forces)
+    state_.forces = hamiltonian.forces(point.x, electrons, state_.density, levels);
+  if (options_.stress)
+    state_.stress = hamiltonian.stress(point.x, electrons, state_.density, levels);
   add_moments(state_);
   journal_.describe(state_);
   add_findings(system_, energy.occupations().highest_band, state_);

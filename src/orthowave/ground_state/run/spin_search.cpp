@@ -110,7 +110,8 @@ bool may_gain_by_spin_flip(const GroundState& state, const Communicator& ranks) 
   const Index filled = (block.occupations.array() > 0).count();
   if (filled == 0 || state.gap.value_or(safe_gap) >= safe_gap) return false;
   if (*state.gap < doubtful_gap) return true;
-  const Field highest = orbital_values(state, block, filled - 1, ranks).square();
+  Field highest = orbital_values(state, block, filled - 1, ranks).square();
+  highest /= highest.mean() * state.structure.cell.volume();  // an ultrasoft orbital lacks charge
   return *state.gap < ranks.broadcast(exchange_gain(state, minority, highest));
 }
 

@@ -7,6 +7,7 @@ namespace orthowave::detail {
 // The charge is measured by its Hartree energy, and the magnetization like a wave of G = 2/bohr.
 PulayMixer::PulayMixer(const FieldBasis& basis, int spins, double share, double screening)
     : basis_(basis),
+      share_(share),
       metric_(Eigen::ArrayXd::Constant(spins * basis.size(), 0.25)),
       damping_(Eigen::ArrayXd::Constant(spins * basis.size(), share)) {
   metric_.head(basis.size()) = basis.squared().inverse();
@@ -42,24 +43,29 @@ Eigen::VectorXd PulayMixer::best_weights(const Components& residual) const {
   return Lapack<double>::solve(overlaps, wanted);
 }
 
-void PulayMixer::mix(SpinField& input, const SpinField& output) {
+void PulayMixer::mix(Input& input, const SpinField& density, const OnSite& occupancies) {
   constexpr std::size_t history = 11;
-  Record now{stacked(input), stacked(output)};
+  Record now{stacked(input.density), stacked(density),
+             (1 - share_) * input.occupancies + share_ * occupancies};
   now.residual -= now.input;
-  if (last_) differences_.push_back({now.input - last_->input, now.residual - last_->residual});
+  if (last_)
+    differences_.push_back({now.input - last_->input, now.residual - last_->residual,
+                            now.next_occupancies - last_->next_occupancies});
   if (differences_.size() > history) differences_.pop_front();
 
   // As a change of the output, so that any components beyond the basis follow the output.
   Components change = (damping_ - 1) * now.residual;
   const Eigen::VectorXd weights = best_weights(now.residual);
-  for (Index i = 0; i < weights.size(); ++i)
+  input = {density, now.next_occupancies};
+  for (Index i = 0; i < weights.size(); ++i) {
     change -= weights[i] * (differences_[i].input + damping_ * differences_[i].residual);
+    input.occupancies -= weights[i] * differences_[i].next_occupancies;
+  }
   last_ = std::move(now);
-  input = output;
   const Index size = basis_.size();
-  if (input.cols() == 1) return basis_.add_to(change, input.col(0));
-  basis_.add_to((change.head(size) + change.tail(size)) / 2, input.col(0));
-  basis_.add_to((change.head(size) - change.tail(size)) / 2, input.col(1));
+  if (input.density.cols() == 1) return basis_.add_to(change, input.density.col(0));
+  basis_.add_to((change.head(size) + change.tail(size)) / 2, input.density.col(0));
+  basis_.add_to((change.head(size) - change.tail(size)) / 2, input.density.col(1));
 }
 
 }  // namespace orthowave::detail

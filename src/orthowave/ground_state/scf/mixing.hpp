@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "orthowave/basis/field_basis.hpp"
+#include "orthowave/energy/term.hpp"
 
 namespace orthowave::detail {
 
@@ -13,8 +14,14 @@ class PulayMixer {
   /// A residual of the charge is let in with the factor share·G²/(G² + screening²).
   PulayMixer(const FieldBasis& basis, int spins, double share, double screening);
 
-  /// Replaces `input`, which led to `output`, by the next density to try.
-  void mix(SpinField& input, const SpinField& output);
+  /// The occupancies are mixed in the proportions that are best for the density.
+  struct Input {
+    SpinField density;
+    OnSite occupancies;
+  };
+
+  /// Replaces `input`, which led to this output, by the next one to try.
+  void mix(Input& input, const SpinField& density, const OnSite& occupancies);
 
   /// The next density belongs to a slightly different problem, so only the differences still hold.
   void begin_anew() { last_.reset(); }
@@ -23,6 +30,7 @@ class PulayMixer {
   struct Record {
     Components input;
     Components residual;
+    OnSite next_occupancies;  // input + share·residual
   };
 
   /// The components of the charge, followed with two spins by those of the magnetization.
@@ -32,6 +40,7 @@ class PulayMixer {
   Eigen::VectorXd best_weights(const Components& residual) const;
 
   const FieldBasis& basis_;
+  double share_;
   Eigen::ArrayXd metric_;
   Eigen::ArrayXd damping_;
   std::optional<Record> last_;

@@ -12,11 +12,10 @@ constexpr int max_eigensolver_steps = 12;
 
 // 0.6/bohr lies between the Thomas–Fermi screening of a bulk metal and none for its vacuum.
 SelfConsistentField::SelfConsistentField(const System& system, const Filling& filling,
-                                         const SolverOptions& options, SpinField density)
+                                         const SolverOptions& options)
     : system_(system),
       mixer_(system.fields, filling.spins(), options.mixing,
-             options.kerker.value_or(filling.smeared() ? 0.6 : 0)),
-      input_(std::move(density)) {}
+             options.kerker.value_or(filling.smeared() ? 0.6 : 0)) {}
 
 void SelfConsistentField::begin_anew() {
   mixer_.begin_anew();
@@ -34,7 +33,7 @@ void SelfConsistentField::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& po
   Orbitals<Scalar> residuals;
 
   energy(point, residuals);
-  if (input_.size() == 0) input_ = energy.density();
+  if (input_.density.size() == 0) begin_with(energy.density(), energy.hamiltonian().occupancies());
   for (bool going = watch(point, 1, false); going;) {
     // The eigenvectors need only be a little better than the density, and empty ones less so.
     least_residual_ = std::min(least_residual_, energy.residual());
@@ -42,7 +41,7 @@ void SelfConsistentField::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& po
     const double aim = 0.1 * std::max(least_residual_, target);
     const double each = std::max(aim / std::sqrt(columns / blocks.kpoints().size()), reachable);
 
-    energy.hamiltonian().set_density(input_);
+    energy.hamiltonian().set_density(input_.density, input_.occupancies);
     const double applied = blocks.sum([&](Index b) {
       const auto tolerances = [&](const Eigen::ArrayXd& /*values*/) -> Eigen::ArrayXd {
         return each / energy.occupations().fractions[b].abs().max(0.02);
@@ -54,8 +53,9 @@ void SelfConsistentField::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& po
     });
 
     energy(point, residuals);
-    mixer_.mix(input_, energy.density());
-    blocks.world().broadcast(std::span(input_.data(), input_.size()));
+    mixer_.mix(input_, energy.density(), energy.hamiltonian().occupancies());
+    for (Eigen::ArrayXXd* part : {&input_.density, &input_.occupancies})
+      blocks.world().broadcast(std::span(part->data(), part->size()));
     going = watch(point, applied / columns + 1, true);
   }
 }

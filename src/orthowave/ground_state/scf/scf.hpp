@@ -8,9 +8,12 @@ namespace orthowave::detail {
 
 class SelfConsistentField {
  public:
-  /// Without a first `density`, that of the first orbitals is used.
-  SelfConsistentField(const System& system, const Filling& filling, const SolverOptions& options,
-                      SpinField density);
+  SelfConsistentField(const System& system, const Filling& filling, const SolverOptions& options);
+
+  /// Sets the first input. Otherwise it is that of the first orbitals.
+  void begin_with(SpinField density, OnSite occupancies) {
+    input_ = {std::move(density), std::move(occupancies)};
+  }
 
   /// Iterates until `watch` ends it. `point` is then the last one that `energy` evaluated. The
   /// mixing carries on from one call to the next.
@@ -26,7 +29,7 @@ class SelfConsistentField {
  private:
   const System& system_;
   PulayMixer mixer_;
-  SpinField input_;
+  PulayMixer::Input input_;
   double least_residual_ = 1;
 };
 

@@ -10,18 +10,26 @@
 
 namespace orthowave::detail {
 
-SpinField atomic_density(const System& system, const Filling& filling) {
-  const Ions& ions = system.ions;
-  const AtomicField atoms(system.fields, ions, [](const Species& species, double q) {
-    return species.valence_density(q);
-  });
+namespace {
+
+Eigen::ArrayXd starting_polarization(const Ions& ions, const Filling& filling) {
   const double most = filling.one_fermi_level ? largest_free_polarization : 0.95;
   Eigen::ArrayXd polarization(ions.count());
   for (int atom = 0; atom < ions.count(); ++atom) {
     polarization[atom] =
         std::clamp(ions.atoms()[atom].moment / ions.species_of(atom).valence, -most, most);
   }
+  return polarization;
+}
 
+}  // namespace
+
+SpinField atomic_density(const System& system, const Filling& filling) {
+  const Ions& ions = system.ions;
+  const AtomicField atoms(system.fields, ions, [](const Species& species, double q) {
+    return species.valence_density(q);
+  });
+  const Eigen::ArrayXd polarization = starting_polarization(ions, filling);
   SpinField density = SpinField::Zero(system.grid.size(), filling.spins());
   for (int spin = 0; spin < filling.spins(); ++spin) {
     Components sum = filling.spins() == 1 ? atoms.components()
@@ -31,6 +39,29 @@ SpinField atomic_density(const System& system, const Filling& filling) {
     system.fields.add_to(sum, density.col(spin));
   }
   return density;
+}
+
+OnSite atomic_occupancies(const System& system, const Filling& filling) {
+  const Ions& ions = system.ions;
+  if (!ions.are_augmented()) return {};
+  const Eigen::ArrayXd polarization = starting_polarization(ions, filling);
+  const int spins = filling.spins();
+  OnSite occupancies = OnSite::Zero(system.sites.size(), spins);
+  for (int atom = 0; atom < ions.count(); ++atom) {
+    const auto& paw = ions.species_of(atom).paw;
+    for (int spin = 0; paw && spin < spins; ++spin) {
+      const double share = spins == 1 ? 1 : (1 + (1 - 2 * spin) * polarization[atom]) / 2;
+      const std::vector<Index> firsts = first_rows(paw->projectors);
+      for (Index i = 0; i < std::ssize(paw->projectors); ++i) {
+        const int size = 2 * paw->projectors[i].l + 1;
+        system.sites.matrix(occupancies, atom, spin)
+            .diagonal()
+            .segment(firsts[i], size)
+            .setConstant(share * std::max(paw->sphere->occupations[i], 0.0) / size);
+      }
+    }
+  }
+  return occupancies;
 }
 
 template <class Scalar>
@@ -50,8 +81,10 @@ RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& 
     }
     Matrix<Scalar> image(basis.rows(), basis.cols());
     hamiltonian.apply(b, basis, image);
-    const Spectrum<Scalar> ritz = algebra.diagonalize(algebra.hermitian_overlap(basis, image),
-                                                      algebra.hermitian_overlap(basis, basis));
+    const Matrix<Scalar> projected = algebra.hermitian_overlap(basis, image);
+    if (hamiltonian.has_overlap()) image = hamiltonian.overlapped(b, basis);
+    const Spectrum<Scalar> ritz = algebra.diagonalize(
+        projected, algebra.hermitian_overlap(basis, hamiltonian.has_overlap() ? image : basis));
     if (ritz.values.size() >= count) {
       image = {};
       RitzVectors<Scalar> lowest{algebra.product(basis, ritz.vectors.leftCols(count)),

@@ -39,6 +39,17 @@ void advise_on_cutoff(const Calculation& calculation, Warnings& warnings) {
   }
 }
 
+void advise_on_density_cutoff(const Calculation& calculation, Warnings& warnings) {
+  const Pseudopotential* hardest = hardest_augmented(calculation.pseudopotentials);
+  const double ecutrho = 4 * calculation.basis.field_ecut();
+  if (!hardest || ecutrho >= 0.55 * hardest->suggested_density_cutoff) return;
+  warnings.push_back(
+      fmt::format("an ecutrho of {:g} hartree is too low for the augmentation charges: {} ({}) "
+                  "needs about {:g}",
+                  ecutrho, element_symbol(hardest->element), hardest->source,
+                  hardest->suggested_density_cutoff));
+}
+
 void advise_on_width(const Electrons& electrons, Warnings& warnings) {
   if (electrons.width < 0.04) return;
   warnings.push_back(
@@ -103,10 +114,20 @@ void add_advice(Deck& deck) {
   Warnings warnings;
   advise_on_pseudopotentials(deck.calculation, warnings);
   advise_on_cutoff(deck.calculation, warnings);
+  advise_on_density_cutoff(deck.calculation, warnings);
   advise_on_width(deck.calculation.electrons, warnings);
   advise_on_distances(deck.calculation.structure, warnings);
   advise_on_periodic_cell(deck.calculation, warnings);
   for (const std::string& warning : warnings) deck.notes.push_back("warning: " + warning);
+}
+
+const Pseudopotential* hardest_augmented(const Pseudopotentials& pseudopotentials) {
+  const Pseudopotential* hardest = nullptr;
+  for (const auto& [element, pseudo] : pseudopotentials) {
+    if (pseudo.suggested_density_cutoff > (hardest ? hardest->suggested_density_cutoff : 0))
+      hardest = &pseudo;
+  }
+  return hardest;
 }
 
 }  // namespace orthowave::detail

@@ -11,4 +11,7 @@ void add_advice(Deck& deck);
 /// The one with the highest suggested cutoff. There must be one.
 const Pseudopotential& hardest_of(const Pseudopotentials& pseudopotentials);
 
+/// The one that suggests the highest ecutrho, or null if all are norm-conserving.
+const Pseudopotential* hardest_augmented(const Pseudopotentials& pseudopotentials);
+
 }  // namespace orthowave::detail

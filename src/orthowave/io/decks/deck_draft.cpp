@@ -115,6 +115,13 @@ void choose_cutoff(Deck& deck) {
         "no cutoff is given: {:g} hartree is chosen to suit {} ({}); `orthowave converge` tests it",
         basis.ecut, element_symbol(hardest.element), hardest.source));
   }
+  if (const Pseudopotential* hardest = hardest_augmented(deck.calculation.pseudopotentials);
+      hardest && basis.ecutrho == 0) {
+    basis.ecutrho = std::max(4 * basis.ecut, hardest->suggested_density_cutoff);
+    deck.notes.push_back(fmt::format("no ecutrho is given: {:g} hartree is chosen to suit {} ({})",
+                                     basis.ecutrho, element_symbol(hardest->element),
+                                     hardest->source));
+  }
   if (basis.ecutrho != 0 && !(basis.ecutrho >= 4 * basis.ecut * (1 - 1e-8)))
     throw InputError(
         fmt::format("ecutrho cannot be below 4·ecut, which is {:g} hartree", 4 * basis.ecut));

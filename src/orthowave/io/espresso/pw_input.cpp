@@ -112,19 +112,18 @@ void read_pw_basis(Namelists& namelists, DeckDraft& draft) {
   BasisSettings& basis = draft.deck.calculation.basis;
   basis.ecut =
       units::rydberg * required_keyword(namelists, "ecutwfc", draft).number(0.02, limits::ecut);
-  double density_cutoff = 4 * basis.ecut;
+  basis.ecutrho = 4 * basis.ecut;
   if (const auto value = namelists.take("ecutrho");
       value && value->number(0, 10 * limits::ecut) > 0) {
     const double given = units::rydberg * value->number(0, 10 * limits::ecut);
-    if (given < density_cutoff * (1 - 1e-8))
-      value->fail("a value below 4·ecutwfc is not supported");
-    basis.ecutrho = density_cutoff = given;
+    if (given < basis.ecutrho * (1 - 1e-8)) value->fail("a value below 4·ecutwfc is not supported");
+    basis.ecutrho = given;
   }
   // Exchange and correlation are summed on the grid, so the energy is pw.x's only on pw.x's grid.
   const Structure structure{*draft.geometry.cell, draft.geometry.atoms};
   const bool is_symmetric = basis.symmetry != Symmetry::none && basis.kpoints.size() > 1;
   GridShape& grid = basis.fft_grid.emplace(pw_density_grid(
-      structure.cell, density_cutoff,
+      structure.cell, basis.ecutrho,
       is_symmetric ? find_space_group(structure).operations : SymmetryOperations()));
   for (int axis = 0; axis < 3; ++axis) {
     const auto size = namelists.take(fmt::format("nr{}", axis + 1));

@@ -80,8 +80,7 @@ Pseudopotential parse_abinit(std::string_view text, std::string_view file, Pseud
   header.third_line = lines.words("pspcod, pspxc and lmax", 3);
   header.format = lines.integer(header.third_line[0], "pspcod", 1, 99);
   if (header.format == 7 || header.format == 17) {
-    lines.fail(
-        "this is a PAW dataset, which needs augmentation charges: use a norm-conserving file");
+    lines.fail("this is a PAW dataset in ABINIT's format, which is not read: use one in UPF");
   }
   if (header.format != 2 && header.format != 3 && header.format != 8 && header.format != 10) {
     lines.fail(

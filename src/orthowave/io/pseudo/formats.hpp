@@ -20,10 +20,11 @@ struct PseudoFormat {
   bool has_named_entries = false;
 };
 
-extern const PseudoFormat cp2k_format, upf_format, abinit_format;
+extern const PseudoFormat cp2k_format, upf_format, rrkj3_format, vanderbilt_format, abinit_format;
 
 /// In the order in which they are tried.
-inline constexpr std::array pseudo_formats = {&cp2k_format, &upf_format, &abinit_format};
+inline constexpr std::array pseudo_formats = {&cp2k_format, &upf_format, &rrkj3_format,
+                                              &vanderbilt_format, &abinit_format};
 
 /// Sets the local part from the whole potential V(r) on a mesh, as `tabulated` takes it.
 void set_local_potential(Pseudopotential& pseudo, const Eigen::ArrayXd& radius,

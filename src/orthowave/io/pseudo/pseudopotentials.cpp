@@ -6,6 +6,7 @@
 #include <cctype>
 #include <cmath>
 
+#include "orthowave/io/pseudo/family_hints.hpp"
 #include "orthowave/io/pseudo/formats.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/pseudo/mesh.hpp"
@@ -21,7 +22,6 @@ constexpr std::string_view gth_lda_table =
     ;
 constexpr std::string_view gth_pbe_table =
 #include "gth-pbe.inc"
-#include "orthowave/io/pseudo/family_hints.hpp"
     ;
 
 Pseudopotential parse_any_layout(std::string_view text, std::string_view file, int element,
@@ -33,9 +33,8 @@ Pseudopotential parse_any_layout(std::string_view text, std::string_view file, i
     return format->parse(text, file, {element, name});
   }
   const auto has = [&](std::string_view mark) { return text.find(mark) != std::string_view::npos; };
-  throw InputError(fmt::format("{}: {}: use a norm-conserving UPF, psp8 or GTH file", file,
-                               has("<paw_")
-                                   ? "this is a PAW dataset, which needs augmentation charges"
+  throw InputError(fmt::format("{}: {}: use a UPF, psp8 or GTH file", file,
+                               has("<paw_")   ? "the PAW-XML format is not read"
                                : has("<psml") ? "the PSML format is not read"
                                               : "this is not a pseudopotential in a known format"));
 }
@@ -52,8 +51,17 @@ void check_pseudopotential(const Pseudopotential& pseudo, int element) {
   const auto is_sound = [](const RadialFunction& f) {
     return (f.value.abs() < 1e30).all() && (f.radius < 1e4).all() && (f.weight.abs() < 1e4).all();
   };
+  const auto is_sound_sphere = [](const PawSphere& s) {
+    return s.true_waves.abs().maxCoeff() + s.smooth_waves.abs().maxCoeff() +
+               s.true_core.abs().maxCoeff() + s.smooth_core.abs().maxCoeff() +
+               s.occupations.abs().maxCoeff() + s.spacing.abs().maxCoeff() <
+           1e12;
+  };
   if (!is_sound(pseudo.short_range) || !is_sound(pseudo.core_density) ||
-      !std::ranges::all_of(pseudo.projectors, is_sound) ||
+      !is_sound(pseudo.valence_density) || !std::ranges::all_of(pseudo.projectors, is_sound) ||
+      !std::ranges::all_of(pseudo.charges, is_sound, &AugmentationCharge::radial) ||
+      !std::ranges::all_of(pseudo.orbitals, is_sound, &AtomicOrbital::radial) ||
+      (pseudo.sphere && !is_sound_sphere(*pseudo.sphere)) ||
       !(pseudo.coupling.array().abs() < 1e30).all()) {
     throw InputError("the file holds absurdly large numbers");
   }
@@ -124,8 +132,11 @@ Pseudopotential read_pseudopotential(const std::filesystem::path& path, int elem
       detail::read_text(path, limits::pseudopotential_bytes), path.string(), element, name);
   const auto hint = detail::find_family_hint(path.parent_path(), pseudo.element);
   // PseudoDojo's tables name a file such as Fe-sp.psp8, and its downloads call that Fe.upf.
-  if (hint && (is_hint_for(*hint, path) || path.stem() == element_symbol(pseudo.element)))
+  if (hint && (is_hint_for(*hint, path) || path.stem() == element_symbol(pseudo.element))) {
     pseudo.suggested_cutoff = hint->ecut;
+    if (!pseudo.charges.empty() && hint->ecutrho > 0)
+      pseudo.suggested_density_cutoff = hint->ecutrho;
+  }
   return pseudo;
 }
 

@@ -1,15 +1,15 @@
 // Quantum ESPRESSO's UPF, in rydberg and bohr. Version 1 gives in columns what version 2 gives in
-// attributes. The integrals run over the same points as in pw.x.
+// attributes.
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "orthowave/io/pseudo/formats.hpp"
 #include "orthowave/io/pseudo/functional_names.hpp"
+#include "orthowave/io/pseudo/upf_augmentation.hpp"
 #include "orthowave/io/pseudo/upf_tags.hpp"
 #include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/text/text.hpp"
-#include "orthowave/pseudo/mesh.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
@@ -28,7 +28,10 @@ struct UpfHeader {
   int points = 0;
   int projectors = 0;
   int orbitals = 0;
-  double cutoff = 0;  ///< for the orbitals, in rydberg; 0 if none is advised
+  std::array<double, 2> cutoffs =
+      {};  ///< of orbitals and density, in rydberg; 0 if none is advised
+
+  bool is_augmented() const { return kind == "paw" || kind.starts_with("us"); }
 };
 
 UpfHeader read_upf1_header(Lines lines) {
@@ -45,7 +48,9 @@ UpfHeader read_upf1_header(Lines lines) {
   header.functional = {names[0].begin(), names[label - names.begin() >= 4 ? 3 : 0].end()};
   header.valence = lines.number(lines.words("the valence")[0], "the valence");
   lines.words("the total energy");
-  header.cutoff = parse_number(lines.words("the cutoffs")[0]).value_or(0);
+  const Words cutoffs = lines.words("the cutoffs");
+  for (std::size_t i = 0; i < std::min<std::size_t>(cutoffs.size(), 2); ++i)
+    header.cutoffs[i] = parse_number(cutoffs[i]).value_or(0);
   lines.words("the largest l");
   header.points =
       lines.integer(lines.words("the mesh size")[0], "the mesh size", 8, limits::radial_points);
@@ -69,7 +74,11 @@ UpfHeader read_upf2_header(const UpfTag& tag) {
   header.has_core = flag("core_correction");
   header.has_spin_orbit = flag("has_so");
   header.functional = tag.attribute("functional");
-  header.cutoff = parse_number(tag.attribute("wfc_cutoff")).value_or(0);
+  header.cutoffs = {parse_number(tag.attribute("wfc_cutoff")).value_or(0),
+                    parse_number(tag.attribute("rho_cutoff")).value_or(0)};
+  if (header.is_augmented())
+    header.orbitals =
+        lines.integer(tag.attribute("number_of_wfc"), "number_of_wfc", 0, limits::projectors);
   header.valence = lines.number(tag.attribute("z_valence"), "z_valence");
   header.points = lines.integer(tag.attribute("mesh_size"), "mesh_size", 8, limits::radial_points);
   header.projectors =
@@ -82,48 +91,12 @@ UpfHeader read_upf_header(const UpfTag& root) {
   const Lines lines = tag.body();
   UpfHeader header =
       tag.attribute("element").empty() ? read_upf1_header(lines) : read_upf2_header(tag);
-  if (header.kind == "paw" || header.kind.starts_with("us")) {
-    lines.fail(
-        fmt::format("this is {}, which needs augmentation charges: use a norm-conserving file",
-                    header.kind == "paw" ? "a PAW dataset" : "an ultrasoft pseudopotential"));
-  }
-  if (header.kind == "1/r")
-    lines.fail("this is a bare Coulomb potential: use a norm-conserving pseudopotential");
+  if (header.kind == "paw" && header.version == 1)
+    lines.fail("PAW datasets are read from UPF 2 alone, as in pw.x: use a newer file");
+  if (header.kind == "1/r") lines.fail("this is a bare Coulomb potential: use a pseudopotential");
   header.has_spin_orbit |= header.version == 1 && root.find("PP_ADDINFO");
   return header;
 }
-
-ArrayXd read_upf_array(Lines lines, int count, std::string_view what) {
-  const std::vector<double> numbers = lines.numbers(count, what);
-  return ArrayXd::Map(numbers.data(), count);
-}
-
-struct UpfMesh {
-  ArrayXd radius;
-  ArrayXd spacing;
-
-  /// Simpson's rule in pw.x takes an odd number of points.
-  Eigen::Index odd(Eigen::Index count) const {
-    const Eigen::Index held = std::clamp<Eigen::Index>(count, 5, radius.size());
-    return held % 2 == 1 ? held : held - 1;
-  }
-};
-
-UpfMesh read_upf_mesh(const UpfTag& root, int points) {
-  const Lines lines = root.require("PP_R").body();
-  UpfMesh mesh{read_upf_array(lines, points, "PP_R"),
-               read_upf_array(root.require("PP_RAB").body(), points, "PP_RAB")};
-  if (mesh.radius[0] < 0 || (mesh.radius.tail(points - 1) <= mesh.radius.head(points - 1)).any()) {
-    lines.fail("the radii in PP_R must rise from zero or above");
-  }
-  return mesh;
-}
-
-struct UpfProjector {
-  int l = 0;
-  int end = 0;    ///< the number of points that count
-  ArrayXd value;  ///< r·p(r)
-};
 
 UpfProjector read_upf_projector(const UpfTag& tag, const UpfHeader& header) {
   Lines lines = tag.body();
@@ -159,7 +132,7 @@ Eigen::MatrixXd read_upf_coupling(Lines lines, const UpfHeader& header) {
   return coupling;
 }
 
-/// The total angular momentum j of each projector. Old scalar files list zeros.
+/// The total angular momentum j of each projector.
 std::vector<double> read_upf_momenta(const UpfTag& root, const UpfHeader& header) {
   std::vector<double> momenta;
   if (header.version == 1) {
@@ -176,63 +149,17 @@ std::vector<double> read_upf_momenta(const UpfTag& root, const UpfHeader& header
   return momenta;
 }
 
-/// Each pair with j = l ± ½ becomes one projector, as in pw.x: D = Σ w_j·D_j and p = Σ
-/// w_j·√(D_j/D)·p_j, with the weights w_j = (2j + 1)/(4l + 2).
-void average_spin_orbit(const std::vector<double>& momenta, const Lines& place,
-                        std::vector<UpfProjector>& projectors, Eigen::MatrixXd& coupling) {
-  if (std::ranges::count(momenta, 0) == std::ssize(momenta)) return;
-  if (!coupling.isDiagonal())
-    place.fail(
-        "spin-orbit projectors with couplings between them cannot be averaged: use a "
-        "scalar-relativistic file");
-  std::vector<UpfProjector> averages;
-  std::vector<double> strengths;
-  for (Eigen::Index i = 0; i < std::ssize(projectors); ++i) {
-    UpfProjector& average = averages.emplace_back(projectors[i]);
-    double& strength = strengths.emplace_back(coupling(i, i));
-    const int l = average.l;
-    if (l == 0) continue;
-    const Eigen::Index next = i + 1;
-    if (next == std::ssize(projectors) || projectors[next].l != l ||
-        std::abs(momenta[i] - l) != 0.5 || momenta[i] + momenta[next] != 2 * l)
-      place.fail("the spin-orbit projectors do not come in pairs with j = l ± 1/2");
-    if (!(coupling(i, i) * coupling(next, next) > 0))
-      place.fail(
-          "two spin-orbit projectors differ in sign, and cannot be averaged: use a "
-          "scalar-relativistic file");
-    const double weight = (2 * momenta[i] + 1) / (4 * l + 2);
-    strength = weight * coupling(i, i) + (1 - weight) * coupling(next, next);
-    average.value =
-        weight * std::sqrt(coupling(i, i) / strength) * projectors[i].value +
-        (1 - weight) * std::sqrt(coupling(next, next) / strength) * projectors[next].value;
-    average.end = std::max(average.end, projectors[++i].end);
-  }
-  projectors = std::move(averages);
-  coupling = Eigen::VectorXd::Map(strengths.data(), std::ssize(strengths)).asDiagonal();
-}
-
-void read_upf_nonlocal(const UpfTag& root, const UpfHeader& header, const UpfMesh& mesh,
-                       Pseudopotential& pseudo) {
+void read_upf_nonlocal(const UpfTag& root, const UpfHeader& header, UpfTables& tables) {
   const UpfTag block = root.require("PP_NONLOCAL");
-  std::vector<UpfProjector> projectors;
-  std::optional<UpfTag> tag;
-  for (int i = 1; i <= header.projectors; ++i) {
-    const std::string numbered = fmt::format("PP_BETA.{}", i);
-    const bool is_numbered = header.version == 2 && !block.find("PP_BETA");
-    tag = is_numbered ? block.require(numbered) : block.require("PP_BETA", tag ? &*tag : nullptr);
-    projectors.push_back(read_upf_projector(*tag, header));
-  }
-  pseudo.coupling = units::rydberg * read_upf_coupling(block.require("PP_DIJ").body(), header);
-  if (header.has_spin_orbit) {
-    average_spin_orbit(read_upf_momenta(root, header), block.body(), projectors, pseudo.coupling);
-    if (std::ssize(projectors) < header.projectors) pseudo.source = "the average over j";
-  }
-  const Eigen::Index end = mesh.odd(std::ranges::max(projectors, {}, &UpfProjector::end).end);
-  for (const UpfProjector& projector : projectors) {
-    pseudo.projectors.push_back(tabulated(projector.l, mesh.radius.head(end),
-                                          mesh.spacing.head(end),
-                                          (projector.value / mesh.radius).head(end)));
-  }
+  TagSeries series(block, "PP_BETA");
+  for (int i = 1; i <= header.projectors; ++i)
+    tables.projectors.push_back(read_upf_projector(series.next(std::to_string(i)), header));
+  tables.coupling = read_upf_coupling(block.require("PP_DIJ").body(), header);
+  if (header.has_spin_orbit) tables.momenta = read_upf_momenta(root, header);
+  if (header.is_augmented())
+    (header.version == 1 ? read_upf1_augmentation : read_upf2_augmentation)(root, header.orbitals,
+                                                                            tables);
+  if (header.kind == "paw") read_upf_sphere(root, tables);
 }
 
 bool looks_like_upf(std::string_view text) {
@@ -242,24 +169,23 @@ bool looks_like_upf(std::string_view text) {
 Pseudopotential parse_upf(std::string_view text, std::string_view file, PseudoEntry /*entry*/) {
   const UpfTag root(text, file);
   const UpfHeader header = read_upf_header(root);
-  const UpfMesh mesh = read_upf_mesh(root, header.points);
+  UpfTables tables;
+  tables.radius = numbers_in(root, "PP_R", header.points);
+  tables.spacing = numbers_in(root, "PP_RAB", header.points);
+  tables.local = numbers_in(root, "PP_LOCAL", header.points);
+  if (header.has_core) tables.core = numbers_in(root, "PP_NLCC", header.points);
+  if (header.projectors > 0) read_upf_nonlocal(root, header, tables);
+
   Pseudopotential pseudo;
   pseudo.element = header.element;
   pseudo.valence = header.valence;
   pseudo.functional = functional_from_name(header.functional);
-  if (header.cutoff > 0 && header.cutoff < limits::ecut)
-    pseudo.suggested_cutoff = std::ceil(units::rydberg * header.cutoff);
-
-  // Past the first point beyond 10 bohr, V + Z/r is only noise, which r² would magnify.
-  const Eigen::Index end = mesh.odd((mesh.radius <= 10).count() + 1);
-  const auto up_to_end = [&](std::string_view name) -> ArrayXd {
-    return read_upf_array(root.require(name).body(), header.points, name).head(end);
-  };
-  const ArrayXd radius = mesh.radius.head(end);
-  const ArrayXd spacing = mesh.spacing.head(end);
-  set_local_potential(pseudo, radius, spacing, units::rydberg * up_to_end("PP_LOCAL"));
-  if (header.has_core) pseudo.core_density = tabulated(0, radius, spacing, up_to_end("PP_NLCC"));
-  if (header.projectors > 0) read_upf_nonlocal(root, header, mesh, pseudo);
+  const auto [of_orbitals, of_density] = header.cutoffs;
+  if (of_orbitals > 0 && of_orbitals < limits::ecut)
+    pseudo.suggested_cutoff = std::ceil(units::rydberg * of_orbitals);
+  if (header.is_augmented() && of_density > 0 && of_density < limits::ecut)
+    pseudo.suggested_density_cutoff = std::ceil(units::rydberg * of_density);
+  convert_upf_tables(std::move(tables), root.require("PP_HEADER").body(), pseudo);
   return pseudo;
 }
 

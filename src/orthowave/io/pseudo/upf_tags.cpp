@@ -88,4 +88,10 @@ Lines UpfTag::body() const {
   return {body_, file_, "", 1 + static_cast<int>(std::count(text_.data(), body_.data(), '\n'))};
 }
 
+const UpfTag& TagSeries::next(std::string_view number) {
+  last_ = is_numbered_ ? parent_.require(fmt::format("{}.{}", name_, number))
+                       : parent_.require(name_, last_ ? &*last_ : nullptr);
+  return *last_;
+}
+
 }  // namespace orthowave::detail

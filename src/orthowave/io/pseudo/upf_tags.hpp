@@ -29,4 +29,19 @@ class UpfTag {
   std::string_view body_;
 };
 
+/// Gives the tags of one kind in turn, whether they are named like PP_QIJ.1.2 or all just PP_QIJ.
+class TagSeries {
+ public:
+  TagSeries(const UpfTag& parent, std::string_view name)
+      : parent_(parent), name_(name), is_numbered_(!parent.find(name)) {}
+
+  const UpfTag& next(std::string_view number);
+
+ private:
+  UpfTag parent_;
+  std::string_view name_;
+  bool is_numbered_;
+  std::optional<UpfTag> last_;
+};
+
 }  // namespace orthowave::detail

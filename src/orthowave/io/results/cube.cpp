@@ -66,7 +66,7 @@ Eigen::ArrayXd orbital_on_grid(const GroundState& state, int block, int column,
 }
 
 Eigen::ArrayXd electrostatic_potential(const Calculation& calculation, const GroundState& state) {
-  detail::Setting setting{.only = detail::list_terms(calculation.model)};
+  detail::Setting setting{.only = detail::list_terms(calculation.model, {})};
   std::erase_if(setting.only, [](const detail::Term& term) {
     return !term.of_density || term.reported_as == &EnergyTerms::xc;
   });

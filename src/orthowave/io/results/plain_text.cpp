@@ -100,8 +100,12 @@ std::string text_of(const Calculation& calculation, const Plan& sizes) {
   text += fmt::format("Electrons  {:g} in {} {} orbitals at {} k-point{}, {}\n", sizes.electrons,
                       fmt::join(sizes.orbitals, " + "), sizes.real_orbitals ? "real" : "complex",
                       sizes.kpoints, sizes.kpoints == 1 ? "" : "s", calculation.model.xc);
-  text += fmt::format("Basis      {} plane waves to {:g} hartree, grid {}\n", sizes.plane_waves,
-                      calculation.basis.ecut, fmt::join(sizes.grid, " × "));
+  const BasisSettings& basis = calculation.basis;
+  text += fmt::format(
+      "Basis      {} plane waves to {:g} hartree, {}grid {}\n", sizes.plane_waves, basis.ecut,
+      basis.field_ecut() > 1.001 * basis.ecut ? fmt::format("density to {:g}, ", basis.ecutrho)
+                                              : "",
+      fmt::join(sizes.grid, " × "));
   text += fmt::format("Resources  {} thread{} and about {:.0f} MB for each process\n",
                       sizes.threads, sizes.threads == 1 ? "" : "s", sizes.bytes / 1e6);
   for (const std::string& note : sizes.notes) text += fmt::format("* {}\n", note);

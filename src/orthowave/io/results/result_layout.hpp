@@ -4,6 +4,7 @@
 
 #include "orthowave/ground_state/ground_state.hpp"
 #include "orthowave/io/hdf5/archive.hpp"
+#include "orthowave/pseudo/detail/fitting_parts.hpp"
 
 namespace orthowave::detail {
 
@@ -15,6 +16,12 @@ void describe_since_version_2(const Archive& archive, const std::string& name, T
   std::optional<T> stored = value;
   archive(name, stored);
   if constexpr (Archive::reads) value = *stored;
+}
+
+/// A list or an array that is left out when it is empty.
+template <class Archive, class T>
+void describe_if_any(const Archive& archive, const std::string& name, T& values) {
+  if (Archive::reads || values.size() > 0) describe_since_version_2(archive, name, values);
 }
 
 template <class Archive>
@@ -44,7 +51,7 @@ void describe(const Archive& archive, RadialFunction& function) {
   if constexpr (Archive::reads) {
     const auto size = function.radius.size();
     archive.require(function.weight.size() == size && function.value.size() == size &&
-                        function.l >= 0 && function.l <= 3,
+                        function.l >= 0 && function.l <= 6,
                     "value", "does not fit its mesh");
   }
 }
@@ -53,6 +60,25 @@ template <class Archive>
 void describe(const Archive& archive, AtomicOrbital& orbital) {
   describe(archive, orbital.radial);
   archive("occupation", orbital.occupation);
+}
+
+template <class Archive>
+void describe(const Archive& archive, AugmentationCharge& charge) {
+  describe(archive, charge.radial);
+  archive("first", charge.first);
+  archive("second", charge.second);
+}
+
+template <class Archive>
+void describe(const Archive& archive, PawSphere& sphere) {
+  archive("radius", sphere.radius);
+  archive("spacing", sphere.spacing);
+  archive("weight", sphere.weight);
+  archive("true_waves", sphere.true_waves);
+  archive("smooth_waves", sphere.smooth_waves);
+  archive("true_core", sphere.true_core);
+  archive("smooth_core", sphere.smooth_core);
+  archive("occupations", sphere.occupations);
 }
 
 template <class Archive>
@@ -69,10 +95,15 @@ void describe(const Archive& archive, Pseudopotential& pseudo) {
   archive("core_density", pseudo.core_density);
   archive("orbitals", pseudo.orbitals);
   archive("valence_density", pseudo.valence_density);
+  describe_if_any(archive, "charges", pseudo.charges);
+  archive("sphere", pseudo.sphere);
+  describe_since_version_2(archive, "suggested_density_cutoff", pseudo.suggested_density_cutoff);
   if constexpr (Archive::reads) {
     const auto count = std::ssize(pseudo.projectors);
     archive.require(pseudo.coupling.rows() == count && pseudo.coupling.cols() == count, "coupling",
                     "does not fit the projectors");
+    archive.require(has_fitting_parts(pseudo), "projectors",
+                    "do not fit the other radial functions");
   }
 }
 
@@ -111,7 +142,13 @@ template <class Archive>
 void describe(const Archive& archive, EnergyTerms& energy) {
   double total = energy.total();
   archive("total", total);
-  for (const auto& [name, term] : energy_term_names) archive(name, energy.*term);
+  constexpr std::size_t terms_of_version_1 = 8;
+  for (std::size_t i = 0; const auto& [name, term] : energy_term_names) {
+    if (i++ < terms_of_version_1)
+      archive(name, energy.*term);
+    else
+      describe_since_version_2(archive, name, energy.*term);
+  }
 }
 
 template <class Archive>
@@ -165,6 +202,7 @@ void describe(const Archive& archive, GroundState& state) {
   describe_since_version_2(archive, "space_group", state.space_group);
   describe_since_version_2(archive, "absolute_magnetization", state.absolute_magnetization);
   describe_since_version_2(archive, "moments", state.moments);
+  describe_if_any(archive, "occupancies", state.occupancies);
 }
 
 }  // namespace orthowave::detail

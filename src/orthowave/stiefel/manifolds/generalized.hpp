@@ -73,15 +73,16 @@ class GeneralizedStiefel : public detail::MatrixSpace<Scalar, Algebra> {
     }
   }
 
+  /// `aim` without the slope, for a caller that has HX, and an objective that no rotation of X
+  /// changes.
+  void prepare_curve(const Point& x, const Point& hx, Point& direction) {
+    split(x, hx, direction);
+    rotation_.setZero();
+  }
+
   double aim(const Point& x, const Point& /*gradient*/, Point& direction) {
-    this->require_same_shape(x, direction);
     const auto& algebra = this->algebra();
-    const Point overlap = algebra.overlap(hx_, direction);
-    const Point present_k = algebra.hermitian_overlap(x, hx_);  // in place of K, as in (4.13)
-    algebra.add_product(x, -algebra.solve(present_k, overlap), direction);
-    rotation_ = detail::skew_part(overlap);
-    h_.apply(direction, hw_);
-    gram_ = algebra.hermitian_overlap(direction, hw_);
+    split(x, hx_, direction);
     return -algebra.inner(projected_, direction) -
            dot(algebra.overlap(x, projected_), algebra.solve(k_, rotation_));
   }
@@ -97,6 +98,18 @@ class GeneralizedStiefel : public detail::MatrixSpace<Scalar, Algebra> {
 
  private:
   using Real = RealOf<Scalar>;
+
+  /// Leaves the part W of the direction that has X*HW = 0.
+  void split(const Point& x, const Point& hx, Point& direction) {
+    this->require_same_shape(x, direction);
+    const auto& algebra = this->algebra();
+    const Point overlap = algebra.overlap(hx, direction);
+    const Point present_k = algebra.hermitian_overlap(x, hx);  // in place of K, as in (4.13)
+    algebra.add_product(x, -algebra.solve(present_k, overlap), direction);
+    rotation_ = detail::skew_part(overlap);
+    h_.apply(direction, hw_);
+    gram_ = algebra.hermitian_overlap(direction, hw_);
+  }
 
   Point times(const Point& a, const Point& c) const {
     Point product = Point::Zero(a.rows(), c.cols());

@@ -1,0 +1,42 @@
+// Operators Σ_a P_a·M_a·P_a* that couple only the projectors of one atom, by their matrices M_a.
+#pragma once
+
+#include "orthowave/energy/atomic/ions.hpp"
+
+namespace orthowave::detail {
+
+/// Where each atom's entries lie in an OnSite.
+class Sites {
+ public:
+  explicit Sites(const Ions& ions);
+
+  /// The rows of an OnSite.
+  Index size() const { return entries_.empty() ? 0 : entries_.back().end(); }
+  Range entries(int atom) const { return entries_[atom]; }
+  /// Among the columns of P.
+  Range projectors(int atom) const { return projectors_[atom]; }
+
+  template <class Values>
+  auto matrix(Values& values, int atom, Index spin = 0) const {
+    const Index side = projectors_[atom].size;
+    return Eigen::MatrixXd::Map(values.data() + spin * size() + entries_[atom].first, side, side);
+  }
+
+  /// In one column: a matrix of each species, such as &Species::coupling.
+  OnSite of_species(Eigen::MatrixXd Species::*matrix) const;
+
+  /// M·B, for the projections B of some orbitals.
+  template <class Scalar>
+  Matrix<Scalar> times(const OnSite& matrices, Index spin, const Matrix<Scalar>& projections) const;
+
+  /// Adds Re(B·diag(electrons)·B*).
+  template <class Scalar>
+  void add_occupancies(const Matrix<Scalar>& projections, const Eigen::ArrayXd& electrons,
+                       Index spin, OnSite& sum) const;
+
+ private:
+  const Ions& ions_;
+  std::vector<Range> projectors_, entries_;
+};
+
+}  // namespace orthowave::detail
