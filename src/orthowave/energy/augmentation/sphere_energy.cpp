@@ -39,6 +39,20 @@ Eigen::ArrayXd multipole_potential(const Eigen::ArrayXd& r, const Eigen::ArrayXd
   return 4 * pi / (2 * l + 1) * potential;
 }
 
+/// differentiate_in_place, but for pw.x's rule in a sphere without spin: where the density is
+/// negative, the local part changes its sign and the gradient part does not.
+Eigen::ArrayXd differentiate_in_sphere(const Functional& functional, Eigen::ArrayXXd& rho,
+                                       Eigen::ArrayXXd& gradient) {
+  if (rho.cols() == 2 || gradient.size() == 0 || rho.minCoeff() >= 0)
+    return differentiate_in_place<double>(functional, rho, gradient);
+  const Eigen::ArrayXd sign = rho.sign();
+  const Functional::Values local = evaluate_signed(functional, rho, 0 * rho);
+  const Eigen::ArrayXd odd = differentiate_in_place<double>(functional, rho, gradient);
+  rho = local.by_rho + sign * (rho - local.by_rho);
+  gradient.colwise() *= sign;
+  return local.energy + sign * (odd - local.energy);
+}
+
 }  // namespace
 
 SphereEnergy::SphereEnergy(const Pseudopotential& pseudo, Side side, const Functional& functional,
@@ -77,7 +91,7 @@ SphereEnergy::SphereEnergy(const Pseudopotential& pseudo, Side side, const Funct
   }
   coulomb_ = RowAlgebra<double>().overlap(values_, potentials);
   set_angles(std::ranges::max(momenta_));
-  outside_ = energy_of_core(spins);
+  of_core_ = energy_of_core(spins);
 }
 
 // The rule has pw.x's degree.
@@ -98,13 +112,15 @@ void SphereEnergy::set_angles(int most_l) {
   for (int i = 0; i < 3; ++i) adjoints_[i] = angular_[i].transpose();
 }
 
+// The core's xc energy beyond the points, and the constant that gives the zero of pw.x's energies.
 double SphereEnergy::energy_of_core(int spins) const {
-  const Index count = core_.size() - radius_.size();
-  if (count == 0) return 0;
-  const Eigen::ArrayXXd rho = core_.tail(count).replicate(1, spins);
-  const Eigen::ArrayXXd sigma = core_slope_.tail(count).square().replicate(
-      1, functional_.uses_gradient() ? 2 * spins - 1 : 0);
-  return 4 * pi * (volume_.tail(count) * evaluate_signed(functional_, rho, sigma).energy).sum();
+  const Eigen::ArrayXXd rho = core_.replicate(1, spins);
+  const Eigen::ArrayXXd sigma =
+      core_slope_.square().replicate(1, functional_.uses_gradient() ? 2 * spins - 1 : 0);
+  const Eigen::ArrayXd energies = volume_ * evaluate_signed(functional_, rho, sigma).energy;
+  return 4 * pi *
+         (energies.tail(core_.size() - radius_.size()).sum() +
+          (volume_ * functional_.excess_in_pw_x(rho.max(0), sigma)).sum());
 }
 
 double SphereEnergy::evaluate(const Eigen::MatrixXd& occupancies, Eigen::MatrixXd& derivatives,
@@ -123,7 +139,7 @@ double SphereEnergy::evaluate(const Eigen::MatrixXd& occupancies, Eigen::MatrixX
   };
   for_each_factor([&](double entry, Index s, Index n, int lm) { factors[s](n, lm) = entry; });
 
-  double energy = outside_ + add_hartree(factors, slopes);
+  double energy = of_core_ + add_hartree(factors, slopes);
   const Index batch =
       std::max<Index>(8, 1024 / solid_angles_.size());  // radii whose points stay in the cache
   for (Index first = 0; first < radius_.size(); first += batch)
@@ -174,7 +190,7 @@ double SphereEnergy::add_xc(const Functional& functional, Range points, const Fa
   const Eigen::MatrixXd volumes =
       here(volume_).matrix().lazyProduct(solid_angles_.matrix().transpose());
   const Eigen::Map<const Eigen::ArrayXd> weights(volumes.data(), size);
-  const double energy = (weights * differentiate_in_place<double>(functional, rho, gradient)).sum();
+  const double energy = (weights * differentiate_in_sphere(functional, rho, gradient)).sum();
   rho.colwise() *= weights;
   gradient.colwise() *= weights;
 

@@ -42,7 +42,7 @@ class SphereEnergy {
   /// Y_LM and its slopes along θ and φ, as (LM, direction).
   std::array<Eigen::MatrixXd, 3> angular_, adjoints_;
   Eigen::ArrayXd solid_angles_;
-  double outside_ = 0;  // the xc energy of the core beyond the points
+  double of_core_ = 0;
 };
 
 }  // namespace orthowave::detail

@@ -92,10 +92,21 @@ Functional::Values Functional::operator()(const Eigen::ArrayXXd& rho,
     return values;
   }
   for (const auto& part : parts_)
-    (is_single_ ? add_vector_form<float> : add_vector_form<double>)(part->info->number, rho, sigma,
-                                                                    values);
+    (is_single_ ? add_vector_form<float> : add_vector_form<double>)(part->info->number, 1, rho,
+                                                                    sigma, values, GasFit::refined);
   if (!is_single_) from_libxc(rho, sigma, thin_density, values);
   return values;
+}
+
+Eigen::ArrayXd Functional::excess_in_pw_x(const Eigen::ArrayXXd& rho,
+                                          const Eigen::ArrayXXd& sigma) const {
+  Values values{Eigen::ArrayXd::Zero(rho.rows()), 0 * rho, 0 * sigma};
+  for (const auto& part : parts_) {
+    if (!detail::has_vector_form(part->info->number)) continue;
+    add_vector_form<double>(part->info->number, 1, rho, sigma, values, GasFit::printed);
+    add_vector_form<double>(part->info->number, -1, rho, sigma, values, GasFit::refined);
+  }
+  return values.energy;
 }
 
 void Functional::from_libxc(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma, double least,

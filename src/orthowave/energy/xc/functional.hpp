@@ -38,6 +38,10 @@ class Functional {
   /// For densities that are not negative.
   Values operator()(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma) const;
 
+  /// What the energy density gains with the constants that pw.x has in PBE's correlation: 1e-5 of
+  /// it.
+  Eigen::ArrayXd excess_in_pw_x(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma) const;
+
  private:
   /// Replaces the values at the points whose density is above `least`.
   void from_libxc(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma, double least,

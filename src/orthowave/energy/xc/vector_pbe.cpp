@@ -29,6 +29,8 @@ constexpr std::array<std::array<double, 6>, 3> pw92 = {
      {0.01554535, 0.20548, 14.1189, 6.1977, 3.3662, 0.62517},
      {0.0168869, 0.11125, 10.357, 3.6231, 0.88026, 0.49671}}};
 
+constexpr std::array<double, 3> printed_pw92 = {0.031091, 0.015545, 0.016887};
+
 /// Some points of a batch. In single precision the bounds keep every number in range.
 template <class Real>
 class PbePoints {
@@ -36,14 +38,15 @@ class PbePoints {
   static constexpr Eigen::Index width = 16;
 
   PbePoints(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma, Eigen::Index first,
-            Functional::Values& sum)
-      : rho_(rho),
+            Functional::Values& sum, double weight, GasFit fit)
+      : fit_(fit),
+        rho_(rho),
         sigma_(sigma),
         sum_(sum),
         first_(first),
         count_(std::min(width, rho.rows() - first)) {
     const V total = rho.cols() == 2 ? V(load(rho, 0) + load(rho, 1)) : load(rho, 0);
-    is_filled_ = (total * Real(1e6 / vacuum_density) - Real(1e6)).max(0).min(1);
+    weights_ = Real(weight) * (total * Real(1e6 / vacuum_density) - Real(1e6)).max(0).min(1);
   }
 
   /// Each spin has half the exchange of twice its density.
@@ -120,9 +123,10 @@ class PbePoints {
 
   static V cube_root(const V& x) { return (x.log() / 3).exp(); }
 
-  static Gas plain_gas(const V& root, int kind = 0) {
+  Gas plain_gas(const V& root, int kind = 0) const {
     std::array<Real, 6> c{};
     std::ranges::copy(pw92[kind], c.begin());
+    if (fit_ == GasFit::printed) c[0] = Real(printed_pw92[kind]);
     const V rs = Real(std::cbrt(0.75 / pi)) / root;
     const V x = rs.sqrt();
     const V q = 2 * c[0] * x * (c[2] + x * (c[3] + x * (c[4] + x * c[5])));
@@ -134,7 +138,7 @@ class PbePoints {
   }
 
   /// `more` and `less` are 1 ± ζ.
-  static Gas polarized_gas(const V& root, const V& more, const V& less) {
+  Gas polarized_gas(const V& root, const V& more, const V& less) const {
     const Gas plain = plain_gas(root), full = plain_gas(root, 1), stiffness = plain_gas(root, 2);
     const auto norm = Real(1 / (2 * std::cbrt(2) - 2));
     const auto softness = Real(-1 / 1.709920934161365617);  // −1/f″(0)
@@ -171,18 +175,19 @@ class PbePoints {
   }
 
   void add(double* array, int column, const V& values) const {
-    const V kept = is_filled_ * values;
+    const V kept = weights_ * values;
     double* first = array + column * rho_.rows() + first_;
     if (count_ == width)
       Eigen::Array<double, width, 1>::Map(first) += kept.template cast<double>().eval();
     for (Eigen::Index i = 0; i < count_ && count_ < width; ++i) first[i] += kept[i];
   }
 
+  GasFit fit_;
   const Eigen::ArrayXXd& rho_;
   const Eigen::ArrayXXd& sigma_;
   Functional::Values& sum_;
   Eigen::Index first_, count_;
-  V is_filled_;  // 0 in the vacuum, and else 1
+  V weights_;  // 0 in the vacuum
 };
 
 }  // namespace
@@ -192,11 +197,11 @@ bool has_vector_form(int number) {
 }
 
 template <class Real>
-void add_vector_form(int number, const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma,
-                     Functional::Values& sum) {
+void add_vector_form(int number, double weight, const Eigen::ArrayXXd& rho,
+                     const Eigen::ArrayXXd& sigma, Functional::Values& sum, GasFit fit) {
   const PbeForm& form = *std::ranges::find(pbe_forms, number, &PbeForm::number);
   for (Eigen::Index first = 0; first < rho.rows(); first += PbePoints<Real>::width) {
-    PbePoints<Real> points(rho, sigma, first, sum);
+    PbePoints<Real> points(rho, sigma, first, sum, weight, fit);
     if (form.kappa > 0)
       points.add_exchange(Real(form.kappa), Real(form.slope));
     else
@@ -204,9 +209,9 @@ void add_vector_form(int number, const Eigen::ArrayXXd& rho, const Eigen::ArrayX
   }
 }
 
-template void add_vector_form<float>(int, const Eigen::ArrayXXd&, const Eigen::ArrayXXd&,
-                                     Functional::Values&);
-template void add_vector_form<double>(int, const Eigen::ArrayXXd&, const Eigen::ArrayXXd&,
-                                      Functional::Values&);
+template void add_vector_form<float>(int, double, const Eigen::ArrayXXd&, const Eigen::ArrayXXd&,
+                                     Functional::Values&, GasFit);
+template void add_vector_form<double>(int, double, const Eigen::ArrayXXd&, const Eigen::ArrayXXd&,
+                                      Functional::Values&, GasFit);
 
 }  // namespace orthowave::detail

@@ -9,9 +9,13 @@ namespace orthowave::detail {
 /// Whether libxc's functional of this number has that form.
 bool has_vector_form(int number);
 
-/// Adds such a functional to `sum`, in the arithmetic of Real.
+/// libxc has Perdew and Wang's constants with more digits. pw.x has them as they were printed.
+enum class GasFit { refined, printed };
+
+/// Adds `weight` times such a functional to `sum`, in the arithmetic of Real.
 template <class Real>
-void add_vector_form(int number, const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma,
-                     Functional::Values& sum);
+void add_vector_form(int number, double weight, const Eigen::ArrayXXd& rho,
+                     const Eigen::ArrayXXd& sigma, Functional::Values& sum,
+                     GasFit fit = GasFit::refined);
 
 }  // namespace orthowave::detail

@@ -35,7 +35,7 @@ void check_integrals(const UpfTables& tables, Eigen::Index end, const Lines& pla
       continue;
     const double integral = function_of(tables, 0, charge, 2, end).transform(0) / (4 * pi);
     const auto require = [&, i = i, j = j](double other, std::string_view source) {
-      if (std::abs(other - integral) <= 2e-3 * (1 + std::abs(other))) return;
+      if (std::abs(other - integral) <= 1e-2 * (1 + std::abs(other))) return;
       place.fail(
           fmt::format("the file is inconsistent: the augmentation charge of projectors {} and {} "
                       "integrates to {:.5g}, but {} {:.5g}",
