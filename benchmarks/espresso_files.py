@@ -1,4 +1,4 @@
-"""Each ultrasoft and PAW file of Debian's quantum-espresso-data, beside pw.x in a squeezed crystal."""
+"""Each ultrasoft and PAW file of Debian's quantum-espresso-data beside pw.x, in an fcc crystal."""
 
 import re
 import sys
@@ -46,13 +46,13 @@ def compare(path: Path, has_spin_orbit: bool) -> str:
     name = (
         path.name + " (spin-orbit)" * has_spin_orbit + " (not converged)" * (not ours["converged"])
     )
-    return f"| {name} | {ours['evaluations']} | {ours['energy']['total'] - energy:.0e} | {kilobar - pressure:.2f} |"
+    difference = ours["energy"]["total"] - energy
+    return f"| {name} | {ours['evaluations']} | {difference:.1e} | {kilobar - pressure:.2f} |"
 
 
 def main() -> None:
-    print(
-        "| File | Evaluations | Energy less pw.x's | Pressure less pw.x's, kbar |\n|---|---|---|---|"
-    )
+    print("| File | Evaluations | Energy less pw.x's | Pressure less pw.x's, kbar |")
+    print("|---|---|---|---|")
     for path in [FOLDER / name for name in sys.argv[1:]] or sorted(FOLDER.iterdir()):
         text = path.read_text(errors="replace")
         if IS_AUGMENTED.search(text) or path.suffix in (".van", ".RRKJ3"):

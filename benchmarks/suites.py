@@ -153,7 +153,7 @@ def scf() -> Iterator[Row]:
 
 
 def scaling() -> Iterator[Row]:
-    for name, deck in decks([*LARGE, "si216"]):
+    for name, deck in decks([*LARGE, "si216", "si512"]):
         two = ours("run", deck, *LOOSE, "--threads", "2")
         one = ours("run", deck, *LOOSE, "--threads", "1") if name in LARGE else None
         yield {

@@ -12,7 +12,7 @@ include(VectorKernels)
 set(cif_syntax "${PROJECT_SOURCE_DIR}/src/orthowave/io/structures/cif_syntax.cpp")
 target_sources(orthowave_dft PRIVATE "${cif_syntax}")
 set_source_files_properties("${cif_syntax}" PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS "-std=c++17;$<$<CONFIG:Release>:-O1>")
-include(Pseudopotentials)
+include(EmbeddedData)
 target_compile_options(orthowave_dft INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${ORTHOWAVE_CPU_FLAGS}>")
 # The library spreads work over threads itself.
 target_compile_definitions(orthowave_dft PRIVATE EIGEN_DONT_PARALLELIZE)

@@ -19,7 +19,7 @@ if(ORTHOWAVE_CORE_ONLY)
 else()
   orthowave_install_part(dft)
   install(DIRECTORY src/orthowave TYPE INCLUDE FILES_MATCHING PATTERN "*.hpp")
-  install(DIRECTORY pseudopotentials DESTINATION ${CMAKE_INSTALL_DATADIR}/orthowave)
+  install(DIRECTORY pseudopotentials dispersion DESTINATION ${CMAKE_INSTALL_DATADIR}/orthowave)
   install(TARGETS orthowave)
 
   # The package repeats the build's search for dependencies.

@@ -23,6 +23,7 @@ void add_run(CLI::App& app, int& exit_status, const Communicator& world);
 void add_compare(CLI::App& app, int& exit_status, const Communicator& world);
 void add_relax(CLI::App& app, int& exit_status, const Communicator& world);
 void add_converge(CLI::App& app, int& exit_status, const Communicator& world);
+void add_vibrations(CLI::App& app, int& exit_status, const Communicator& world);
 void add_bands(CLI::App& app, int& exit_status, const Communicator& world);
 void add_dos(CLI::App& app, int& exit_status, const Communicator& world);
 void add_correlation(CLI::App& app, int& exit_status, const Communicator& world);

@@ -63,6 +63,11 @@ void DeckFlags::add_physics() {
     overrides_.smearing = from_string<Smearing>(word);
     if (!overrides_.smearing) throw InputError("--smearing needs one of " + list_names<Smearing>());
   };
+  const auto take_dispersion = [this](const std::string& word) {
+    overrides_.dispersion = from_string<Dispersion>(word);
+    if (!overrides_.dispersion)
+      throw InputError("--dispersion needs one of " + list_names<Dispersion>());
+  };
   const auto take_spacing = [this](double spacing) {
     overrides_.kspacing = spacing / units::angstrom;
   };
@@ -70,8 +75,15 @@ void DeckFlags::add_physics() {
            add_energy("--ecut", "Cutoff of the orbitals: hartree, or with a unit as in \"600 eV\"",
                       overrides_.ecut),
            add_energy("--ecutrho", "Cutoff of the density", overrides_.ecutrho),
-           command_.add_option("--xc", overrides_.xc,
-                               "lda, pbe, another short name, or libxc's names joined by +"),
+           command_.add_option(
+               "--xc", overrides_.xc,
+               "lda, pbe, pbe0, b3lyp-d3bj, another short name, or libxc's names joined by +"),
+           command_.add_option("--exact-exchange", overrides_.exact_exchange,
+                               "Its fraction. Default: the functional's own"),
+           command_.add_option("--screening", overrides_.screening, "Of exact exchange, in 1/bohr"),
+           command_.add_option_function<std::string>("--dispersion", take_dispersion,
+                                                     list_names<Dispersion>()),
+           command_.add_flag("--three-body", overrides_.three_body, "Add D3's term of triples"),
            command_.add_option("--charge", overrides_.charge,
                                "Of the whole system: 1 removes an electron"),
            command_.add_option_function<std::string>(
@@ -88,7 +100,7 @@ void DeckFlags::add_physics() {
                                "The folder of a family of pseudopotentials. Default: "
                                "$ORTHOWAVE_PSEUDO, else built in"),
        }) {
-    option->group("What is computed");
+    physics_.push_back(option->group("What is computed"));
   }
 }
 
@@ -110,6 +122,19 @@ Deck DeckFlags::read(const std::filesystem::path& path) const {
   Deck deck = read_deck(path, overrides_);
   for (const auto& change : changes_) change(deck);
   return deck;
+}
+
+SolverOptions DeckFlags::apply_to_stored(Calculation& calculation) const {
+  for (const CLI::Option* option : physics_) {
+    if (option->count() > 0)
+      throw InputError(option->get_name() +
+                       " cannot change a stored result: give an input, with --restart");
+  }
+  Deck deck;
+  deck.calculation = std::move(calculation);
+  for (const auto& change : changes_) change(deck);
+  calculation = std::move(deck.calculation);
+  return deck.solver;
 }
 
 }  // namespace orthowave::cli

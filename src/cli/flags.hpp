@@ -38,6 +38,9 @@ class DeckFlags {
 
   Deck read(const std::filesystem::path& path) const;
 
+  /// For a calculation from a result file, whose physics is settled. Returns the solver's options.
+  SolverOptions apply_to_stored(Calculation& calculation) const;
+
   bool json = false;
   std::string report;
   double checkpoint_interval = 60;
@@ -52,6 +55,7 @@ class DeckFlags {
   CLI::App& command_;
   std::vector<std::function<void(Deck&)>> changes_;
   DeckOverrides overrides_;
+  std::vector<const CLI::Option*> physics_;
 };
 
 }  // namespace orthowave::cli

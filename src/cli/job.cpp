@@ -92,14 +92,18 @@ void Job::read_restart() {
   }
 }
 
-Context Job::begin(bool shows_steps) {
-  read_restart();
+void Job::catch_signals() {
   if (stop_signal == 0) {
     std::signal(SIGINT, request_stop);
     std::signal(SIGTERM, request_stop);
     std::signal(SIGUSR1, request_stop);  // which mpirun passes on without ending the job
   }
   std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then an ordinary failure to write
+}
+
+Context Job::begin(bool shows_steps) {
+  read_restart();
+  catch_signals();
   if (shows_steps)
     console_.progress("\niteration  evaluations            energy   residual   seconds\n");
 

@@ -16,6 +16,9 @@ class Job {
   /// Throws at once for anything that would keep the deck from running.
   Job(const std::filesystem::path& path, const DeckFlags& flags, const Communicator& world);
 
+  /// From now on SIGINT, SIGTERM and SIGUSR1 ask for an orderly stop.
+  static void catch_signals();
+
   /// Whether any rank has had a signal.
   static bool stop_requested(const Communicator& world);
 

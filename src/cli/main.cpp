@@ -48,6 +48,7 @@ int run_command(int argc, char** argv, const Communicator& world) {
   add_compare(app, exit_status, world);
   add_relax(app, exit_status, world);
   add_converge(app, exit_status, world);
+  add_vibrations(app, exit_status, world);
   add_bands(app, exit_status, world);
   add_dos(app, exit_status, world);
   add_correlation(app, exit_status, world);

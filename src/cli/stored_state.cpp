@@ -77,14 +77,15 @@ SourceState state_of(Job& job, const Communicator& world) {
   GroundState state = detail::solve(job.plan(), job.begin(false));
   job.annotate(state);
   job.save(state);
-  return with_verdict({deck.calculation, std::move(state), deck.bands}, job.console());
+  return with_verdict({deck.calculation, std::move(state), deck.bands, deck.solver}, job.console());
 }
 
 SourceState state_of(const std::string& file, const DeckFlags& flags, const Communicator& world) {
   if (detail::Hdf5Group::is_file(file) || detail::is_named_like(file, "*.h5 *.hdf5")) {
     check_output(flags.report, file, world);
     StoredResult stored = read_result(file, world);
-    return with_verdict({std::move(stored.calculation), std::move(stored.state)},
+    const SolverOptions solver = flags.apply_to_stored(stored.calculation);
+    return with_verdict({std::move(stored.calculation), std::move(stored.state), {}, solver},
                         Console(world, flags.json));
   }
   Job job(file, flags, world);

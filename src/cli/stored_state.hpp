@@ -1,5 +1,5 @@
-// What `bands` and `dos` share: a ground state, stored or found first, and more levels in its
-// potential.
+// What `bands`, `dos` and `vibrations` share: a ground state, stored or found first, and more
+// levels in its potential.
 #pragma once
 
 #include <optional>
@@ -14,6 +14,7 @@ struct SourceState {
   Calculation calculation;
   GroundState state;
   std::optional<BandRequest> request = {};  ///< what the input asks for, if anything
+  SolverOptions solver = {};
 
   /// By default, four levels more than the state has.
   Bands levels_at(const std::vector<KPoint>& kpoints, std::optional<int> count,

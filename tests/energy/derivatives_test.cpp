@@ -2,6 +2,7 @@
 #include <catch2/catch.hpp>
 
 #include "orthowave/energy/hamiltonian.hpp"
+#include "orthowave/energy/xc/functional.hpp"
 #include "support.hpp"
 
 namespace orthowave::detail {
@@ -13,8 +14,12 @@ Calculation model_system(const std::string& xc, Boundary boundary, bool is_augme
     system = {units = "bohr", cell = [[7, 1, 0], [0, 6, 1], [1, 0, 8]], atoms = "Ba 1 2 3\nS 4 3 5"}
     basis = {ecut = 2.5})");
   test::add_model_core(calculation.pseudopotentials.at(16));
-  calculation.model = {xc, boundary, 0.3};
-  calculation.basis.kpoints = {{Vector3(0.2, -0.1, 0.4)}};
+  calculation.model = {xc, boundary, 0.3, xc == "pbe0" ? Dispersion::d3 : Dispersion::d3bj, true};
+  if (!is_hybrid(calculation.model)) calculation.model.dispersion = Dispersion::none;
+  const bool has_exchange = is_hybrid(calculation.model);  // which needs a grid of k-points
+  calculation.basis.kpoints = {{has_exchange
+                                    ? Vector3(boundary == Boundary::isolated ? 0 : 0.5, 0, 0)
+                                    : Vector3(0.2, -0.1, 0.4)}};
   calculation.basis.fft_grid = default_grid(calculation.structure.cell, 3);
   if (!is_augmented) return calculation;
   for (const int element : {16, 56})
@@ -61,17 +66,23 @@ TEST_CASE("each term's gradient, forces and stress are derivatives of its energy
           {"pbe", 2, Boundary::periodic, false},
           {"gga_x_b88+gga_c_lyp", 1, Boundary::periodic, false},
           {"lda", 2, Boundary::isolated, false},
+          {"pbe0", 2, Boundary::periodic, false},
+          {"hse", 1, Boundary::isolated, false},
           {"pbe", 2, Boundary::periodic, true},
           {"lda_x+lda_c_pw", 1, Boundary::isolated, true},
       }));
 #ifdef __SANITIZE_ADDRESS__
-  if (is_augmented) return;  // which would take minutes
+  if (is_augmented || xc == "pbe0" || xc == "hse") return;  // which would take minutes
 #endif
   const Calculation calculation = model_system(xc, boundary, is_augmented);
   const std::vector<Term> terms = list_terms(calculation.model, calculation.pseudopotentials);
   for (const auto& [term_name, slot] : energy_term_names) {
     if (slot == &EnergyTerms::entropy) continue;  // it belongs to the filling
     if (slot == &EnergyTerms::one_centre && !is_augmented) continue;
+    if ((slot == &EnergyTerms::exact_exchange || slot == &EnergyTerms::dispersion) &&
+        !is_hybrid(calculation.model))
+      continue;
+    const bool has_stress = boundary == Boundary::periodic && slot != &EnergyTerms::exact_exchange;
     const auto term = std::ranges::find(terms, slot, &Term::reported_as);
     const std::string name = term_name;
     CAPTURE(name);
@@ -83,7 +94,8 @@ TEST_CASE("each term's gradient, forces and stress are derivatives of its energy
     const BlockMatrices<Complex> x = alone.random_orbitals(), step = alone.random_orbitals();
     CHECK(std::abs(alone.energy(x)) > 1e-3);  // or the rest would say nothing
     const Forces forces = alone.hamiltonian.forces(x, alone.electrons, alone.density);
-    const Matrix3 stress = alone.hamiltonian.stress(x, alone.electrons, alone.density);
+    const Matrix3 stress =
+        has_stress ? alone.hamiltonian.stress(x, alone.electrons, alone.density) : Matrix3::Zero();
     const auto agrees = [](double slope) { return Approx(slope).epsilon(1e-6).margin(1e-8); };
 
     double slope = 0;
@@ -108,7 +120,7 @@ TEST_CASE("each term's gradient, forces and stress are derivatives of its energy
               },
               1e-5)));
 
-    if (boundary == Boundary::isolated) continue;
+    if (!has_stress) continue;
     const Matrix3 strain = Matrix3::Random().selfadjointView<Eigen::Upper>();
     const double volume = calculation.structure.cell.volume();
     CHECK(volume * stress.cwiseProduct(strain).sum() ==

@@ -33,7 +33,8 @@ TEST_CASE("the vector form gives libxc's values over ten decades of density") {
   const Eigen::ArrayXd total = rho.rowwise().sum(), size = total.pow(1.0 / 3);
   for (const bool is_single : {false, true}) {
     Functional::Values found{Eigen::ArrayXd::Zero(count), 0 * rho, 0 * sigma};
-    (is_single ? add_vector_form<float> : add_vector_form<double>)(number, rho, sigma, found);
+    (is_single ? add_vector_form<float> : add_vector_form<double>)(number, 1, rho, sigma, found,
+                                                                   GasFit::refined);
     const double tolerance = is_single ? 3e-6 : 1e-10;
     CHECK(((found.energy / total - wanted.energy).abs() / size).maxCoeff() < tolerance);
     for (int s = 0; s < spins; ++s)

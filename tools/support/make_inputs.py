@@ -300,7 +300,7 @@ def write_solids() -> None:
         model=lda,
         basis=fixed_basis(20.0, [100] * 3),
     )
-    for cells in (2, 3):
+    for cells in (2, 3, 4):
         silicon = bulk("Si", a=SILICON, cubic=True).repeat(cells)
         write(
             f"si{len(silicon)}",

@@ -6,13 +6,9 @@
 namespace orthowave::detail {
 namespace {
 
-/// Calls body(j) for j = 0, step, 2·step, … below `columns`. Whole rounds go one to a thread; the
-/// few left over are run in turn, each with its planes spread over the threads.
+/// Calls body(j) for j = 0, step, 2·step, … below `columns`.
 void for_each_transform(Index columns, Index step, const std::function<void(Index)>& body) {
-  const Index count = (columns + step - 1) / step;
-  const Index whole = count - count % available_threads();
-  parallel_for(whole, [&](Index i) { body(i * step); });
-  for (Index i = whole; i < count; ++i) body(i * step);
+  parallel_rounds((columns + step - 1) / step, [&](Index i) { body(i * step); });
 }
 
 }  // namespace

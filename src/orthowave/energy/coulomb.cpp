@@ -10,11 +10,11 @@ Coulomb::Coulomb(const FieldBasis& basis, const Structure& structure, Boundary b
     : basis_(basis), kernel_(4 * pi / basis.squared()) {
   kernel_[0] = 0;
   if (boundary == Boundary::periodic) return;
-  // With α = 0.5/bohr, erfc(αr)/r is below 1e-8 from 7.5 bohr on.
-  const double alpha = std::min(0.5, basis.radius() / OpenSpace::reach);
+  const double alpha = OpenSpace::alpha_for(basis.radius());
   kernel_ *= 1 - (-basis.squared() / (4 * alpha * alpha)).max(-50).exp();
   kernel_[0] = pi / (alpha * alpha);
-  open_space_.emplace(basis.grid(), vacuum_corner(structure), alpha);
+  open_space_.emplace(basis.grid(), vacuum_corner(structure), alpha,
+                      std::vector<OpenSpace::Part>{{1, alpha}});
 }
 
 double Coulomb::add_potential(const Eigen::Ref<const Field>& charge,

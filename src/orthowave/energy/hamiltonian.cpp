@@ -28,6 +28,7 @@ EnergyTerms Hamiltonian<Scalar>::evaluate(const BlockMatrices<Scalar>& x,
   compute_density(x, electrons, density);
   EnergyTerms energy = set_density(density, occupancies());
 
+  for (const auto& made : terms_) made.term->take_orbitals(x, electrons);
   y.resize(x.size());
   const Index count = std::ssize(terms_);
   const auto sums =

@@ -25,9 +25,10 @@ std::array<Eigen::ArrayXd, 3> doubled_cell_coordinates(const GridShape& shape,
   return coordinates;
 }
 
-/// The kernel is erf(βr)/r smoothed by a Gaussian, each with β² = 2α². The first is sampled in
+/// The kernel is a sharper one, smoothed by a Gaussian with β² = 2α². The first is sampled in
 /// space, which cuts off the images; the second, in G, damps the ringing of that cut.
-Eigen::ArrayXd open_space_kernel(const Grid& grid, const std::array<int, 3>& modes, double alpha) {
+Eigen::ArrayXd open_space_kernel(const Grid& grid, const std::array<int, 3>& modes, double alpha,
+                                 const std::vector<OpenSpace::Part>& parts) {
   const double beta = std::sqrt(2.0) * alpha;
   const Grid samples{Cell(2 * grid.cell.vectors()),
                      {2 * modes[0] + 1, 2 * modes[1] + 1, 2 * modes[2] + 1}};
@@ -41,7 +42,11 @@ Eigen::ArrayXd open_space_kernel(const Grid& grid, const std::array<int, 3>& mod
   parallel_ranges(values.size(), light_work, [&](Range part) {
     for (Index i = part.first; i < part.end(); ++i) {
       const double r = (samples.cell.vectors() * (first + samples.fractional(i))).norm();
-      values[i] = r > 1e-8 ? std::erf(beta * r) / r : 2 * beta / std::sqrt(pi);
+      values[i] = 0;
+      for (const auto& [weight, range] : parts) {
+        const double sharp = range * beta / std::sqrt(beta * beta - range * range);
+        values[i] += weight * (r > 1e-8 ? std::erf(sharp * r) / r : 2 * sharp / std::sqrt(pi));
+      }
     }
   });
 
@@ -61,10 +66,11 @@ Eigen::ArrayXd open_space_kernel(const Grid& grid, const std::array<int, 3>& mod
 
 }  // namespace
 
-OpenSpace::OpenSpace(const Grid& grid, const Vector3& corner, double alpha)
+OpenSpace::OpenSpace(const Grid& grid, const Vector3& corner, double alpha,
+                     const std::vector<Part>& parts)
     : modes_(doubled_cell_modes(grid.cell, reach * alpha)),
       transform_(doubled_cell_coordinates(grid.shape, corner), modes_),
-      kernel_(open_space_kernel(grid, modes_, alpha)),
+      kernel_(open_space_kernel(grid, modes_, alpha, parts)),
       volume_element_(grid.volume_element()) {}
 
 }  // namespace orthowave::detail

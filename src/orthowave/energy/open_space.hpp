@@ -10,8 +10,17 @@ namespace orthowave::detail {
 
 class OpenSpace {
  public:
-  /// The cell starts at the fractional position `corner`.
-  OpenSpace(const Grid& grid, const Vector3& corner, double alpha);
+  /// weight·erf(range·r)/r, with a range of at most α.
+  struct Part {
+    double weight, range;
+  };
+
+  /// The cell starts at the fractional position `corner`. The kernel is the sum of the parts.
+  OpenSpace(const Grid& grid, const Vector3& corner, double alpha, const std::vector<Part>& parts);
+
+  /// The α for densities with wave numbers up to `radius`. With 0.5/bohr, the rest erfc(αr)/r is
+  /// below 1e-8 from 7.5 bohr on.
+  static double alpha_for(double radius) { return std::min(0.5, radius / reach); }
 
   /// The wave number, in units of α, above which the kernel is negligible.
   static constexpr double reach = 7.5;

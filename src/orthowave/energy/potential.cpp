@@ -6,10 +6,11 @@
 
 namespace orthowave::detail {
 
-Potential::Potential(const System& system)
+Potential::Potential(const System& system, const Potential* same_ions)
     : ion_sum_{.forces = Forces::Zero(3, system.ions.count())} {
+  if (same_ions) ion_energies_ = same_ions->ion_energies_, ion_sum_ = same_ions->ion_sum_;
   for (const Term& entry : system.terms) {
-    if (entry.of_ions) {
+    if (entry.of_ions && !same_ions) {
       const IonTerm term = entry.of_ions(system);
       ion_energies_.*entry.reported_as += term.energy;
       ion_sum_.forces += term.forces;

@@ -10,8 +10,9 @@ namespace orthowave::detail {
 
 class Potential {
  public:
-  /// Makes those of the system's terms.
-  explicit Potential(const System& system);
+  /// Makes those of the system's terms. Those of the ions alone are taken from `same_ions`, if it
+  /// is given.
+  explicit Potential(const System& system, const Potential* same_ions = nullptr);
 
   /// Sets `potential` to the derivative of the returned terms with respect to `density`.
   EnergyTerms evaluate(const SpinField& density, SpinField& potential, Precision precision) const;

@@ -1,5 +1,7 @@
 #include "orthowave/energy/system.hpp"
 
+#include "orthowave/energy/xc/functional.hpp"
+
 namespace orthowave::detail {
 namespace {
 
@@ -47,7 +49,8 @@ System::System(const Structure& structure, const Pseudopotentials& pseudopotenti
       potential(*this) {}
 
 System::System(const System& exact, const GridShape& of_fields, const GridShape& of_orbitals)
-    : model(exact.model),
+    : model(without_exact_exchange(exact.model)),
+      stands_in(is_hybrid(exact.model)),
       grid{exact.grid.cell, of_fields, exact.grid.unstrained},
       blocks(exact.blocks),
       fields(grid, ecut_within(exact.fields, of_fields)),
@@ -57,7 +60,7 @@ System::System(const System& exact, const GridShape& of_fields, const GridShape&
       ions(exact.ions),
       sites(ions),
       coulomb(fields, ions.structure(), model.boundary),
-      terms(exact.terms),
-      potential(*this) {}
+      terms(stands_in ? list_terms(model, {}) : exact.terms),
+      potential(*this, &exact.potential) {}
 
 }  // namespace orthowave::detail

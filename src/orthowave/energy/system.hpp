@@ -28,7 +28,8 @@ struct System {
   System(const Structure& structure, const Pseudopotentials& pseudopotentials, Model physics,
          const BasisSettings& basis, int spins, const Communicator& world, Setting setting = {});
 
-  /// The same orbitals and ions on smaller grids, which is cheaper and only nearly right.
+  /// The same orbitals and ions on smaller grids, which is cheaper and only nearly right. PBE
+  /// stands in for a hybrid.
   System(const System& exact, const GridShape& of_fields, const GridShape& of_orbitals);
 
   System(const System&) = delete;  // the terms refer to it
@@ -38,6 +39,7 @@ struct System {
   const FieldBasis& orbital_fields() const { return smooth ? smooth->basis() : fields; }
 
   Model model;
+  bool stands_in = false;  ///< for a hybrid
   Grid grid;
   Blocks blocks;
   FieldBasis fields;

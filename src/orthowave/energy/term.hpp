@@ -8,7 +8,7 @@
 #include <tuple>
 #include <vector>
 
-#include "orthowave/basis/grid.hpp"
+#include "orthowave/basis/blocks.hpp"
 #include "orthowave/energy/model.hpp"
 #include "orthowave/energy/terms.hpp"
 #include "orthowave/parallel/scalar.hpp"
@@ -61,7 +61,12 @@ class OrbitalTerm {
  public:
   virtual ~OrbitalTerm() = default;
 
-  /// y += Ax. Returns ⟨x_j|A|x_j⟩ for each column.
+  /// For an A that depends on the orbitals.
+  virtual void take_orbitals(const BlockMatrices<Scalar>& /*x*/,
+                             const BlockValues& /*electrons*/) const {}
+
+  /// y += Ax. Returns the energy of an electron in each column: ⟨x_j|A|x_j⟩, or half of it for such
+  /// an A.
   virtual Eigen::ArrayXd apply(Index b, const View<Scalar>& x, Columns<Scalar> y) const = 0;
   virtual void add_forces(Index /*b*/, const Matrix<Scalar>& /*x*/,
                           const Eigen::ArrayXd& /*electrons*/, Forces& /*forces*/) const {}

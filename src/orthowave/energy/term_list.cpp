@@ -1,8 +1,11 @@
 // The Kohn–Sham energy, equation (6.5) of Jiang and Dai, term by term.
 #include "orthowave/energy/term.hpp"
+#include "orthowave/energy/terms/dispersion.hpp"
 #include "orthowave/energy/terms/ewald.hpp"
+#include "orthowave/energy/terms/exact_exchange.hpp"
 #include "orthowave/energy/terms/exchange_correlation.hpp"
 #include "orthowave/energy/terms/external.hpp"
+#include "orthowave/energy/terms/flat_points.hpp"
 #include "orthowave/energy/terms/hartree.hpp"
 #include "orthowave/energy/terms/kinetic.hpp"
 #include "orthowave/energy/terms/local.hpp"
@@ -60,6 +63,11 @@ std::vector<Term> list_terms(const Model& model, const Pseudopotentials& pseudop
   };
   if (model.harmonic_frequency != 0) terms.push_back(of_density<External>(&EnergyTerms::external));
   if (has_spheres) terms.push_back(of_occupancies<OneCentre>(&EnergyTerms::one_centre));
+  if (is_hybrid(model)) terms.push_back(of_orbitals<Exchange>(&EnergyTerms::exact_exchange));
+  if (canonical_name(model.xc) == "hse" && model.boundary == Boundary::periodic)
+    terms.push_back(of_density<FlatPoints>(&EnergyTerms::xc));
+  if (model.dispersion != Dispersion::none)
+    terms.push_back(of_ions<dispersion>(&EnergyTerms::dispersion));
   return terms;
 }
 

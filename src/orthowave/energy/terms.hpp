@@ -12,28 +12,34 @@ struct EnergyTerms {
   double nonlocal = 0;
   double hartree = 0;
   double xc = 0;
-  double ewald = 0;       ///< the repulsion of the ions
-  double external = 0;    ///< the harmonic potential
-  double entropy = 0;     ///< −TS of the smearing
-  double one_centre = 0;  ///< what PAW adds to the Hartree and xc energies inside its spheres
+  double ewald = 0;           ///< the repulsion of the ions
+  double external = 0;        ///< the harmonic potential
+  double entropy = 0;         ///< −TS of the smearing
+  double one_centre = 0;      ///< what PAW adds to the Hartree and xc energies inside its spheres
+  double exact_exchange = 0;  ///< with its fraction
+  double dispersion = 0;
 
   /// With smearing, the free energy.
   double total() const {
-    return kinetic + local + nonlocal + hartree + xc + ewald + external + entropy + one_centre;
+    return kinetic + local + nonlocal + hartree + xc + ewald + external + entropy + one_centre +
+           exact_exchange + dispersion;
   }
 };
 
 /// For code that treats all terms alike.
-inline constexpr std::array<std::pair<const char*, double EnergyTerms::*>, 9> energy_term_names = {{
-    {"kinetic", &EnergyTerms::kinetic},
-    {"local", &EnergyTerms::local},
-    {"nonlocal", &EnergyTerms::nonlocal},
-    {"hartree", &EnergyTerms::hartree},
-    {"xc", &EnergyTerms::xc},
-    {"ewald", &EnergyTerms::ewald},
-    {"external", &EnergyTerms::external},
-    {"entropy", &EnergyTerms::entropy},
-    {"one_centre", &EnergyTerms::one_centre},
-}};
+inline constexpr std::array<std::pair<const char*, double EnergyTerms::*>, 11> energy_term_names = {
+    {
+        {"kinetic", &EnergyTerms::kinetic},
+        {"local", &EnergyTerms::local},
+        {"nonlocal", &EnergyTerms::nonlocal},
+        {"hartree", &EnergyTerms::hartree},
+        {"xc", &EnergyTerms::xc},
+        {"ewald", &EnergyTerms::ewald},
+        {"external", &EnergyTerms::external},
+        {"entropy", &EnergyTerms::entropy},
+        {"one_centre", &EnergyTerms::one_centre},
+        {"exact_exchange", &EnergyTerms::exact_exchange},
+        {"dispersion", &EnergyTerms::dispersion},
+    }};
 
 }  // namespace orthowave

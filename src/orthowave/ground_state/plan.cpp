@@ -10,6 +10,8 @@
 
 #include "orthowave/basis/blocks.hpp"
 #include "orthowave/basis/brillouin_zone.hpp"
+#include "orthowave/basis/whole_zone.hpp"
+#include "orthowave/energy/dispersion/d3.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/objective/budget.hpp"
 #include "orthowave/ground_state/objective/filling.hpp"
@@ -55,6 +57,27 @@ const Calculation& checked(const Calculation& calculation, const SolverOptions& 
   return calculation;
 }
 
+bool is_augmented(const Calculation& calculation) {
+  return std::ranges::any_of(calculation.structure.atoms, [&](const Atom& atom) {
+    return !calculation.pseudopotentials.at(atom.element).charges.empty();
+  });
+}
+
+void check_hybrid(const Calculation& calculation, const SolverOptions& options,
+                  const detail::ExchangeMix& mix) {
+  const ExactExchange& exchange = calculation.model.exchange;
+  require(!is_augmented(calculation),
+          "a hybrid functional needs norm-conserving pseudopotentials, not ultrasoft or PAW ones");
+  require(!options.stress, "a hybrid functional has no stress: do without it, or use a GGA");
+  require(calculation.electrons.per_orbital == 2, "a hybrid functional needs per_orbital = 2");
+  require(exchange.ecut == 0 || exchange.ecut >= calculation.basis.ecut,
+          "the cutoff of exact exchange cannot be below ecut");
+  require(exchange.divergence != Divergence::spherical ||
+              (!exchange.extrapolation && mix.short_range == 0),
+          "the spherical cutoff of exact exchange goes with neither the extrapolation nor a "
+          "screened hybrid");
+}
+
 /// Ranks on one machine share its cores, unless the user says otherwise.
 int threads_of_rank(const SolverOptions& options, const Communicator& machine) {
   const int cores = detail::core_count(machine);
@@ -84,11 +107,8 @@ double peak_bytes(const Plan& sizes, const Calculation& calculation, const Solve
   const auto conditioning = smeared ? detail::Conditioning::smeared : detail::Conditioning::gapped;
   const int pairs =
       options.method == Method::afbb ? detail::secant_pairs(orbitals, conditioning) : 1;
-  const bool is_augmented =
-      std::ranges::any_of(calculation.pseudopotentials,
-                          [](const auto& entry) { return !entry.second.charges.empty(); });
   const int copies = (options.method == Method::scf ? 10 : 4 + 2 * pairs) + (smeared ? 2 : 0) +
-                     (is_augmented ? 2 : 0);
+                     (is_augmented(calculation) ? 2 : 0);
   const double fields = 4 + spins * (2 + sizes.threads + (uses_gradient ? 3 : 0) +
                                      (options.method == Method::scf ? 7 : 0));
   // Empty levels take an eigensolver's nine arrays, and two complex copies.
@@ -96,9 +116,19 @@ double peak_bytes(const Plan& sizes, const Calculation& calculation, const Solve
       smeared
           ? 0
           : std::max(0, calculation.electrons.bands.value_or(0) - std::ranges::min(sizes.orbitals));
+  // Exact exchange has all orbitals on every rank, and some on the grid: each complex, and with its
+  // sum.
+  const double held = std::min<double>(
+      4 * sizes.threads,
+      std::ranges::max(sizes.orbitals) * (sizes.real_orbitals ? 0.5 : sizes.threads) + 0.5);
+  const double exchange = detail::is_hybrid(calculation.model)
+                              ? (sizes.real_orbitals ? 4 : 2) * ranks * orbitals +
+                                    8 * grid_points * (4 * held + 4 + 6 * sizes.threads)
+                              : 0;
   constexpr double libraries = 40e6;
-  return libraries + copies * orbitals +
-         column * (13 * spins * empty + (is_augmented ? 2 : 1) * projector_count(calculation)) +
+  return libraries + exchange + copies * orbitals +
+         column * (13 * spins * empty +
+                   (is_augmented(calculation) ? 2 : 1) * projector_count(calculation)) +
          8 * fields * grid_points;
 }
 
@@ -107,7 +137,11 @@ Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
               const detail::Filling& filling, const Communicator& ranks) {
   const Cell& cell = calculation.structure.cell;
   const BasisSettings& basis = calculation.basis;
-  const detail::Functional functional(calculation.model.xc, filling.spins());
+  const detail::Functional functional(calculation.model.xc, filling.spins(),
+                                      calculation.model.exchange);
+  if (functional.mix().exists()) check_hybrid(calculation, options, functional.mix());
+  if (calculation.model.dispersion != Dispersion::none)
+    detail::check_dispersion(calculation.model, calculation.structure);
   const std::vector<KPoint>& kpoints = basis.kpoints;
   const bool gamma_only = kpoints.size() == 1 && kpoints.front().k.isZero(0);
   require(gamma_only || options.orbitals != OrbitalField::real,
@@ -177,6 +211,9 @@ detail::RunPlan::RunPlan(Calculation wanted, SolverOptions solver, const Communi
       grid_is_given(calculation.basis.fft_grid),
       reduction(reduce(calculation)),
       sizes(sizes_of(calculation, options, filling, ranks)) {
+  if (is_hybrid(calculation.model))  // for its check of the k-points
+    static_cast<void>(WholeZone(calculation.basis.kpoints, reduction.operations,
+                                calculation.model.exchange.q_grid));
   sizes.notes.insert(sizes.notes.end(), reduction.notes.begin(), reduction.notes.end());
   sizes.space_group = reduction.space_group;
   sizes.operations = std::max(1, static_cast<int>(reduction.operations.size()));

@@ -42,6 +42,10 @@ struct DeckOverrides {
   std::optional<Smearing> smearing = {};
   std::optional<double> width = {};
   std::filesystem::path pseudo = {};  ///< the folder of a family, for all elements
+  std::optional<Dispersion> dispersion = {};
+  bool three_body = false;
+  std::optional<double> exact_exchange = {};  ///< the fraction
+  std::optional<double> screening = {};       ///< 1/bohr
 };
 
 /// Reads a file of any supported kind, with the files that it names. Throws InputError.

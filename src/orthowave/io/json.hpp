@@ -8,6 +8,7 @@
 #include "orthowave/ground_state/cutoff_scan.hpp"
 #include "orthowave/ground_state/plan.hpp"
 #include "orthowave/ground_state/relax.hpp"
+#include "orthowave/ground_state/vibrations.hpp"
 
 namespace orthowave {
 
@@ -16,6 +17,7 @@ std::string json_of(const GroundState& state);
 std::string json_of(const Relaxation& relaxation);
 std::string json_of(const Comparisons& comparisons);
 std::string json_of(const CutoffScan& scan);
+std::string json_of(const Vibrations& vibrations);
 /// `fermi_level` is the level up to which the bands are filled.
 std::string json_of(const Bands& bands, double fermi_level);
 /// With the names of the points, and the gap.

@@ -38,6 +38,12 @@ template <>
 inline constexpr auto names_of<Boundary> = std::to_array<std::string_view>({"periodic",
                                                                             "isolated"});
 template <>
+inline constexpr auto names_of<Dispersion> = std::to_array<std::string_view>({"none", "d3",
+                                                                              "d3bj"});
+template <>
+inline constexpr auto names_of<Divergence> = std::to_array<std::string_view>({"gygi-baldereschi",
+                                                                              "spherical", "none"});
+template <>
 inline constexpr auto names_of<Termination> =
     std::to_array<std::string_view>({"converged", "iteration-limit", "stalled", "interrupted"});
 

@@ -7,6 +7,7 @@
 #include "orthowave/ground_state/compare.hpp"
 #include "orthowave/ground_state/cutoff_scan.hpp"
 #include "orthowave/ground_state/relax.hpp"
+#include "orthowave/ground_state/vibrations.hpp"
 
 namespace orthowave {
 
@@ -15,6 +16,7 @@ std::string report_of(const Relaxation& relaxation, const std::string& title,
                       const std::string& input);
 std::string report_of(const CutoffScan& scan, const std::string& title, const std::string& input);
 std::string report_of(const Comparisons& comparisons);
+std::string report_of(const Vibrations& vibrations, const std::string& title);
 std::string report_of(const Bands& bands, const BandPath& path, const GroundState& state,
                       const std::string& title);
 std::string report_of(const DensityOfStates& dos, const GroundState& state,

@@ -45,6 +45,14 @@ int thread_index();
 /// Calls body(0) … body(count − 1), each thread taking one stretch. Exceptions reach the caller.
 void parallel_for(Index count, const std::function<void(Index)>& body);
 
+/// The same for bodies that have loops of their own. Whole rounds go one to a thread; the few left
+/// over are run in turn, each with all threads.
+inline void parallel_rounds(Index count, const std::function<void(Index)>& body) {
+  const Index whole = count - count % available_threads();
+  parallel_for(whole, body);
+  for (Index i = whole; i < count; ++i) body(i);
+}
+
 /// Calls body with one piece of 0 … size − 1 for each thread, but keeps pieces above `grain`.
 void parallel_ranges(Index size, Index grain, const std::function<void(Range)>& body);
 

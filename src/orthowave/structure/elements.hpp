@@ -17,6 +17,9 @@ std::optional<int> find_element(std::string_view symbol);
 /// In bohr.
 double covalent_radius(int element);
 
+/// The standard atomic weight, in daltons.
+double atomic_mass(int element);
+
 /// Whether the element has a d or f shell that compounds may leave partly filled.
 bool is_transition_metal(int element);
 

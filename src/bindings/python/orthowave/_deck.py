@@ -13,13 +13,14 @@ from numpy.typing import NDArray
 from . import InputError
 
 _SECTIONS = {
-    "model": "xc boundary",
+    "model": "xc boundary dispersion three_body exact_exchange screening divergence"
+    " gamma_extrapolation q_grid ecutfock",
     "basis": "ecut ecutrho fft_grid kpoints kspacing kshift symmetry",
     "electrons": "charge multiplicity spin_polarized smearing width bands",
     "solver": "method tolerance start seed orbitals threads max_iterations mixing kerker",
 }
 _SECTION_OF = {key: section for section, keys in _SECTIONS.items() for key in keys.split()}
-_IN_ELECTRONVOLT = {"ecut", "ecutrho", "width"}
+_IN_ELECTRONVOLT = {"ecut", "ecutrho", "ecutfock", "width"}
 _OTHER_KEYWORDS = ("pseudopotentials", "pseudo", "kpts", "nbands", "vacuum", "extrapolate")
 _ASE_SMEARINGS = {"marzari-vanderbilt": "cold"}
 

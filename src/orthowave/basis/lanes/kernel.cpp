@@ -123,6 +123,22 @@ class Kernel : public LaneTransform<Real> {
     run(nullptr, read, out);
   }
 
+  void to_parts(const Value* in, Real* re, Real* im) const override {
+    const auto write = [=, length = n2_](Index offset, const P* f) {
+      for (Index k = 0; k < length; ++k, offset += lanes)
+        P::store(f[k].re, re + offset), P::store(f[k].im, im + offset);
+    };
+    run(in, write, nullptr);
+  }
+
+  void from_parts(const Real* re, const Real* im, Value* out) const override {
+    const auto read = [=, length = n2_](Index offset, P* f) {
+      for (Index k = 0; k < length; ++k, offset += lanes)
+        f[k] = {P::load(re + offset), P::load(im + offset)};
+    };
+    run(nullptr, read, out);
+  }
+
   void to_field(const Value* in, Real constant, bool keep, Real* field) const override {
     const auto write = [=](Index index, const Vector& values, Index count) {
       const Vector whole = values * 2 + constant;

@@ -63,6 +63,10 @@ class LaneTransform {
   /// out_G = Σ_r field(r)·e^(−iGr)
   virtual void from_ordered(const Real* field, Value* out) const = 0;
 
+  /// The same two with Re f and Im f, and without the factor 2.
+  virtual void to_parts(const Value* in, Real* re, Real* im) const = 0;
+  virtual void from_parts(const Real* re, const Real* im, Value* out) const = 0;
+
   // With fields in the order of the grid:
 
   /// field = keep·field + 2·Re f + constant

@@ -15,8 +15,9 @@ class ExchangeCorrelation : public DensityTerm {
       : basis_(system.fields),
         cores_(basis_, system.ions,
                [](const Species& species, double q) { return species.core_density(q); }),
-        functional_(basis_, system.model.xc, system.blocks.spins(), core_density(system),
-                    system.blocks.world()) {}
+        functional_(basis_,
+                    Functional(system.model.xc, system.blocks.spins(), system.model.exchange),
+                    system.blocks.spins(), core_density(system), system.blocks.world()) {}
 
   bool sees_spin() const override { return true; }
 

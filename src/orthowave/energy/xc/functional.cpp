@@ -1,6 +1,6 @@
 #include "orthowave/energy/xc/functional.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <xc.h>
 
 #include <algorithm>
@@ -17,11 +17,25 @@ namespace {
 /// too.
 constexpr double thin_density = 1e-4;
 
-std::vector<std::string> libxc_names(std::string name) {
+std::string plain_name(std::string name) {
   std::erase_if(name, [](unsigned char c) { return std::isspace(c) != 0; });
   std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
+  return name;
+}
+
+/// These three are PBE or nothing, with a share of the exchange made exact.
+std::optional<ExactExchange> own_hybrid(const std::string& name) {
+  if (name == "pbe0") return ExactExchange{.fraction = 0.25};
+  if (name == "hse") return ExactExchange{.fraction = 0.25, .screening = 0.106};  // as in pw.x
+  if (name == "hf") return ExactExchange{.fraction = 1};
+  return std::nullopt;
+}
+
+std::vector<std::string> libxc_names(const std::string& name) {
   if (name == "lda") return {"lda_x", "lda_c_pz"};
-  if (name == "pbe") return {"gga_x_pbe", "gga_c_pbe"};
+  if (name == "pbe" || name == "pbe0" || name == "hse") return {"gga_x_pbe", "gga_c_pbe"};
+  if (name == "b3lyp" || name == "hse06") return {"hyb_gga_xc_" + name};
+  if (name == "hf") return {};
   std::vector<std::string> names;
   std::istringstream stream(name + '+');
   for (std::string part; std::getline(stream, part, '+');) names.push_back(part);
@@ -30,8 +44,9 @@ std::vector<std::string> libxc_names(std::string name) {
 
 /// What keeps this program from using a functional, or null.
 const char* obstacle(const xc_func_info_type& info) {
-  if (info.family == XC_FAMILY_MGGA) return "a meta-GGA";
-  if (info.family != XC_FAMILY_LDA && info.family != XC_FAMILY_GGA) return "a hybrid";
+  if (info.family == XC_FAMILY_MGGA || info.family == XC_FAMILY_HYB_MGGA) return "a meta-GGA";
+  if ((info.flags & (XC_FLAGS_HYB_CAMY | XC_FLAGS_HYB_LCY)) != 0)
+    return "screened by Yukawa's function";
   if (info.kind == XC_KINETIC) return "a kinetic-energy functional";
   if ((info.flags & XC_FLAGS_3D) == 0) return "for one or two dimensions";
   if ((info.flags & XC_FLAGS_HAVE_EXC) == 0) return "a potential without an energy";
@@ -43,27 +58,96 @@ std::shared_ptr<xc_func_type> open_functional(const std::string& name, int spins
   auto part = std::make_unique<xc_func_type>();
   const int number = xc_functional_get_number(name.c_str());
   if (number < 0 || xc_func_init(part.get(), number, spins) != 0) {
-    throw InputError(fmt::format(
-        "xc: libxc has no functional '{}'; use lda, pbe, or names such as gga_x_b88+gga_c_lyp",
-        name));
+    throw InputError(
+        fmt::format("xc: libxc has no functional '{}'; use lda, pbe, pbe0, b3lyp, hse06, hf, or "
+                    "names such as gga_x_b88+gga_c_lyp",
+                    name));
   }
   std::shared_ptr<xc_func_type> opened(part.release(), [](xc_func_type* done) {
     xc_func_end(done);
     delete done;
   });
   if (const char* kind = obstacle(*opened->info)) {
-    throw InputError(fmt::format("xc: '{}' is {}; only LDAs and GGAs are supported", name, kind));
+    throw InputError(
+        fmt::format("xc: '{}' is {}; only LDAs, GGAs and their hybrids are supported", name, kind));
   }
   return opened;
 }
 
+bool is_gga(const xc_func_type& part) {
+  return part.info->family == XC_FAMILY_GGA || part.info->family == XC_FAMILY_HYB_GGA;
+}
+
+ExchangeMix mix_of(const xc_func_type& part) {
+  ExchangeMix mix;
+  if (part.info->family == XC_FAMILY_HYB_GGA || part.info->family == XC_FAMILY_HYB_LDA)
+    xc_hyb_cam_coef(&part, &mix.omega, &mix.whole, &mix.short_range);
+  return mix;
+}
+
+/// Sets those of libxc's parameters that are a fraction or a range, by their usual names.
+void set_parameters(xc_func_type& part, const ExactExchange& wanted) {
+  std::vector<double> values;
+  for (int i = 0; i < xc_func_info_get_n_ext_params(part.info); ++i) {
+    const std::string_view name = xc_func_info_get_ext_params_name(part.info, i);
+    double& value = values.emplace_back(xc_func_info_get_ext_params_default_value(part.info, i));
+    if (name.starts_with("_omega")) value = wanted.screening.value_or(value);
+    if (name == "_beta" || name == "_a0" || name == "_cx") value = wanted.fraction.value_or(value);
+  }
+  if (!values.empty()) xc_func_set_ext_params(&part, values.data());
+}
+
 }  // namespace
 
-Functional::Functional(const std::string& name, int spins) {
-  for (const std::string& part : libxc_names(name)) {
-    parts_.push_back(open_functional(part, spins));
-    uses_gradient_ |= parts_.back()->info->family == XC_FAMILY_GGA;
+Functional::Functional(const std::string& name, int spins, const ExactExchange& wanted) {
+  const std::string plain = plain_name(name);
+  ExactExchange choice = own_hybrid(plain).value_or(ExactExchange());
+  if (wanted.fraction) choice.fraction = wanted.fraction;
+  if (wanted.screening) choice.screening = wanted.screening;
+  if (!(choice.fraction.value_or(0) >= 0 && choice.fraction.value_or(0) <= 1 &&
+        choice.screening.value_or(1) > 0))
+    throw InputError(
+        "the fraction of exact exchange must be from 0 to 1, and its screening above 0");
+  for (const std::string& part : libxc_names(plain)) {
+    parts_.push_back({open_functional(part, spins)});
+    uses_gradient_ |= is_gga(*parts_.back().libxc);
   }
+  choose_mix(choice, spins);
+}
+
+void Functional::choose_mix(const ExactExchange& wanted, int spins) {
+  const auto is_hybrid_part = [](const Part& part) { return mix_of(*part.libxc).exists(); };
+  const auto is_exchange = [](const Part& part) { return part.libxc->info->kind == XC_EXCHANGE; };
+  const auto hybrids = std::ranges::count_if(parts_, is_hybrid_part);
+  if (hybrids > 1) throw InputError("xc: only one of the parts may be a hybrid");
+  if (hybrids == 1) {
+    xc_func_type& part = *std::ranges::find_if(parts_, is_hybrid_part)->libxc;
+    if (wanted.fraction || wanted.screening) set_parameters(part, wanted);
+    mix_ = mix_of(part);
+    if (std::abs(wanted.fraction.value_or(mix_.whole + mix_.short_range) - mix_.whole -
+                 mix_.short_range) > 1e-9 ||
+        wanted.screening.value_or(mix_.omega) != mix_.omega)
+      throw InputError(fmt::format("xc: libxc cannot change the fraction or the screening of {}",
+                                   part.info->name));
+    return;
+  }
+  if (!wanted.fraction && wanted.screening)
+    throw InputError("xc: a screening needs a hybrid, or a fraction of exact exchange");
+  if (wanted.fraction.value_or(0) == 0) return;
+  const auto exchange = std::ranges::find_if(parts_, is_exchange);
+  if (!parts_.empty() && exchange == parts_.end())
+    throw InputError(
+        "xc: this functional has no exchange part of which a fraction could be made exact");
+  if (!wanted.screening) {
+    mix_.whole = *wanted.fraction;
+    for (Part& part : parts_) part.weight -= is_exchange(part) ? mix_.whole : 0;
+    return;
+  }
+  if (exchange == parts_.end() || exchange->libxc->info->number != XC_GGA_X_PBE)
+    throw InputError("xc: a screening needs PBE's exchange, or one of libxc's screened hybrids");
+  mix_ = {0, *wanted.fraction, *wanted.screening};
+  parts_.push_back({open_functional("gga_x_wpbeh", spins), -mix_.short_range});
+  xc_func_set_ext_params(parts_.back().libxc.get(), &mix_.omega);
 }
 
 Functional Functional::in_single_precision() const {
@@ -74,12 +158,13 @@ Functional Functional::in_single_precision() const {
 
 bool Functional::has_vector_form() const {
   return std::ranges::all_of(
-      parts_, [](const auto& part) { return detail::has_vector_form(part->info->number); });
+      parts_, [](const auto& part) { return detail::has_vector_form(part.libxc->info->number); });
 }
 
 Functional Functional::exchange() const {
   Functional some = *this;
-  std::erase_if(some.parts_, [](const auto& part) { return part->info->kind != XC_EXCHANGE; });
+  std::erase_if(some.parts_,
+                [](const auto& part) { return part.libxc->info->kind != XC_EXCHANGE; });
   return some;
 }
 
@@ -92,8 +177,9 @@ Functional::Values Functional::operator()(const Eigen::ArrayXXd& rho,
     return values;
   }
   for (const auto& part : parts_)
-    (is_single_ ? add_vector_form<float> : add_vector_form<double>)(part->info->number, 1, rho,
-                                                                    sigma, values, GasFit::refined);
+    (is_single_ ? add_vector_form<float> : add_vector_form<double>)(part.libxc->info->number,
+                                                                    part.weight, rho, sigma, values,
+                                                                    GasFit::refined);
   if (!is_single_) from_libxc(rho, sigma, thin_density, values);
   return values;
 }
@@ -102,9 +188,9 @@ Eigen::ArrayXd Functional::excess_in_pw_x(const Eigen::ArrayXXd& rho,
                                           const Eigen::ArrayXXd& sigma) const {
   Values values{Eigen::ArrayXd::Zero(rho.rows()), 0 * rho, 0 * sigma};
   for (const auto& part : parts_) {
-    if (!detail::has_vector_form(part->info->number)) continue;
-    add_vector_form<double>(part->info->number, 1, rho, sigma, values, GasFit::printed);
-    add_vector_form<double>(part->info->number, -1, rho, sigma, values, GasFit::refined);
+    if (!detail::has_vector_form(part.libxc->info->number)) continue;
+    add_vector_form<double>(part.libxc->info->number, 1, rho, sigma, values, GasFit::printed);
+    add_vector_form<double>(part.libxc->info->number, -1, rho, sigma, values, GasFit::refined);
   }
   return values.energy;
 }
@@ -123,20 +209,41 @@ void Functional::from_libxc(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& s
   Values sum{Eigen::ArrayXd::Zero(some_rho.cols()), 0 * some_rho, 0 * some_sigma};
   Values one = sum;
   for (const auto& part : parts_) {
-    if (part->info->family == XC_FAMILY_GGA) {
-      xc_gga_exc_vxc(part.get(), points.size(), some_rho.data(), some_sigma.data(),
+    if (is_gga(*part.libxc)) {
+      xc_gga_exc_vxc(part.libxc.get(), points.size(), some_rho.data(), some_sigma.data(),
                      one.energy.data(), one.by_rho.data(), one.by_sigma.data());
-      sum.by_sigma += one.by_sigma;
+      sum.by_sigma += part.weight * one.by_sigma;
     } else {
-      xc_lda_exc_vxc(part.get(), points.size(), some_rho.data(), one.energy.data(),
+      xc_lda_exc_vxc(part.libxc.get(), points.size(), some_rho.data(), one.energy.data(),
                      one.by_rho.data());
     }
-    sum.energy += one.energy;
-    sum.by_rho += one.by_rho;
+    sum.energy += part.weight * one.energy;
+    sum.by_rho += part.weight * one.by_rho;
   }
   values.energy(points) = sum.energy * some_rho.colwise().sum().transpose();
   values.by_rho(points, Eigen::all) = sum.by_rho.transpose();
   if (sigma.size() > 0) values.by_sigma(points, Eigen::all) = sum.by_sigma.transpose();
+}
+
+bool is_hybrid(const Model& model) {
+  try {
+    return Functional(model.xc, 1, model.exchange).mix().exists();
+  } catch (const InputError&) {
+    return false;  // the plan reports it
+  }
+}
+
+Model without_exact_exchange(Model model) {
+  if (!is_hybrid(model)) return model;
+  return {"pbe", model.boundary, model.harmonic_frequency};
+}
+
+std::string canonical_name(const std::string& name) {
+  const std::string plain = plain_name(name);
+  if (own_hybrid(plain)) return plain;
+  std::vector<std::string> parts = libxc_names(plain);
+  std::ranges::sort(parts);
+  return fmt::format("{}", fmt::join(parts, "+"));
 }
 
 std::string xc_library() { return std::string("libxc ") + xc_version_string(); }

@@ -1,4 +1,5 @@
-// A sum of libxc's LDA and GGA functionals, point by point.
+// A sum of libxc's LDA and GGA functionals, point by point, and the exact exchange that goes with
+// it.
 #pragma once
 
 #include <Eigen/Core>
@@ -6,12 +7,24 @@
 #include <string>
 #include <vector>
 
+#include "orthowave/energy/model.hpp"
+
 struct xc_func_type;
 
 namespace orthowave::detail {
 
 /// Below this density a point counts as empty. A GGA would only amplify rounding errors there.
 inline constexpr double vacuum_density = 1e-12;
+
+/// Exact exchange with the kernel whole/r + short_range·erfc(ωr)/r.
+struct ExchangeMix {
+  double whole = 0;
+  double short_range = 0;
+  double omega = 0;
+
+  bool exists() const { return whole != 0 || short_range != 0; }
+  bool operator==(const ExchangeMix&) const = default;
+};
 
 class Functional {
  public:
@@ -23,9 +36,10 @@ class Functional {
     Eigen::ArrayXXd by_sigma;  ///< ∂energy/∂σ
   };
 
-  /// `name` is "lda", "pbe", or libxc names joined by +. Throws InputError if it is no LDA or GGA.
-  Functional(const std::string& name, int spins);
+  /// `name` is as in Model. Throws InputError if it is no LDA, GGA or hybrid of them.
+  Functional(const std::string& name, int spins, const ExactExchange& wanted = {});
 
+  const ExchangeMix& mix() const { return mix_; }
   bool uses_gradient() const { return uses_gradient_; }
   /// The same with errors at the level of single precision, which is faster if it has a vector
   /// form.
@@ -47,10 +61,26 @@ class Functional {
   void from_libxc(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma, double least,
                   Values& values) const;
 
-  std::vector<std::shared_ptr<xc_func_type>> parts_;
+  void choose_mix(const ExactExchange& wanted, int spins);
+
+  struct Part {
+    std::shared_ptr<xc_func_type> libxc;
+    double weight = 1;
+  };
+  std::vector<Part> parts_;
+  ExchangeMix mix_;
   bool uses_gradient_ = false;
   bool is_single_ = false;
 };
+
+/// False also for a name that is not known.
+bool is_hybrid(const Model& model);
+
+/// The model with PBE in place of a hybrid.
+Model without_exact_exchange(Model model);
+
+/// The same for all spellings of a functional: its parts in alphabetical order, joined by +.
+std::string canonical_name(const std::string& name);
 
 std::string xc_library();
 

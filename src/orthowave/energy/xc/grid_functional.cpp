@@ -13,12 +13,12 @@ constexpr Index batch = 512;
 
 }  // namespace
 
-GridFunctional::GridFunctional(const FieldBasis& basis, const std::string& name, int spins,
+GridFunctional::GridFunctional(const FieldBasis& basis, Functional functional, int spins,
                                Components core_density, Communicator ranks)
     : basis_(basis),
       ranks_(std::move(ranks)),
       spins_(spins),
-      functional_(name, spins),
+      functional_(std::move(functional)),
       single_form_(functional_.in_single_precision()),
       core_(std::move(core_density)) {
   if (spins == 1 && !functional_.uses_gradient()) lda_table_.emplace(functional_);

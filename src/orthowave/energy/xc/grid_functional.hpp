@@ -22,8 +22,8 @@ class GridFunctional {
   using Potential = DensityTerm::Potential;
 
   /// `core_density` is that of one spin, or empty. The ranks share the points.
-  GridFunctional(const FieldBasis& basis, const std::string& name, int spins,
-                 Components core_density, Communicator ranks);
+  GridFunctional(const FieldBasis& basis, Functional functional, int spins, Components core_density,
+                 Communicator ranks);
 
   bool has_core() const { return core_.size() > 0; }
 

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <optional>
 
+#include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/ions/coordinates.hpp"
 #include "orthowave/ground_state/run/spin_search.hpp"
 #include "orthowave/ground_state/run_plan.hpp"
@@ -147,6 +148,9 @@ stiefel::Result<Variables> descend_ions(EnergySurface& surface, Variables start,
 
 void check_relaxation(const Calculation& calculation, const RelaxOptions& options) {
   if (calculation.structure.atoms.empty()) throw InputError("there are no atoms to relax");
+  if (options.cell != CellFreedom::none && detail::is_hybrid(calculation.model))
+    throw InputError(
+        "a hybrid functional has no stress, so it cannot relax the cell: use a GGA for that");
   if (!(options.force_tolerance > 0 && options.stress_tolerance > 0) || options.max_steps < 0)
     throw InputError(
         "a relaxation needs force_tolerance > 0, stress_tolerance > 0 and max_steps >= 0");

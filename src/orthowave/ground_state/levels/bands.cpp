@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/levels/lobpcg.hpp"
 #include "orthowave/ground_state/plan.hpp"
 #include "orthowave/ground_state/start/start.hpp"
@@ -52,6 +53,10 @@ Bands band_energies(const Calculation& calculation, const GroundState& state,
                     const Communicator& ranks) {
   if (count < 1 || count > state.plane_waves)
     throw InputError("the number of bands is out of range");
+  if (detail::is_hybrid(calculation.model))
+    throw InputError(
+        "a hybrid has levels only at its own k-points: set bands in the run for empty ones, or use "
+        "a GGA");
   const auto off_gamma = [](const KPoint& point) { return !point.k.isZero(0); };
   if (calculation.model.boundary == Boundary::isolated && std::ranges::any_of(kpoints, off_gamma)) {
     throw InputError("an isolated system has levels only at Γ");

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "orthowave/energy/xc/functional.hpp"
+
 namespace orthowave::detail {
 namespace {
 
@@ -47,7 +49,8 @@ void GapWatch::conclude(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
                         bool is_last) {
   if (!is_on_ || (is_settled_ && !is_last)) return;
   const bool was_narrow = is_narrow_;
-  look(energy, point, !is_settled_);
+  look(energy, point,
+       !is_settled_ || is_hybrid(energy.system().model));  // whose vectors are PBE's so far
   is_narrow_ =
       was_narrow || gap_.value_or(vanishing_gap) < vanishing_gap;  // the descent was not slow
   calls_for_complex_ = calls_for_complex_ && may_call;

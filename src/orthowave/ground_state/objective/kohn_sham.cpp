@@ -57,8 +57,17 @@ template <class Scalar>
 void KohnSham<Scalar>::adopt_reference(const BlockMatrices<Scalar>& psi,
                                        BlockMatrices<Scalar>& image) {
   BlockMatrices<Scalar>& wanted = reference_->image;
-  if (filling_.smeared())
-    blocks().for_each([&](Index b) { wanted[b] = algebra_.product(wanted[b], states_[b].frame); });
+  blocks().for_each([&](Index b) {
+    if (filling_.smeared()) {
+      wanted[b] = algebra_.product(wanted[b], states_[b].frame);
+    } else if (system_.stands_in) {
+      // PBE keeps its own levels. With its own response, they make a Hessian much like the
+      // hybrid's.
+      algebra_.add_product(psi[b],
+                           algebra_.overlap(psi[b], image[b]) - algebra_.overlap(psi[b], wanted[b]),
+                           wanted[b]);
+    }
+  });
   energy_.xc += hamiltonian_.correct(psi, occupations_.electrons, std::move(wanted), image);
   energy_shift_ = reference_->energy - energy_.total();
   reference_.reset();

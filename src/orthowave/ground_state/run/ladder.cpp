@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "orthowave/energy/xc/functional.hpp"
+
 namespace orthowave::detail {
 namespace {
 
@@ -18,6 +20,10 @@ constexpr double rough_target = 5e-3;
 
 /// A corrected descent must lower the true residual by this factor.
 constexpr double least_reduction = 0.4;
+
+/// With PBE in place of a hybrid it does about this well, and a poorer one still saves exchange.
+constexpr double hybrid_reduction = 0.1;
+constexpr double least_hybrid_reduction = 0.7;
 
 /// A descent aims below the tolerance, so that one measurement in double precision may be enough.
 constexpr double margin_of_corrected = 0.7;
@@ -49,6 +55,7 @@ double single_floor_of(const RunPlan& plan, const System& system) {
 Ladder::Ladder(const RunPlan& plan, const System& exact)
     : plan_(plan),
       exact_(exact),
+      is_hybrid_(is_hybrid(exact.model)),
       tolerance_(plan.options.tolerance),
       single_floor_(single_floor_of(plan, exact)) {
   const Cell& cell = exact.grid.cell_of_basis();
@@ -63,6 +70,9 @@ Ladder::Ladder(const RunPlan& plan, const System& exact)
   if (fits && 3 * points <= 2 * exact.grid.size() && has_converged_cutoff(plan.calculation) &&
       std::ranges::max(plan.filling.orbitals) <= most_orbitals_for_small_grid)
     small_grid_ = small.shape;
+  if (!is_hybrid_) return;
+  small_reduction_ = hybrid_reduction;
+  if (!small_grid_) small_grid_ = small_grid_of_orbitals_ = exact.orbital_fields().grid().shape;
 }
 
 const System& Ladder::small_system() {
@@ -97,12 +107,15 @@ void Ladder::go_on_from(double residual, Precision measured_in) {
   const bool was_double = measured_in == Precision::full;
   if (!was_double && residual <= std::max(tolerance_, single_floor_)) return wind_up();
   const double reduction = residual / std::exchange(last_residual_, residual);
-  if (!(reduction < least_reduction)) return give_up_cheap_model(residual);
+  if (!(reduction < (is_hybrid_ ? least_hybrid_reduction : least_reduction)))
+    return give_up_cheap_model(residual);
 
   if (std::exchange(was_small_, false)) small_reduction_ = reduction;
   // The small grid serves again only if its last reduction would be enough.
-  const bool stays_small = small_grid_ && small_reduction_ * residual <
-                                              std::max(tolerance_, was_double ? 0 : single_floor_);
+  const double expected = small_reduction_ * residual;
+  const bool stays_small =
+      is_hybrid_ ||
+      (small_grid_ && expected < std::max(tolerance_, was_double ? 0 : single_floor_));
   if (!stays_small && (!was_double || residual > 30 * single_floor_))
     return descend_in_single_precision();
   was_small_ = stays_small;
@@ -112,10 +125,11 @@ void Ladder::go_on_from(double residual, Precision measured_in) {
   // Only a measurement in double precision is worth amplifying.
   if (!was_double) target = std::max(target, single_floor_);
   const double gain = was_double && target < 3 * single_floor_ ? 4 * single_floor_ / target : 1;
+  const bool may_end = std::max(target, stays_small ? expected : 0) <
+                       std::max(tolerance_, (is_hybrid_ ? 1.1 : 5) * single_floor_);
   stages_ = {{Stage::Kind::corrected, Precision::single, stays_small ? &small_system() : &exact_,
               target, gain},
-             measurement(target < std::max(tolerance_, 5 * single_floor_) ? Precision::full
-                                                                          : Precision::single)};
+             measurement(may_end ? Precision::full : Precision::single)};
 }
 
 void Ladder::give_up_cheap_model(double residual) {

@@ -5,6 +5,9 @@
 //
 // The result always comes from a measurement in double precision. Where the corrections fail, as
 // they do without a gap, plain descents on the full grid take over.
+//
+// A hybrid's cheap model is PBE. The correction is then its compressed exchange operator, and only
+// measurements apply the true one.
 #pragma once
 
 #include <deque>
@@ -88,6 +91,7 @@ class Ladder {
   std::optional<System> small_;
   std::optional<GridShape> small_grid_;  // unset if it would not pay
   GridShape small_grid_of_orbitals_;
+  bool is_hybrid_;
   double tolerance_;
   double single_floor_;  // the residual at which the rounding errors of single precision show
   double last_residual_ = HUGE_VAL;

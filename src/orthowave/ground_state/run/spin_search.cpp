@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/run/orbital_values.hpp"
 #include "orthowave/ground_state/schedule.hpp"
 #include "orthowave/structure/elements.hpp"
@@ -51,6 +52,12 @@ class Trials {
     if (context_.on_step)
       context.on_step = [this](const Step& step) { return context_.on_step(counted_on(step)); };
     GroundState state = run_stages(plan, context);
+    count(state);
+    return state;
+  }
+
+  /// Adds a run's iterations and time.
+  void count(const GroundState& state) {
     for (const Step& step : state.history) total_.history.push_back(counted_on(step));
     total_.iterations += state.iterations;
     total_.evaluations += state.evaluations;
@@ -58,7 +65,6 @@ class Trials {
          {&Timings::setup, &Timings::start, &Timings::iterations, &Timings::properties})
       total_.seconds.*phase += state.seconds.*phase;
     stopped_ = state.status == Termination::interrupted;
-    return state;
   }
 
   bool were_stopped() const { return stopped_; }
@@ -92,6 +98,27 @@ RunPlan brief_plan(const RunPlan& plan, int multiplicity) {
   return brief;
 }
 
+/// A hybrid's wide gap would hide a lower multiplicity, and its trials would be dear. So PBE
+/// chooses.
+GroundState solve_hybrid_after_pbe(const RunPlan& plan, const Context& context) {
+  Trials trials(context);
+  if (context.guess && !context.guess->fermi_level)
+    return run_stages(plan.with_multiplicity(multiplicity_of(*context.guess)), context);
+  RunPlan scout = plan;
+  scout.calculation.model = without_exact_exchange(plan.calculation.model);
+  scout.options.tolerance = std::max(plan.options.tolerance, trial_tolerance);
+  scout.options.forces = false;
+  const GroundState chosen =
+      solve_lowest_multiplicity(scout, {context.ranks, context.guess, context.on_step});
+  trials.count(chosen);
+  GroundState state = trials.run(plan.with_multiplicity(multiplicity_of(chosen)), &chosen, true);
+  trials.describe(state);
+  for (const std::string& note : chosen.notes) {
+    if (note.starts_with("the gap is small")) state.notes.push_back("with PBE " + note);
+  }
+  return state;
+}
+
 }  // namespace
 
 bool seeks_multiplicity(const Calculation& calculation) {
@@ -116,6 +143,7 @@ bool may_gain_by_spin_flip(const GroundState& state, const Communicator& ranks) 
 }
 
 GroundState solve_lowest_multiplicity(const RunPlan& plan, const Context& context) {
+  if (is_hybrid(plan.calculation.model)) return solve_hybrid_after_pbe(plan, context);
   const auto energy_of = [&](const GroundState& state) {
     return context.ranks.broadcast(state.energy.total());
   };

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "orthowave/basis/brillouin_zone.hpp"
+#include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/io/decks/deck_draft.hpp"
 #include "orthowave/io/pseudo/functional_names.hpp"
 #include "orthowave/structure/elements.hpp"
@@ -18,6 +19,8 @@ void advise_on_pseudopotentials(const Calculation& calculation, Warnings& warnin
   const std::string& xc = calculation.model.xc;
   for (const auto& [element, pseudo] : calculation.pseudopotentials) {
     if (pseudo.functional.empty() || equivalent_functionals(pseudo.functional, xc)) continue;
+    if (is_hybrid(calculation.model) && !is_local_density(pseudo.functional))
+      continue;  // a GGA's is what there is
     warnings.push_back(fmt::format("{} for {} was made for {}, but the functional is {}",
                                    pseudo.source, element_symbol(element), pseudo.functional, xc));
   }
@@ -113,6 +116,9 @@ const Pseudopotential& hardest_of(const Pseudopotentials& pseudopotentials) {
 void add_advice(Deck& deck) {
   Warnings warnings;
   advise_on_pseudopotentials(deck.calculation, warnings);
+  if (const Model& model = deck.calculation.model;
+      model.three_body && model.dispersion == Dispersion::none)
+    warnings.emplace_back("three_body has no effect without a dispersion correction");
   advise_on_cutoff(deck.calculation, warnings);
   advise_on_density_cutoff(deck.calculation, warnings);
   advise_on_width(deck.calculation.electrons, warnings);

@@ -186,6 +186,12 @@ bool DeckDraft::has_element(int element) const {
   return std::ranges::find(geometry.atoms, element, &Atom::element) != geometry.atoms.end();
 }
 
+void DeckDraft::set_functional(std::string name) {
+  if (const Dispersion kind = take_dispersion(name); kind != Dispersion::none)
+    deck.calculation.model.dispersion = kind;
+  xc = functional_of_deck(name);
+}
+
 std::vector<KPoint> limited_kpoint_grid(const std::array<int, 3>& divisions, const Vector3& shift) {
   if (1.0 * divisions[0] * divisions[1] * divisions[2] > limits::kpoints)
     throw InputError(fmt::format("the grid has more than the limit of {} points", limits::kpoints));

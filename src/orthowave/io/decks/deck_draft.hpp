@@ -29,6 +29,8 @@ struct DeckDraft {
   bool is_bare = false;                 ///< a structure alone, which leaves every choice to us
 
   bool has_element(int element) const;
+  /// By a name as users write it, which may ask for dispersion too.
+  void set_functional(std::string name);
 };
 
 /// Chooses whatever was not given, and records each choice and each warning in the notes.

@@ -4,7 +4,6 @@
 
 #include "orthowave/io/limits.hpp"
 #include "orthowave/io/names.hpp"
-#include "orthowave/io/pseudo/functional_names.hpp"
 #include "orthowave/structure/error.hpp"
 
 namespace orthowave::detail {
@@ -65,7 +64,16 @@ void override_electrons(const DeckOverrides& overrides, DeckDraft& draft) {
 }  // namespace
 
 void apply_overrides(const DeckOverrides& overrides, DeckDraft& draft) {
-  if (overrides.xc) draft.xc = functional_of_deck(*overrides.xc);
+  Model& model = draft.deck.calculation.model;
+  if (overrides.xc) {
+    model.exchange.fraction = model.exchange.screening =
+        std::nullopt;  // those were of the input's functional
+    draft.set_functional(*overrides.xc);
+  }
+  model.dispersion = overrides.dispersion.value_or(model.dispersion);
+  model.three_body |= overrides.three_body;
+  if (overrides.exact_exchange) model.exchange.fraction = overrides.exact_exchange;
+  if (overrides.screening) model.exchange.screening = overrides.screening;
   override_basis(overrides, draft);
   override_electrons(overrides, draft);
 }

@@ -6,7 +6,6 @@
 #include <map>
 
 #include "orthowave/io/decks/toml_system.hpp"
-#include "orthowave/io/pseudo/functional_names.hpp"
 #include "orthowave/io/text/spelling.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
@@ -19,7 +18,9 @@ using KeyList = std::vector<std::string_view>;
 const std::map<std::string_view, KeyList>& deck_keys() {
   static const std::map<std::string_view, KeyList> keys = {
       {"system", {"geometry", "frame", "atoms", "units", "cell", "vacuum", "fixed"}},
-      {"model", {"xc", "boundary", "harmonic_frequency"}},
+      {"model",
+       {"xc", "boundary", "harmonic_frequency", "dispersion", "three_body", "exact_exchange",
+        "screening", "divergence", "gamma_extrapolation", "q_grid", "ecutfock"}},
       {"basis", {"ecut", "ecutrho", "fft_grid", "kpoints", "kspacing", "kshift", "symmetry"}},
       {"electrons",
        {"charge", "multiplicity", "spin_polarized", "count", "per_orbital", "smearing", "width",
@@ -88,15 +89,30 @@ std::vector<KPoint> read_kpoints(const TomlValue& value, const TomlValue& shift)
   return points;
 }
 
+void read_exchange_keys(const TomlValue& model, ExactExchange& exchange) {
+  if (const auto value = model["exact_exchange"]) exchange.fraction = value.number(0, 1);
+  if (const auto value = model["screening"]) exchange.screening = value.number(1e-4, 10);
+  if (const auto value = model["divergence"]) exchange.divergence = value.choice<Divergence>();
+  if (const auto value = model["gamma_extrapolation"]) exchange.extrapolation = value.boolean();
+  if (const auto value = model["ecutfock"]) exchange.ecut = value.energy(0.01, 10 * limits::ecut);
+  if (const auto value = model["q_grid"])
+    std::ranges::transform(value.items(3), exchange.q_grid.emplace().begin(),
+                           [](const TomlValue& item) { return item.integer(1, 1000); });
+}
+
 void read_model_section(const TomlValue& model, DeckDraft& draft) {
   if (const auto xc = model["xc"]) {
     if (trim(xc.string()).empty()) xc.reject("\"lda\", \"pbe\" or libxc names joined by +");
-    draft.xc = functional_of_deck(xc.string());
+    draft.set_functional(xc.string());
   }
   if (const auto boundary = model["boundary"]) draft.boundary = boundary.choice<Boundary>();
   if (const auto omega = model["harmonic_frequency"]) {
     draft.deck.calculation.model.harmonic_frequency = omega.number(0, 1e3);
   }
+  Model& chosen = draft.deck.calculation.model;
+  if (const auto value = model["dispersion"]) chosen.dispersion = value.choice<Dispersion>();
+  if (const auto value = model["three_body"]) chosen.three_body = value.boolean();
+  read_exchange_keys(model, chosen.exchange);
 }
 
 void read_basis_section(const TomlValue& section, DeckDraft& draft) {

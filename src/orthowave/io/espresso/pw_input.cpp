@@ -4,12 +4,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "orthowave/io/espresso/pw_functional.hpp"
 #include "orthowave/io/espresso/pw_keywords.hpp"
 #include "orthowave/io/espresso/pw_lattice.hpp"
 #include "orthowave/io/espresso/pw_spin.hpp"
 #include "orthowave/io/espresso/pw_structure.hpp"
 #include "orthowave/io/names.hpp"
-#include "orthowave/io/pseudo/functional_names.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/units.hpp"
@@ -57,14 +57,7 @@ void read_pw_control(Namelists& namelists, Deck& deck) {
     deck.relax.force_tolerance = units::rydberg * value->number(1e-12, 1);
 }
 
-void read_pw_model(Namelists& namelists, DeckDraft& draft) {
-  if (const auto name = namelists.take("input_dft"); name && name->word() != "none") {
-    draft.xc = functional_from_name(name->text);
-    const bool known = *draft.xc == "lda" || *draft.xc == "pbe" || draft.xc->starts_with("lda_") ||
-                       draft.xc->starts_with("gga_");
-    if (!known)
-      name->fail("only LDA and GGA functionals such as PZ, PBE, PBEsol and BLYP are supported");
-  }
+void read_pw_boundary(Namelists& namelists, DeckDraft& draft) {
   const auto isolated = namelists.take("assume_isolated");
   if (!isolated || isolated->word() == "none") return;
   if (is_among(*isolated, {"makov-payne", "m-p", "mp"})) {
@@ -164,7 +157,8 @@ DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& pat
   const int species_count = required_keyword(namelists, "ntyp", draft).integer(1, 1000);
   const int atom_count = required_keyword(namelists, "nat", draft).integer(1, limits::atoms);
   read_pw_control(namelists, draft.deck);
-  read_pw_model(namelists, draft);
+  read_pw_functional(namelists, draft);
+  read_pw_boundary(namelists, draft);
   read_pw_smearing(namelists, draft.deck);
   const PwSpin spin(namelists, species_count, draft.deck);
   if (const auto value = namelists.take("tot_charge")) electrons.charge = value->number(-1e6, 1e6);

@@ -23,14 +23,13 @@ constexpr std::string_view pw_steering =
     "starting_charge tqr tq_smoothing tbeta_smoothing noinv force_symmorphic use_all_frac "
     "nr1s nr2s nr3s ion_dynamics pot_extrapolation wfc_extrapolation upscale bfgs_ndim "
     "trust_radius_max trust_radius_min trust_radius_ini w_1 w_2 edir emaxpos eopreg eamp "
-    "london_s6 london_rcut dftd3_version dftd3_threebody nqx1 nqx2 nqx3 exxdiv_treatment "
-    "x_gamma_extrapolation ecutvcut ecutfock ecfixed q2sigma lda_plus_u_kind u_projection_type";
+    "london_s6 london_rcut ecutvcut ecfixed q2sigma lda_plus_u_kind u_projection_type ace";
 
 /// Features that we lack, which are off when false, zero or "none".
 constexpr std::string_view pw_switches =
     "noncolin lspinorb lda_plus_u hubbard_u hubbard_j0 hubbard_alpha hubbard_beta tefield dipfield "
-    "lelfield lberry lorbm gate lfcpopt lfcp trism twochem london xdm ts_vdw vdw_corr qcutz "
-    "exx_fraction constrained_magnetization one_atom_occupations no_t_rev space_group "
+    "lelfield lberry lorbm gate lfcpopt lfcp trism twochem london xdm ts_vdw qcutz "
+    "constrained_magnetization one_atom_occupations no_t_rev space_group "
     "real_space remove_rigid_rot lforcet starting_spin_angle";
 
 bool lists_word(std::string_view list, std::string_view word) {

@@ -38,6 +38,13 @@ constexpr auto known_functionals = std::to_array<KnownFunctional>({
     {"gga_xc_hcth_93", 16, ""},
     {"gga_xc_hcth_120", 17, "hcth,hcth120,hcth hcth"},
     {"gga_xc_hcth_407", 27, "hcth407"},
+    {"pbe0", 0, "pbe0,pbeh,pbe1pbe,sla pw pb0x pbc,pb0x pw pb0x pbc"},
+    {"hse", 0, "hse,sla pw hse pbc"},
+    {"hyb_gga_xc_cam_b3lyp", 0, "cam b3lyp,camb3lyp"},
+    {"hyb_gga_xc_b3pw91", 0, "b3pw91"},
+    {"hyb_gga_xc_bhandhlyp", 0, "bhandhlyp,bhlyp"},
+    {"hyb_gga_xc_lc_wpbe", 0, "lc wpbe"},
+    {"hyb_gga_xc_x3lyp", 0, "x3lyp"},
     {"mgga_x_tpss+mgga_c_tpss", 0, "tpss,sla pw tpss tpss"},
 });
 
@@ -114,6 +121,24 @@ bool equivalent_functionals(std::string_view a, std::string_view b) {
 std::string functional_of_deck(std::string_view name) {
   const std::string plain = lowercase(trim(name));
   return plain.find('_') == std::string::npos ? functional_from_name(plain) : plain;
+}
+
+Dispersion take_dispersion(std::string& name) {
+  for (const auto& [suffix, kind] :
+       {std::pair<std::string_view, Dispersion>{"d3bj", Dispersion::d3bj},
+        {"d3(bj)", Dispersion::d3bj},
+        {"d3-bj", Dispersion::d3bj},
+        {"d3", Dispersion::d3},
+        {"d3(0)", Dispersion::d3},
+        {"d3zero", Dispersion::d3}}) {
+    const std::string plain = lowercase(trim(name));
+    if (plain.size() <= suffix.size() + 1 || !plain.ends_with(suffix)) continue;
+    const std::size_t mark = plain.size() - suffix.size() - 1;
+    if (plain[mark] != '-' && plain[mark] != '+') continue;
+    name = plain.substr(0, mark);
+    return kind;
+  }
+  return Dispersion::none;
 }
 
 }  // namespace orthowave::detail

@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "orthowave/energy/model.hpp"
+
 namespace orthowave::detail {
 
 /// "PBE", "BLYP", or pw.x's four slots, as in "SLA PW PBX PBC".
@@ -20,5 +22,8 @@ bool equivalent_functionals(std::string_view a, std::string_view b);
 
 /// The value of `xc` in a deck: a short name, or libxc's names in any letter case.
 std::string functional_of_deck(std::string_view name);
+
+/// Takes the ending off a name such as "pbe-d3bj" or "B3LYP-D3(BJ)", and returns what it asks for.
+Dispersion take_dispersion(std::string& name);
 
 }  // namespace orthowave::detail

@@ -200,4 +200,29 @@ std::string json_of(const DensityOfStates& dos, double fermi_level, bool converg
                  {"states", json_columns(dos.states.matrix())}});
 }
 
+std::string json_of(const Vibrations& vibrations) {
+  Json object = {{"converged", vibrations.converged()},
+                 {"status", to_string(vibrations.status)},
+                 {"energy", {{"total", vibrations.energy}}},
+                 {"displacements", vibrations.displacements},
+                 {"frequencies", json_list(vibrations.frequencies)},
+                 {"modes", Json::array()},
+                 {"zero_point_energy", vibrations.zero_point_energy}};
+  for (const auto& mode : vibrations.modes.colwise())
+    object["modes"].push_back(
+        json_columns(Eigen::Matrix3Xd(Eigen::Matrix3Xd::Map(mode.data(), 3, mode.size() / 3))));
+  if (vibrations.intensities.size() > 0) object["intensities"] = json_list(vibrations.intensities);
+  if (const auto& gas = vibrations.gas) {
+    object["thermochemistry"] = {{"temperature", gas->temperature},
+                                 {"pressure", gas->pressure},
+                                 {"symmetry_number", gas->symmetry_number},
+                                 {"enthalpy", gas->enthalpy},
+                                 {"entropy", gas->entropy},
+                                 {"free_energy", gas->free_energy}};
+  }
+  add_structure(vibrations.structure, object);
+  object["notes"] = vibrations.notes;
+  return dumped(object);
+}
+
 }  // namespace orthowave

@@ -80,6 +80,16 @@ std::string properties_of(const GroundState& state) {
   return text;
 }
 
+std::string name_of(const Model& model) {
+  std::string name = model.xc;
+  if (model.exchange.fraction)
+    name += fmt::format(" with {:g} of exact exchange", *model.exchange.fraction);
+  if (model.dispersion != Dispersion::none)
+    name += fmt::format(" and {}{}", to_string(model.dispersion),
+                        model.three_body ? " with triples" : "");
+  return name;
+}
+
 }  // namespace
 
 std::string text_of(const Calculation& calculation, const Plan& sizes) {
@@ -99,7 +109,7 @@ std::string text_of(const Calculation& calculation, const Plan& sizes) {
                         sizes.operations, sizes.operations == 1 ? "" : "s");
   text += fmt::format("Electrons  {:g} in {} {} orbitals at {} k-point{}, {}\n", sizes.electrons,
                       fmt::join(sizes.orbitals, " + "), sizes.real_orbitals ? "real" : "complex",
-                      sizes.kpoints, sizes.kpoints == 1 ? "" : "s", calculation.model.xc);
+                      sizes.kpoints, sizes.kpoints == 1 ? "" : "s", name_of(calculation.model));
   const BasisSettings& basis = calculation.basis;
   text += fmt::format(
       "Basis      {} plane waves to {:g} hartree, {}grid {}\n", sizes.plane_waves, basis.ecut,
@@ -115,7 +125,9 @@ std::string text_of(const Calculation& calculation, const Plan& sizes) {
 std::string text_of(const GroundState& state) {
   std::string text = "\nEnergy in hartree\n";
   for (const auto& [name, term] : energy_term_names) {
-    if (state.energy.*term != 0) text += fmt::format("  {:10}{:18.9f}\n", name, state.energy.*term);
+    if (state.energy.*term != 0)
+      text += fmt::format("  {}{:{}.9f}\n", name, state.energy.*term,
+                          28 - std::string_view(name).size());
   }
   text += fmt::format("  {:10}{:18.9f}{}\n", "total", state.energy.total(),
                       state.fermi_level ? "  (free energy)" : "");

@@ -108,6 +108,16 @@ void describe(const Archive& archive, Pseudopotential& pseudo) {
 }
 
 template <class Archive>
+void describe(const Archive& archive, ExactExchange& exchange) {
+  archive("fraction", exchange.fraction);
+  archive("screening", exchange.screening);
+  archive("divergence", exchange.divergence);
+  archive("extrapolation", exchange.extrapolation);
+  archive("q_grid", exchange.q_grid);
+  archive("ecut", exchange.ecut);
+}
+
+template <class Archive>
 void describe(const Archive& archive, Calculation& calculation) {
   describe(archive, calculation.structure);
   std::vector<Pseudopotential> pseudos;
@@ -120,6 +130,9 @@ void describe(const Archive& archive, Calculation& calculation) {
   archive("xc", calculation.model.xc);
   archive("boundary", calculation.model.boundary);
   archive("harmonic_frequency", calculation.model.harmonic_frequency);
+  describe_since_version_2(archive, "dispersion", calculation.model.dispersion);
+  describe_since_version_2(archive, "three_body", calculation.model.three_body);
+  describe_since_version_2(archive, "exchange", calculation.model.exchange);
   archive("ecut", calculation.basis.ecut);
   archive("fft_grid", calculation.basis.fft_grid);
   describe_table(archive, "kpoints", calculation.basis.kpoints,

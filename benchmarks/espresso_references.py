@@ -1,0 +1,30 @@
+"""Renews tests/data/espresso/answers.json: pw.x's results for the inputs beside it, in hartree."""
+
+import json
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from peers.process import ROOT, measure
+
+FOLDER = ROOT / "tests" / "data" / "espresso"
+
+
+def answer_for(path: Path) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as folder:
+        output = measure(["pw.x", "-in", str(path)], 1, Path(folder)).output
+    atoms = int(re.findall(r"atoms/cell += +(\d+)", output)[0])
+    forces = re.findall(r"force = +(\S+) +(\S+) +(\S+)\n", output)[:atoms]
+    answer = {
+        "energy": float(re.findall(r"!+ +total energy += +(\S+)", output)[-1]) / 2,
+        "forces": [[float(x) / 2 for x in row] for row in forces],
+    }
+    if stress := re.search(r"total +stress.*\n(.*)\n(.*)\n(.*)", output):
+        answer["stress"] = [[-float(x) / 2 for x in row.split()[:3]] for row in stress.groups()]
+    return answer
+
+
+if __name__ == "__main__":
+    lines = [f' "{p.stem}": {json.dumps(answer_for(p))}' for p in sorted(FOLDER.glob("*.in"))]
+    (FOLDER / "answers.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")

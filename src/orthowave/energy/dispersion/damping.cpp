@@ -1,0 +1,60 @@
+#include "orthowave/energy/dispersion/damping.hpp"
+
+#include <fmt/format.h>
+
+#include "orthowave/energy/xc/functional.hpp"
+#include "orthowave/structure/error.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+struct D3Fit {
+  const char* xc;
+  D3Damping zero, becke_johnson;
+};
+
+// Grimme's group: J. Chem. Phys. 132, 154104; J. Comput. Chem. 32, 1456; Phys. Chem. Chem. Phys.
+// 13, 6670; and for HSE06, J. Phys. Chem. C 118, 7615.
+constexpr auto d3_fits = std::to_array<D3Fit>({
+    {"pbe", {0.722, 1.217}, {0.7875, 0.4289, 4.4407}},
+    {"pbe0", {0.928, 1.287}, {1.2177, 0.4145, 4.8593}},
+    {"hyb_gga_xc_pbeh", {0.928, 1.287}, {1.2177, 0.4145, 4.8593}},
+    {"b3lyp", {1.703, 1.261}, {1.9889, 0.3981, 4.4211}},
+    {"hyb_gga_xc_b3lyp5", {1.703, 1.261}, {1.9889, 0.3981, 4.4211}},
+    {"hse06", {0.109, 1.129}, {2.31, 0.383, 5.685}},
+    {"hse", {0.109, 1.129}, {2.31, 0.383, 5.685}},
+    {"hf", {1.746, 1.158}, {0.9171, 0.3385, 2.883}},
+    {"gga_x_b88+gga_c_lyp", {1.682, 1.094}, {2.6996, 0.4298, 4.2359}},
+    {"gga_x_b88+gga_c_p86", {1.683, 1.139}, {3.2822, 0.3946, 4.8516}},
+    {"gga_x_pbe_r+gga_c_pbe", {1.01, 0.923}, {2.355, 0.5238, 3.5016}},
+    {"gga_x_rpbe+gga_c_pbe", {0.514, 0.872}, {0.8318, 0.182, 4.0094}},
+    {"gga_x_pbe_sol+gga_c_pbe_sol", {0.612, 1.345}, {2.9491, 0.4466, 6.1742}},
+    {"gga_x_optx+gga_c_lyp", {1.764, 0.806}, {2.6205, 0.5299, 2.8065}},
+    {"hyb_gga_xc_cam_b3lyp", {1.217, 1.378}, {2.0674, 0.3708, 5.4743}},
+    {"hyb_gga_xc_b3pw91", {1.775, 1.176}, {2.8524, 0.4312, 4.4693}},
+    {"hyb_gga_xc_bhandhlyp", {1.442, 1.37}, {1.0354, 0.2793, 4.9615}},
+    {"hyb_gga_xc_lc_wpbe", {1.279, 1.355}, {1.8541, 0.3919, 5.0897}},
+});
+
+}  // namespace
+
+D3Damping damping_of(const Model& model) {
+  const std::string name = canonical_name(model.xc);
+  const ExchangeMix own = Functional(model.xc, 1).mix(),
+                    chosen = Functional(model.xc, 1, model.exchange).mix();
+  const bool is_changed =
+      std::abs(own.whole + own.short_range - chosen.whole - chosen.short_range) +
+          std::abs(own.omega - chosen.omega) >
+      0.005;
+  for (const D3Fit& fit : d3_fits) {
+    if (canonical_name(fit.xc) == name && !is_changed)
+      return model.dispersion == Dispersion::d3 ? fit.zero : fit.becke_johnson;
+  }
+  throw InputError(
+      fmt::format("D3 has no parameters for {}{}: it has them for pbe, pbe0, b3lyp, hse06, hf, "
+                  "blyp, bp86, revpbe, "
+                  "rpbe, pbesol, olyp, cam-b3lyp, b3pw91, bhandhlyp and lc-wpbe",
+                  model.xc, is_changed ? " with this exact exchange" : ""));
+}
+
+}  // namespace orthowave::detail

@@ -1,0 +1,88 @@
+#include "orthowave/energy/exchange/interaction.hpp"
+
+#include "orthowave/structure/error.hpp"
+#include "orthowave/structure/units.hpp"
+
+namespace orthowave::detail {
+
+ExchangeInteraction::ExchangeInteraction(const System& system)
+    : zone(system.blocks.kpoints(), system.symmetry, system.model.exchange.q_grid),
+      grid(system.orbital_fields().grid()),
+      settings_(system.model.exchange),
+      mix_(Functional(system.model.xc, 1, settings_).mix()) {
+  const double whole_radius = system.orbital_fields().radius(),
+               ecut = whole_radius * whole_radius / 8;
+  const double radius =
+      settings_.ecut > 0 ? std::min(std::sqrt(2 * settings_.ecut), whole_radius) : whole_radius;
+  // What this grid aliases lies beyond the radius.
+  const Grid smaller{grid.cell, small_grid(grid.cell, ecut, (1 + radius / whole_radius) / 2)};
+  if (radius < whole_radius && smaller.size() < grid.size()) grid = smaller;
+  waves = with_opposites(FieldBasis(grid, radius * radius / 8).miller());
+
+  if (system.model.boundary == Boundary::isolated) {
+    const double alpha = OpenSpace::alpha_for(radius), near = mix_.whole + mix_.short_range;
+    if (mix_.omega > alpha)
+      throw InputError("an isolated system takes a screening of at most 0.5/bohr");
+    std::vector<OpenSpace::Part> parts = {{near, alpha}};
+    if (mix_.short_range != 0) parts.push_back({-mix_.short_range, mix_.omega});
+    open_space.emplace(grid, vacuum_corner(system.ions.structure()), alpha, parts);
+    mix_ = {0, near, alpha};
+    settings_ = {.divergence = Divergence::none};
+  }
+  if (settings_.divergence == Divergence::spherical)  // pw.x's radius
+    cut_radius_ =
+        0.49 *
+        (grid.cell.vectors().colwise().norm().transpose().array() * zone.divisions).minCoeff();
+  origin_ = at_origin(ecut);
+}
+
+double ExchangeInteraction::at(double squared) const {
+  double share = mix_.whole;
+  if (cut_radius_ > 0) share *= 1 - std::cos(cut_radius_ * std::sqrt(squared));
+  if (mix_.short_range != 0) {
+    const double exponent = squared / (4 * mix_.omega * mix_.omega);
+    share += mix_.short_range * (exponent < 40 ? 1 - std::exp(-exponent) : 1);
+  }
+  return 4 * pi * share / squared;
+}
+
+double ExchangeInteraction::weight_at(const Vector3& wave) const {
+  if (!settings_.extrapolation) return 1;
+  const Eigen::Array3d halves = wave.array() * zone.divisions / 2;
+  return (halves - halves.round()).abs().maxCoeff() < 1e-3 ? 0 : 8.0 / 7;
+}
+
+// Gygi and Baldereschi's value makes the sum of v·exp(−a·q²) over all q + G equal its integral.
+double ExchangeInteraction::at_origin(double ecut) const {
+  const double screened = mix_.short_range != 0 ? 1 / (4 * mix_.omega * mix_.omega) : 0;
+  if (settings_.divergence != Divergence::gygi_baldereschi)
+    return settings_.extrapolation ? 0
+                                   : 2 * pi * mix_.whole * cut_radius_ * cut_radius_ +
+                                         4 * pi * mix_.short_range * screened;
+  const double a = 5 / ecut;
+  const Cell supercell(grid.cell.vectors() * zone.divisions.matrix().asDiagonal());
+  double value = supercell.volume() * ((mix_.whole + mix_.short_range) / std::sqrt(pi * a) -
+                                       mix_.short_range / std::sqrt(pi * (a + screened)));
+  for (const Miller& m : half_sphere(supercell, std::sqrt(25 / a))) {
+    const double squared = (supercell.reciprocal() * as_vector(m)).squaredNorm();
+    if (squared > 0)
+      value -= 2 * weight_at(as_vector(m).array() / zone.divisions) * at(squared) *
+               std::exp(-a * squared);
+  }
+  return value + (settings_.extrapolation ? 0 : 4 * pi * a * mix_.whole);
+}
+
+Eigen::ArrayXd ExchangeInteraction::kernel(const Vector3& q) const {
+  Eigen::ArrayXd values(waves.size());
+  parallel_ranges(values.size(), light_work, [&](Range part) {
+    for (Index i = part.first; i < part.end(); ++i) {
+      const Vector3 wave = q + as_vector(waves[i]);
+      values[i] = wave.squaredNorm() < 1e-9
+                      ? origin_
+                      : weight_at(wave) * at((grid.cell.reciprocal() * wave).squaredNorm());
+    }
+  });
+  return values;
+}
+
+}  // namespace orthowave::detail

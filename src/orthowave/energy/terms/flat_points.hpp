@@ -1,0 +1,77 @@
+// What makes `hse` equal pw.x's in a symmetric crystal.
+//
+// pw.x subtracts the short-range semilocal exchange among its gradient corrections, which it skips
+// wherever the gradient vanishes. At grid points where symmetry makes it vanish, this term undoes
+// that subtraction. It falls with the grid's volume element, and `hse06` is free of it.
+#pragma once
+
+#include "orthowave/energy/atomic/atomic_field.hpp"
+#include "orthowave/energy/system.hpp"
+#include "orthowave/energy/xc/signed_density.hpp"
+
+namespace orthowave::detail {
+
+class FlatPoints : public DensityTerm {
+ public:
+  explicit FlatPoints(const System& system)
+      : basis_(system.fields),
+        spins_(system.blocks.spins()),
+        cores_(basis_, system.ions,
+               [](const Species& species, double q) { return species.core_density(q); }),
+        plain_("pbe", spins_),
+        screened_(system.model.xc, spins_, system.model.exchange) {
+    if (system.ions.count() > 0) find_points(find_space_group(system.ions.structure()).operations);
+    if (!points_.empty()) core_ = basis_.synthesize(cores_.components())(points_) / spins_;
+  }
+
+  bool sees_spin() const override { return true; }
+
+  double add_potential(const Density& density, Potential potential,
+                       Precision /*precision*/) const override {
+    if (points_.empty()) return 0;
+    const Functional::Values values = evaluate(density);
+    potential(points_, Eigen::all) += values.by_rho;
+    return values.energy.sum() * basis_.grid().volume_element();
+  }
+
+  void add_forces(const Density& density, Forces& forces) const override {
+    if (points_.empty()) return;
+    Field felt = Field::Zero(density.rows());
+    felt(points_) = evaluate(density).by_rho.rowwise().mean();
+    forces += cores_.forces(basis_.analyze(felt));
+  }
+
+  /// A hybrid has none.
+  Matrix3 stress(const Density& /*density*/) const override { return Matrix3::Zero(); }
+
+ private:
+  /// No vector is left alone by rotations that sum to zero.
+  void find_points(const SymmetryOperations& group) {
+    for (Index i = 0; i < basis_.grid().size() && group.size() > 1; ++i) {
+      const Vector3 x = basis_.grid().fractional(i);
+      Matrix3 sum = Matrix3::Zero();
+      for (const SymmetryOperation& operation : group) {
+        const Eigen::Array3d moved = operation.rotation * x + operation.translation - x;
+        if ((moved - moved.round()).abs().maxCoeff() < 1e-6) sum += operation.rotation;
+      }
+      if (sum.norm() < 0.5) points_.push_back(i);
+    }
+  }
+
+  Functional::Values evaluate(const Density& density) const {
+    const Eigen::ArrayXXd rho = density(points_, Eigen::all).colwise() + core_;
+    const Eigen::ArrayXXd sigma = Eigen::ArrayXXd::Constant(rho.rows(), 2 * spins_ - 1, 1e-12);
+    const Functional::Values whole = evaluate_signed(plain_, rho, sigma),
+                             part = evaluate_signed(screened_, rho, sigma);
+    return {whole.energy - part.energy, whole.by_rho - part.by_rho, {}};
+  }
+
+  const FieldBasis& basis_;
+  int spins_;
+  AtomicField cores_;
+  Functional plain_, screened_;
+  std::vector<Index> points_;
+  Eigen::ArrayXd core_;
+};
+
+}  // namespace orthowave::detail

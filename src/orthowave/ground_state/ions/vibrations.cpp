@@ -1,0 +1,166 @@
+#include "orthowave/ground_state/vibrations.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "orthowave/basis/brillouin_zone.hpp"
+#include "orthowave/ground_state/ions/normal_modes.hpp"
+#include "orthowave/ground_state/run/spin_search.hpp"
+#include "orthowave/structure/error.hpp"
+#include "orthowave/structure/symmetry.hpp"
+
+namespace orthowave {
+namespace {
+
+/// In hartree/bohr and 1/cm. Beyond these, the geometry is no minimum.
+constexpr double resting_force = 1e-3;
+constexpr double imaginary_noise = -30;
+
+/// The calculation at the geometry, grid and spin of its ground state.
+Calculation settled_at(Calculation calculation, const GroundState& state) {
+  if (detail::seeks_multiplicity(calculation))
+    calculation.electrons.multiplicity = detail::multiplicity_of(state);
+  calculation.structure = state.structure;
+  calculation.basis.fft_grid = state.grid;
+  calculation.electrons.bands = state.fermi_level ? calculation.electrons.bands : std::nullopt;
+  return calculation;
+}
+
+std::vector<detail::Turn> symmetry_of(const Calculation& calculation, const Structure& structure,
+                                      bool is_molecule) {
+  std::vector<detail::Turn> group;
+  const bool is_plain =
+      calculation.basis.symmetry != Symmetry::none && calculation.model.harmonic_frequency == 0;
+  if (is_plain && is_molecule) {
+    group = detail::molecular_symmetry(structure.atoms);
+  } else if (is_plain) {
+    for (const auto& operation :
+         detail::keeping_kpoints(detail::find_space_group(structure).operations,
+                                 reduce_by_time_reversal(calculation.basis.kpoints)))
+      group.push_back({operation.cartesian(structure.cell), operation.images});
+  }
+  std::erase_if(group, [&](const detail::Turn& turn) {
+    return !std::ranges::equal(structure.atoms, turn.images, [&](const Atom& atom, int image) {
+      return atom.fixed == structure.atoms[image].fixed;
+    });
+  });
+  if (group.empty()) {
+    group.push_back({Matrix3::Identity(), std::vector<int>(structure.atoms.size())});
+    std::iota(group[0].images.begin(), group[0].images.end(), 0);
+  }
+  return group;
+}
+
+/// A state's dipole is about the centre of its ions' charge, which moves with them.
+void to_fixed_origin(const Calculation& calculation, const GroundState& state, Displacement& run) {
+  const auto valence = [&](const Atom& atom) {
+    return calculation.pseudopotentials.at(atom.element).valence;
+  };
+  double ions = 0;
+  for (const Atom& atom : state.structure.atoms) ions += valence(atom);
+  if (run.dipole)
+    *run.dipole +=
+        (1 - state.electrons / ions) * valence(state.structure.atoms[run.atom]) * run.shift;
+}
+
+void warn_unless_minimum(const Eigen::Matrix3Xd& forces, Vibrations& result) {
+  double largest = 0;
+  for (Eigen::Index i = 0; i < forces.size(); ++i) {
+    if (!result.structure.atoms[i / 3].fixed[i % 3])
+      largest = std::max(largest, std::abs(forces(i)));
+  }
+  if (largest > resting_force)
+    result.notes.push_back(
+        fmt::format("warning: the geometry is not a minimum, as a force is {:.1e} hartree/bohr: "
+                    "relax it first, "
+                    "with the same functional and cutoff",
+                    largest));
+  if (const auto count = (result.frequencies.array() < imaginary_noise).count(); count > 0)
+    result.notes.push_back(
+        fmt::format("warning: the geometry is not a minimum, as {} of its frequencies {} "
+                    "imaginary: move the atoms "
+                    "along the lowest mode, and relax again",
+                    count, count == 1 ? "is" : "are"));
+}
+
+}  // namespace
+
+Vibrations vibrations(const Calculation& calculation, const GroundState& state,
+                      const SolverOptions& solver, const VibrationOptions& options,
+                      const Context& context, std::vector<Displacement> known,
+                      const DisplacementObserver& on_displacement) {
+  if (!(options.step >= 2e-3 && options.step <= 0.5 && options.temperature > 0 &&
+        options.pressure > 0))
+    throw InputError(
+        "vibrations need a step from 0.002 to 0.5 bohr, and a temperature and a pressure above 0");
+  if (state.structure.atoms.empty()) throw InputError("vibrations need atoms");
+  const Calculation settled = settled_at(calculation, state);
+  SolverOptions with_forces = solver;
+  with_forces.forces = true;
+  with_forces.stress = false;
+  const GroundState rest = solve(settled, with_forces, {context.ranks, &state, context.on_step});
+  with_forces.gap = with_forces.gap && rest.gap.value_or(0) < 0.05;  // a wide one will not close
+
+  Vibrations result;
+  result.structure = rest.structure;
+  result.energy = rest.energy.total();
+  result.notes = rest.notes;
+  result.status = rest.status;
+  const bool is_molecule = rest.dipole.has_value();
+  std::vector<Atom>& atoms = result.structure.atoms;
+  if (is_molecule) {
+    const std::vector<Vector3> together =
+        positions_in_cell(rest.structure, vacuum_corner(rest.structure));
+    for (std::size_t a = 0; a < atoms.size(); ++a) atoms[a].position = together[a];
+  }
+  std::vector<bool> is_free;
+  for (const Atom& atom : atoms) is_free.push_back(std::ranges::count(atom.fixed, false) > 0);
+  const bool is_held =
+      calculation.model.harmonic_frequency != 0 || std::ranges::any_of(atoms, [](const Atom& atom) {
+        return std::ranges::count(atom.fixed, true) > 0;
+      });
+  const std::vector<detail::Turn> group = symmetry_of(calculation, result.structure, is_molecule);
+  std::vector<Displacement> needed = detail::needed_displacements(is_free, group, options.step);
+  if (atoms.size() == 1 && !is_held) needed.clear();
+  result.displacements = static_cast<int>(needed.size());
+
+  std::vector<Displacement> done;
+  for (Displacement& run : needed) {
+    const auto earlier = std::ranges::find_if(known, [&](const Displacement& other) {
+      return other.atom == run.atom && other.shift.isApprox(run.shift) &&
+             other.forces.cols() == std::ssize(atoms);
+    });
+    if (earlier != known.end()) done.push_back(std::move(*earlier)), run.atom = -1;
+  }
+  for (Displacement& run : needed) {
+    if (run.atom < 0 || !result.converged()) continue;
+    Calculation moved = settled;
+    moved.structure = rest.structure;
+    moved.structure.atoms[run.atom].position += run.shift;
+    const GroundState found = solve(moved, with_forces, {context.ranks, &rest, context.on_step});
+    result.status = found.status;
+    if (!found.converged()) break;
+    run.forces = *found.forces;
+    run.dipole = found.dipole;
+    to_fixed_origin(calculation, found, run);
+    done.push_back(std::move(run));
+    if (on_displacement) on_displacement(done, result.displacements);
+  }
+  if (!result.converged()) return result;
+
+  using detail::RigidMotions;
+  detail::find_normal_modes(
+      detail::responses_of(done, {.forces = *rest.forces, .dipole = rest.dipole}, group), is_free,
+      is_held       ? RigidMotions::none
+      : is_molecule ? RigidMotions::translations_and_rotations
+                    : RigidMotions::translations,
+      result);
+  if (is_molecule && !is_held)
+    result.gas = detail::ideal_gas(result, detail::multiplicity_of(rest), options);
+  warn_unless_minimum(*rest.forces, result);
+  return result;
+}
+
+}  // namespace orthowave

@@ -1,0 +1,85 @@
+#include "orthowave/io/espresso/pw_functional.hpp"
+
+#include <fmt/format.h>
+
+#include "orthowave/energy/xc/functional.hpp"
+#include "orthowave/io/limits.hpp"
+#include "orthowave/io/pseudo/functional_names.hpp"
+#include "orthowave/structure/error.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+std::string read_pw_functional_name(const NamelistValue& name) {
+  // pw.x's B3LYP has the fifth fit of Vosko, Wilk and Nusair, and others' has their fit to the RPA.
+  if (name.word() == "b3lyp") return "hyb_gga_xc_b3lyp5";
+  if (name.word() == "b3lyp-v1r") return "b3lyp";
+  std::string xc = functional_of_deck(name.text);
+  try {
+    Functional(xc, 1);
+  } catch (const InputError&) {
+    name.fail(
+        "only LDAs, GGAs and hybrids such as PZ, PBE, PBEsol, BLYP, PBE0, HSE and B3LYP are "
+        "supported");
+  }
+  return xc;
+}
+
+/// pw.x ignores these without a hybrid, and its screening without a screened one.
+void read_pw_exchange(Namelists& namelists, const std::optional<std::string>& xc,
+                      ExactExchange& exchange) {
+  const ExchangeMix mix = xc ? Functional(*xc, 1).mix() : ExchangeMix();
+  if (const auto value = namelists.take("exx_fraction"); value && value->number(-1, 1) >= 0) {
+    if (mix.exists())
+      exchange.fraction = value->number(0, 1);
+    else if (value->number(0, 1) > 0)
+      value->fail("this needs a hybrid functional in input_dft");
+  }
+  if (const auto value = namelists.take("screening_parameter"); value && mix.short_range != 0)
+    exchange.screening = value->number(1e-4, 10);
+  if (const auto value = namelists.take("ecutfock"))
+    exchange.ecut = units::rydberg * value->number(0, 10 * limits::ecut);
+  const auto extrapolation = namelists.take("x_gamma_extrapolation");
+  exchange.extrapolation = !extrapolation || extrapolation->logical();
+  if (const auto value = namelists.take("exxdiv_treatment"); value) {
+    const std::string word = value->word();
+    if (word == "vcut_spherical")
+      exchange.divergence = Divergence::spherical;
+    else if (word == "none")
+      exchange.divergence = Divergence::none;
+    else if (mix.exists() && word != "gygi-baldereschi" && word != "gygi-bald" && word != "g-b" &&
+             word != "gb")
+      value->fail("only gygi-baldereschi, vcut_spherical and none are supported");
+  }
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto value = namelists.take(fmt::format("nqx{}", axis + 1));
+    if (!value || value->integer(0, 1000) == 0) continue;
+    if (!exchange.q_grid) exchange.q_grid = {0, 0, 0};
+    (*exchange.q_grid)[axis] = value->integer(1, 1000);
+  }
+}
+
+void read_pw_dispersion(Namelists& namelists, Model& model) {
+  const auto kind = namelists.take("vdw_corr"), version = namelists.take("dftd3_version");
+  const auto three_body = namelists.take("dftd3_threebody");
+  if (!kind || kind->word() == "none" || kind->word().empty()) return;
+  if (kind->word() != "dft-d3" && kind->word() != "grimme-d3" && kind->word() != "d3")
+    kind->fail("only grimme-d3 is supported");
+  const int number = version ? version->integer(2, 6) : 3;
+  if (number != 3 && number != 4)
+    version->fail("only 3 (zero damping) and 4 (Becke–Johnson) are supported");
+  model.dispersion = number == 3 ? Dispersion::d3 : Dispersion::d3bj;
+  model.three_body = !three_body || three_body->logical();
+}
+
+}  // namespace
+
+void read_pw_functional(Namelists& namelists, DeckDraft& draft) {
+  Model& model = draft.deck.calculation.model;
+  if (const auto name = namelists.take("input_dft"); name && name->word() != "none")
+    draft.xc = read_pw_functional_name(*name);
+  read_pw_exchange(namelists, draft.xc, model.exchange);
+  read_pw_dispersion(namelists, model);
+}
+
+}  // namespace orthowave::detail
