@@ -92,6 +92,31 @@ def test_dispersion_is_the_dftd3_packages(orthowave, xc, damping, three_body, pe
     answer = theirs.get_dispersion(kind(method=xc, atm=three_body), grad=True)
     assert ours["energy"]["dispersion"] == pytest.approx(answer["energy"], abs=2e-8)
     assert np.allclose(np.subtract(plain["forces"], ours["forces"]), answer["gradient"], atol=1e-7)
+    if periodic and xc != "pbe0":
+        ours = orthowave.json(*command, *flags, "--stress", status=1)
+        plain = orthowave.json(*command, "--xc", xc, "--stress", status=1)
+        virial = 12**3 * np.subtract(ours["stress"], plain["stress"])
+        assert np.allclose(virial, answer["virial"], atol=1e-6)
+
+
+@pytest.mark.parametrize("xc", ["pbe", "pbe0"])
+def test_a_nitrogen_atom_is_a_quartet_though_its_doublet_has_a_gap(orthowave, xc):
+    atom = orthowave.write("n.xyz", "1\n\nN 0 0 0\n")
+    result = orthowave.json("run", atom, "--xc", xc, "--ecut", 25, "--tolerance", 1e-3)
+    assert result["magnetization"] == pytest.approx(3)
+
+
+def test_an_open_shell_with_one_electron_of_a_spin_ends_its_gap_search(orthowave):
+    atom = orthowave.write("c.xyz", "1\n\nC 0 0 0\n")
+    result = orthowave.json("run", atom, "--ecut", 20, "--threads", 1)
+    assert result["magnetization"] == pytest.approx(2)
+
+
+@pytest.mark.parametrize("method", ["afbb", "scf"])
+def test_becke_exchange_converges_in_a_ringing_vacuum(orthowave, method):
+    deck = PW_CASES / "paw_molecule.in"
+    flags = "--xc", "blyp", "--ecutrho", 50, "--tolerance", 1e-4, "--max-iterations", 60
+    assert orthowave.json("run", deck, "--method", method, *flags)["gap"] > 0.03
 
 
 def test_a_functional_without_parameters_is_refused(orthowave):

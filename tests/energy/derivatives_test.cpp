@@ -14,7 +14,9 @@ Calculation model_system(const std::string& xc, Boundary boundary, bool is_augme
     system = {units = "bohr", cell = [[7, 1, 0], [0, 6, 1], [1, 0, 8]], atoms = "Ba 1 2 3\nS 4 3 5"}
     basis = {ecut = 2.5})");
   test::add_model_core(calculation.pseudopotentials.at(16));
-  calculation.model = {xc, boundary, 0.3, xc == "pbe0" ? Dispersion::d3 : Dispersion::d3bj, true};
+  // In a crystal, triples that cross their cutoff would spoil the differences.
+  calculation.model = {xc, boundary, 0.3, xc == "pbe0" ? Dispersion::d3 : Dispersion::d3bj,
+                       boundary == Boundary::isolated};
   if (!is_hybrid(calculation.model)) calculation.model.dispersion = Dispersion::none;
   const bool has_exchange = is_hybrid(calculation.model);  // which needs a grid of k-points
   calculation.basis.kpoints = {{has_exchange

@@ -61,9 +61,9 @@ GroundState detail::solve(const RunPlan& plan, const Context& context) {
   GroundState state = run_stages(plan, fitted);
   const Electrons& electrons = plan.calculation.electrons;
   if (!electrons.multiplicity && electrons.per_orbital == 2 && plan.sizes.kpoints == 1 &&
-      has_had_time(state) && may_gain_by_spin_flip(state, context.ranks)) {
+      state.gap && has_had_time(state) && may_gain_by_spin_flip(state, context.ranks)) {
     state.notes.push_back(
-        fmt::format("warning: the gap is only {:.3f} hartree, so a higher multiplicity may lie "
+        fmt::format("warning: with this gap of {:.3f} hartree, a higher multiplicity may lie "
                     "lower: give one, or multiplicity = \"auto\"",
                     *state.gap));
   }

@@ -7,6 +7,7 @@
 #include <cctype>
 #include <sstream>
 
+#include "orthowave/energy/xc/gradient_cap.hpp"
 #include "orthowave/energy/xc/vector_pbe.hpp"
 #include "orthowave/structure/error.hpp"
 
@@ -173,7 +174,9 @@ Functional::Values Functional::operator()(const Eigen::ArrayXXd& rho,
   Values values{Eigen::ArrayXd::Zero(rho.rows()), Eigen::ArrayXXd::Zero(rho.rows(), rho.cols()),
                 Eigen::ArrayXXd::Zero(sigma.rows(), sigma.cols())};
   if (!has_vector_form()) {
-    from_libxc(rho, sigma, vacuum_density, values);
+    const GradientCap cap(rho, sigma);
+    from_libxc(rho, cap.sigma(), vacuum_density, values);
+    cap.apply_chain_rule(values);
     return values;
   }
   for (const auto& part : parts_)

@@ -94,7 +94,9 @@ bool EmptyLevels::find(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, 
 
 template <class Scalar>
 double EmptyLevels::track(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point) {
-  const auto count = [&](Index b) { return std::min<Index>(16, point.x[b].cols()); };
+  const auto count = [&](Index b) {  // no fewer than find_gap will expect
+    return point.x[b].cols() > 0 ? std::clamp<Index>(point.x[b].cols(), probes, 16) : 0;
+  };
   const auto limits = [](Index /*b*/, const Eigen::ArrayXd& values) {
     return Eigen::ArrayXd::Constant(values.size(), 0.02).eval();
   };

@@ -17,6 +17,10 @@ namespace {
 constexpr double safe_gap = 0.1;
 constexpr double doubtful_gap = 0.015;
 
+/// Spins that point against each other, as in a doublet nitrogen atom, open a gap of their own.
+/// They show as this much more absolute magnetization than net.
+constexpr double opposed_spins = 0.6;
+
 /// A closed shell with a gap converges within this many iterations. An open one may never.
 constexpr int trial_iterations = 60;
 
@@ -135,6 +139,8 @@ bool may_gain_by_spin_flip(const GroundState& state, const Communicator& ranks) 
   const int minority = state.density.cols() == 2 && state.magnetization >= 0 ? 1 : 0;
   const OrbitalBlock& block = state.blocks[minority * state.blocks.size() / 2];
   const Index filled = (block.occupations.array() > 0).count();
+  if (filled > 0 && state.absolute_magnetization > std::abs(state.magnetization) + opposed_spins)
+    return true;
   if (filled == 0 || state.gap.value_or(safe_gap) >= safe_gap) return false;
   if (*state.gap < doubtful_gap) return true;
   Field highest = orbital_values(state, block, filled - 1, ranks).square();
@@ -182,9 +188,10 @@ GroundState solve_lowest_multiplicity(const RunPlan& plan, const Context& contex
     return !tried.empty() && note.ends_with("is a doublet");
   });
   if (!tried.empty()) {
-    lowest.notes.push_back(fmt::format(
-        "the gap is small, so other multiplicities were tried: {} at 0{} hartree; the lowest is {}",
-        first, tried, found));
+    lowest.notes.push_back(
+        fmt::format("the gap is small or spins are opposed, so other multiplicities were tried: {} "
+                    "at 0{} hartree; the lowest is {}",
+                    first, tried, found));
   }
   return lowest;
 }
