@@ -72,3 +72,18 @@ def test_it_can_be_logged_copied_and_stored(tmp_path):
     with Trajectory(tmp_path / "a.traj", "w") as trajectory:
         trajectory.write(atoms)
     assert read(tmp_path / "a.traj").get_potential_energy() == energy
+
+
+def test_paw_files_and_hybrids_give_forces_that_are_derivatives():
+    paw = {"H": "/usr/share/espresso/pseudo/H.pbe-kjpaw.UPF"}
+    hybrid = {"xc": "pbe0", "exact_exchange": 0.3}
+    for keywords in {"pseudopotentials": paw, "ecutrho": 1600, "dispersion": "d3bj"}, hybrid:
+        pair = Atoms("H2", [[3, 3, 2.6], [3, 3, 3.45]], cell=[6, 6, 6])
+        pair.calc = Orthowave(ecut=200, **keywords)
+        force, energies = pair.get_forces()[1, 2], []
+        for step in 0.005, -0.01:
+            pair.positions[1, 2] += step
+            energies.append(pair.get_potential_energy())
+        assert force == pytest.approx((energies[1] - energies[0]) / 0.01, abs=2e-3)
+        terms = pair.calc.report["energy"]
+        assert terms["exact_exchange" if keywords is hybrid else "dispersion"] < 0

@@ -11,7 +11,7 @@ namespace {
 /// Two atoms in a skewed cell, with projectors from s to f, a model core, and every term there is.
 Calculation model_system(const std::string& xc, Boundary boundary, bool is_augmented) {
   Calculation calculation = test::deck(R"(
-    system = {units = "bohr", cell = [[7, 1, 0], [0, 6, 1], [1, 0, 8]], atoms = "Ba 1 2 3\nS 4 3 5"}
+    system = {units = "bohr", cell = [[7.03, 1, 0], [0, 6.01, 1], [1, 0, 8.02]], atoms = "Ba 1 2 3\nS 4 3 5"}
     basis = {ecut = 2.5})");
   test::add_model_core(calculation.pseudopotentials.at(16));
   // In a crystal, triples that cross their cutoff would spoil the differences.

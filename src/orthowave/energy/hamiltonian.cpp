@@ -129,8 +129,8 @@ void Hamiltonian<Scalar>::precondition(Index b, const Eigen::ArrayXd& levels, do
   const PlaneWaves& waves = *system_.blocks[b].waves;
   const double least_shift = system_.potential.typical_size();
   if (!stiff_directions_[b]) {
-    constexpr double valence_depth =
-        1;  // hartree: H − εS is positive for an ε so far below the top
+    // H − εS is positive for an ε so many hartree below the top.
+    constexpr double valence_depth = 1;
     const OnSite couplings = augmenter_ ? augmenter_->couplings_at(b, top - valence_depth)
                                         : system_.sites.of_species(&Species::coupling);
     stiff_directions_[b].emplace(waves, system_.ions, couplings, least_shift);

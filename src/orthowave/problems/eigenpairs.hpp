@@ -108,7 +108,11 @@ Eigenpairs<Scalar> eigenpairs(const Given& matrix, Eigen::Index count,
   const stiefel::HermitianOperator<Scalar> a(matrix);
   if (!options.precondition || matrix.rows() == 0) return eigenpairs(a, count, options);
   stiefel::Stiefel<Scalar> manifold({.rotation_invariant = true});
-  return detail::eigenpairs_on(manifold, a, count, options,
+  // Preconditioned steps are too smooth to show the solver how large A is, and so how F is rounded.
+  EigenpairOptions aware = options;
+  const double size = static_cast<double>(count) * matrix.norm() / std::sqrt(matrix.rows());
+  aware.solver.value_noise = std::max(aware.solver.value_noise, manifold.epsilon * size);
+  return detail::eigenpairs_on(manifold, a, count, aware,
                                detail::polynomial_hooks(manifold, matrix, options.extreme));
 }
 
