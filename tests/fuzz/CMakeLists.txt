@@ -17,7 +17,7 @@ add_link_options(-fsanitize=fuzzer,address,undefined -Wl,--gc-sections)
 
 file(GLOB_RECURSE numerics "${library}/structure/*.cpp" "${library}/pseudo/*.cpp")
 foreach(name basis/settings basis/brillouin_zone basis/named_points basis/grid basis/sphere parallel/lapack
-        parallel/threads parallel/team        ground_state/levels/band_path)
+        parallel/threads parallel/team ground_state/levels/band_path)
   list(APPEND numerics "${library}/${name}.cpp")
 endforeach()
 file(GLOB_RECURSE readers CONFIGURE_DEPENDS "${library}/io/*.cpp")
@@ -30,7 +30,7 @@ set_target_properties(orthowave_dft PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE G
 target_compile_options(orthowave_dft PUBLIC -fsanitize=fuzzer-no-link)
 target_include_directories(orthowave_dft PUBLIC "${PROJECT_SOURCE_DIR}/src")
 target_link_libraries(orthowave_dft PUBLIC Eigen3::Eigen PkgConfig::LIBRARIES OpenMP::OpenMP_CXX)
-include("${PROJECT_SOURCE_DIR}/cmake/Pseudopotentials.cmake")
+include("${PROJECT_SOURCE_DIR}/cmake/EmbeddedData.cmake")
 
 file(GLOB targets CONFIGURE_DEPENDS *.cpp)
 foreach(source ${targets})

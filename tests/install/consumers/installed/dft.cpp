@@ -11,6 +11,7 @@
 #include <orthowave/ground_state/plan.hpp>
 #include <orthowave/ground_state/relax.hpp>
 #include <orthowave/ground_state/solve.hpp>
+#include <orthowave/ground_state/vibrations.hpp>
 #include <orthowave/io/cube.hpp>
 #include <orthowave/io/deck.hpp>
 #include <orthowave/io/geometry.hpp>
@@ -32,6 +33,7 @@
 #include <orthowave/problems/joint_diagonalization.hpp>
 #include <orthowave/problems/polynomial_preconditioner.hpp>
 #include <orthowave/problems/procrustes.hpp>
+#include <orthowave/pseudo/augmentation.hpp>
 #include <orthowave/pseudo/configuration.hpp>
 #include <orthowave/pseudo/gth.hpp>
 #include <orthowave/pseudo/mesh.hpp>
