@@ -63,9 +63,10 @@ TEMPLATE_TEST_CASE("the vector kernel equals FFTW for all kinds of sizes and vec
                    double) {
   using Value = std::complex<TestType>;
   const ScopedThreads threads(2);
-  const GridShape shape =
-      GENERATE(GridShape{5, 7, 9}, GridShape{16, 30, 22}, GridShape{49, 8, 64},
-               GridShape{36, 25, 13}, GridShape{12, 108, 40}, GridShape{90, 6, 45});
+  const GridShape shape = GENERATE(
+      GridShape{5, 7, 9}, GridShape{16, 30, 22}, GridShape{49, 8, 64}, GridShape{36, 25, 13},
+      GridShape{12, 108, 40}, GridShape{90, 6, 45}, GridShape{6, 240, 7}, GridShape{125, 5, 128},
+      GridShape{8, 77, 200}, GridShape{24, 10, 135});
   const std::vector<Miller> waves = sphere(Cell(), 14, Vector3(0.1, 0.2, -0.1));
   std::srand(2);
   const Field potential = Field::Random(Index{shape[0]} * shape[1] * shape[2]);

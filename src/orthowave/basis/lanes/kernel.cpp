@@ -1,9 +1,11 @@
 // The LaneTransform for vectors of ORTHOWAVE_VECTOR_BYTES. The build compiles this file once for
 // each size, into the namespace ORTHOWAVE_VECTORS.
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <cstring>
 #include <numbers>
+#include <numeric>
 #include <span>
 
 #include "orthowave/basis/lanes/lane_transform.hpp"
@@ -51,10 +53,12 @@ class Kernel : public LaneTransform<Real> {
         fft0_(shape[0]),
         fft1_(shape[1]),
         fft2_(shape[2]) {
-    const auto wrapped = [](int m, Index size) { return m < 0 ? m + size : m; };
-    const auto place_of = [&](const auto& m) {
-      return wrapped(m[2], n2_) * n1_ + wrapped(m[1], n1_);
+    std::array<std::vector<int>, 3> places;
+    std::ranges::transform(shape, places.begin(), places_before_passes);
+    const auto along = [&](int axis, const auto& m) {
+      return places[axis][m[axis] < 0 ? m[axis] + shape[axis] : m[axis]];
     };
+    const auto place_of = [&](const auto& m) { return along(2, m) * n1_ + along(1, m); };
     std::vector<Index> stick_at(n1_ * n2_, -1);
     for (const auto& m : waves) stick_at[place_of(m)] = 0;
     std::vector<Index> lines;  // their places along axis 2
@@ -69,12 +73,14 @@ class Kernel : public LaneTransform<Real> {
 
     // Where the sphere has nothing, a transform reads zeros and writes to a spare place.
     for (const int way : {0, 1}) {
-      columns_[way].assign(n2_, static_cast<int>((line_count_ + way) * pitch()));
+      std::vector<int> column(n2_, static_cast<int>((line_count_ + way) * pitch())), line(n1_);
       for (Index l = 0; l < line_count_; ++l) {
-        columns_[way][lines[l]] = static_cast<int>(l * pitch());
-        for (const Index stick : std::span(stick_at).subspan(lines[l] * n1_, n1_))
-          sticks_[way].push_back(static_cast<int>(stick < 0 ? stride() - 1 - way : stick));
+        column[lines[l]] = static_cast<int>(l * pitch());
+        for (Index j = 0; const Index stick : std::span(stick_at).subspan(lines[l] * n1_, n1_))
+          line[j++] = static_cast<int>(stick < 0 ? stride() - 1 - way : stick);
+        sticks_[way].push_back(fft1_.route_to(line));
       }
+      columns_[way] = fft2_.route_to(column);
     }
     places2_.resize(n2_);
     for (int place = 0; const int point : points_after_passes(shape[2])) places2_[point] = place++;
@@ -83,28 +89,31 @@ class Kernel : public LaneTransform<Real> {
     for (int row = 0; row < std::ssize(waves); ++row) {
       const Index stick = stick_at[place_of(waves[row])];
       bundles_[stick / lanes].push_back(
-          {row, static_cast<int>(wrapped(waves[row][0], n0_) * 2 * lanes + stick % lanes)});
+          {row, static_cast<int>(along(0, waves[row]) * 2 * lanes + stick % lanes)});
     }
   }
 
   void add_squares(const Value* in, Real a, Real b,
                    const std::vector<Real*>& tallies) const override {
-    const auto add = [&, a, b, length = n2_](Index offset, const P* f) {
-      Real* tally = tallies[thread_index()] + offset;
-      for (Index k = 0; k < length; ++k, tally += lanes)
-        P::store(P::load(tally) + f[k].re * f[k].re * a + f[k].im * f[k].im * b, tally);
+    const auto add = [&](Index offset, P* line) {
+      fft2_.template at_points<true, false, false>(
+          line, [a, b, tally = tallies[thread_index()] + offset](Index k, const P& f) {
+            P::store(P::load(tally + k * lanes) + f.re * f.re * a + f.im * f.im * b,
+                     tally + k * lanes);
+          });
     };
-    run(in, add, nullptr);
+    run_fused(in, add, nullptr);
   }
 
   void multiply(const Value* in, const Real* potential, Value* out) const override {
-    const auto scale = [potential, length = n2_](Index offset, P* f) {
-      for (Index k = 0; k < length; ++k) {
-        const Vector v = P::load(potential + offset + k * lanes);
-        f[k] = {f[k].re * v, f[k].im * v};
-      }
+    const auto scale = [&](Index offset, P* line) {
+      fft2_.template at_points<true, true, true>(line,
+                                                 [values = potential + offset](Index k, P& f) {
+                                                   const Vector v = P::load(values + k * lanes);
+                                                   f = {f.re * v, f.im * v};
+                                                 });
     };
-    run(in, scale, out);
+    run_fused(in, scale, out);
   }
 
   void to_ordered(const Value* in, bool keep, Real* field) const override {
@@ -169,6 +178,17 @@ class Kernel : public LaneTransform<Real> {
   /// `in`, it fills the line; without `out`, the way back is skipped.
   template <class Work>
   void run(const Value* in, const Work& work, Value* out) const {
+    const auto between = [&](Index offset, P* line) {
+      if (in) fft2_.arrive(line);
+      work(offset, line);
+      if (out) fft2_.leave(line);
+    };
+    run_fused(in, between, out);
+  }
+
+  /// The same for work that does the last pass of its line, and the first of the way back.
+  template <class Work>
+  void run_fused(const Value* in, const Work& work, Value* out) const {
     const Index groups = vectors_for<Real>(n0_);
     P* const sticks =
         scratch<Real, Scratch::sticks>(groups * stride());  // [group of planes][stick]
@@ -218,7 +238,8 @@ class Kernel : public LaneTransform<Real> {
     auto* const numbers = reinterpret_cast<Real*>(line);
     for (const auto& [row, slot] : bundles_[bundle])
       numbers[slot] = in[row].real(), numbers[slot + lanes] = in[row].imag();
-    fft0_.to_points(line);
+    fft0_.set_out(line, fft0_.in_place(), line);
+    fft0_.arrive(line);
     for (Index group = 0; group < groups; ++group)
       P::transpose(line + group * lanes, sticks + group * stride() + bundle * lanes);
   }
@@ -228,7 +249,8 @@ class Kernel : public LaneTransform<Real> {
     P* const line = scratch<Real, Scratch::line>(groups * lanes);
     for (Index group = 0; group < groups; ++group)
       P::transpose(sticks + group * stride() + bundle * lanes, line + group * lanes);
-    fft0_.to_waves(line);
+    fft0_.leave(line);
+    fft0_.come_back(line, line, fft0_.in_place());
     const auto* const numbers = reinterpret_cast<const Real*>(line);
     for (const auto& [row, slot] : bundles_[bundle])
       out[row] = {numbers[slot], numbers[slot + lanes]};
@@ -241,24 +263,28 @@ class Kernel : public LaneTransform<Real> {
     P* const column = scratch<Real, Scratch::line>(n2_);
     sticks[stride() - 1] = P{};
     std::memset(static_cast<void*>(lines + line_count_ * pitch()), 0, n1_ * sizeof(P));
-    for (Index l = 0; l < line_count_ && goes_out; ++l)
-      fft1_.to_points(sticks, &sticks_[0][l * n1_], lines + l * pitch());
-    for (Index j = 0; j < n1_; ++j) {
-      if (goes_out) fft2_.to_points(lines + j, columns_[0].data(), column);
-      work((group * n1_ + j) * n2_ * lanes, column);
-      if (comes_back) fft2_.to_waves(column, lines + j, columns_[1].data());
+    for (Index l = 0; l < line_count_ && goes_out; ++l) {
+      fft1_.set_out(sticks, sticks_[0][l], lines + l * pitch());
+      fft1_.arrive(lines + l * pitch());
     }
-    for (Index l = 0; l < line_count_ && comes_back; ++l)
-      fft1_.to_waves(lines + l * pitch(), sticks, &sticks_[1][l * n1_]);
+    for (Index j = 0; j < n1_; ++j) {
+      if (goes_out) fft2_.set_out(lines + j, columns_[0], column);
+      work((group * n1_ + j) * n2_ * lanes, column);
+      if (comes_back) fft2_.come_back(column, lines + j, columns_[1]);
+    }
+    for (Index l = 0; l < line_count_ && comes_back; ++l) {
+      fft1_.leave(lines + l * pitch());
+      fft1_.come_back(lines + l * pitch(), sticks, sticks_[1][l]);
+    }
   }
 
   Index n0_, n1_, n2_;
   PackFft<Real> fft0_, fft1_, fft2_;
   std::vector<std::vector<Entry>> bundles_;  // a stick for each lane
   Index line_count_ = 0;                     // that hold sticks
-  // For the way out and the way back: the stick at each place of each line, and the line at each
-  // place of a column.
-  std::array<std::vector<int>, 2> sticks_, columns_;
+  // For the way out and the way back: to the sticks of each line, and to the lines of a column.
+  std::array<std::vector<Route>, 2> sticks_;
+  std::array<Route, 2> columns_;
   std::vector<Index> rows0_, rows1_;  // where each place along these axes lies in a field
   std::vector<int> places2_;          // of each point along axis 2
 };

@@ -1,9 +1,12 @@
-// The Fourier transform of a line of packs, in place. It never reorders: to_points takes waves in
-// their natural order to points in digit-reversed order, and to_waves takes those back.
+// The Fourier transform of a line of packs, in place. It never reorders: waves come and points go
+// in the orders of passes.hpp.
 #pragma once
 
+#include <cmath>
 #include <complex>
 #include <numbers>
+#include <numeric>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -16,7 +19,9 @@ namespace orthowave::detail::ORTHOWAVE_VECTORS {
 template <int radix, int sign, class Real>
 [[gnu::always_inline]] inline void butterfly(Pack<Real>* x) {
   using P = Pack<Real>;
-  if constexpr (radix == 2) {
+  if constexpr (radix == 1) {
+    return;
+  } else if constexpr (radix == 2) {
     const P a = x[0];
     x[0] = a + x[1], x[1] = a - x[1];
   } else if constexpr (radix == 3) {
@@ -34,28 +39,34 @@ template <int radix, int sign, class Real>
     const P a = x[0] + s1 * cos1 + s2 * cos2, b = (d1 * sin1 + d2 * sin2).template turned<sign>();
     const P c = x[0] + s1 * cos2 + s2 * cos1, d = (d1 * sin2 - d2 * sin1).template turned<sign>();
     x[0] = x[0] + s1 + s2, x[1] = a + b, x[4] = a - b, x[2] = c + d, x[3] = c - d;
-  } else if constexpr (radix == 9) {
-    constexpr Real cosines[] = {1, Real(0.76604444311897803520), Real(0.17364817766693034885), 0,
-                                Real(-0.93969262078590838405)};
-    constexpr Real sines[] = {0, Real(0.64278760968653932632), Real(0.98480775301220805937), 0,
-                              Real(0.34202014332566873304)};
-    P y[3][3];
-#pragma GCC unroll 3
-    for (int j = 0; j < 3; ++j) {
-      P v[] = {x[j], x[j + 3], x[j + 6]};
-      butterfly<3, sign>(v);
-#pragma GCC unroll 3
-      for (int k = 0; k < 3; ++k)
-        y[k][j] = j * k == 0 ? v[k] : v[k].times(cosines[j * k], sign * sines[j * k]);
+  } else if constexpr (radix == 9 || radix == 16) {
+    // Cooley and Tukey, on a square.
+    constexpr int side = radix == 9 ? 3 : 4;
+    P y[side][side];
+#pragma GCC unroll 4
+    for (int j = 0; j < side; ++j) {
+      P v[side];
+#pragma GCC unroll 4
+      for (int k = 0; k < side; ++k) v[k] = x[j + side * k];
+      butterfly<side, sign>(v);
+#pragma GCC unroll 4
+      for (int k = 0; k < side; ++k) {
+        const double angle = 2 * std::numbers::pi * j * k / radix;  // a constant, once unrolled
+        y[k][j] = j * k == 0 ? v[k]
+                  : 4 * j * k == radix
+                      ? v[k].template turned<sign>()
+                      : v[k].template times<sign>(Real(std::cos(angle)), Real(std::sin(angle)));
+      }
     }
-#pragma GCC unroll 3
-    for (int k = 0; k < 3; ++k) {
-      butterfly<3, sign>(y[k]);
-      x[k] = y[k][0], x[k + 3] = y[k][1], x[k + 6] = y[k][2];
+#pragma GCC unroll 4
+    for (int k = 0; k < side; ++k) {
+      butterfly<side, sign>(y[k]);
+#pragma GCC unroll 4
+      for (int j = 0; j < side; ++j) x[k + side * j] = y[k][j];
     }
   } else if constexpr (radix != 8) {
     // Good and Thomas: coprime factors need no twiddles.
-    constexpr int a = radix == 12 ? 4 : 2, b = radix / a;
+    constexpr int a = radix == 12 ? 4 : radix == 15 ? 3 : 2, b = radix / a;
     P y[a][b];
 #pragma GCC unroll 5
     for (int j = 0; j < b; ++j) {
@@ -68,7 +79,7 @@ template <int radix, int sign, class Real>
     }
 #pragma GCC unroll 4
     for (int k = 0; k < a; ++k) butterfly<b, sign>(y[k]);
-#pragma GCC unroll 12
+#pragma GCC unroll 16
     for (int t = 0; t < radix; ++t) x[t] = y[t % a][t % b];
   } else {
     constexpr auto half = Real(std::numbers::sqrt2 / 2);
@@ -82,108 +93,185 @@ template <int radix, int sign, class Real>
   }
 }
 
+/// Calls work(radix) with a compile-time constant, if it is one of the Radices.
+template <class Work>
+[[gnu::always_inline]] inline bool with_radix(int radix, const Work& work) {
+  return [&]<int... known>(std::integer_sequence<int, known...>) {
+    return ((radix == known && (work(std::integral_constant<int, known>()), true)) || ...);
+  }
+  (Radices());
+}
+
+/// Where a pass finds each of its waves, in bytes and in the order in which it takes them.
+using Route = std::vector<int>;
+
+/// x = Σ_m w_m·e^(+2πi·m·r/n), by decimation in frequency, is `set_out` and then `arrive`. Its
+/// adjoint is `leave` and then `come_back`.
 template <class Real>
 class PackFft {
  public:
-  explicit PackFft(int length) : length_(length), roots_(length), passes_(passes_for(length)) {
-    for (int i = 0; i < length; ++i) roots_[i] = std::polar(1.0, 2 * std::numbers::pi * i / length);
+  using P = Pack<Real>;
+
+  explicit PackFft(int length) : length_(length) {
+    std::vector<int> in_place(length);
+    std::iota(in_place.begin(), in_place.end(), 0);
+    for (const Pass& pass : passes_for(length)) {
+      Step& step = steps_.emplace_back(Step{pass, route_of(pass, in_place), {}, {}});
+      for (int t = 0; t < pass.radix; ++t) step.roots.push_back(root(t, pass.radix));
+      for (int j = 0; j < pass.stride && pass.has_twiddles; ++j) {
+        for (int t = 1; t < pass.radix; ++t)
+          step.twiddles.push_back(root(j * t, pass.radix * pass.stride));
+      }
+    }
+    last_radix_ = steps_.back().radix;
+    steps_.pop_back();
   }
 
-  /// x = Σ_m w_m·e^(+2πi·m·r/n), by decimation in frequency, where w_m is waves[places[m]].
-  void to_points(const Pack<Real>* waves, const int* places, Pack<Real>* x) const {
-    run<1>(passes_[0], x, [=](int m) -> const Pack<Real>& { return waves[places[m]]; });
-    for (std::size_t i = 1; i < passes_.size(); ++i) run<1>(passes_[i], x, InPlace{x});
+  /// For waves among which places[m] is the one that belongs at place m.
+  Route route_to(std::span<const int> places) const { return route_of(steps_[0], places); }
+  const Route& in_place() const { return steps_[0].in_place; }
+
+  /// All passes but the last.
+  void set_out(const P* waves, const Route& route, P* x) const {
+    run<1>(steps_[0], waves, route, x);
+    for (const Step& step : std::span(steps_).subspan(1)) run_in_blocks<1>(step, x);
   }
 
-  /// w_m = Σ_r x_r·e^(−2πi·m·r/n): the adjoint passes, in reverse. It overwrites x.
-  void to_waves(Pack<Real>* x, Pack<Real>* waves, const int* places) const {
-    for (std::size_t i = passes_.size() - 1; i > 0; --i) run<-1>(passes_[i], x, InPlace{x});
-    run<-1>(passes_[0], x, [=](int m) -> Pack<Real>& { return waves[places[m]]; });
+  /// Their adjoints, in reverse. It overwrites x.
+  void come_back(P* x, P* waves, const Route& route) const {
+    for (std::size_t i = steps_.size() - 1; i > 0; --i) run_in_blocks<-1>(steps_[i], x);
+    run<-1>(steps_[0], waves, route, x);
   }
 
-  void to_points(Pack<Real>* x) const {
-    for (const Pass& pass : passes_) run<1>(pass, x, InPlace{x});
+  /// The last pass, its adjoint, or both. Between them visit(place, value) gets each point, while
+  /// that is in a register. Unless it `stores`, x stays as it was.
+  template <bool arrives, bool leaves, bool stores, class Visit>
+  void at_points(P* x, Visit visit) const {
+    with_radix(last_radix_,
+               [&](auto radix) { last_pass<radix, arrives, leaves, stores>(x, visit); });
   }
 
-  void to_waves(Pack<Real>* x) const {
-    for (auto pass = passes_.rbegin(); pass != passes_.rend(); ++pass)
-      run<-1>(*pass, x, InPlace{x});
-  }
+  void arrive(P* x) const { at_points<true, false, true>(x, Nothing()); }
+  void leave(P* x) const { at_points<false, true, true>(x, Nothing()); }
 
  private:
-  struct InPlace {
-    Pack<Real>& operator()(int m) const { return x[m]; }
-    Pack<Real>* x;
+  using Root = std::complex<Real>;
+
+  struct Step : Pass {
+    Route in_place;
+    std::vector<Root> roots;     // of the radix
+    std::vector<Root> twiddles;  // for each j below the stride, and each t from 1
   };
 
-  template <int sign>
-  Pack<Real> times_root(const Pack<Real>& x, int power) const {
-    return x.times(roots_[power].real(), sign * roots_[power].imag());
+  struct Nothing {
+    void operator()(Index /*place*/, P& /*value*/) const {}
+  };
+
+  static Root root(int power, int order) {
+    return Root(std::polar(1.0, 2 * std::numbers::pi * power / order));
   }
 
-  /// One pass between the side of the waves, wave(m), and x.
-  template <int sign, class Waves>
-  void run(Pass pass, Pack<Real>* x, Waves wave) const {
-    const bool is_done = [&]<int... radix>(std::integer_sequence<int, radix...>) {
-      return ((pass.radix == radix && (run_radix<radix, sign>(pass.stride, x, wave), true)) || ...);
+  static Route route_of(const Pass& pass, std::span<const int> places) {
+    Route route(pass.radix * pass.stride);
+    for (int n = 0; n < std::ssize(route); ++n)
+      route[n] = places[n % pass.radix * pass.stride + n / pass.radix] * int{sizeof(P)};
+    return route;
+  }
+
+  static const P& at(const P* waves, int bytes) {
+    return *reinterpret_cast<const P*>(reinterpret_cast<const char*>(waves) + bytes);
+  }
+  static P& at(P* waves, int bytes) {
+    return *reinterpret_cast<P*>(reinterpret_cast<char*>(waves) + bytes);
+  }
+
+  template <int radix, bool arrives, bool leaves, bool stores, class Visit>
+  [[gnu::noinline]] void last_pass(P* x, Visit visit) const {
+    for (Index m = 0, length = length_; m < length; m += radix, x += radix) {
+      P v[radix];
+#pragma GCC unroll 16
+      for (int t = 0; t < radix; ++t) v[t] = x[t];
+      if (arrives) butterfly<radix, 1>(v);
+#pragma GCC unroll 16
+      for (int t = 0; t < radix; ++t) visit(m + t, v[t]);
+      if (leaves) butterfly<radix, -1>(v);
+#pragma GCC unroll 16
+      for (int t = 0; t < (stores ? radix : 0); ++t) x[t] = v[t];
     }
-    (Radices());
-    if (!is_done) run_any_radix<sign>(pass, x, wave);
   }
 
-  template <int radix, int sign, class Waves>
-  [[gnu::noinline]] void run_radix(int stride, Pack<Real>* x, Waves wave) const {
-    const int length = length_;
-    const int blocks = length / (radix * stride);
-    for (int first = 0; first < length; first += radix * stride) {
-      for (int j = 0, m = first; j < stride; ++j, ++m) {
-        Pack<Real> v[radix];
-#pragma GCC unroll 12
-        for (int t = 0; t < radix; ++t) v[t] = sign > 0 ? wave(m + t * stride) : x[m + t * stride];
-        if (sign > 0) butterfly<radix, sign>(v);
-        if (j > 0) {
-#pragma GCC unroll 12
-          for (int t = 1; t < radix; ++t) v[t] = times_root<sign>(v[t], j * t * blocks);
-        }
-        if (sign < 0) butterfly<radix, sign>(v);
-#pragma GCC unroll 12
-        for (int t = 0; t < radix; ++t) {
-          if constexpr (sign > 0)
-            x[m + t * stride] = v[t];
-          else
-            wave(m + t * stride) = v[t];
-        }
+  template <int sign>
+  void run_in_blocks(const Step& step, P* x) const {
+    for (P* block = x; block < x + length_; block += step.radix * step.stride)
+      run<sign>(step, block, step.in_place, block);
+  }
+
+  template <int sign>
+  using Waves = std::conditional_t<(sign > 0), const P*, P*>;
+
+  /// One pass over one block, between the side of the waves and x.
+  template <int sign>
+  static void run(const Step& step, Waves<sign> waves, const Route& route, P* x) {
+    const auto known = [&](auto radix) {
+      if (step.has_twiddles) return run_radix<radix, sign, true>(step, waves, route.data(), x);
+      run_radix<radix, sign, false>(step, waves, route.data(), x);
+    };
+    if (!with_radix(step.radix, known)) run_any_radix<sign>(step, waves, route.data(), x);
+  }
+
+  template <int radix, int sign, bool has_twiddles>
+  [[gnu::noinline]] static void run_radix(const Step& step, Waves<sign> waves, const int* route,
+                                          P* x) {
+    const Index stride = step.stride;
+    const Root* w = step.twiddles.data();
+    for (const P* const end = x + stride; x < end; ++x, route += radix) {
+      P v[radix];
+#pragma GCC unroll 16
+      for (int t = 0; t < radix; ++t) v[t] = sign > 0 ? at(waves, route[t]) : x[t * stride];
+      if (sign > 0) butterfly<radix, sign>(v);
+#pragma GCC unroll 16
+      for (int t = 1; t < (has_twiddles ? radix : 0); ++t, ++w)
+        v[t] = v[t].template times<sign>(w->real(), w->imag());
+      if (sign < 0) butterfly<radix, sign>(v);
+#pragma GCC unroll 16
+      for (int t = 0; t < radix; ++t) {
+        if constexpr (sign > 0)
+          x[t * stride] = v[t];
+        else
+          at(waves, route[t]) = v[t];
       }
     }
   }
 
   /// The same for a larger prime, by the written-out sums.
-  template <int sign, class Waves>
-  void run_any_radix(Pass pass, Pack<Real>* x, Waves wave) const {
-    const auto [radix, stride] = pass;
-    const int blocks = length_ / (radix * stride);
-    std::vector<Pack<Real>> v(radix);
-    for (int n = 0; n < blocks * stride; ++n) {
-      const int j = n % stride;
-      const int m = (n - j) * radix + j;
-      for (int s = 0; s < radix; ++s)
-        v[s] =
-            sign > 0 ? wave(m + s * stride) : times_root<sign>(x[m + s * stride], j * s * blocks);
+  template <int sign>
+  static void run_any_radix(const Step& step, Waves<sign> waves, const int* route, P* x) {
+    const Index radix = step.radix, stride = step.stride;
+    const auto times = [](const P& value, Root w) {
+      return value.template times<sign>(w.real(), w.imag());
+    };
+    std::vector<P> v(radix);
+    for (Index j = 0; j < stride; ++j, ++x, route += radix) {
+      const auto twiddled = [&](const P& value, Index t) {
+        return t > 0 && step.has_twiddles ? times(value, step.twiddles[j * (radix - 1) + t - 1])
+                                          : value;
+      };
+      for (Index s = 0; s < radix; ++s)
+        v[s] = sign > 0 ? at(waves, route[s]) : twiddled(x[s * stride], s);
       for (int t = 0; t < radix; ++t) {
-        Pack<Real> sum = v[0];
-        for (int s = 1; s < radix; ++s)
-          sum = sum + times_root<sign>(v[s], s * t % radix * blocks * stride);
+        P sum = v[0];
+        for (int s = 1; s < radix; ++s) sum = sum + times(v[s], step.roots[s * t % step.radix]);
         if constexpr (sign > 0)
-          x[m + t * stride] = times_root<sign>(sum, j * t * blocks);
+          x[t * stride] = twiddled(sum, t);
         else
-          wave(m + t * stride) = sum;
+          at(waves, route[t]) = sum;
       }
     }
   }
 
   int length_;
-  std::vector<std::complex<Real>> roots_;  // e^(2πi·m/n)
-  std::vector<Pass> passes_;
+  int last_radix_;
+  std::vector<Step> steps_;  // all passes but the last
 };
 
 }  // namespace orthowave::detail::ORTHOWAVE_VECTORS

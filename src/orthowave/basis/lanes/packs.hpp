@@ -27,8 +27,12 @@ struct alignas(vector_bytes) Pack {
   Pack operator+(const Pack& b) const { return {re + b.re, im + b.im}; }
   Pack operator-(const Pack& b) const { return {re - b.re, im - b.im}; }
   Pack operator*(Real factor) const { return {re * factor, im * factor}; }
-  /// Times x + iy.
-  Pack times(Real x, Real y) const { return {re * x - im * y, re * y + im * x}; }
+  /// Times x ± iy.
+  template <int sign>
+  Pack times(Real x, Real y) const {
+    return sign > 0 ? Pack{re * x - im * y, im * x + re * y}
+                    : Pack{re * x + im * y, im * x - re * y};
+  }
   /// Times ±i.
   template <int sign>
   Pack turned() const {

@@ -7,16 +7,18 @@
 namespace orthowave::detail {
 
 /// Those with a butterfly of their own, in the order of preference.
-using Radices = std::integer_sequence<int, 8, 6, 4, 12, 10, 9, 5, 3, 2>;
+using Radices = std::integer_sequence<int, 4, 3, 6, 5, 8, 9, 10, 12, 15, 16, 2, 1>;
 
 struct Pass {
   int radix, stride;
+  bool has_twiddles;  ///< by Good and Thomas, coprime factors need only another order of the waves
 };
 
-/// As few as will do. Each goes through the whole line, so their number sets the time.
+/// As few as will do, but at least two. The last has a stride of 1, and one of the Radices.
 std::vector<Pass> passes_for(int length);
 
-/// The point at each place, in digit-reversed order.
+/// The place of each wave before the passes, and the point at each place after them.
+std::vector<int> places_before_passes(int length);
 std::vector<int> points_after_passes(int length);
 
 }  // namespace orthowave::detail
