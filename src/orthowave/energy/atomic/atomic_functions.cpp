@@ -19,30 +19,26 @@ struct Profile {
 /// Makes the profiles at some wave vectors, with each harmonic worked out once.
 class Profiler {
  public:
-  Profiler(const PlaneWaves& waves, Range rows, int most_l, std::optional<StrainComponent> strain)
+  Profiler(const PlaneWaves& waves, Range rows, int most_l, std::optional<int> axis)
       : vectors_(waves.vectors.middleCols(rows.first, rows.size)),
         length_((2 * waves.kinetic.segment(rows.first, rows.size)).sqrt()),
         scale_(1 / std::sqrt(waves.cell.volume())),
-        strain_(strain),
+        axis_(axis),
         harmonics_(solid_harmonics(most_l, vectors_)) {
-    if (strain) slopes_ = solid_harmonics(most_l, vectors_, (*strain)[0]);
+    if (axis) slopes_ = solid_harmonics(most_l, vectors_, axis);
   }
 
   template <class Scalar>
   void add(const FormFactor& radial, std::vector<Profile<Scalar>>& profiles) {
     const int l = radial.l();
     Eigen::ArrayXd g(length_.size()), slope_over_q(length_.size());
-    radial.sample(length_, g, strain_ ? &slope_over_q : nullptr);
+    radial.sample(length_, g, axis_ ? &slope_over_q : nullptr);
     for (int m = 0; m <= 2 * l; ++m) {
       const auto harmonic = harmonics_.col(l * l + m);
       Eigen::ArrayXd values = g * harmonic;
-      if (strain_) {
-        // A strain takes q_α to q_α − ε_αβ·q_β and Ω to (1 + tr ε)·Ω.
-        const auto [alpha, beta] = *strain_;
-        const auto q = [&](int axis) { return vectors_.row(axis).transpose().array(); };
-        values = -(alpha == beta ? 0.5 : 0) * values -
-                 q(beta) * (slope_over_q * q(alpha) * harmonic + g * slopes_.col(l * l + m));
-      }
+      if (axis_)
+        values = slope_over_q * vectors_.row(*axis_).transpose().array() * harmonic +
+                 g * slopes_.col(l * l + m);
       values *= l < 2 ? scale_ : -scale_;
       profiles.push_back({l, factors_for_reals<Scalar>(values.data(), values.size())});
     }
@@ -52,7 +48,7 @@ class Profiler {
   Eigen::Matrix3Xd vectors_;
   Eigen::ArrayXd length_;
   double scale_;
-  std::optional<StrainComponent> strain_;
+  std::optional<int> axis_;
   Eigen::ArrayXXd harmonics_, slopes_;
 };
 
@@ -70,7 +66,7 @@ std::vector<Index> first_columns(const Ions& ions, Family family) {
 
 template <class Scalar>
 Matrix<Scalar> atomic_functions(const PlaneWaves& waves, const Ions& ions, Family family,
-                                std::optional<StrainComponent> strain) {
+                                std::optional<int> axis) {
   const std::vector<Index> firsts = first_columns(ions, family);
   const std::span<const Miller> miller = waves.local_miller();
   const Phases phases(waves.cell, ions.positions(), miller);
@@ -84,7 +80,7 @@ Matrix<Scalar> atomic_functions(const PlaneWaves& waves, const Ions& ions, Famil
   constexpr Index stretch = 1024;  // rows whose profiles stay in the cache
   parallel_for((waves.rows() + stretch - 1) / stretch, [&](Index piece) {
     const Range rows{piece * stretch, std::min(stretch, waves.rows() - piece * stretch)};
-    Profiler profiler(waves, rows, most_l, strain);
+    Profiler profiler(waves, rows, most_l, axis);
     std::map<int, std::vector<Profile<Scalar>>> profiles;
     for (const auto& [element, species] : ions.species()) {
       for (const FormFactor& radial : species.*family) profiler.add(radial, profiles[element]);
@@ -111,7 +107,7 @@ Matrix<Scalar> atomic_functions(const PlaneWaves& waves, const Ions& ions, Famil
 
 #define INSTANTIATE(S)                                                           \
   template Matrix<S> atomic_functions<S>(const PlaneWaves&, const Ions&, Family, \
-                                         std::optional<StrainComponent>);
+                                         std::optional<int>);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
 #undef INSTANTIATE
 

@@ -2,7 +2,6 @@
 // G.
 #pragma once
 
-#include <array>
 #include <optional>
 #include <vector>
 
@@ -14,16 +13,13 @@ namespace orthowave::detail {
 /// &Species::projectors or &Species::orbitals
 using Family = std::vector<FormFactor> Species::*;
 
-/// The component ε_αβ of a strain.
-using StrainComponent = std::array<int, 2>;
-
 /// The first column of each atom, and then the number of columns.
 std::vector<Index> first_columns(const Ions& ions, Family family);
 
-/// One column for each atom, each radial function and each m, with m fastest. With `strain`, the
-/// derivatives of these columns with respect to it.
+/// One column for each atom, each radial function and each m, with m fastest. With `axis`,
+/// g(q)·qˡY_lm gives way to its derivative along that.
 template <class Scalar>
 Matrix<Scalar> atomic_functions(const PlaneWaves& waves, const Ions& ions, Family family,
-                                std::optional<StrainComponent> strain = {});
+                                std::optional<int> axis = {});
 
 }  // namespace orthowave::detail

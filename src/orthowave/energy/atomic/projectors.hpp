@@ -57,16 +57,24 @@ class Projectors {
     }
   }
 
+  /// A strain takes q_α to q_α − ε_αβ·q_β, and Ω to (1 + tr ε)·Ω.
   Matrix3 stress(Index b, const Matrix<Scalar>& x, const Matrix<Scalar>& weights) const {
-    Matrix3 stress;
+    const PlaneWaves& waves = *blocks_[b].waves;
+    const Matrix<Scalar> pull = algebra_.product(x, weights.adjoint());  // ∂E/∂P
+    Matrix3 stress = -algebra_.column_inner((*this)[b], pull).sum() / 2 * Matrix3::Identity();
+    Matrix3 turning;
     for (int alpha = 0; alpha < 3; ++alpha) {
-      for (int beta = 0; beta <= alpha; ++beta) {
-        const Matrix<Scalar> strained = atomic_functions<Scalar>(
-            *blocks_[b].waves, ions_, &Species::projectors, StrainComponent{alpha, beta});
-        stress(alpha, beta) = stress(beta, alpha) =
-            algebra_.local_column_inner(weights, algebra_.overlap(strained, x)).sum();
-      }
+      const Matrix<Scalar> slopes =
+          atomic_functions<Scalar>(waves, ions_, &Species::projectors, alpha);
+      Eigen::VectorXd by_row = Eigen::VectorXd::Zero(x.rows());
+      for (Index j = 0; j < pull.cols(); ++j)
+        by_row +=
+            slopes.col(j).conjugate().cwiseProduct(pull.col(j)).real().template cast<double>();
+      turning.col(alpha) = waves.vectors.lazyProduct(by_row);
     }
+    waves.ranks.sum({turning.data(), turning.data() + turning.size()});
+    // Only β ≤ α counts, as for the augmentation charges, whose torque cancels that of P.
+    stress -= Matrix3(turning.selfadjointView<Eigen::Upper>());
     return stress / ions_.cell().volume();
   }
 

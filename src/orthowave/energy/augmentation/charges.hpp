@@ -12,6 +12,9 @@
 
 namespace orthowave::detail {
 
+/// The component ε_αβ of a strain.
+using StrainComponent = std::array<int, 2>;
+
 class AugmentationCharges {
  public:
   /// The components of a field, with a column for each spin.
