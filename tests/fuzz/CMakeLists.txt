@@ -17,7 +17,8 @@ add_link_options(-fsanitize=fuzzer,address,undefined -Wl,--gc-sections)
 
 file(GLOB_RECURSE numerics "${library}/structure/*.cpp" "${library}/pseudo/*.cpp")
 foreach(name basis/settings basis/brillouin_zone basis/named_points basis/grid basis/sphere parallel/lapack
-        parallel/threads parallel/team ground_state/levels/band_path)
+        parallel/threads parallel/team energy/xc/functional energy/xc/vector_pbe
+        ground_state/levels/band_path)
   list(APPEND numerics "${library}/${name}.cpp")
 endforeach()
 file(GLOB_RECURSE readers CONFIGURE_DEPENDS "${library}/io/*.cpp")
