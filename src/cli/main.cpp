@@ -6,6 +6,7 @@
 #include "cli/commands.hpp"
 #include "orthowave/io/version.hpp"
 #include "orthowave/parallel/launcher.hpp"
+#include "orthowave/parallel/machine.hpp"
 #include "orthowave/structure/error.hpp"
 
 namespace orthowave::cli {
@@ -79,6 +80,7 @@ int report_failure(const MpiSession& mpi, const char* message) {
 
 int main(int argc, char** argv) {
   using namespace orthowave;
+  detail::keep_freed_memory();
   const MpiSession mpi;
   try {
     return cli::run_command(argc, argv, mpi.world());

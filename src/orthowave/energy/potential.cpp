@@ -28,7 +28,12 @@ Potential::Potential(const System& system, const Potential* same_ions)
 
 const SpinField& Potential::total_of(const SpinField& density) const {
   if (density.cols() == 1) return density;
-  return both_spins_ = density.col(0) + density.col(1);
+  both_spins_.resize(density.rows(), 1);
+  parallel_ranges(density.rows(), light_work, [&](Range part) {
+    const auto rows = density.middleRows(part.first, part.size);
+    both_spins_.col(0).segment(part.first, part.size) = rows.col(0) + rows.col(1);
+  });
+  return both_spins_;
 }
 
 EnergyTerms Potential::evaluate(const SpinField& density, SpinField& potential,
@@ -40,7 +45,10 @@ EnergyTerms Potential::evaluate(const SpinField& density, SpinField& potential,
   const SpinField& total = total_of(density);
   for (const auto& [slot, term] : of_total_)
     energy.*slot += term->add_potential(total, potential.leftCols(1), precision);
-  if (density.cols() == 2) potential.col(1) = potential.col(0);
+  parallel_ranges(density.cols() == 2 ? density.rows() : 0, light_work, [&](Range part) {
+    auto rows = potential.middleRows(part.first, part.size);
+    rows.rightCols(1) = rows.leftCols(1);
+  });
   for (const auto& [slot, term] : of_spins_)
     energy.*slot += term->add_potential(density, potential, precision);
   return energy;

@@ -11,7 +11,7 @@ namespace orthowave::detail {
 namespace {
 
 /// From this many coefficients in a block, a stage's memory is worth giving back to the system.
-constexpr long many_coefficients = 1'000'000;
+constexpr long many_coefficients = 2'000'000;
 
 using AnyOrbitals = std::variant<Orbitals<float>, Orbitals<double>, Orbitals<std::complex<float>>,
                                  Orbitals<Complex>>;

@@ -16,6 +16,10 @@ double core_quota(const std::filesystem::path& root = "/");
 /// This rank's share of the cores that its affinity and quota allow. Collective over `machine`.
 int core_count(const Communicator& machine);
 
+/// Lets the allocator keep freed memory, which saves faulting it in again. It holds for the whole
+/// process, so only a program should call it.
+void keep_freed_memory();
+
 /// Gives freed memory back to the system, where the allocator would hold on to it.
 void release_freed_memory();
 

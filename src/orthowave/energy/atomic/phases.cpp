@@ -3,11 +3,22 @@
 #include <algorithm>
 
 namespace orthowave::detail {
+namespace {
 
-Phases::Phases(const Cell& cell, const Eigen::Matrix3Xd& positions, std::span<const Miller> waves) {
+Miller reach_of(std::span<const Miller> waves) {
+  int x = 0, y = 0, z = 0;
+  for (const Miller& m : waves)
+    x = std::max(x, std::abs(m[0])), y = std::max(y, std::abs(m[1])),
+    z = std::max(z, std::abs(m[2]));
+  return {x, y, z};
+}
+
+}  // namespace
+
+Phases::Phases(const Cell& cell, const Eigen::Matrix3Xd& positions, std::span<const Miller> waves)
+    : reach_(reach_of(waves)) {
   for (int axis = 0; axis < 3; ++axis) {
-    int& reach = reach_[axis];
-    for (const Miller& m : waves) reach = std::max(reach, std::abs(m[axis]));
+    const int reach = reach_[axis];
     tables_[axis].resize(positions.cols(), 2 * reach + 1);
     for (Index atom = 0; atom < positions.cols(); ++atom) {
       const double angle = cell.reciprocal().col(axis).dot(cell.wrapped(positions.col(atom)));

@@ -41,7 +41,7 @@ class Phases {
     return tables_[axis].col(reach_[axis] + m[axis]);
   }
 
-  Miller reach_ = {};
+  Miller reach_;
   std::array<Eigen::ArrayXXcd, 3> tables_;  // (atom, reach + m)
 };
 

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 
 #include "orthowave/structure/units.hpp"
 
@@ -35,7 +37,7 @@ constexpr std::array<double, 3> printed_pw92 = {0.031091, 0.015545, 0.016887};
 template <class Real>
 class PbePoints {
  public:
-  static constexpr Eigen::Index width = 16;
+  static constexpr Eigen::Index width = 32;
 
   PbePoints(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma, Eigen::Index first,
             Functional::Values& sum, double weight, GasFit fit)
@@ -121,7 +123,18 @@ class PbePoints {
     V phi_by_zeta = V::Zero();
   };
 
-  static V cube_root(const V& x) { return (x.log() / 3).exp(); }
+  /// Newton's method for x^(−1/3). A third of the bits of x, negated, gives that to 4%.
+  static V cube_root(const V& x) {
+    V y;
+#pragma omp simd
+    for (Eigen::Index i = 0; i < width; ++i) {
+      const auto bits = static_cast<float>(std::bit_cast<std::int32_t>(static_cast<float>(x[i])));
+      y[i] = std::bit_cast<float>(0x54a2fa8c - static_cast<std::int32_t>(bits * (1.0F / 3)));
+    }
+    for (int step = 0; step < (std::is_same_v<Real, float> ? 3 : 4); ++step)
+      y += y * Real(1.0 / 3) * (1 - x * y * y * y);
+    return x * y * y;
+  }
 
   Gas plain_gas(const V& root, int kind = 0) const {
     std::array<Real, 6> c{};

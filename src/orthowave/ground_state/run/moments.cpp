@@ -23,9 +23,7 @@ void add_moments(GroundState& state) {
   for (int n = 0; n < 27 && !metric.isDiagonal(); ++n)
     images.emplace_back(cell.vectors() * as_vector({n / 9 - 1, n / 3 % 3 - 1, n % 3 - 1}));
 
-  std::vector<double> squares(atoms.size());
-  for (Index i = 0; i < spin.size() && !atoms.empty(); ++i) {
-    if (std::abs(spin[i]) < 1e-7 * grid.volume_element()) continue;
+  const auto share_out = [&](Index i, std::vector<double>& squares, Eigen::ArrayXd& sums) {
     const Vector3 point = cell.vectors() * grid.fractional(i);
     for (std::size_t a = 0; a < atoms.size(); ++a) {
       const Vector3 apart = cell.wrapped(point - atoms[a].position);
@@ -38,9 +36,19 @@ void add_moments(GroundState& state) {
       return square <= reach;
     };
     const auto sharers = static_cast<double>(std::ranges::count_if(squares, is_nearest));
-    for (Index a = 0; a < state.moments.size(); ++a)
-      state.moments[a] += is_nearest(squares[a]) ? spin[i] / sharers : 0;
-  }
+    for (Index a = 0; a < sums.size(); ++a)
+      sums[a] += is_nearest(squares[a]) ? spin[i] / sharers : 0;
+  };
+  std::vector<Eigen::ArrayXd> of_planes(grid.shape[0], Eigen::ArrayXd::Zero(std::ssize(atoms)));
+  const Index plane_size = grid.size() / grid.shape[0];
+  const double negligible = 1e-7 * grid.volume_element();
+  parallel_for(atoms.empty() ? 0 : grid.shape[0], [&](Index plane) {
+    std::vector<double> squares(atoms.size());
+    for (Index i = plane * plane_size; i < (plane + 1) * plane_size; ++i) {
+      if (std::abs(spin[i]) > negligible) share_out(i, squares, of_planes[plane]);
+    }
+  });
+  for (const Eigen::ArrayXd& sums : of_planes) state.moments.array() += sums;
 }
 
 }  // namespace orthowave::detail
