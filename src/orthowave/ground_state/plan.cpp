@@ -107,8 +107,9 @@ double peak_bytes(const Plan& sizes, const Calculation& calculation, const Solve
   const auto conditioning = smeared ? detail::Conditioning::smeared : detail::Conditioning::gapped;
   const int pairs =
       options.method == Method::afbb ? detail::secant_pairs(orbitals, conditioning) : 1;
-  const int copies = (options.method == Method::scf ? 10 : 4 + 2 * pairs) + (smeared ? 2 : 0) +
-                     (is_augmented(calculation) ? 2 : 0);
+  const int virtuals = options.method == Method::afbb && !smeared ? 1 : 0;
+  const int copies = (options.method == Method::scf ? 10 : 4 + 2 * pairs) + virtuals +
+                     (smeared ? 2 : 0) + (is_augmented(calculation) ? 2 : 0);
   const double fields = 4 + spins * (2 + sizes.threads + (uses_gradient ? 3 : 0) +
                                      (options.method == Method::scf ? 7 : 0));
   // Empty levels take an eigensolver's nine arrays, and two complex copies.

@@ -40,7 +40,10 @@ void DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
   // gradients.
   if (energy.filling().smearing == Smearing::methfessel_paxton) options.value_noise = 1e-2;
   stiefel::Hooks<Orbitals<Scalar>> hooks;
-  DirectPreconditioner<Scalar> preconditioner(energy, as_published_ ? nullptr : empty);
+  std::span<const VirtualOrbitals<Scalar>> virtuals;
+  if constexpr (is_single<Scalar>) virtuals = std::get<Virtuals<Scalar>>(virtuals_);
+  DirectPreconditioner<Scalar> preconditioner(energy, as_published_ ? nullptr : empty, virtuals);
+  auto pairs = stiefel::detail::Pairs::as_taken;
   if (as_published_) {
     options.stopping = stiefel::Stopping::paper;
   } else {
@@ -49,10 +52,11 @@ void DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
                                                                    : Conditioning::gapped;
     options.step_rule = stiefel::StepRule::lbfgs;
     options.memory = secant_pairs(bytes_of(energy.blocks(), point), conditioning);
+    if (conditioning == Conditioning::gapped) pairs = stiefel::detail::Pairs::conjugate;
     options.initial_step = step_;
     options.search = stiefel::Search::zhang_hager;
     // Single precision hands over as soon as its rounding errors show.
-    options.max_stalled_iterations = is_single<Scalar> ? 3 * options.memory / 2 : 100;
+    options.max_stalled_iterations = is_single<Scalar> ? std::max(6, 3 * options.memory / 2) : 100;
     hooks.preconditioner = [&](const auto& at, const auto& in, auto& out) {
       preconditioner(at, in, out);
     };
@@ -72,7 +76,7 @@ void DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
   if (!memory.pairs.empty()) options.initial_step = memory.curvature_step;
   OrbitalManifold<Scalar> manifold(energy, rough);
   auto result =
-      stiefel::detail::Afbb(manifold, energy, options, hooks).run(std::move(point), memory);
+      stiefel::detail::Afbb(manifold, energy, options, hooks, pairs).run(std::move(point), memory);
   point = std::move(result.x);
   if (result.iterations > 0) step_ = std::clamp(result.curvature_step, 0.05, 2.0);
   if (result.status == stiefel::Status::stopped) {

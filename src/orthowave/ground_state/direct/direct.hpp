@@ -1,6 +1,7 @@
 // Direct minimization: the energy (6.5) handed to Algorithm 4.1, which is stiefel/detail/afbb.hpp.
 #pragma once
 
+#include "orthowave/ground_state/direct/virtual_orbitals.hpp"
 #include "orthowave/ground_state/levels/empty_levels.hpp"
 #include "orthowave/ground_state/objective/descent.hpp"
 #include "orthowave/stiefel/detail/secant_model.hpp"
@@ -21,6 +22,13 @@ class DirectMinimizer {
   void descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, EmptyLevels* empty,
                const Watcher<Scalar>& watch);
 
+  /// Takes one set for each block. Descents in the same number type, which must be of single
+  /// precision, then precondition with them.
+  template <class Scalar>
+  void adopt(std::vector<VirtualOrbitals<Scalar>> virtuals) {
+    if constexpr (is_single<Scalar>) std::get<Virtuals<Scalar>>(virtuals_) = std::move(virtuals);
+  }
+
   /// Drops the secant pairs that descents in single precision hand on. They hold only while the
   /// orbitals keep their frame.
   void forget() { memories_ = {}; }
@@ -28,11 +36,14 @@ class DirectMinimizer {
  private:
   template <class Scalar>
   using Memory = stiefel::detail::SecantMemory<Orbitals<Scalar>>;
+  template <class Scalar>
+  using Virtuals = std::vector<VirtualOrbitals<Scalar>>;
 
   bool as_published_;
 
   double step_ = 0.5;  // carried from one descent to the next
   std::tuple<Memory<float>, Memory<std::complex<float>>> memories_;
+  std::tuple<Virtuals<float>, Virtuals<std::complex<float>>> virtuals_;
 };
 
 }  // namespace orthowave::detail

@@ -1,7 +1,10 @@
 // AFBB's approximation to the inverse Hessian of the energy, at the last point evaluated.
 #pragma once
 
+#include <span>
+
 #include "orthowave/ground_state/direct/long_waves.hpp"
+#include "orthowave/ground_state/direct/virtual_orbitals.hpp"
 #include "orthowave/ground_state/levels/empty_levels.hpp"
 
 namespace orthowave::detail {
@@ -9,9 +12,11 @@ namespace orthowave::detail {
 template <class Scalar>
 class DirectPreconditioner {
  public:
-  /// With `empty`, it also knows the slow directions of a system without a gap.
-  DirectPreconditioner(KohnSham<Scalar>& energy, EmptyLevels* empty)
-      : energy_(energy), empty_(empty) {
+  /// With `empty`, it also knows the slow directions of a system without a gap. Otherwise it uses
+  /// the `virtuals` of each block, if there are any.
+  DirectPreconditioner(KohnSham<Scalar>& energy, EmptyLevels* empty,
+                       std::span<const VirtualOrbitals<Scalar>> virtuals)
+      : energy_(energy), empty_(empty), virtuals_(virtuals) {
     if (empty_) take_empty_levels();
     if (energy.filling().smeared()) long_waves_.emplace(energy.system(), level_step);
   }
@@ -26,7 +31,10 @@ class DirectPreconditioner {
       const double top =
           in.levels.empty() ? levels.maxCoeff() : energy_.fermi_level(blocks[b].spin);
       energy_.hamiltonian().precondition(b, levels, top, in.x[b], out.x[b]);
-      if (empty_) add_soft_directions(b, in.x[b], out.x[b]);
+      if (empty_)
+        add_soft_directions(b, in.x[b], out.x[b]);
+      else if (!virtuals_.empty())
+        virtuals_[b].add_response(energy_.algebra(), top - levels, in.x[b], out.x[b]);
       if (in.levels.empty()) return;
       out.levels[b] = in.levels[b].array() * level_steps(b).template cast<RealOf<Scalar>>();
     });
@@ -110,6 +118,7 @@ class DirectPreconditioner {
 
   KohnSham<Scalar>& energy_;
   EmptyLevels* empty_;
+  std::span<const VirtualOrbitals<Scalar>> virtuals_;
   BlockMatrices<Scalar> empty_vectors_;
   std::optional<LongWaves> long_waves_;
   long revision_ = -1;

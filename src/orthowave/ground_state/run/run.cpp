@@ -205,18 +205,24 @@ Orbitals<Scalar> Run::first_orbitals(KohnSham<Scalar>& energy) {
                                    atomic_occupancies(energy.system(), filling));
   Orbitals<Scalar> point{BlockMatrices<Scalar>(blocks.size()),
                          BlockMatrices<Scalar>(filling.smeared() ? blocks.size() : 0)};
+  const bool keeps_virtuals = options_.method == Method::afbb && !filling.smeared();
+  std::vector<VirtualOrbitals<Scalar>> virtuals(keeps_virtuals ? blocks.size() : 0);
   blocks.for_each([&](Index b) {
     const PlaneWaves& waves = *blocks[b].waves;
     const Index count = filling.orbitals[blocks[b].spin];
     // One vector more is a first guess at the lowest empty level.
     const Index spare = gap_.is_on() && 2 * count + 2 < std::ssize(waves.miller) ? 1 : 0;
-    RitzVectors<Scalar> ritz = starting_vectors(energy.system(), energy.hamiltonian(), b,
-                                                count + spare, options_.start, options_.seed);
-    gap_.levels().suggest(b, convert<Complex, Scalar>(waves, ritz.x.rightCols(spare)));
+    RitzVectors<Scalar> ritz =
+        starting_vectors(energy.system(), energy.hamiltonian(), b, count + spare, options_.start,
+                         options_.seed, keeps_virtuals ? count : 0);
+    gap_.levels().suggest(b, convert<Complex, Scalar>(waves, ritz.x.middleCols(count, spare)));
+    if (const Index beyond = ritz.x.cols() - count; keeps_virtuals && count > 0)
+      virtuals[b] = {ritz.x.rightCols(beyond), ritz.values.tail(beyond) - ritz.values[count - 1]};
     point.x[b] = std::move(ritz.x);
     point.x[b].conservativeResize(Eigen::NoChange, count);
     if (filling.smeared()) point.levels[b] = diagonal_matrix<Scalar>(ritz.values);
   });
+  direct_.adopt(std::move(virtuals));
   journal_.count(1);
   journal_.book(&Timings::start);
   return point;

@@ -66,7 +66,8 @@ OnSite atomic_occupancies(const System& system, const Filling& filling) {
 
 template <class Scalar>
 RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& hamiltonian,
-                                     Index b, Index count, Start start, std::uint64_t seed) {
+                                     Index b, Index count, Start start, std::uint64_t seed,
+                                     Index more) {
   const Block& block = system.blocks[b];
   const RowAlgebra<Scalar> algebra(block.waves->ranks);
   Matrix<Scalar> basis(block.waves->rows(), 0);
@@ -87,9 +88,10 @@ RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& 
         projected, algebra.hermitian_overlap(basis, hamiltonian.has_overlap() ? image : basis));
     if (ritz.values.size() >= count) {
       image = {};
-      RitzVectors<Scalar> lowest{algebra.product(basis, ritz.vectors.leftCols(count)),
-                                 ritz.values.head(count)};
-      add_noise<Scalar>(block, seed, symmetry_breaking_noise, lowest.x);
+      const Index kept = std::min(count + more, ritz.values.size());
+      RitzVectors<Scalar> lowest{algebra.product(basis, ritz.vectors.leftCols(kept)),
+                                 ritz.values.head(kept)};
+      add_noise<Scalar>(block, seed, symmetry_breaking_noise, lowest.x.leftCols(count));
       return lowest;
     }
     missing = (count - ritz.values.size()) * (round + 1);
@@ -99,7 +101,7 @@ RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& 
 
 #define INSTANTIATE(S)                                                                          \
   template RitzVectors<S> starting_vectors(const System&, Hamiltonian<S>&, Index, Index, Start, \
-                                           std::uint64_t);
+                                           std::uint64_t, Index);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
 #undef INSTANTIATE
 

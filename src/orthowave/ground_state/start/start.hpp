@@ -21,9 +21,11 @@ struct RitzVectors {
 };
 
 /// The `count` lowest Ritz pairs of H in block b, among the pseudo-atoms' orbitals and as many
-/// random functions as they lack; or among random functions alone.
+/// random functions as they lack; or among random functions alone. Up to `more` further pairs
+/// follow, as far as those functions hold them.
 template <class Scalar>
 RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& hamiltonian,
-                                     Index b, Index count, Start start, std::uint64_t seed);
+                                     Index b, Index count, Start start, std::uint64_t seed,
+                                     Index more = 0);
 
 }  // namespace orthowave::detail

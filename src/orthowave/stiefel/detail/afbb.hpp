@@ -18,12 +18,13 @@ class Afbb {
  public:
   using Point = typename M::Point;
 
-  Afbb(M& manifold, Objective& objective, const Options& options, const Hooks<Point>& hooks)
+  Afbb(M& manifold, Objective& objective, const Options& options, const Hooks<Point>& hooks,
+       Pairs pairs = Pairs::as_taken)
       : manifold_(manifold),
         objective_(objective),
         options_(options),
         hooks_(hooks),
-        model_(manifold, options, hooks),
+        model_(manifold, options, hooks, pairs),
         line_search_(options),
         landscape_(M::epsilon),
         stopping_(options, landscape_) {
@@ -174,7 +175,7 @@ class Afbb {
     const double stretch = stopping_.watches_landscape() ? survey(s, y) : 0;
     compare_with_gradients(s, tau * slope);
     if constexpr (WeightedManifold<M>) follow_weights(s, y);
-    model_.update(x_, s, y, scratch_, ++now_.iterations, tau, slope);
+    model_.update(x_, gradient_, s, y, scratch_, ++now_.iterations, tau, slope);
     if (stretch > 0 && model_.gives_way(stretch)) line_search_.use(options_.search);
     if constexpr (requires { manifold_.outruns_pairs(); }) {
       if (manifold_.outruns_pairs()) model_.forget();  // its metric changes too fast for a memory

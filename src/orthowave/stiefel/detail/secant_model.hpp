@@ -3,6 +3,7 @@
 // result.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <deque>
 #include <utility>
@@ -21,6 +22,11 @@ struct SecantPair {
   double curvature;  // ⟨S, Y⟩
 };
 
+/// Conjugate pairs suit an objective that is nearly quadratic and well preconditioned. With two of
+/// them, L-BFGS follows the method of conjugate gradients without its line searches (after Vlček
+/// and Lukšan's corrections of the pairs).
+enum class Pairs { as_taken, conjugate };
+
 /// What one minimization has learned, for the next one of a like objective.
 template <class Point>
 struct SecantMemory {
@@ -33,8 +39,12 @@ class SecantModel {
  public:
   using Point = typename M::Point;
 
-  SecantModel(M& manifold, const Options& options, const Hooks<Point>& hooks)
-      : manifold_(manifold), options_(options), hooks_(hooks), rule_(options.step_rule) {}
+  SecantModel(M& manifold, const Options& options, const Hooks<Point>& hooks, Pairs kind)
+      : manifold_(manifold),
+        options_(options),
+        hooks_(hooks),
+        kind_(kind),
+        rule_(options.step_rule) {}
 
   /// The BB step of the last pair, or 0 before there is one.
   double curvature_step() const { return curvature_step_; }
@@ -93,10 +103,10 @@ class SecantModel {
     pairs_.pop_front();
   }
 
-  /// Learns from iteration number `iteration`, which reached x by a step τ along a curve of the
-  /// given slope. May take s and y away.
-  void update(const Point& x, Point& s, Point& y, Point& scratch, int iteration, double tau,
-              double slope) {
+  /// Learns from iteration number `iteration`, which reached x and its gradient by a step τ along a
+  /// curve of the given slope. May take s and y away.
+  void update(const Point& x, const Point& gradient, Point& s, Point& y, Point& scratch,
+              int iteration, double tau, double slope) {
     const double curvature = manifold_.inner(s, y);
     if (rule_ == StepRule::lbfgs && !(curvature > 0)) {
       // Concave along S: no positive model fits it, so keep the old one and stride out.
@@ -106,6 +116,14 @@ class SecantModel {
     if (rule_ == StepRule::lbfgs && hooks_.preconditioner_is_scaled) {
       curvature_step_ = 1;
       return pairs_.push_back({std::exchange(s, {}), std::exchange(y, {}), curvature});
+    }
+    if (kind_ == Pairs::conjugate && has_pairs()) {
+      const double rest = make_conjugate(s, y, curvature);
+      // The minimum along S lies at `reach` times the step. The next one goes part of the way
+      // there.
+      const double reach = 1 - manifold_.inner(s, gradient) / rest;
+      curvature_step_ = tau * std::sqrt(std::clamp(0.8 * reach, 0.3, 2.0));
+      return pairs_.push_back({std::exchange(s, {}), std::exchange(y, {}), rest});
     }
     const bool is_long =
         rule_ == StepRule::long_bb || (rule_ == StepRule::alternating && iteration % 2 == 0);
@@ -123,6 +141,19 @@ class SecantModel {
  private:
   using Pair = SecantPair<Point>;
 
+  /// Takes the last pair's share out of (S, Y), and returns the new ⟨S, Y⟩. It leaves them as they
+  /// are unless one Hessian explains both, which makes ⟨S, Y₋⟩ = ⟨S₋, Y⟩.
+  double make_conjugate(Point& s, Point& y, double curvature) {
+    const Pair& last = pairs_.back();
+    const double forth = manifold_.inner(s, last.y), back = manifold_.inner(last.s, y);
+    const double rest = curvature - forth * back / last.curvature;
+    const bool is_quadratic = std::abs(forth - back) < 0.1 * std::sqrt(curvature * last.curvature);
+    if (!is_quadratic || rest < 0.01 * curvature) return curvature;
+    manifold_.combine(1, s, -forth / last.curvature, last.s, s);
+    manifold_.combine(1, y, -forth / last.curvature, last.y, y);
+    return rest;
+  }
+
   void precondition(const Point& x, const Point& in, Point& out) {
     if (!hooks_.preconditioner) return manifold_.combine(1, in, 0, in, out);
     manifold_.shape_like(in, out);
@@ -139,6 +170,7 @@ class SecantModel {
   M& manifold_;
   const Options& options_;
   const Hooks<Point>& hooks_;
+  Pairs kind_;
   StepRule rule_;
   int skewed_pairs_ = 0;
   std::deque<Pair> pairs_;
