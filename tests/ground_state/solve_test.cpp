@@ -132,6 +132,10 @@ TEST_CASE("not converging is a status") {
   const Calculation helium = tiny("He 0 0 0");
   CHECK(solve(helium, {.max_iterations = 1}).status == Termination::iteration_limit);
   CHECK(solve(helium, {.tolerance = 1e-30}).status == Termination::stalled);
+  const GroundState cold =
+      solve(tiny("H 0 0 0", "electrons = {smearing = 'cold', width = 0.05}"), {.tolerance = 1e-30});
+  CHECK(cold.status == Termination::stalled);
+  CHECK(has_note(cold, "--method scf"));
 }
 
 TEST_CASE("impossible calculations are refused with their cause") {

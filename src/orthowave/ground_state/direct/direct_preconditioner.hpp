@@ -99,8 +99,11 @@ class DirectPreconditioner {
   void take_empty_levels() {
     const Blocks& blocks = energy_.blocks();
     empty_vectors_.resize(blocks.size());
-    for (Index b = 0; b < blocks.size(); ++b)
+    empty_values_.resize(blocks.size());
+    for (Index b = 0; b < blocks.size(); ++b) {
       empty_vectors_[b] = convert<Scalar>(*blocks[b].waves, empty_->vectors(b));
+      empty_values_[b] = empty_->values(b);
+    }
   }
 
   /// Adds the response of turning filled orbitals into the lowest empty ones: 1/(ε_a − ε_j),
@@ -110,7 +113,7 @@ class DirectPreconditioner {
     const Spectrum<Scalar>& filled = energy_.ritz_pairs(b);
     Matrix<Scalar> turns = algebra.product(algebra.overlap(empty_vectors_[b], in), filled.vectors);
     for (Index j = 0; j < turns.cols(); ++j) {
-      const Eigen::ArrayXd distance = (empty_->values(b) - filled.values[j]).abs() + softening;
+      const Eigen::ArrayXd distance = (empty_values_[b] - filled.values[j]).abs() + softening;
       turns.col(j).array() *= distance.inverse().cast<RealOf<Scalar>>();
     }
     algebra.add_product(empty_vectors_[b], algebra.product(turns, filled.vectors.adjoint()), out);
@@ -119,7 +122,9 @@ class DirectPreconditioner {
   KohnSham<Scalar>& energy_;
   EmptyLevels* empty_;
   std::span<const VirtualOrbitals<Scalar>> virtuals_;
+  // Copies, since a look at the gap leaves `empty_` with fewer levels.
   BlockMatrices<Scalar> empty_vectors_;
+  BlockValues empty_values_;
   std::optional<LongWaves> long_waves_;
   long revision_ = -1;
   bool is_screening_ = false;

@@ -62,7 +62,8 @@ ChargeMoments charge_moments(const System& system, const SpinField& density) {
 
 }  // namespace
 
-void add_findings(const System& system, double highest_band, GroundState& state) {
+void add_findings(const System& system, Smearing smearing, double highest_band,
+                  GroundState& state) {
   const bool isolated = system.model.boundary == Boundary::isolated;
   const ChargeMoments moments = charge_moments(system, state.density);
   const bool in_vacuum =
@@ -105,6 +106,12 @@ void add_findings(const System& system, double highest_band, GroundState& state)
         fmt::format("warning: too few bands, as the last one has an occupation of {:.1e}: raise "
                     "bands or leave it out",
                     highest_band));
+  }
+  const bool is_monotonic = smearing != Smearing::cold && smearing != Smearing::methfessel_paxton;
+  if (!is_monotonic && state.status == Termination::stalled && state.method != Method::scf) {
+    state.notes.emplace_back(
+        "warning: with this smearing and few levels near the Fermi level, AFBB can stall: try "
+        "--method scf, more k-points, or gaussian smearing");
   }
 }
 

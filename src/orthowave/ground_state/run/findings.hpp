@@ -7,7 +7,7 @@
 namespace orthowave::detail {
 
 /// `highest_band` is the largest occupation of any block's last band.
-void add_findings(const System& system, double highest_band, GroundState& state);
+void add_findings(const System& system, Smearing smearing, double highest_band, GroundState& state);
 
 /// Whether the run has gone far enough for its levels to mean something.
 bool has_had_time(const GroundState& state);

@@ -317,7 +317,7 @@ void Run::finish(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, Termination 
     state_.stress = hamiltonian.stress(point.x, electrons, state_.density, levels);
   add_moments(state_);
   journal_.describe(state_);
-  add_findings(system_, energy.occupations().highest_band, state_);
+  add_findings(system_, plan_.filling.smearing, energy.occupations().highest_band, state_);
   journal_.book(&Timings::properties);
   journal_.describe(state_);
 }
