@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 from peers.calculation import Calculation
-from peers.crystals import everyday_crystals
 from peers.espresso import run_espresso
+from peers.everyday import Job, everyday_crystals, everyday_molecules
 from peers.process import ROOT, Measured, measure, orthowave
 
 Row = dict[str, str]
@@ -46,23 +46,31 @@ def timing(run: Measured, count: str = "evaluations") -> str:
     return f"{run.seconds:.2f} ({run.json[count]}{failure})"
 
 
+def beside(theirs: Measured, path: Path) -> tuple[Row, Measured]:
+    """Our run of an input that pw.x has run, and the columns that compare the two."""
+    mine = ours("run", path, *LOOSE, "--threads", "2")
+    tight = ours("run", path, "--threads", "2")
+    columns = {
+        "seconds (evaluations)": timing(mine),
+        "pw.x": f"{theirs.seconds:.2f}",
+        "ratio": f"{theirs.seconds / mine.seconds:.1f}",
+        "default tolerance": timing(tight),
+        "MB": f"{max(*mine.megabytes, *tight.megabytes):.0f}",
+        "pw.x MB": f"{sum(theirs.megabytes):.0f}",
+    }
+    return columns, mine
+
+
 def molecules() -> Iterator[Row]:
     ratios = {}
     for name, deck in decks(GAPPED + LARGE):
         job = Calculation(deck)
         answers = [run_espresso(job) for _ in range(settings.repeats)]
         theirs = median_of([answer.run for answer in answers])
-        mine = ours("run", deck, *LOOSE, "--threads", "2")
+        columns, mine = beside(theirs, deck)
         ratios[name] = theirs.seconds / mine.seconds
-        yield {
-            "deck": name,
-            "seconds (evaluations)": timing(mine),
-            "pw.x (steps)": f"{theirs.seconds:.2f} ({answers[0].steps})",
-            "ratio": f"{ratios[name]:.1f}",
-            "MB": f"{sum(mine.megabytes):.0f}",
-            "pw.x MB": f"{sum(theirs.megabytes):.0f}",
-            "energy - pw.x": f"{mine.json['energy']['total'] - answers[0].energy:.0e}",
-        }
+        difference = mine.json["energy"]["total"] - answers[0].energy
+        yield {"deck": name} | columns | {"energy - pw.x": f"{difference:.0e}"}
     print(f"\nGeometric mean of the ratios: {statistics.geometric_mean(ratios.values()):.1f}")
     if settings.plot:
         plot_ratios(ratios, settings.plot)
@@ -89,26 +97,21 @@ def complex_orbitals() -> Iterator[Row]:
         yield {"deck": name, "seconds (evaluations)": timing(run), "MB": f"{run.megabytes[0]:.0f}"}
 
 
-def crystals() -> Iterator[Row]:
+def with_pseudo_dojo(jobs: dict[str, Job]) -> Iterator[Row]:
     if not settings.pseudo:
-        sys.exit("`crystals` needs --pseudo FOLDER, with PseudoDojo's PBE files such as Si.upf")
-    for name, crystal in everyday_crystals().items():
+        sys.exit("this suite needs --pseudo FOLDER, with PseudoDojo's PBE files such as Si.upf")
+    for name, job in jobs.items():
         if settings.only and name not in settings.only:
             continue
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "pw.in"
-            path.write_text(crystal.pw_input(settings.pseudo.resolve()))
-            theirs = measure(["pw.x", "-nk", "2", "-in", "pw.in"], 2, path.parent)
-            mine = ours("run", path, *LOOSE, "--threads", "2")
+            path.write_text(job.pw_input(settings.pseudo.resolve()))
+            command = ["pw.x", "-nk", "2" if job.kpoints else "1", "-in", "pw.in"]
+            theirs = measure(command, 2, path.parent)
+            columns, mine = beside(theirs, path)
         energy = float(re.findall(r"total energy +=\s+(\S+) Ry", theirs.output)[-1]) / 2
-        yield {
-            "crystal": name,
-            "seconds (evaluations)": timing(mine),
-            "pw.x": f"{theirs.seconds:.2f}",
-            "ratio": f"{theirs.seconds / mine.seconds:.1f}",
-            "MB": f"{sum(mine.megabytes):.0f}",
-            "energy - pw.x": f"{mine.json['energy']['total'] - energy:.0e}",
-        }
+        difference = mine.json["energy"]["total"] - energy
+        yield {"input": name} | columns | {"energy - pw.x": f"{difference:.0e}"}
 
 
 def metals() -> Iterator[Row]:
@@ -185,7 +188,8 @@ def mpi() -> Iterator[Row]:
 SUITES: dict[str, Callable[[], Iterator[Row]]] = {
     "molecules": molecules,
     "complex": complex_orbitals,
-    "crystals": crystals,
+    "production": lambda: with_pseudo_dojo(everyday_molecules()),
+    "crystals": lambda: with_pseudo_dojo(everyday_crystals()),
     "metals": metals,
     "relax": relax,
     "scf": scf,
@@ -200,7 +204,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, help="runs to take the median of")
     parser.add_argument("--only", nargs="+", metavar="DECK", help="a suite's decks to run")
     parser.add_argument("--plot", type=Path, help="where `molecules` draws its ratios")
-    parser.add_argument("--pseudo", type=Path, help="the folder of UPF files for `crystals`")
+    parser.add_argument("--pseudo", type=Path, help="UPF files for `production` and `crystals`")
     parser.parse_args(namespace=settings)
     for suite in np.atleast_1d(settings.suites):
         print(f"\n## {suite}\n")
