@@ -1,4 +1,4 @@
-// The functionals of Perdew, Burke and Ernzerhof's form (Phys. Rev. Lett. 77, 3865), sixteen points
+// The functionals of Perdew, Burke and Ernzerhof's form (Phys. Rev. Lett. 77, 3865), on many points
 // at a time. That is some thirty times faster than libxc, which remains the reference.
 #pragma once
 
