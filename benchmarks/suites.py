@@ -46,7 +46,7 @@ def timing(run: Measured, count: str = "evaluations") -> str:
     return f"{run.seconds:.2f} ({run.json[count]}{failure})"
 
 
-def beside(theirs: Measured, path: Path) -> tuple[Row, Measured]:
+def beside(theirs: Measured, energy: float, path: Path) -> tuple[Row, Measured]:
     """Our run of an input that pw.x has run, and the columns that compare the two."""
     mine = ours("run", path, *LOOSE, "--threads", "2")
     tight = ours("run", path, "--threads", "2")
@@ -57,6 +57,7 @@ def beside(theirs: Measured, path: Path) -> tuple[Row, Measured]:
         "default tolerance": timing(tight),
         "MB": f"{max(*mine.megabytes, *tight.megabytes):.0f}",
         "pw.x MB": f"{sum(theirs.megabytes):.0f}",
+        "energy - pw.x": f"{mine.json['energy']['total'] - energy:.0e}",
     }
     return columns, mine
 
@@ -67,10 +68,9 @@ def molecules() -> Iterator[Row]:
         job = Calculation(deck)
         answers = [run_espresso(job) for _ in range(settings.repeats)]
         theirs = median_of([answer.run for answer in answers])
-        columns, mine = beside(theirs, deck)
+        columns, mine = beside(theirs, answers[0].energy, deck)
         ratios[name] = theirs.seconds / mine.seconds
-        difference = mine.json["energy"]["total"] - answers[0].energy
-        yield {"deck": name} | columns | {"energy - pw.x": f"{difference:.0e}"}
+        yield {"deck": name} | columns
     print(f"\nGeometric mean of the ratios: {statistics.geometric_mean(ratios.values()):.1f}")
     if settings.plot:
         plot_ratios(ratios, settings.plot)
@@ -108,10 +108,9 @@ def with_pseudo_dojo(jobs: dict[str, Job]) -> Iterator[Row]:
             path.write_text(job.pw_input(settings.pseudo.resolve()))
             command = ["pw.x", "-nk", "2" if job.kpoints else "1", "-in", "pw.in"]
             theirs = measure(command, 2, path.parent)
-            columns, mine = beside(theirs, path)
-        energy = float(re.findall(r"total energy +=\s+(\S+) Ry", theirs.output)[-1]) / 2
-        difference = mine.json["energy"]["total"] - energy
-        yield {"input": name} | columns | {"energy - pw.x": f"{difference:.0e}"}
+            energy = float(re.findall(r"total energy +=\s+(\S+) Ry", theirs.output)[-1]) / 2
+            columns, _ = beside(theirs, energy, path)
+        yield {"input": name} | columns
 
 
 def metals() -> Iterator[Row]:

@@ -45,10 +45,12 @@ EnergyTerms Potential::evaluate(const SpinField& density, SpinField& potential,
   const SpinField& total = total_of(density);
   for (const auto& [slot, term] : of_total_)
     energy.*slot += term->add_potential(total, potential.leftCols(1), precision);
-  parallel_ranges(density.cols() == 2 ? density.rows() : 0, light_work, [&](Range part) {
-    auto rows = potential.middleRows(part.first, part.size);
-    rows.rightCols(1) = rows.leftCols(1);
-  });
+  if (density.cols() == 2) {
+    parallel_ranges(density.rows(), light_work, [&](Range part) {
+      auto rows = potential.middleRows(part.first, part.size);
+      rows.col(1) = rows.col(0);
+    });
+  }
   for (const auto& [slot, term] : of_spins_)
     energy.*slot += term->add_potential(density, potential, precision);
   return energy;

@@ -6,11 +6,11 @@ namespace orthowave::detail {
 namespace {
 
 Miller reach_of(std::span<const Miller> waves) {
-  int x = 0, y = 0, z = 0;
-  for (const Miller& m : waves)
-    x = std::max(x, std::abs(m[0])), y = std::max(y, std::abs(m[1])),
-    z = std::max(z, std::abs(m[2]));
-  return {x, y, z};
+  Miller reach = {};
+  for (const Miller& m : waves) {
+    for (int axis = 0; axis < 3; ++axis) reach[axis] = std::max(reach[axis], std::abs(m[axis]));
+  }
+  return reach;
 }
 
 }  // namespace

@@ -94,8 +94,7 @@ double fermi_level(Smearing smearing, double width, const std::vector<WeightedLe
     high = std::max(high, block.values.maxCoeff() + 40 * width);
   }
   const Surplus surplus{smearing, width, levels, electrons};
-  if (smearing == Smearing::gaussian || smearing == Smearing::fermi_dirac)
-    return surplus.root(low, high);
+  if (is_monotonic(smearing)) return surplus.root(low, high);
 
   // These counts are not monotonic. The physical μ lies downhill from the Gaussian's.
   double mu = Surplus{Smearing::gaussian, width, levels, electrons}.root(low, high);

@@ -8,6 +8,11 @@
 
 namespace orthowave::detail {
 
+/// Whether the occupation never rises with the energy.
+inline bool is_monotonic(Smearing smearing) {
+  return smearing != Smearing::cold && smearing != Smearing::methfessel_paxton;
+}
+
 /// f(x), which falls from 1 to 0.
 double occupation(Smearing smearing, double x);
 /// A bound on |f| from x upward. Methfessel and Paxton's f passes through zero, and is then

@@ -7,6 +7,7 @@
 
 #include "orthowave/ground_state/bands.hpp"
 #include "orthowave/ground_state/levels/spare_bands.hpp"
+#include "orthowave/ground_state/objective/smearing.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -107,8 +108,8 @@ void add_findings(const System& system, Smearing smearing, double highest_band,
                     "bands or leave it out",
                     highest_band));
   }
-  const bool is_monotonic = smearing != Smearing::cold && smearing != Smearing::methfessel_paxton;
-  if (!is_monotonic && state.status == Termination::stalled && state.method != Method::scf) {
+  if (!is_monotonic(smearing) && state.status == Termination::stalled &&
+      state.method != Method::scf) {
     state.notes.emplace_back(
         "warning: with this smearing and few levels near the Fermi level, AFBB can stall: try "
         "--method scf, more k-points, or gaussian smearing");

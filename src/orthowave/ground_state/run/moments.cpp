@@ -16,6 +16,7 @@ void add_moments(GroundState& state) {
   const Field spin = (state.density.col(0) - state.density.col(1)) * grid.volume_element();
   state.absolute_magnetization = spin.abs().sum();
   state.moments.setZero(std::ssize(atoms));
+  if (atoms.empty()) return;
 
   // Only in a skewed cell can another image be nearer than the wrapped one.
   const Matrix3 metric = cell.vectors().transpose() * cell.vectors();
@@ -42,7 +43,7 @@ void add_moments(GroundState& state) {
   std::vector<Eigen::ArrayXd> of_planes(grid.shape[0], Eigen::ArrayXd::Zero(std::ssize(atoms)));
   const Index plane_size = grid.size() / grid.shape[0];
   const double negligible = 1e-7 * grid.volume_element();
-  parallel_for(atoms.empty() ? 0 : grid.shape[0], [&](Index plane) {
+  parallel_for(grid.shape[0], [&](Index plane) {
     std::vector<double> squares(atoms.size());
     for (Index i = plane * plane_size; i < (plane + 1) * plane_size; ++i) {
       if (std::abs(spin[i]) > negligible) share_out(i, squares, of_planes[plane]);
