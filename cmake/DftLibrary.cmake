@@ -9,7 +9,7 @@ orthowave_add_unit(orthowave_dft energy -O2 orthowave/structure/*.cpp orthowave/
                    orthowave/pseudo/*.cpp orthowave/basis/*.cpp orthowave/energy/*.cpp)
 orthowave_add_unit(orthowave_dft io -O1 orthowave/io/*.cpp)
 include(VectorKernels)
-set(cif_syntax "${PROJECT_SOURCE_DIR}/src/orthowave/io/structures/cif_syntax.cpp")
+set(cif_syntax "${PROJECT_SOURCE_DIR}/src/orthowave/io/structures/crystallography/cif_syntax.cpp")
 target_sources(orthowave_dft PRIVATE "${cif_syntax}")
 set_source_files_properties("${cif_syntax}" PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS "-std=c++17;$<$<CONFIG:Release>:-O1>")
 include(EmbeddedData)

@@ -5,7 +5,6 @@
 #include <fmt/core.h>
 
 #include <cstdio>
-#include <stdexcept>
 #include <string_view>
 
 #include "orthowave/parallel/communicator.hpp"
@@ -22,9 +21,10 @@ class Console {
   /// For remarks that must stay out of a table on standard output.
   void aside(std::string_view text) const { write(stderr, text); }
 
-  void result(std::string_view text) const {
-    if (!write(stdout, text)) throw std::runtime_error("cannot write to standard output");
-  }
+  /// A failure is only recorded, so that the files are still written.
+  void result(std::string_view text) const { has_lost_result |= !write(stdout, text); }
+
+  static inline bool has_lost_result = false;
 
  private:
   bool write(std::FILE* stream, std::string_view text) const {

@@ -35,8 +35,13 @@ DeckFlags::DeckFlags(CLI::App& command) : command_(command) {
            [](Deck& deck, int value) { deck.solver.max_iterations = value; });
   add<int>("--threads", "For each process. Default: all cores",
            [](Deck& deck, int value) { deck.solver.threads = value; });
-  add_switch("--no-symmetry", "Compute all k-points, and leave the atoms as given",
-             [](Deck& deck) { deck.calculation.basis.symmetry = Symmetry::none; });
+  command.add_flag_callback(
+      "--no-symmetry",
+      [this] {
+        overrides_.keeps_rounded_atoms = true;
+        changes_.emplace_back([](Deck& deck) { deck.calculation.basis.symmetry = Symmetry::none; });
+      },
+      "Compute all k-points, and leave the atoms as given");
   command.add_flag("--json", json, "Print one JSON object, and send progress to standard error");
   command.add_option("--report", report, "Write a self-contained HTML page with plots");
 }
@@ -75,9 +80,9 @@ void DeckFlags::add_physics() {
            add_energy("--ecut", "Cutoff of the orbitals: hartree, or with a unit as in \"600 eV\"",
                       overrides_.ecut),
            add_energy("--ecutrho", "Cutoff of the density", overrides_.ecutrho),
-           command_.add_option(
-               "--xc", overrides_.xc,
-               "lda, pbe, pbe0, b3lyp-d3bj, another short name, or libxc's names joined by +"),
+           command_.add_option("--xc", overrides_.xc,
+                               "lda, pbe, pbe0, b3lyp-d3bj, another short name, libxc's names "
+                               "joined by +, or input for that of a Gaussian or ORCA job"),
            command_.add_option("--exact-exchange", overrides_.exact_exchange,
                                "Its fraction. Default: the functional's own"),
            command_.add_option("--screening", overrides_.screening, "Of exact exchange, in 1/bohr"),
@@ -88,6 +93,9 @@ void DeckFlags::add_physics() {
                                "Of the whole system: 1 removes an electron"),
            command_.add_option_function<std::string>(
                "--multiplicity", take_multiplicity, "2S + 1, or auto for that of the lowest state"),
+           command_.add_option(
+               "--magnetization", overrides_.magnetization,
+               "With smearing: holds spin-up less spin-down electrons at any number"),
            command_.add_option_function<std::array<int, 3>>(
                "--kpoints", [this](const auto& grid) { overrides_.kpoints = grid; },
                "The three divisions of a Γ-centred grid"),
@@ -118,13 +126,21 @@ void DeckFlags::add_switch(const std::string& name, const std::string& help, voi
       name, [this, apply] { changes_.emplace_back(apply); }, help);
 }
 
+void DeckFlags::add_word_switch(const std::string& name, const std::string& help,
+                                void (*apply)(Deck&, const std::string&)) {
+  command_.add_flag(name, help)->each([this, apply](const std::string& word) {
+    changes_.emplace_back([=](Deck& deck) { apply(deck, word); });
+  });
+}
+
 Deck DeckFlags::read(const std::filesystem::path& path) const {
   Deck deck = read_deck(path, overrides_);
   for (const auto& change : changes_) change(deck);
   return deck;
 }
 
-SolverOptions DeckFlags::apply_to_stored(Calculation& calculation) const {
+SolverOptions DeckFlags::apply_to_stored(Calculation& calculation,
+                                         std::vector<std::string>& notes) const {
   for (const CLI::Option* option : physics_) {
     if (option->count() > 0)
       throw InputError(option->get_name() +
@@ -133,6 +149,9 @@ SolverOptions DeckFlags::apply_to_stored(Calculation& calculation) const {
   Deck deck;
   deck.calculation = std::move(calculation);
   for (const auto& change : changes_) change(deck);
+  if (!deck.output.empty() || !deck.restart.empty())
+    notes.emplace_back(
+        "warning: the ground state is a stored one, so --output and --restart are not used");
   calculation = std::move(deck.calculation);
   return deck.solver;
 }

@@ -35,11 +35,14 @@ class DeckFlags {
   }
 
   void add_switch(const std::string& name, const std::string& help, void (*apply)(Deck&));
+  /// A switch that may have a word after =, and else has "true".
+  void add_word_switch(const std::string& name, const std::string& help,
+                       void (*apply)(Deck&, const std::string&));
 
   Deck read(const std::filesystem::path& path) const;
 
   /// For a calculation from a result file, whose physics is settled. Returns the solver's options.
-  SolverOptions apply_to_stored(Calculation& calculation) const;
+  SolverOptions apply_to_stored(Calculation& calculation, std::vector<std::string>& notes) const;
 
   bool json = false;
   std::string report;

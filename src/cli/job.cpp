@@ -17,24 +17,21 @@ void request_stop(int signal) {
   std::signal(signal, SIG_DFL);
 }
 
-bool same_file(const std::filesystem::path& a, const std::filesystem::path& b) {
-  const auto resolved = [](const auto& path) {
-    return std::filesystem::weakly_canonical(std::filesystem::absolute(path));
-  };
-  return !a.empty() && !b.empty() && resolved(a) == resolved(b);
-}
-
 }  // namespace
 
-Job::Job(const std::filesystem::path& path, const DeckFlags& flags, const Communicator& world)
+Job::Job(const std::filesystem::path& path, const DeckFlags& flags, const Communicator& world,
+         Paths other_outputs)
     : input_(path),
       world_(world),
       console_(world, flags.json),
       deck_(flags.read(path)),
       interval_(flags.checkpoint_interval) {
   replan();
-  will_write(deck_.output);
-  will_write(flags.report);
+  Paths inputs = deck_.other_files;
+  inputs.push_back(input_);
+  if (!same_file(deck_.restart, deck_.output)) inputs.push_back(deck_.restart);
+  other_outputs.insert(other_outputs.end(), {deck_.output, flags.report});
+  check_outputs(other_outputs, inputs, world_);
 }
 
 void Job::replan() {
@@ -56,17 +53,6 @@ Plan Job::sizes() const {
 }
 
 bool Job::stop_requested(const Communicator& world) { return world.max(stop_signal) != 0; }
-
-void check_output(const std::filesystem::path& path, const std::filesystem::path& input,
-                  const Communicator& world) {
-  if (same_file(path, input))
-    throw InputError(fmt::format("{}: writing it would destroy the input", path.string()));
-  if (!path.empty()) detail::on_root(world, [&] { detail::require_writable(path); });
-}
-
-void Job::will_write(const std::filesystem::path& path) const {
-  check_output(path, input_, world_);
-}
 
 void Job::write(const std::filesystem::path& path, const std::string& text) const {
   detail::on_root(world_, [&] { detail::write_text_file(path, text); });

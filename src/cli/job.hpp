@@ -7,14 +7,17 @@
 
 #include "cli/console.hpp"
 #include "cli/flags.hpp"
+#include "cli/outputs.hpp"
 #include "orthowave/ground_state/run_plan.hpp"
 
 namespace orthowave::cli {
 
 class Job {
  public:
-  /// Throws at once for anything that would keep the deck from running.
-  Job(const std::filesystem::path& path, const DeckFlags& flags, const Communicator& world);
+  /// Throws at once for anything that would keep the deck from running, or the result, the report
+  /// and `other_outputs` from being written.
+  Job(const std::filesystem::path& path, const DeckFlags& flags, const Communicator& world,
+      Paths other_outputs = {});
 
   /// From now on SIGINT, SIGTERM and SIGUSR1 ask for an orderly stop.
   static void catch_signals();
@@ -30,8 +33,6 @@ class Job {
   void replan();
   const Console& console() const { return console_; }
 
-  /// Checks now that a file can be written later. An empty path asks for none.
-  void will_write(const std::filesystem::path& path) const;
   /// Writes a text file from the root rank.
   void write(const std::filesystem::path& path, const std::string& text) const;
 
@@ -62,9 +63,5 @@ class Job {
   std::chrono::duration<double> interval_;
   Clock::time_point last_checkpoint_ = Clock::now();
 };
-
-/// Throws InputError if `path` cannot be written, or is the input. An empty path asks for nothing.
-void check_output(const std::filesystem::path& path, const std::filesystem::path& input,
-                  const Communicator& world);
 
 }  // namespace orthowave::cli

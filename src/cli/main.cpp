@@ -1,9 +1,11 @@
 #include <fmt/format.h>
 
+#include <fcntl.h>
 #include <cstdio>
 #include <new>
 
 #include "cli/commands.hpp"
+#include "cli/console.hpp"
 #include "orthowave/io/version.hpp"
 #include "orthowave/parallel/launcher.hpp"
 #include "orthowave/parallel/machine.hpp"
@@ -60,7 +62,17 @@ int run_command(int argc, char** argv, const Communicator& world) {
     if (world.is_root()) app.exit(error);
     return error.get_exit_code() == 0 ? 0 : bad_input;
   }
-  return exit_status;
+  if (!Console::has_lost_result) return exit_status;
+  std::fprintf(stderr,
+               "orthowave: error: cannot write to standard output; any files were written\n");
+  return bad_input;
+}
+
+/// A file would take the number of a closed stream, and then get all that is printed.
+void occupy_closed_streams() {
+  for (int stream = 0; stream < 3; ++stream) {
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", O_RDONLY);
+  }
 }
 
 /// One message, whether all ranks failed alike or one failed alone.
@@ -80,6 +92,7 @@ int report_failure(const MpiSession& mpi, const char* message) {
 
 int main(int argc, char** argv) {
   using namespace orthowave;
+  cli::occupy_closed_streams();
   detail::keep_freed_memory();
   const MpiSession mpi;
   try {

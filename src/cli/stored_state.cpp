@@ -39,6 +39,7 @@ bool is_state_of(const detail::RunPlan& plan, const StoredResult& stored) {
          std::abs(wanted.basis.ecut - stored.state.ecut) < 1e-6 &&
          wanted.model.xc == stored.calculation.model.xc &&
          wanted.model.boundary == stored.calculation.model.boundary &&
+         wanted.electrons.magnetization == stored.calculation.electrons.magnetization &&
          wanted.electrons.charge == stored.calculation.electrons.charge &&
          are_same_pseudopotentials(wanted.pseudopotentials, stored.calculation.pseudopotentials) &&
          plan.filling.spins() == stored.state.density.cols() &&
@@ -70,6 +71,10 @@ SourceState state_of(Job& job, const Communicator& world) {
       throw InputError(deck.restart.string() +
                        ": it is the state of other atoms, or of another cell, cutoff, functional, "
                        "pseudopotential, charge or spin");
+    std::ranges::copy_if(
+        deck.notes, std::back_inserter(stored.state.notes), [&](const std::string& note) {
+          return note.starts_with("warning") && std::ranges::count(stored.state.notes, note) == 0;
+        });
     return with_verdict({std::move(stored.calculation), std::move(stored.state), deck.bands},
                         job.console());
   }
@@ -80,15 +85,17 @@ SourceState state_of(Job& job, const Communicator& world) {
   return with_verdict({deck.calculation, std::move(state), deck.bands, deck.solver}, job.console());
 }
 
-SourceState state_of(const std::string& file, const DeckFlags& flags, const Communicator& world) {
+SourceState state_of(const std::string& file, const DeckFlags& flags, const Communicator& world,
+                     Paths other_outputs) {
   if (detail::Hdf5Group::is_file(file) || detail::is_named_like(file, "*.h5 *.hdf5")) {
-    check_output(flags.report, file, world);
+    other_outputs.emplace_back(flags.report);
+    check_outputs(other_outputs, {file}, world);
     StoredResult stored = read_result(file, world);
-    const SolverOptions solver = flags.apply_to_stored(stored.calculation);
+    const SolverOptions solver = flags.apply_to_stored(stored.calculation, stored.state.notes);
     return with_verdict({std::move(stored.calculation), std::move(stored.state), {}, solver},
                         Console(world, flags.json));
   }
-  Job job(file, flags, world);
+  Job job(file, flags, world, other_outputs);
   return state_of(job, world);
 }
 

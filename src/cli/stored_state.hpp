@@ -25,7 +25,8 @@ struct SourceState {
 SourceState state_of(Job& job, const Communicator& world);
 
 /// From a result file, or from any input.
-SourceState state_of(const std::string& file, const DeckFlags& flags, const Communicator& world);
+SourceState state_of(const std::string& file, const DeckFlags& flags, const Communicator& world,
+                     Paths other_outputs = {});
 
 /// Prints the bands, and writes their report. Returns the exit status.
 int show_bands(const SourceState& source, const BandRequest& request, const std::string& title,

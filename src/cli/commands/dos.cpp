@@ -24,10 +24,11 @@ struct DosCommand {
         .add_option("--kpoints", grid, "A Γ-centred grid to solve on. Default: the stored k-points")
         ->expected(3)
         ->check(CLI::Range(1, 100));
-    command
-        .add_option("--width", width,
-                    "Of each level's Gaussian: hartree, or with a unit as in \"0.1 eV\"")
-        ->capture_default_str();
+    width_flag =
+        command
+            .add_option("--width", width,
+                        "Of each level's Gaussian: hartree, or with a unit as in \"0.1 eV\"")
+            ->capture_default_str();
     command.add_option("--points", points, "Energies")
         ->capture_default_str()
         ->check(CLI::Range(2, 1000000));
@@ -37,12 +38,23 @@ struct DosCommand {
   int operator()(const Communicator& world) const {
     const auto hartree = detail::parse_energy(width);
     if (!hartree) throw InputError(fmt::format("--width needs {}", detail::energy_spelling));
-    const SourceState source = state_of(input, flags, world);
+    SourceState source = state_of(input, flags, world);
     const Structure& structure = source.state.structure;
-    std::vector<KPoint> all =
-        source.request ? source.request->path.kpoints : source.calculation.basis.kpoints;
+    const std::optional<BandRequest>& request = source.request;
+    const bool interpolates = tetrahedra || (request && request->tetrahedra && width_flag->empty());
+    std::vector<KPoint> all = !request ? source.calculation.basis.kpoints
+                              : interpolates || request->zone.empty() ? request->path.kpoints
+                                                                      : request->zone;
     if (!grid.empty()) all = kpoint_grid({grid[0], grid[1], grid[2]});
-
+    std::vector<std::string>& notes = source.state.notes;
+    if (request && request->zone.empty() && grid.empty())
+      notes.emplace_back(
+          "warning: the input's k-points are a path, which is no sample of the zone: give "
+          "--kpoints");
+    if (interpolates && !tetrahedra)
+      notes.emplace_back("the input asks for tetrahedra: they are the linear ones");
+    if (tetrahedra && !width_flag->empty())
+      notes.emplace_back("warning: tetrahedra do not use --width");
     Bands bands = stored_bands(source.state);
     const bool is_new_grid = !grid.empty() || source.request;
     if (is_new_grid) {
@@ -57,13 +69,17 @@ struct DosCommand {
                                count || !source.request ? count : source.request->count, world);
 
     const int capacity = bands.levels.size() == 2 ? 1 : source.calculation.electrons.per_orbital;
-    const DensityOfStates dos = tetrahedra
+    const DensityOfStates dos = interpolates
                                     ? tetrahedron_density(bands, all, structure, capacity, points)
                                     : density_of_states(bands, capacity, *hartree, points);
     const double top = filled_up_to(source.state);
     if (!flags.report.empty()) write_report(flags, report_of(dos, source.state, input), world);
     const Console console(world, flags.json);
-    console.result(flags.json ? json_of(dos, top, bands.converged) : detail::text_of(dos, top));
+    console.result(flags.json ? json_of(dos, top, bands.converged, notes)
+                              : detail::text_of(dos, top));
+    for (const std::string& note : notes) {
+      if (note.starts_with("warning") && !flags.json) console.aside(fmt::format("* {}\n", note));
+    }
     if (!bands.converged) console.aside("orthowave: not converged\n");
     return bands.converged ? 0 : not_converged;
   }
@@ -74,6 +90,7 @@ struct DosCommand {
   bool tetrahedra = false;
   std::vector<int> grid;
   std::string width = "0.01";
+  const CLI::Option* width_flag;
   int points = 500;
 };
 

@@ -1,6 +1,8 @@
 // orthowave relax: the nearest minimum of the energy over the positions, and the cell.
 #include "cli/commands.hpp"
 #include "cli/job.hpp"
+#include "orthowave/ground_state/run/spin_search.hpp"
+#include "orthowave/io/names.hpp"
 #include "orthowave/io/report.hpp"
 #include "orthowave/io/results/plain_text.hpp"
 #include "orthowave/io/text/quantities.hpp"
@@ -28,6 +30,14 @@ Structure resumed(const Structure& given, const Structure& stored, bool with_cel
   return structure;
 }
 
+/// With the multiplicity that was found.
+Deck as_run(Deck deck, const GroundState& state) {
+  Electrons& electrons = deck.calculation.electrons;
+  if (electrons.width == 0 && electrons.per_orbital == 2 && !electrons.multiplicity)
+    electrons.multiplicity = detail::multiplicity_of(state);
+  return deck;
+}
+
 struct RelaxCommand {
   explicit RelaxCommand(CLI::App& command) : flags(command) {
     command.add_option("input", input, "A deck, a geometry or a pw.x input")->required();
@@ -38,9 +48,16 @@ struct RelaxCommand {
                       [](Deck& deck, double value) { deck.relax.force_tolerance = value; });
     flags.add<int>("--max-steps", "Default: 200",
                    [](Deck& deck, int value) { deck.relax.max_steps = value; });
-    flags.add_switch("--cell", "Relax the cell too", [](Deck& deck) {
-      if (deck.relax.cell == CellFreedom::none) deck.relax.cell = CellFreedom::all;
-    });
+    flags.add_word_switch(
+        "--cell", "Relax the cell too. --cell=2dxy and the like free only a part of it",
+        [](Deck& deck, const std::string& word) {
+          const auto part = from_string<CellFreedom>(word);
+          if (!part && !detail::parse_logical(word))
+            throw InputError("--cell= needs one of " + list_names<CellFreedom>());
+          if (part) deck.relax.cell = *part;
+          if (detail::parse_logical(word) == true && deck.relax.cell == CellFreedom::none)
+            deck.relax.cell = CellFreedom::all;
+        });
     flags.add<std::string>(
         "--pressure", "With --cell: GPa, or with a unit as in \"50 kbar\"",
         [](Deck& deck, const std::string& text) {
@@ -49,8 +66,9 @@ struct RelaxCommand {
             throw InputError(fmt::format("--pressure needs {}", detail::pressure_spelling));
           deck.relax.pressure = *pressure;
         });
-    command.add_option("--structure", structure_path,
-                       "Write the input anew with the final structure, or a .xyz or .vasp file");
+    command.add_option(
+        "--structure", structure_path,
+        "Write the input anew with the final structure, or a .toml, .xyz, .vasp or .cif file");
     command.add_option("--trajectory", trajectory_path, "Extended XYZ file for all geometries");
     command.footer(
         "Example:\n  orthowave relax water.toml --trajectory path.xyz --output last.h5 --restart "
@@ -58,15 +76,21 @@ struct RelaxCommand {
   }
 
   int operator()(const Communicator& world) const {
-    Job job(input, flags, world);
-    job.will_write(trajectory_path);
+    Job job(input, flags, world, {trajectory_path, structure_path});
     Deck& deck = job.deck();
     if (deck.bands) throw InputError(input + ": an input for bands cannot be relaxed");
-    job.will_write(structure_path);
-    const auto rewritten = [&](const Structure& structure) {
-      return input_with_structure(deck, input, structure, structure_path);
-    };
-    if (!structure_path.empty()) rewritten(deck.calculation.structure);  // any refusal comes now
+    if (!deck.bars_relaxing.empty())
+      throw InputError(deck.bars_relaxing + ": remove it, or use `orthowave run`");
+    if (!structure_path.empty()) {
+      // Any refusal comes now.
+      const std::string trial =
+          input_with_structure(deck, input, deck.calculation.structure, structure_path);
+      if (trial.find("orthowave_xc") != std::string::npos)
+        deck.notes.push_back(
+            structure_path +
+            " gets the charge, the spin and the functional. Only a deck, named *.toml, "
+            "would keep the cutoff, k-points, smearing and pseudopotentials too");
+    }
     const Console& console = job.console();
     console.progress(detail::text_of(deck.calculation, job.sizes()));
     const Context context = job.begin(false);
@@ -95,7 +119,7 @@ struct RelaxCommand {
           frame.largest_force,
           frame.stress ? fmt::format("{:22.3f}", frame.largest_stress / units::gigapascal) : ""));
       job.checkpoint(state);
-      trajectory += extended_xyz(frame, deck.calculation.model.boundary);
+      trajectory += extended_xyz(frame, as_run(deck, state).calculation);
       if (!trajectory_path.empty()) job.write(trajectory_path, trajectory);
     };
     Relaxation path = detail::relax(std::move(plan), deck.relax, context, on_frame);
@@ -103,7 +127,9 @@ struct RelaxCommand {
     console.result(flags.json ? json_of(path) : detail::text_of(path));
     path.state.status = path.status;
     job.save(path.state);
-    if (!structure_path.empty()) job.write(structure_path, rewritten(path.state.structure));
+    if (!structure_path.empty())
+      job.write(structure_path, input_with_structure(as_run(deck, path.state), input,
+                                                     path.state.structure, structure_path));
     if (!flags.report.empty()) job.write(flags.report, report_of(path, input, deck.text));
     return path.converged() ? 0 : not_converged;
   }

@@ -35,7 +35,10 @@ struct RunCommand {
   }
 
   int operator()(const Communicator& world) const {
-    Job job(input, flags, world);
+    const std::vector<CubeRequest> cubes(cube_arguments.begin(), cube_arguments.end());
+    Paths cube_paths;
+    for (const CubeRequest& cube : cubes) cube_paths.push_back(cube.path());
+    Job job(input, flags, world, cube_paths);
     Calculation& calculation = job.deck().calculation;
     const Console& console = job.console();
     if (job.deck().asks_to_relax) {
@@ -43,11 +46,7 @@ struct RunCommand {
           "warning: the input asks for a relaxation, but the atoms were not moved: `orthowave "
           "relax` moves them");
     }
-    const std::vector<CubeRequest> cubes(cube_arguments.begin(), cube_arguments.end());
-    for (const CubeRequest& cube : cubes) {
-      job.will_write(cube.path());
-      cube.provide_for(job.sizes(), calculation.electrons);
-    }
+    for (const CubeRequest& cube : cubes) cube.provide_for(job.sizes(), calculation.electrons);
     if (calculation.electrons.bands != job.plan().calculation.electrons.bands) job.replan();
 
     const std::string sizes = detail::text_of(calculation, job.sizes());

@@ -31,8 +31,7 @@ struct VibrationsCommand {
   }
 
   int operator()(const Communicator& world) const {
-    for (const std::string& path : {modes, record}) check_output(path, input, world);
-    const SourceState source = state_of(input, flags, world);
+    const SourceState source = state_of(input, flags, world, {modes, record});
     const Console console(world, flags.json);
     const auto write = [&](const std::string& path, const std::string& text) {
       if (!path.empty()) detail::on_root(world, [&] { detail::write_text_file(path, text); });

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 
 #include "orthowave/structure/units.hpp"
 
@@ -87,6 +88,28 @@ std::vector<std::optional<KPointSource>> sources_of(const std::vector<KPoint>& w
     sources.push_back(found == images.end() ? std::nullopt : std::optional(found->second));
   }
   return sources;
+}
+
+std::optional<KPointGrid> grid_of(const std::vector<KPoint>& points) {
+  const std::vector<KPoint> merged = reduce_by_time_reversal(points);
+  KPointGrid grid{};
+  double count = 1;
+  for (int axis = 0; axis < 3; ++axis) {
+    std::set<long> planes;
+    for (const KPoint& point : merged) {
+      for (const Vector3& k : {point.k, Vector3(-point.k)}) planes.insert(periodic_key(k)[axis]);
+    }
+    count *= grid.divisions[axis] = static_cast<int>(planes.size());
+    grid.shift[axis] = *planes.begin() == 0 ? 0 : 0.5;
+  }
+  if (count > 2.0 * static_cast<double>(merged.size())) return std::nullopt;
+  const std::vector<KPoint> regular =
+      reduce_by_time_reversal(kpoint_grid(grid.divisions, grid.shift));
+  const auto is_same = [&](const KPoint& point, const std::optional<KPointSource>& source) {
+    return source && std::abs(merged[source->index].weight / point.weight - 1) < 1e-6;
+  };
+  return std::ranges::equal(regular, sources_of(regular, merged, {}), is_same) ? std::optional(grid)
+                                                                               : std::nullopt;
 }
 
 bool has_vacuum(const Structure& structure, int axis, double least_vacuum) {

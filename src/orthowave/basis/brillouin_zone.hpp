@@ -32,6 +32,16 @@ std::vector<std::optional<KPointSource>> sources_of(const std::vector<KPoint>& w
                                                     const std::vector<KPoint>& known,
                                                     const SymmetryOperations& group);
 
+/// The arguments of kpoint_grid.
+struct KPointGrid {
+  std::array<int, 3> divisions;
+  Vector3 shift;
+};
+
+/// The grid, centred on Γ or shifted by half a step, that the points make with their opposites and
+/// with even weights.
+std::optional<KPointGrid> grid_of(const std::vector<KPoint>& points);
+
 /// Whether the atoms leave a slab of vacuum across this axis. The default width, in bohr, is more
 /// than the gap of any layered solid.
 bool has_vacuum(const Structure& structure, int axis, double least_vacuum = 11);

@@ -33,6 +33,8 @@ struct BasisSettings {
   Symmetry symmetry = Symmetry::exact;
   /// Keeps ½|G|² ≤ ecutrho in densities and potentials. It is never less than 4·ecut.
   double ecutrho = 0;
+  /// Points that add nothing to the density. Their levels are found in the final potential.
+  std::vector<Vector3> unweighted_kpoints = {};
 
   /// The cutoff of orbitals whose density would just fill that sphere.
   double field_ecut() const { return std::max(ecut, ecutrho / 4); }

@@ -64,7 +64,8 @@ std::vector<Term> list_terms(const Model& model, const Pseudopotentials& pseudop
   if (model.harmonic_frequency != 0) terms.push_back(of_density<External>(&EnergyTerms::external));
   if (has_spheres) terms.push_back(of_occupancies<OneCentre>(&EnergyTerms::one_centre));
   if (is_hybrid(model)) terms.push_back(of_orbitals<Exchange>(&EnergyTerms::exact_exchange));
-  if (canonical_name(model.xc) == "hse" && model.boundary == Boundary::periodic)
+  if (model.exchange.skips_flat_points && canonical_name(model.xc) == "hse" &&
+      model.boundary == Boundary::periodic)
     terms.push_back(of_density<FlatPoints>(&EnergyTerms::xc));
   if (model.dispersion != Dispersion::none)
     terms.push_back(of_ions<dispersion>(&EnergyTerms::dispersion));

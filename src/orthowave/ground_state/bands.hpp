@@ -68,7 +68,8 @@ struct DensityOfStates {
   Eigen::ArrayXXd states;  ///< per hartree and cell, with a column for each spin
 };
 
-/// Each level becomes a Gaussian e^(−x²/width²) that holds `capacity` electrons.
+/// Each level becomes a Gaussian e^(−x²/width²) that holds `capacity` electrons. If the
+/// energies are further apart than the width, each has the mean over its step.
 DensityOfStates density_of_states(const Bands& bands, double capacity, double width, int points);
 
 /// By linear tetrahedra, as the mean over each step of the energy. The k-points of `bands` must

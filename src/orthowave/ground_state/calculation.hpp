@@ -28,6 +28,8 @@ struct Electrons {
   /// Without a multiplicity: where the gap is small, also tries higher ones, and keeps the lowest
   /// state. With smearing it leaves the magnetization free.
   bool find_multiplicity = false;
+  /// With smearing, and instead of a multiplicity: spin-up less spin-down electrons, held fixed.
+  std::optional<double> magnetization = {};
 };
 
 struct Calculation {
@@ -97,6 +99,9 @@ struct RelaxOptions {
   CellFreedom cell = CellFreedom::none;
   double pressure = 0;               ///< hartree/bohr³
   double stress_tolerance = 1.7e-6;  ///< bounds each free component of stress + pressure: 0.5 kbar
+  /// Rotations, in the basis of the cell's vectors, that must stay symmetries of the lattice. With
+  /// none, CellFreedom::lattice keeps all that the first cell has.
+  std::vector<Matrix3> lattice_rotations = {};
 };
 
 }  // namespace orthowave

@@ -87,6 +87,8 @@ struct GroundState {
   /// With ultrasoft or PAW potentials: Σ f·⟨ψ|p_i⟩⟨p_j|ψ⟩ for the projectors of each atom in turn,
   /// with a column for each spin.
   Eigen::ArrayXXd occupancies;
+  /// At the k-points without weight, in the order of `blocks`. They have levels but no orbitals.
+  std::vector<OrbitalBlock> unweighted_blocks;
 
   bool converged() const { return status == Termination::converged; }
 };

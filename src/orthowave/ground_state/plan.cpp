@@ -12,6 +12,7 @@
 #include "orthowave/basis/brillouin_zone.hpp"
 #include "orthowave/basis/whole_zone.hpp"
 #include "orthowave/energy/dispersion/d3.hpp"
+#include "orthowave/energy/dispersion/damping.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/objective/budget.hpp"
 #include "orthowave/ground_state/objective/filling.hpp"
@@ -69,6 +70,9 @@ void check_hybrid(const Calculation& calculation, const SolverOptions& options,
   require(!is_augmented(calculation),
           "a hybrid functional needs norm-conserving pseudopotentials, not ultrasoft or PAW ones");
   require(!options.stress, "a hybrid functional has no stress: do without it, or use a GGA");
+  require(
+      calculation.basis.unweighted_kpoints.empty(),
+      "a hybrid functional has no levels at k-points without weight: remove them, or use a GGA");
   require(calculation.electrons.per_orbital == 2, "a hybrid functional needs per_orbital = 2");
   require(exchange.ecut == 0 || exchange.ecut >= calculation.basis.ecut,
           "the cutoff of exact exchange cannot be below ecut");
@@ -147,7 +151,8 @@ Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
   const bool gamma_only = kpoints.size() == 1 && kpoints.front().k.isZero(0);
   require(gamma_only || options.orbitals != OrbitalField::real,
           "real orbitals need the Γ point alone: use orbitals = \"auto\" with k-points");
-  require(gamma_only || calculation.model.boundary == Boundary::periodic,
+  require((gamma_only && basis.unweighted_kpoints.empty()) ||
+              calculation.model.boundary == Boundary::periodic,
           "an isolated system has no k-points: remove kpoints or use boundary = \"periodic\"");
   const Communicator machine = ranks.same_machine();
 
@@ -161,6 +166,13 @@ Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
              .real_orbitals = gamma_only && options.orbitals != OrbitalField::complex,
              .threads = threads_of_rank(options, machine),
              .notes = filling.notes};
+  if (functional.lacks_its_dispersion() && calculation.model.dispersion == Dispersion::none) {
+    sizes.notes.push_back(fmt::format(
+        "warning: {} is defined with a dispersion term, but runs without one{}",
+        calculation.model.xc,
+        detail::has_damping(calculation.model) ? ": --dispersion d3 or d3bj adds D3"
+                                               : ", and D3 has no parameters for it here"));
+  }
   require(std::ranges::min(sizes.grid) >= 1, "fft_grid needs three positive sizes");
 
   const double points = 1.0 * sizes.grid[0] * sizes.grid[1] * sizes.grid[2];
@@ -216,6 +228,10 @@ detail::RunPlan::RunPlan(Calculation wanted, SolverOptions solver, const Communi
     static_cast<void>(WholeZone(calculation.basis.kpoints, reduction.operations,
                                 calculation.model.exchange.q_grid));
   sizes.notes.insert(sizes.notes.end(), reduction.notes.begin(), reduction.notes.end());
+  if (reduction.kpoints_break_symmetry && (options.forces || options.stress))
+    sizes.notes.emplace_back(
+        "warning: the k-points lack some of the crystal's symmetry, and so will the forces and the "
+        "stress: use a Γ-centred grid that suits the cell, or complete_kpoints = true");
   sizes.space_group = reduction.space_group;
   sizes.operations = std::max(1, static_cast<int>(reduction.operations.size()));
 }

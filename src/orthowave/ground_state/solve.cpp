@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "orthowave/ground_state/levels/unweighted.hpp"
 #include "orthowave/ground_state/run/findings.hpp"
 #include "orthowave/ground_state/run/spin_search.hpp"
 #include "orthowave/ground_state/schedule.hpp"
@@ -39,6 +40,17 @@ void check_fit(const Calculation& calculation, const detail::Filling& filling,
     refuse("they are for other spins or k-points");
 }
 
+void warn_of_spin_flip(const detail::RunPlan& plan, const Communicator& ranks, GroundState& state) {
+  const Electrons& electrons = plan.calculation.electrons;
+  if (electrons.multiplicity || electrons.per_orbital != 2 || plan.sizes.kpoints != 1 ||
+      !state.gap || !detail::has_had_time(state) || !detail::may_gain_by_spin_flip(state, ranks))
+    return;
+  state.notes.push_back(
+      fmt::format("warning: with this gap of {:.3f} hartree, a higher multiplicity may lie "
+                  "lower: give one, or multiplicity = \"auto\"",
+                  *state.gap));
+}
+
 }  // namespace
 
 void detail::check_guess(const RunPlan& plan, const GroundState& guess) {
@@ -57,16 +69,10 @@ GroundState detail::solve(const RunPlan& plan, const Context& context) {
       context.guess ? turned_to(plan.calculation.basis.kpoints, *context.guess) : std::nullopt;
   Context fitted = context;
   if (turned) fitted.guess = &*turned;
-  if (seeks_multiplicity(plan.calculation)) return solve_lowest_multiplicity(plan, fitted);
-  GroundState state = run_stages(plan, fitted);
-  const Electrons& electrons = plan.calculation.electrons;
-  if (!electrons.multiplicity && electrons.per_orbital == 2 && plan.sizes.kpoints == 1 &&
-      state.gap && has_had_time(state) && may_gain_by_spin_flip(state, context.ranks)) {
-    state.notes.push_back(
-        fmt::format("warning: with this gap of {:.3f} hartree, a higher multiplicity may lie "
-                    "lower: give one, or multiplicity = \"auto\"",
-                    *state.gap));
-  }
+  const bool seeks = seeks_multiplicity(plan.calculation);
+  GroundState state = seeks ? solve_lowest_multiplicity(plan, fitted) : run_stages(plan, fitted);
+  if (!seeks) warn_of_spin_flip(plan, context.ranks, state);
+  if (plan.options.gap) add_unweighted_levels(plan.calculation, context.ranks, state);
   return state;
 }
 

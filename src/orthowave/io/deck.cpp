@@ -1,8 +1,11 @@
 #include "orthowave/io/deck.hpp"
 
 #include <fmt/core.h>
+#include <algorithm>
 
 #include "orthowave/io/decks/deck_draft.hpp"
+#include "orthowave/io/decks/geometry_of.hpp"
+#include "orthowave/io/decks/toml_writer.hpp"
 #include "orthowave/io/structures/formats.hpp"
 #include "orthowave/io/text/lines.hpp"
 #include "orthowave/io/text/text.hpp"
@@ -38,9 +41,27 @@ detail::DeckDraft parse_any_input(const std::string& text, const std::filesystem
 
 std::string written_as(const detail::StructureFormat& format, const Geometry& geometry,
                        const std::filesystem::path& output) {
-  if (format.write) return format.write(geometry);
+  if (!format.write) {
+    throw InputError(fmt::format(
+        "{}: {} cannot be written: name the new structure *.toml, *.xyz, *.vasp or *.cif",
+        output.string(), format.name));
+  }
+  std::string text = format.write(geometry);
+  // Some formats hold atoms along the cell's vectors, or turn the cell.
+  const auto is_held_in_part = [](const Atom& atom) {
+    return std::ranges::count(atom.fixed, true) % 3 != 0;
+  };
+  if (std::ranges::none_of(geometry.atoms, is_held_in_part)) return text;
+  try {
+    const Geometry read = format.parse(text, "", {});
+    if (read.cell->vectors().isApprox(geometry.cell->vectors(), 1e-8) &&
+        std::ranges::equal(read.atoms, geometry.atoms, {}, &Atom::fixed, &Atom::fixed))
+      return text;
+  } catch (const InputError&) {  // NOLINT(bugprone-empty-catch)
+  }
   throw InputError(
-      fmt::format("{}: {} cannot be written: name the new structure *.xyz, *.vasp or *.cif",
+      fmt::format("{}: {} cannot hold atoms that are fixed in part in this cell: name the new "
+                  "structure *.toml or *.xyz",
                   output.string(), format.name));
 }
 
@@ -65,18 +86,16 @@ Deck parse_deck(const std::string& text, const std::filesystem::path& path) {
 
 std::string input_with_structure(const Deck& deck, const std::filesystem::path& path,
                                  const Structure& structure, const std::filesystem::path& output) {
-  const Calculation& calculation = deck.calculation;
-  const Geometry geometry{structure.atoms, structure.cell,
-                          calculation.model.boundary == Boundary::periodic,
-                          calculation.electrons.charge, calculation.electrons.multiplicity};
+  const Geometry geometry = detail::geometry_of(deck.calculation, structure);
   if (const auto* format = detail::find_structure_format("", output))
     return written_as(*format, geometry, output);
-  if (!detail::is_named_like(path, "*.toml")) {
-    if (detail::looks_like_pw_input(deck.text)) return detail::pw_input_with(deck, path, structure);
+  if (!detail::is_named_like(path, "*.toml") && !detail::is_named_like(output, "*.toml")) {
+    if (detail::looks_like_pw_input(deck.text))
+      return detail::pw_input_with(deck, path, structure, output);
     if (const auto* format = detail::find_structure_format(deck.text, path))
       return written_as(*format, geometry, output);
   }
-  return detail::toml_deck_with(deck, path, structure);
+  return detail::toml_deck_with(deck, structure, output);
 }
 
 }  // namespace orthowave

@@ -15,6 +15,9 @@ namespace orthowave {
 struct BandRequest {
   BandPath path;
   std::optional<int> count = {};
+  /// For a density of states: the points with their weights and images. Empty for a mere path.
+  std::vector<KPoint> zone = {};
+  bool tetrahedra = false;  ///< whether that is to interpolate between the points
 };
 
 struct Deck {
@@ -27,6 +30,10 @@ struct Deck {
   std::vector<std::string> notes;         ///< defaults that were chosen, and warnings
   std::optional<BandRequest> bands = {};  ///< from pw.x's calculation = 'bands' or 'nscf'
   bool asks_to_relax = false;             ///< by pw.x's calculation = 'relax' or 'vc-relax'
+  /// What the input asks of a relaxation that cannot be done, with its place. Else empty.
+  std::string bars_relaxing = {};
+  std::vector<std::filesystem::path> other_files =
+      {};  ///< that the input named, and that were read
 };
 
 /// Settings that win over those of the input, before the remaining defaults are chosen.
@@ -46,6 +53,8 @@ struct DeckOverrides {
   bool three_body = false;
   std::optional<double> exact_exchange = {};  ///< the fraction
   std::optional<double> screening = {};       ///< 1/bohr
+  std::optional<double> magnetization = {};
+  bool keeps_rounded_atoms = false;  ///< where they would be moved to have their symmetry exactly
 };
 
 /// Reads a file of any supported kind, with the files that it names. Throws InputError.
@@ -55,8 +64,9 @@ Deck read_deck(const std::filesystem::path& path, const DeckOverrides& overrides
 /// The same for a TOML deck in memory. `path` names it in messages and anchors its relative paths.
 Deck parse_deck(const std::string& text, const std::filesystem::path& path = "deck.toml");
 
-/// The input at `path`, which gave `deck`, with another structure. An `output` that is named like a
-/// structure file gets that format instead.
+/// The input at `path`, which gave `deck`, with another structure and all overrides. An `output`
+/// that is named like a deck or a structure file gets that format instead. Throws InputError if the
+/// format cannot hold the calculation.
 std::string input_with_structure(const Deck& deck, const std::filesystem::path& path,
                                  const Structure& structure, const std::filesystem::path& output);
 

@@ -7,9 +7,17 @@
 #include <string_view>
 #include <vector>
 
-#include "orthowave/structure/structure.hpp"
+#include "orthowave/structure/rounding.hpp"
 
 namespace orthowave {
+
+/// The method that a file names.
+struct NamedMethod {
+  std::string name;  ///< as it is written
+  /// As for --xc, with any dispersion. Empty if there is no such method here.
+  std::string xc = {};
+  bool three_body = false;
+};
 
 /// What a geometry file says, in bohr. Whatever it leaves out is unset.
 struct Geometry {
@@ -19,10 +27,17 @@ struct Geometry {
   std::optional<double> charge = {};
   std::optional<int> multiplicity = {};
   std::vector<std::string> notes = {};
+  std::optional<NamedMethod> method = {};
+  bool is_own = false;  ///< Orthowave wrote it, so its method and spin are those of a run
+  /// What the file asks of a relaxation that cannot be done, with its place. Else empty.
+  std::string bars_relaxing = {};
+  std::vector<std::filesystem::path> other_files = {};  ///< that it named, and that were read
+  /// Any text may have six digits, or those of single precision, padded with more.
+  detail::Rounding rounding = {.least = 5e-6};
 };
 
-/// Tells the format by content. Frames count from 1, or back from −1; the default is the last.
-/// Throws InputError.
+/// Tells the format by content. Frames count from 1, or back from −1; the default is the last, or
+/// of several jobs the first. Throws InputError.
 Geometry read_geometry(const std::filesystem::path& path, std::optional<int> frame = {});
 
 /// The same for text in memory, which `file` names in messages.

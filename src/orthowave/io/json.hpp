@@ -23,5 +23,7 @@ std::string json_of(const Bands& bands, double fermi_level);
 /// With the names of the points, and the gap.
 std::string json_of(const Bands& bands, const BandPath& path, const GroundState& state);
 std::string json_of(const DensityOfStates& dos, double fermi_level, bool converged);
+std::string json_of(const DensityOfStates& dos, double fermi_level, bool converged,
+                    const std::vector<std::string>& notes);
 
 }  // namespace orthowave

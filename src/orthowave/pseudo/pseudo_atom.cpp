@@ -157,6 +157,30 @@ double cutoff_for(const std::vector<AtomicOrbital>& orbitals, double tolerance) 
   return 5;
 }
 
+namespace {
+
+double cutoff_of_orbitals(const Pseudopotential& pseudo) {
+  // Above 40 hartree only the inside of the core still changes. That cancels in bond lengths and
+  // reaction energies, so hard potentials are allowed the larger error.
+  const double tight = cutoff_for(pseudo.orbitals, 1.5e-3);
+  return tight <= 40 ? std::max(10.0, tight) : std::max(40.0, cutoff_for(pseudo.orbitals, 1e-2));
+}
+
+/// A file's own advice stands if it makes sense. A kink in a file's orbitals, which only serve as
+/// the start, would ask for any cutoff, so theirs must make sense too.
+void suggest_cutoffs(Pseudopotential& pseudo) {
+  constexpr double ample_if_augmented = 40;
+  const bool is_augmented = !pseudo.charges.empty();
+  const double most = is_augmented ? 100 : 300;
+  double& ecut = pseudo.suggested_cutoff;
+  if (ecut < 2 || ecut > most) ecut = cutoff_of_orbitals(pseudo);
+  if (is_augmented && ecut > most) ecut = ample_if_augmented;
+  double& ecutrho = pseudo.suggested_density_cutoff;
+  if (is_augmented && (ecutrho < ecut || ecutrho > 12 * most)) ecutrho = 8 * ecut;
+}
+
+}  // namespace
+
 void complete_pseudo_atom(Pseudopotential& pseudo) {
   if (!pseudo.charges.empty()) {
     // The pseudo-atom knows no overlap. The file's orbitals serve, on a mesh that is cheaper to
@@ -185,15 +209,7 @@ void complete_pseudo_atom(Pseudopotential& pseudo) {
       }
     }
   }
-  if (pseudo.suggested_cutoff == 0) {
-    // Above 40 hartree only the inside of the core still changes. That cancels in bond lengths and
-    // reaction energies, so hard potentials are allowed the larger error.
-    const double tight = cutoff_for(pseudo.orbitals, 1.5e-3);
-    pseudo.suggested_cutoff =
-        tight <= 40 ? std::max(10.0, tight) : std::max(40.0, cutoff_for(pseudo.orbitals, 1e-2));
-  }
-  if (!pseudo.charges.empty() && pseudo.suggested_density_cutoff == 0)
-    pseudo.suggested_density_cutoff = 8 * pseudo.suggested_cutoff;
+  suggest_cutoffs(pseudo);
 }
 
 }  // namespace orthowave

@@ -38,7 +38,8 @@ struct Pseudopotential {
   std::vector<AugmentationCharge> charges;
   std::optional<PawSphere> sphere;
   double suggested_density_cutoff =
-      0;  ///< an ecutrho to go with suggested_cutoff; 0 if none is needed
+      0;             ///< an ecutrho to go with suggested_cutoff; 0 if none is needed
+  std::string file;  ///< that it was read from; empty if it is built in, or comes from a result
 };
 
 }  // namespace orthowave

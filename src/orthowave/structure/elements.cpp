@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <cmath>
 #include <string>
 
 #include "orthowave/structure/error.hpp"
@@ -80,6 +81,27 @@ std::optional<int> find_element(std::string_view symbol) {
 double covalent_radius(int element) { return element_data(element).radius * units::angstrom; }
 
 double atomic_mass(int element) { return atomic_masses.at(element - 1); }
+
+double isotope_mass(int element, int nucleons) {
+  struct Isotope {
+    int element;
+    double mass;
+  };
+  // The atomic mass evaluation of 2016: Wang et al., Chin. Phys. C 41, 030003.
+  constexpr auto isotopes = std::to_array<Isotope>(
+      {{1, 1.007825},  {1, 2.014102},  {1, 3.016049},   {2, 3.016029},   {2, 4.002603},
+       {3, 6.015123},  {3, 7.016003},  {5, 10.012937},  {5, 11.009305},  {6, 12.0},
+       {6, 13.003355}, {6, 14.003242}, {7, 14.003074},  {7, 15.000109},  {8, 15.994915},
+       {8, 16.999132}, {8, 17.99916},  {16, 31.972071}, {16, 33.967867}, {17, 34.968853},
+       {17, 36.965903}});
+  for (const Isotope& isotope : isotopes) {
+    if (isotope.element == element && std::lround(isotope.mass) == nucleons) return isotope.mass;
+  }
+  const double a = nucleons, z = element;
+  const double binding = 15.75 * a - 17.8 * std::cbrt(a * a) - 0.711 * z * (z - 1) / std::cbrt(a) -
+                         23.7 * (a - 2 * z) * (a - 2 * z) / a;  // MeV
+  return 1.007825 * z + 1.008665 * (a - z) - binding / 931.494;
+}
 
 bool is_transition_metal(int element) {
   return (element >= 21 && element <= 29) || (element >= 39 && element <= 47) ||

@@ -20,6 +20,10 @@ double covalent_radius(int element);
 /// The standard atomic weight, in daltons.
 double atomic_mass(int element);
 
+/// Of the isotope with this many nucleons, in daltons: tabulated for those that chemists commonly
+/// label with, and else from the liquid-drop model, which is good to 0.01.
+double isotope_mass(int element, int nucleons);
+
 /// Whether the element has a d or f shell that compounds may leave partly filled.
 bool is_transition_metal(int element);
 

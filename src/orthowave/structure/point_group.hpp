@@ -15,4 +15,8 @@ struct Turn {
 /// molecule gets those of a square prism around its axis.
 std::vector<Turn> molecular_symmetry(std::vector<Atom> atoms);
 
+/// The number of ways in which rotations permute atoms of the same element and mass. Distances may
+/// differ by 0.12 bohr, so that a geometry that is not quite relaxed has the number of its minimum.
+int symmetry_number(std::vector<Atom> atoms);
+
 }  // namespace orthowave::detail

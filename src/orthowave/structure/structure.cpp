@@ -11,6 +11,8 @@
 
 namespace orthowave {
 
+double mass_of(const Atom& atom) { return atom.mass > 0 ? atom.mass : atomic_mass(atom.element); }
+
 void check_atoms(const Structure& structure) {
   constexpr double closest = 0.1;  // bohr, far below any bond
   const auto& atoms = structure.atoms;
@@ -18,6 +20,8 @@ void check_atoms(const Structure& structure) {
     if (!(atoms[i].position.array().abs() < 1e8).all()) {
       throw InputError(fmt::format("atom {} has a position that is not finite or is huge", i + 1));
     }
+    if (!(atoms[i].mass >= 0 && std::isfinite(atoms[i].mass)))
+      throw InputError(fmt::format("atom {} has a mass that is negative or not finite", i + 1));
     for (std::size_t j = 0; j < i; ++j) {
       if (structure.cell.wrapped(atoms[i].position - atoms[j].position).norm() < closest) {
         throw InputError(fmt::format(

@@ -12,12 +12,16 @@ struct Atom {
   Vector3 position = Vector3::Zero();  ///< Cartesian, bohr
   double moment = 0;                   ///< spin-up less spin-down electrons at the start
   std::array<bool, 3> fixed = {};      ///< Cartesian components that a relaxation leaves alone
+  double mass = 0;  ///< in daltons; 0 stands for the element's standard atomic weight
 };
 
 struct Structure {
   Cell cell;
   std::vector<Atom> atoms;
 };
+
+/// In daltons.
+double mass_of(const Atom& atom);
 
 /// Throws InputError, naming the atoms, if a position is not finite or if two atoms or their
 /// periodic images coincide.

@@ -8,17 +8,13 @@ extern "C" {
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <numeric>
 #include <optional>
 
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
 namespace {
-
-// What rounding to four digits explains. A deliberate displacement or strain is larger.
-constexpr double rounded_fraction = 7e-5;
-constexpr double rounded_length = 1.5e-4;  // bohr
-constexpr double rounded_strain = 4e-5;
 
 using Dataset = std::unique_ptr<SpglibDataset, void (*)(SpglibDataset*)>;
 
@@ -62,20 +58,61 @@ Dataset dataset_of(const Structure& structure, double precision) {
           spg_free_dataset};
 }
 
+/// Finds the atom at a place. It looks first in the box of a coarse grid that holds the place.
+class AtomFinder {
+ public:
+  explicit AtomFinder(const Structure& structure)
+      : vectors_(structure.cell.vectors()),
+        places_(fractional_positions(structure)),
+        side_(1 + static_cast<std::size_t>(2 * std::cbrt(places_.size()))),
+        boxes_(side_ * side_ * side_),
+        all_(places_.size()) {
+    std::iota(all_.begin(), all_.end(), 0);
+    for (const int atom : all_) boxes_[box_of(places_[atom])].push_back(atom);
+  }
+
+  const std::vector<Vector3>& places() const { return places_; }
+
+  int nearest(const Vector3& place) const {
+    constexpr double same_site = 0.05;  // bohr: half of the least distance that check_atoms allows
+    const auto distance = [&](int atom) {
+      return (vectors_ * off_lattice(places_[atom] - place)).squaredNorm();
+    };
+    for (const int atom : boxes_[box_of(place)]) {
+      if (distance(atom) < same_site * same_site) return atom;
+    }
+    return std::ranges::min(all_, {}, distance);
+  }
+
+ private:
+  std::size_t box_of(const Vector3& place) const {
+    constexpr double offset = 0.0137;  // so that no simple fraction sits on a face
+    std::size_t box = 0;
+    for (const double x : place) {
+      const double inside = x + offset - std::floor(x + offset);
+      box = box * side_ + static_cast<std::size_t>(inside * static_cast<double>(side_)) % side_;
+    }
+    return box;
+  }
+
+  Matrix3 vectors_;
+  std::vector<Vector3> places_;
+  std::size_t side_;
+  std::vector<std::vector<int>> boxes_;
+  std::vector<int> all_;
+};
+
 /// Each translation is fitted to take the atoms' centroid to itself, which makes the group exact.
 SymmetryOperations operations_of(const SpglibDataset& found, const Structure& structure) {
-  const std::vector<Vector3> x = fractional_positions(structure);
+  const AtomFinder finder(structure);
+  const std::vector<Vector3>& x = finder.places();
   SymmetryOperations operations;
   for (int n = 0; n < found.n_operations; ++n) {
     SymmetryOperation operation{matrix_of(found.rotations[n]), Vector3(found.translations[n])};
     Vector3 miss = Vector3::Zero();
     for (const Vector3& position : x) {
       const Vector3 image = operation.rotation * position + operation.translation;
-      const auto nearest = std::ranges::min_element(x, {}, [&](const Vector3& other) {
-        return (structure.cell.vectors() * off_lattice(other - image)).squaredNorm();
-      });
-      operation.images.push_back(static_cast<int>(nearest - x.begin()));
-      miss += off_lattice(*nearest - image);
+      miss += off_lattice(x[operation.images.emplace_back(finder.nearest(image))] - image);
     }
     operation.translation += miss / static_cast<double>(x.size());
     operations.push_back(std::move(operation));
@@ -112,34 +149,59 @@ Structure symmetrized(Structure structure, const SymmetryOperations& group) {
   return structure;
 }
 
-/// The largest change from `given` to `ideal`, in units of what rounding explains.
-double excess_change(const Structure& given, const Structure& ideal) {
-  const Matrix3 change = ideal.cell.vectors() - given.cell.vectors();
-  double excess = std::min(change.cwiseAbs().maxCoeff() / rounded_length,
-                           (change * given.cell.reciprocal().transpose()).cwiseAbs().maxCoeff() /
-                               (2 * pi * rounded_strain));
+/// Whether rounding the numbers of `ideal` could have given those of `given`.
+bool explains(const Rounding& rounding, const Structure& given, const Structure& ideal) {
+  const Matrix3 change = (ideal.cell.vectors() - given.cell.vectors()).cwiseAbs();
+  if ((change - rounding.cell).maxCoeff() > rounding.least) return false;
   for (std::size_t a = 0; a < given.atoms.size(); ++a) {
-    const Vector3 move = ideal.cell.fractional(ideal.atoms[a].position) -
-                         given.cell.fractional(given.atoms[a].position);
-    excess = std::max(
-        excess, std::min(move.cwiseAbs().maxCoeff() / rounded_fraction,
-                         (given.cell.vectors() * move).cwiseAbs().maxCoeff() / rounded_length));
+    const Vector3 x = given.cell.fractional(given.atoms[a].position);
+    const Vector3 move = ideal.cell.fractional(ideal.atoms[a].position) - x;
+    const Vector3 allowed = rounding.positions.empty() ? Vector3::Zero() : rounding.positions[a];
+    // A Cartesian position may have been meant in the ideal cell.
+    const Vector3 excess =
+        rounding.is_fractional
+            ? Vector3((move.cwiseAbs() - allowed)
+                          .cwiseProduct(given.cell.vectors().colwise().norm().transpose()))
+            : Vector3((given.cell.vectors() * move).cwiseAbs() - allowed - change * x.cwiseAbs());
+    if (excess.maxCoeff() > rounding.least) return false;
   }
-  return excess;
+  return true;
 }
 
 /// Rounded coordinates shift the origin a little. If the translations are all but simple fractions,
 /// they are meant to be, and a grid can then share the symmetry.
-void round_translations(SymmetryOperations& group) {
-  const auto rounded = [](const Vector3& t) -> Vector3 { return (24 * t).array().round() / 24; };
-  for (int axis = 0; axis < 3; ++axis) {
-    for (const SymmetryOperation& operation : group) {
-      if (std::abs((operation.translation - rounded(operation.translation))[axis]) >
-          3 * rounded_fraction)
-        return;
+std::optional<SymmetryOperations> with_simple_translations(SymmetryOperations group) {
+  for (SymmetryOperation& operation : group) {
+    const Vector3 simple = (24 * operation.translation).array().round() / 24;
+    if ((operation.translation - simple).cwiseAbs().maxCoeff() > 2e-4) return std::nullopt;
+    operation.translation = simple;
+  }
+  return group;
+}
+
+/// Gives the structure of `group` the symmetry of its operations, if `rounding` allows that.
+bool make_exact(SpaceGroup& group, const Rounding& rounding) {
+  Structure ideal = symmetrized(group.structure, group.operations);
+  if (explains({}, group.structure, ideal)) return true;
+  if (auto simple = with_simple_translations(group.operations)) {
+    Structure centred = symmetrized(group.structure, *simple);
+    if (explains(rounding, group.structure, centred)) {
+      group.operations = std::move(*simple);
+      ideal = std::move(centred);
     }
   }
-  for (SymmetryOperation& operation : group) operation.translation = rounded(operation.translation);
+  if (!explains(rounding, group.structure, ideal)) return false;
+  group.structure = std::move(ideal);
+  return true;
+}
+
+/// In bohr.
+double largest_error(const Rounding& rounding, const Cell& cell) {
+  const double unit = rounding.is_fractional ? cell.vectors().colwise().norm().maxCoeff() : 1;
+  double largest = rounding.cell.maxCoeff();
+  for (const Vector3& errors : rounding.positions)
+    largest = std::max(largest, unit * errors.maxCoeff());
+  return rounding.least + largest;
 }
 
 bool keeps_fixed_directions(const SymmetryOperation& operation, const Structure& structure) {
@@ -160,28 +222,25 @@ Matrix3 SymmetryOperation::cartesian(const Cell& cell) const {
   return cell.vectors() * rotation * cell.reciprocal().transpose() / (2 * pi);
 }
 
-SpaceGroup find_space_group(const Structure& structure) {
-  const double loosest =
-      4 * std::max(rounded_length,
-                   rounded_fraction * structure.cell.vectors().colwise().norm().maxCoeff());
-  for (double precision = loosest; precision > 1e-7 && !structure.atoms.empty(); precision /= 3) {
+SpaceGroup find_space_group(const Structure& structure, const Rounding& rounding) {
+  for (double precision = 4 * largest_error(rounding, structure.cell);
+       precision > 1e-8 && !structure.atoms.empty(); precision /= 3) {
     const Dataset found = dataset_of(structure, precision);
     if (!found) continue;
     SpaceGroup group{std::string(found->international_symbol) + " (" +
                          std::to_string(found->spacegroup_number) + ")",
-                     operations_of(*found, structure), structure};
-    const double excess = excess_change(structure, symmetrized(structure, group.operations));
-    if (excess > 1) continue;
-    if (excess > 1e-5) {
-      round_translations(group.operations);
-      group.structure = symmetrized(structure, group.operations);
-    }
+                     operations_of(*found, structure), structure, found->spacegroup_number};
+    if (!make_exact(group, rounding)) continue;
     std::erase_if(group.operations, [&](const auto& operation) {
       return !keeps_fixed_directions(operation, group.structure);
     });
     return group;
   }
   return {"P1 (1)", {}, structure};
+}
+
+SymmetryOperations near_symmetry(const Structure& structure) {
+  return find_space_group(structure, Rounding::to_four_digits(structure.cell)).operations;
 }
 
 SymmetryOperations point_group(SymmetryOperations operations) {
@@ -218,7 +277,7 @@ Matrix3 average_tensor(const SymmetryOperations& group, const Cell& cell, const 
 
 BravaisLattice lattice_of(const Cell& cell) {
   const Structure points{cell, {Atom{1}}};
-  const Dataset found = dataset_of(points, 4 * rounded_length);
+  const Dataset found = dataset_of(points, 3e-3);
   if (!found) return {2, cell.vectors(), {}};
   return {found->spacegroup_number,
           cell.vectors() * matrix_of(found->transformation_matrix).inverse(),

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "orthowave/structure/structure.hpp"
+#include "orthowave/structure/rounding.hpp"
 
 namespace orthowave::detail {
 
@@ -25,11 +25,15 @@ struct SpaceGroup {
   std::string name;  ///< such as "Fd-3m (227)"
   SymmetryOperations operations;
   Structure structure;  ///< made exactly symmetric
+  int number = 1;
 };
 
-/// Atoms are alike if their elements, moments and fixed directions are. Coordinates and cell may be
-/// off by as much as rounding to four digits explains.
-SpaceGroup find_space_group(const Structure& structure);
+/// The largest group that the structure has within `rounding`. Atoms are alike if their elements,
+/// moments and fixed directions are.
+SpaceGroup find_space_group(const Structure& structure, const Rounding& rounding = {});
+
+/// The operations that hold to four digits: for uses that a small displacement does not upset.
+SymmetryOperations near_symmetry(const Structure& structure);
 
 /// One operation for each rotation.
 SymmetryOperations point_group(SymmetryOperations operations);
@@ -46,6 +50,7 @@ struct BravaisLattice {
   SymmetryOperations operations;
 };
 
+/// The cell may be off by what rounding to three digits of ångström explains.
 BravaisLattice lattice_of(const Cell& cell);
 
 std::string symmetry_library();

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from ase import Atoms
-from ase.calculators.calculator import kpts2kpts
+from ase.calculators.calculator import kpts2kpts, kpts2mp
 from numpy.typing import NDArray
 
 from . import InputError
@@ -15,8 +15,8 @@ from . import InputError
 _SECTIONS = {
     "model": "xc boundary dispersion three_body exact_exchange screening divergence"
     " gamma_extrapolation q_grid ecutfock",
-    "basis": "ecut ecutrho fft_grid kpoints kspacing kshift symmetry",
-    "electrons": "charge multiplicity spin_polarized smearing width bands",
+    "basis": "ecut ecutrho fft_grid kpoints kspacing kshift complete_kpoints symmetry",
+    "electrons": "charge multiplicity magnetization spin_polarized smearing width bands",
     "solver": "method tolerance start seed orbitals threads max_iterations mixing kerker",
 }
 _SECTION_OF = {key: section for section, keys in _SECTIONS.items() for key in keys.split()}
@@ -38,6 +38,10 @@ def plain(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
 
 
+def is_path(kpts: Any) -> bool:
+    return hasattr(kpts, "special_points") or (isinstance(kpts, Mapping) and "path" in kpts)
+
+
 def _toml(value: Any) -> str:
     """JSON's strings, numbers, booleans and lists are TOML too."""
     return json.dumps(plain(value), ensure_ascii=False)
@@ -50,7 +54,12 @@ def settings_of(parameters: Mapping[str, Any], atoms: Atoms) -> dict[str, Any]:
         if theirs in settings and ours in settings:
             raise InputError(f"give {ours} or {theirs}, not both")
     if "kpts" in settings:
-        settings["kpoints"] = kpts2kpts(settings.pop("kpts"), atoms).kpts
+        kpts = settings.pop("kpts")
+        if isinstance(kpts, int | float):  # points for each 1/Å
+            kpts = plain(kpts2mp(atoms, float(kpts)))
+        settings["kpoints"] = kpts2kpts(kpts, atoms).kpts
+        is_grid = np.ndim(kpts) == 1 or (isinstance(kpts, dict) and not is_path(kpts))
+        settings.setdefault("complete_kpoints", is_grid)
     if "nbands" in settings:
         settings["bands"] = settings.pop("nbands")
     if isinstance(settings.get("smearing"), list):
@@ -81,6 +90,8 @@ def deck_of(
         raise InputError("the initial magnetic moments are vectors, but spin here is collinear")
     if moments.any():
         lines["electrons.moments"] = moments
+    if atoms.has("masses"):
+        lines["system.masses"] = atoms.get_masses()
     for key, value in settings.items():
         if key in _SECTION_OF:
             with_unit = key in _IN_ELECTRONVOLT and not isinstance(value, str)

@@ -14,15 +14,21 @@ from ase.calculators.calculator import (
     Calculator,
     PropertyNotImplementedError,
     PropertyNotPresent,
+    ReadError,
     SCFError,
     all_changes,
+    external_calculators,
+    register_calculator_class,
 )
+from ase.dft.kpoints import BandPath, monkhorst_pack
+from ase.io.jsonio import decode, encode
+from ase.spectrum.band_structure import BandStructure
 from ase.stress import full_3x3_to_voigt_6_stress
 from ase.units import Bohr, Hartree
 from numpy.typing import NDArray
 
 from . import InputError
-from ._deck import deck_of, plain, settings_of
+from ._deck import deck_of, is_path, plain, settings_of
 
 try:
     from ._core import Session
@@ -33,6 +39,8 @@ except ModuleNotFoundError as error:
     ) from error
 
 _VACUUM = 3.5  # ångström
+_EMPTY_BANDS = 4  # that a crystal gets, unless nbands says otherwise
+_HEADING = "# ASE: "  # above the deck in a result file, with the atoms and the keywords
 
 # The share of the entropy term by which the free energy differs from the energy at zero width.
 # Cold smearing is built to need no correction.
@@ -57,11 +65,14 @@ class Orthowave(Calculator):
         "magmoms",
     ]
     discard_results_on_any_change = True
+    accepts_bandpath_keyword = True
 
     def __init__(self, **parameters: Any) -> None:
         self._session = Session()
         self._box: NDArray[np.float64] | None = None
         self.report: dict[str, Any] = {}
+        self._levels: list[list[list[float]]] | None = None
+        self.bandpath: BandPath | None = None
         self.txt: str | os.PathLike[str] | TextIO | None = None
         super().__init__(**parameters)  # type: ignore[no-untyped-call]
 
@@ -75,6 +86,12 @@ class Orthowave(Calculator):
 
     def set(self, **parameters: Any) -> dict[str, Any]:
         self.txt = parameters.pop("txt", self.txt)
+        self.bandpath = parameters.pop("bandpath", self.bandpath)
+        if is_path(parameters.get("kpts")):
+            warnings.warn(
+                "kpts is a path, whose points would make the density: for bands, use bandpath",
+                stacklevel=2,
+            )
         changed: dict[str, Any] = super().set(**plain(parameters))  # type: ignore[no-untyped-call]
         if "vacuum" in changed:
             self._box = None
@@ -103,6 +120,41 @@ class Orthowave(Calculator):
         if not report["converged"]:
             raise SCFError(f"{report['status']} at a residual of {report['residual']:.1e}")
 
+        self._take_results(settings)
+
+    def write(self, label: str | os.PathLike[str]) -> None:
+        """Saves the last state as a result file, which `restart=` and the command line open."""
+        self._blocks()
+        assert self.atoms is not None
+        atoms = self.atoms.copy()
+        atoms.info, atoms.constraints = {}, []
+        record = encode({"atoms": atoms, "parameters": dict(self.parameters), "box": self._box})
+        self._session.write(os.fspath(label), f"{_HEADING}{record}\n")
+
+    def read(self, label: str | os.PathLike[str]) -> None:
+        try:
+            result, deck = self._session.read(os.fspath(label))
+        except InputError as error:
+            raise ReadError(str(error)) from error
+        if not deck.startswith(_HEADING):
+            raise ReadError(f"{label} lacks ASE's keywords: only a file from write() has them")
+        record = decode(deck.partition("\n")[0].removeprefix(_HEADING))
+        self.atoms, self._box = record["atoms"], record["box"]
+        self.parameters = self.get_default_parameters()  # type: ignore[no-untyped-call]
+        self.parameters.update(plain(record["parameters"]))
+        self.report = json.loads(result)
+        self._take_results(settings_of(self.parameters, record["atoms"]))
+
+    def band_structure(self) -> BandStructure:
+        """Along `bandpath`, or else the standard path, in the potential of the ground state."""
+        count, reference = self.get_number_of_bands(), self.get_fermi_level()
+        assert self.atoms is not None
+        path = self.bandpath or self.atoms.cell.bandpath(pbc=self.atoms.pbc)
+        levels = np.array(self._levels_at(path.kpts.tolist(), count)) * Hartree
+        return BandStructure(path, levels, reference)
+
+    def _take_results(self, settings: dict[str, Any]) -> None:
+        report, self._levels = self.report, None
         energy = report["energy"]["total"] * Hartree
         smearing = settings.get("smearing", "none").lower().replace("_", "-")
         share = _ENTROPY_SHARE.get(smearing, 0) if settings.get("extrapolate") else 0
@@ -117,7 +169,7 @@ class Orthowave(Calculator):
             stress = np.array(report["stress"]) * Hartree / Bohr**3
             self.results["stress"] = full_3x3_to_voigt_6_stress(stress)
         if "dipole" in report:
-            self.results["dipole"] = np.array(report["dipole"]) * Bohr
+            self.results["dipole"] = np.array(self._session.dipole()) * Bohr
 
     def get_fermi_level(self) -> float:
         """With whole occupations, the middle of the gap."""
@@ -129,12 +181,27 @@ class Orthowave(Calculator):
         return float((highest + self.report.get("gap", 0) / 2) * Hartree)
 
     def get_eigenvalues(self, kpt: int = 0, spin: int = 0) -> NDArray[np.float64]:
-        levels: NDArray[np.float64] = np.array(self._blocks(spin)[kpt]["eigenvalues"]) * Hartree
+        levels: NDArray[np.float64] = np.array(self._all_levels()[spin][kpt]) * Hartree
         return levels
 
     def get_occupation_numbers(self, kpt: int = 0, spin: int = 0) -> NDArray[np.float64]:
         """The electrons in each orbital, without the weight of the k-point."""
-        return np.array(self._blocks(spin)[kpt]["occupations"])
+        filled = self._blocks(spin)[kpt]["occupations"]
+        return np.array(filled + [0.0] * (len(self._all_levels()[spin][kpt]) - len(filled)))
+
+    def get_bz_k_points(self) -> NDArray[np.float64]:
+        """Those that were asked for, and of a grid in ASE's order."""
+        self._blocks()
+        assert self.atoms is not None
+        settings = settings_of(self.parameters, self.atoms)
+        if np.ndim(given := settings.get("kpoints")) == 2:
+            return np.array(given)[:, :3]
+        size, shift = self._session.grid() or (given, settings.get("kshift"))
+        offset = (np.array(shift) + (np.array(size) - 1) / 2) % 1 / np.array(size)
+        return np.array(monkhorst_pack(size) + offset)
+
+    def get_bz_to_ibz_map(self) -> NDArray[np.int64]:
+        return np.array(self._session.sources(self.get_bz_k_points().tolist()))
 
     def get_ibz_k_points(self) -> NDArray[np.float64]:
         return np.array([block["k"] for block in self._blocks(0)])
@@ -143,7 +210,7 @@ class Orthowave(Calculator):
         return np.array([block["weight"] for block in self._blocks(0)])
 
     def get_number_of_bands(self) -> int:
-        return min(len(block["eigenvalues"]) for block in self._blocks())
+        return min(len(levels) for of_spin in self._all_levels() for levels in of_spin)
 
     def get_number_of_spins(self) -> int:
         return int(self._blocks()[-1]["spin"] + 1)
@@ -154,7 +221,29 @@ class Orthowave(Calculator):
     def _blocks(self, spin: int | None = None) -> list[dict[str, Any]]:
         if not self.results:
             raise PropertyNotPresent("there are no levels before a calculation")
-        return [block for block in self.report["blocks"] if spin in (None, block["spin"])]
+        blocks = self.report["blocks"]
+        return [block for block in blocks if spin in (None, block["spin"]) and block["weight"] > 0]
+
+    def _all_levels(self) -> list[list[list[float]]]:
+        """By spin and k-point. A crystal with no empty levels gets some when first asked."""
+        blocks, report = self._blocks(), self.report
+        assert self.atoms is not None
+        if self._levels is None:
+            are_given = {"bands", "nbands"} & {k for k, v in self.parameters.items() if v}
+            is_complete = are_given or "fermi_level" in report or not self.atoms.pbc.any()
+            if is_complete or report["energy"]["exact_exchange"] or not self._session.has_state():
+                spins = range(self.get_number_of_spins())
+                self._levels = [[b["eigenvalues"] for b in self._blocks(s)] for s in spins]
+            else:
+                count = max(len(block["eigenvalues"]) for block in blocks) + _EMPTY_BANDS
+                self._levels = self._levels_at(self.get_ibz_k_points().tolist(), count)
+        return self._levels
+
+    def _levels_at(self, points: list[list[float]], count: int) -> list[list[list[float]]]:
+        bands = json.loads(self._session.levels(points, count))
+        if not bands["converged"]:
+            raise SCFError("the levels did not converge")
+        return list(bands["levels"])
 
     def _log(self, text: str) -> None:
         if self.txt == "-":
@@ -173,3 +262,7 @@ class Orthowave(Calculator):
         if self._box is None or np.abs(wanted - self._box).max() > 1:
             self._box = wanted
         return np.diag(self._box)
+
+
+if "orthowave" not in external_calculators:
+    register_calculator_class("orthowave", Orthowave)

@@ -34,27 +34,37 @@ constexpr auto d3_fits = std::to_array<D3Fit>({
     {"hyb_gga_xc_b3pw91", {1.775, 1.176}, {2.8524, 0.4312, 4.4693}},
     {"hyb_gga_xc_bhandhlyp", {1.442, 1.37}, {1.0354, 0.2793, 4.9615}},
     {"hyb_gga_xc_lc_wpbe", {1.279, 1.355}, {1.8541, 0.3919, 5.0897}},
+    {"gga_xc_b97_d", {0.909, 0.892}, {2.2609, 0.5545, 3.2297}},
 });
+
+bool has_changed_exchange(const Model& model) {
+  const ExchangeMix own = Functional(model.xc, 1).mix(),
+                    chosen = Functional(model.xc, 1, model.exchange).mix();
+  return std::abs(own.whole + own.short_range - chosen.whole - chosen.short_range) +
+             std::abs(own.omega - chosen.omega) >
+         0.005;
+}
+
+const D3Fit* fit_for(const Model& model) {
+  const std::string name = canonical_name(model.xc);
+  for (const D3Fit& fit : d3_fits) {
+    if (canonical_name(fit.xc) == name && !has_changed_exchange(model)) return &fit;
+  }
+  return nullptr;
+}
 
 }  // namespace
 
+bool has_damping(const Model& model) { return fit_for(model) != nullptr; }
+
 D3Damping damping_of(const Model& model) {
-  const std::string name = canonical_name(model.xc);
-  const ExchangeMix own = Functional(model.xc, 1).mix(),
-                    chosen = Functional(model.xc, 1, model.exchange).mix();
-  const bool is_changed =
-      std::abs(own.whole + own.short_range - chosen.whole - chosen.short_range) +
-          std::abs(own.omega - chosen.omega) >
-      0.005;
-  for (const D3Fit& fit : d3_fits) {
-    if (canonical_name(fit.xc) == name && !is_changed)
-      return model.dispersion == Dispersion::d3 ? fit.zero : fit.becke_johnson;
-  }
+  if (const D3Fit* fit = fit_for(model))
+    return model.dispersion == Dispersion::d3 ? fit->zero : fit->becke_johnson;
   throw InputError(
       fmt::format("D3 has no parameters for {}{}: it has them for pbe, pbe0, b3lyp, hse06, hf, "
-                  "blyp, bp86, revpbe, "
-                  "rpbe, pbesol, olyp, cam-b3lyp, b3pw91, bhandhlyp and lc-wpbe",
-                  model.xc, is_changed ? " with this exact exchange" : ""));
+                  "blyp, bp86, revpbe, rpbe, pbesol, olyp, b97-d, cam-b3lyp, b3pw91, bhandhlyp and "
+                  "lc-wpbe",
+                  model.xc, has_changed_exchange(model) ? " with this exact exchange" : ""));
 }
 
 }  // namespace orthowave::detail

@@ -14,4 +14,6 @@ struct D3Damping {
 /// Throws InputError for a functional that has none.
 D3Damping damping_of(const Model& model);
 
+bool has_damping(const Model& model);
+
 }  // namespace orthowave::detail

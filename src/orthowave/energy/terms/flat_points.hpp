@@ -1,8 +1,8 @@
-// What makes `hse` equal pw.x's in a symmetric crystal.
+// What makes the `hse` of a pw.x input equal pw.x's in a symmetric crystal.
 //
 // pw.x subtracts the short-range semilocal exchange among its gradient corrections, which it skips
 // wherever the gradient vanishes. At grid points where symmetry makes it vanish, this term undoes
-// that subtraction. It falls with the grid's volume element, and `hse06` is free of it.
+// that subtraction. It falls with the grid's volume element, and jumps when the symmetry is lost.
 #pragma once
 
 #include "orthowave/energy/atomic/atomic_field.hpp"
@@ -20,7 +20,7 @@ class FlatPoints : public DensityTerm {
                [](const Species& species, double q) { return species.core_density(q); }),
         plain_("pbe", spins_),
         screened_(system.model.xc, spins_, system.model.exchange) {
-    if (system.ions.count() > 0) find_points(find_space_group(system.ions.structure()).operations);
+    if (system.ions.count() > 0) find_points(near_symmetry(system.ions.structure()));
     if (!points_.empty()) core_ = basis_.synthesize(cores_.components())(points_) / spins_;
   }
 

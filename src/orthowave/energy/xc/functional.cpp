@@ -144,11 +144,22 @@ void Functional::choose_mix(const ExactExchange& wanted, int spins) {
     for (Part& part : parts_) part.weight -= is_exchange(part) ? mix_.whole : 0;
     return;
   }
-  if (exchange == parts_.end() || exchange->libxc->info->number != XC_GGA_X_PBE)
-    throw InputError("xc: a screening needs PBE's exchange, or one of libxc's screened hybrids");
   mix_ = {0, *wanted.fraction, *wanted.screening};
+  if (parts_.empty()) return;
+  if (exchange->libxc->info->number != XC_GGA_X_PBE)
+    throw InputError("xc: a screening needs PBE's exchange, or one of libxc's screened hybrids");
   parts_.push_back({open_functional("gga_x_wpbeh", spins), -mix_.short_range});
   xc_func_set_ext_params(parts_.back().libxc.get(), &mix_.omega);
+}
+
+bool Functional::lacks_its_dispersion() const {
+  return std::ranges::any_of(parts_, [](const Part& part) {
+    const std::unique_ptr<char, void (*)(void*)> spelled(
+        xc_functional_get_name(part.libxc->info->number), std::free);
+    const std::string_view name = spelled.get();
+    return name.ends_with("_d") || name.ends_with("_d3") || name.ends_with("_3c") ||
+           name.find("vdw") != std::string_view::npos;
+  });
 }
 
 Functional Functional::in_single_precision() const {

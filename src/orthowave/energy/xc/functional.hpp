@@ -41,6 +41,9 @@ class Functional {
 
   const ExchangeMix& mix() const { return mix_; }
   bool uses_gradient() const { return uses_gradient_; }
+  /// Whether a part was fitted together with a dispersion term, which libxc leaves to its caller.
+  bool lacks_its_dispersion() const;
+
   /// The same with errors at the level of single precision, which is faster if it has a vector
   /// form.
   Functional in_single_precision() const;

@@ -12,13 +12,43 @@ namespace {
 
 double contraction(const Matrix3& a, const Matrix3& b) { return a.cwiseProduct(b).sum(); }
 
+/// Keeps the first two cell vectors, and takes the third to zero.
+Matrix3 sparing_third(const Cell& cell) {
+  return cell.vectors() * Vector3(1, 1, 0).asDiagonal() * cell.reciprocal().transpose() / (2 * pi);
+}
+
+/// Adds the part of `mode` that is orthogonal to all in `modes`, if it has one.
+void extend(std::vector<Matrix3>& modes, Matrix3 mode) {
+  for (const Matrix3& known : modes) mode -= contraction(known, mode) * known;
+  if (mode.norm() > 1e-3) modes.emplace_back(mode / mode.norm());
+}
+
+/// The combinations of `modes` whose strain has the symmetry of `group`.
+std::vector<Matrix3> keeping_lattice(const std::vector<Matrix3>& modes,
+                                     const SymmetryOperations& group, const Cell& cell) {
+  Eigen::MatrixXd breaking(9, modes.size());
+  for (Index i = 0; i < breaking.cols(); ++i) {
+    const Matrix3 strain = modes[i] + modes[i].transpose();
+    breaking.col(i) = (strain - average_tensor(group, cell, strain)).reshaped();
+  }
+  const RowAlgebra<double> algebra;
+  const auto [squares, mixtures] = algebra.diagonalize(algebra.overlap(breaking, breaking));
+  std::vector<Matrix3> kept((squares.array() < 1e-5).count(), Matrix3::Zero());
+  for (Index n = 0; n < std::ssize(kept); ++n) {
+    for (Index i = 0; i < breaking.cols(); ++i) kept[n] += mixtures(i, n) * modes[i];
+  }
+  return kept;
+}
+
 /// The deformation that stands for entry (i, j) under this freedom, or zero.
-Matrix3 raw_mode(CellFreedom freedom, const Cell& cell, int i, int j,
-                 const SymmetryOperations& of_lattice) {
+Matrix3 raw_mode(CellFreedom freedom, const Cell& cell, int i, int j) {
   using enum CellFreedom;
   const Matrix3 entry = Vector3::Unit(i) * Vector3::Unit(j).transpose();
   const Matrix3 strain = entry + entry.transpose();
   const Matrix3 in_plane = Vector3(1, 1, 0).asDiagonal();
+  // Beside a tilted third vector, turning the first two changes the lattice.
+  const bool is_tilted = cell.vectors().col(2).head<2>().norm() > 1e-6;
+  const Matrix3 planar = in_plane * (is_tilted ? entry : strain) * in_plane;
   // It moves component i of cell vector j, and no other.
   const auto component_if = [&](bool is_free) -> Matrix3 {
     return (is_free ? 1 : 0) * entry * cell.reciprocal().transpose();
@@ -28,17 +58,16 @@ Matrix3 raw_mode(CellFreedom freedom, const Cell& cell, int i, int j,
   };
   switch (freedom) {
     case all:
-      return strain;
     case lattice:
-      return average_tensor(of_lattice, cell, strain);
+      return strain;
     case volume:
       return Matrix3::Identity();
     case shape:
       return strain - strain.trace() / 3 * Matrix3::Identity();
     case plane:
-      return in_plane * strain * in_plane;
+      return planar * sparing_third(cell);
     case plane_shape:
-      return in_plane * strain * in_plane - contraction(in_plane, strain) / 2 * in_plane;
+      return (planar - planar.trace() / 2 * in_plane) * sparing_third(cell);
     case x:
       return diagonal_if(true, false, false);
     case y:
@@ -76,13 +105,17 @@ Eigen::Matrix3Xd free_forces(const Structure& structure, Eigen::Matrix3Xd forces
 
 Coordinates::Coordinates(Structure first, const RelaxOptions& options)
     : first_(std::move(first)), options_(options), length_(std::cbrt(first_.cell.volume())) {
-  const auto of_lattice = options.cell == CellFreedom::lattice ? lattice_of(first_.cell).operations
-                                                               : SymmetryOperations();
-  for (int n = 0; n < 9; ++n) {
-    Matrix3 mode = raw_mode(options.cell, first_.cell, n / 3, n % 3, of_lattice);
-    mode -= allowed_part(mode);
-    if (mode.norm() > 1e-3) modes_.emplace_back(mode / mode.norm());
-  }
+  for (int n = 0; n < 9; ++n) extend(modes_, raw_mode(options.cell, first_.cell, n / 3, n % 3));
+  SymmetryOperations kept;
+  for (const Matrix3& rotation : options.lattice_rotations) kept.push_back({rotation});
+  if (kept.empty() && options.cell == CellFreedom::lattice)
+    kept = lattice_of(first_.cell).operations;
+  if (!kept.empty() && !modes_.empty()) modes_ = keeping_lattice(modes_, kept, first_.cell);
+}
+
+bool Coordinates::can_change_height(int axis) const {
+  const Vector3 normal = first_.cell.reciprocal().col(axis).normalized();
+  return allowed_part(normal * normal.transpose()).norm() > 1e-3;
 }
 
 Matrix3 Coordinates::allowed_part(const Matrix3& tensor) const {
@@ -112,7 +145,13 @@ Matrix3 Coordinates::deformation(const Vector& x) const {
     f += x(3 * std::ssize(first_.atoms) + i) / length_ * modes_[i];
   // A traceless strain keeps the volume, or the area, only to first order.
   if (options_.cell == CellFreedom::shape) f /= std::cbrt(f.determinant());
-  if (options_.cell == CellFreedom::plane_shape) f.topRows<2>() /= std::sqrt(f.determinant());
+  if (options_.cell == CellFreedom::plane_shape) {
+    Matrix3 vectors = f * first_.cell.vectors();
+    vectors.topLeftCorner<2, 2>() *=
+        std::sqrt(first_.cell.vectors().topLeftCorner<2, 2>().determinant() /
+                  vectors.topLeftCorner<2, 2>().determinant());
+    f = vectors * first_.cell.reciprocal().transpose() / (2 * pi);
+  }
   return f;
 }
 

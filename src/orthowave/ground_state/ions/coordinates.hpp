@@ -25,6 +25,8 @@ class Coordinates {
 
   /// Whether the operation takes allowed deformations into allowed ones.
   bool is_kept_by(const SymmetryOperation& operation) const;
+  /// Whether the distance between the two faces of the cell across this axis is free.
+  bool can_change_height(int axis) const;
 
  private:
   Matrix3 deformation(const Vector& x) const;

@@ -4,7 +4,6 @@
 #include <Eigen/LU>
 
 #include "orthowave/parallel/row_algebra.hpp"
-#include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
@@ -13,16 +12,19 @@ namespace {
 /// km/mol for a derivative of the dipole of one electron's charge per √dalton.
 constexpr double infrared_unit = 974.8801;
 
-double mass_of(const Atom& atom) { return units::dalton * atomic_mass(atom.element); }
+/// The mass in atomic units.
+double inertia_of(const Atom& atom) { return units::dalton * mass_of(atom); }
 
 struct RigidBody {
   explicit RigidBody(const std::vector<Atom>& atoms) {
-    for (const Atom& atom : atoms) mass += mass_of(atom), centre += mass_of(atom) * atom.position;
+    for (const Atom& atom : atoms)
+      mass += inertia_of(atom), centre += inertia_of(atom) * atom.position;
     centre /= mass;
     Matrix3 inertia = Matrix3::Zero();
     for (const Atom& atom : atoms) {
       const Vector3 arm = atom.position - centre;
-      inertia += mass_of(atom) * (arm.squaredNorm() * Matrix3::Identity() - arm * arm.transpose());
+      inertia +=
+          inertia_of(atom) * (arm.squaredNorm() * Matrix3::Identity() - arm * arm.transpose());
     }
     const auto [values, vectors] = RowAlgebra<double>().diagonalize(inertia);
     // Atoms that are within 0.02 bohr of an axis lie on it.
@@ -48,7 +50,7 @@ Eigen::MatrixXd rigid_motions(const std::vector<Atom>& atoms, RigidMotions rigid
       const Vector3 move =
           n < 3 ? Vector3::Unit(n)
                 : Vector3(body.axes.col(n - 3)).cross(atoms[a].position - body.centre).eval();
-      motions.block<3, 1>(3 * a, n) = std::sqrt(mass_of(atoms[a])) * move;
+      motions.block<3, 1>(3 * a, n) = std::sqrt(inertia_of(atoms[a])) * move;
     }
     motions.col(n).normalize();
   }
@@ -68,7 +70,7 @@ void find_normal_modes(const Responses& responses, const std::vector<bool>& is_f
   Eigen::MatrixXd barred = motions.lazyProduct(motions.transpose());
   Eigen::VectorXd scales(size);
   for (Index i = 0; i < size; ++i) {
-    scales[i] = 1 / std::sqrt(mass_of(atoms[i / 3]));
+    scales[i] = 1 / std::sqrt(inertia_of(atoms[i / 3]));
     if (!is_free[i / 3] || atoms[i / 3].fixed[i % 3]) barred(i, i) += 1;
   }
   const Spectrum<double> split = Algebra().diagonalize(barred);
@@ -92,10 +94,7 @@ Thermochemistry ideal_gas(const Vibrations& molecule, int multiplicity,
   const RigidBody body(molecule.structure.atoms);
   const double kt = units::kelvin * options.temperature;
   const auto rotations = static_cast<double>(body.moments.size());
-  int turns = 0;
-  for (const Turn& turn : molecular_symmetry(molecule.structure.atoms))
-    turns += turn.rotation.determinant() > 0 ? 1 : 0;
-  const int symmetry = rotations == 3 ? turns : rotations == 2 ? std::max(1, turns / 4) : 1;
+  const int symmetry = symmetry_number(molecule.structure.atoms);
 
   // The entropy is in units of k.
   const double volume = kt / (options.pressure * 1e-9 * units::gigapascal);

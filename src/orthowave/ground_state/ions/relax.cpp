@@ -7,6 +7,7 @@
 #include <cmath>
 #include <optional>
 
+#include "orthowave/basis/brillouin_zone.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/ions/coordinates.hpp"
 #include "orthowave/ground_state/run/spin_search.hpp"
@@ -62,9 +63,11 @@ class EnergySurface {
     // The first geometry settles the multiplicity, so that the surface is smooth.
     if (detail::seeks_multiplicity(plan_.calculation)) {
       plan_ = plan_.with_multiplicity(detail::multiplicity_of(state));
-      plan_.sizes.notes = state.notes;
-      std::erase_if(plan_.sizes.notes,
-                    [](const std::string& note) { return note.starts_with("warning"); });
+      std::vector<std::string> lasting = state.notes;
+      std::erase_if(lasting, [&](const std::string& note) {
+        return note.starts_with("warning") && std::ranges::count(plan_.sizes.notes, note) == 0;
+      });
+      plan_.sizes.notes = lasting;
     }
     context_.ranks.broadcast(std::span(state.forces->data(), state.forces->size()));
     Frame& frame = path_.frames.emplace_back(Frame{
@@ -164,6 +167,21 @@ void check_relaxation(const Calculation& calculation, const RelaxOptions& option
   }
 }
 
+/// Images attract each other, and a fixed basis favours a small cell, so nothing holds a vacuum
+/// open.
+std::optional<std::string> warning_of_free_vacuum(const EnergySurface& surface) {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (detail::has_vacuum(surface.structure(), axis) &&
+        surface.coordinates().can_change_height(axis))
+      return fmt::format(
+          "warning: the cell is free across the vacuum along axis {}, which will shrink. For a "
+          "layer "
+          "in the xy plane, use --cell=2dxy or cell_dofree = '2Dxy'",
+          axis + 1);
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 Relaxation detail::relax(RunPlan plan, const RelaxOptions& options, const Context& context,
@@ -174,6 +192,7 @@ Relaxation detail::relax(RunPlan plan, const RelaxOptions& options, const Contex
   EnergySurface surface(plan, options, context, on_frame, path);
   plan.restrict_symmetry(
       [&](const auto& operation) { return surface.coordinates().is_kept_by(operation); });
+  if (const auto warning = warning_of_free_vacuum(surface)) plan.sizes.notes.push_back(*warning);
   Variables x = surface.coordinates().start();
   SolverOptions final_solver = solver;
   final_solver.tolerance = std::min(solver.tolerance, options.force_tolerance / 6);

@@ -7,7 +7,9 @@
 
 #include "orthowave/basis/brillouin_zone.hpp"
 #include "orthowave/ground_state/ions/normal_modes.hpp"
+#include "orthowave/ground_state/run/findings.hpp"
 #include "orthowave/ground_state/run/spin_search.hpp"
+#include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/symmetry.hpp"
 
@@ -36,9 +38,8 @@ std::vector<detail::Turn> symmetry_of(const Calculation& calculation, const Stru
   if (is_plain && is_molecule) {
     group = detail::molecular_symmetry(structure.atoms);
   } else if (is_plain) {
-    for (const auto& operation :
-         detail::keeping_kpoints(detail::find_space_group(structure).operations,
-                                 reduce_by_time_reversal(calculation.basis.kpoints)))
+    for (const auto& operation : detail::keeping_kpoints(
+             detail::near_symmetry(structure), reduce_by_time_reversal(calculation.basis.kpoints)))
       group.push_back({operation.cartesian(structure.cell), operation.images});
   }
   std::erase_if(group, [&](const detail::Turn& turn) {
@@ -53,16 +54,15 @@ std::vector<detail::Turn> symmetry_of(const Calculation& calculation, const Stru
   return group;
 }
 
-/// A state's dipole is about the centre of its ions' charge, which moves with them.
-void to_fixed_origin(const Calculation& calculation, const GroundState& state, Displacement& run) {
-  const auto valence = [&](const Atom& atom) {
-    return calculation.pseudopotentials.at(atom.element).valence;
-  };
-  double ions = 0;
-  for (const Atom& atom : state.structure.atoms) ions += valence(atom);
-  if (run.dipole)
-    *run.dipole +=
-        (1 - state.electrons / ions) * valence(state.structure.atoms[run.atom]) * run.shift;
+/// Masses of 1 for everything are common in inputs that never needed them.
+void warn_of_odd_masses(Vibrations& result) {
+  for (const Atom& atom : result.structure.atoms) {
+    const double ratio = mass_of(atom) / atomic_mass(atom.element);
+    if (ratio > 0.72 && ratio < (atom.element == 1 ? 3.1 : 1.3)) continue;
+    result.notes.push_back(fmt::format("warning: {} has a mass of {:g}, which is no isotope's",
+                                       element_symbol(atom.element), mass_of(atom)));
+    return;
+  }
 }
 
 void warn_unless_minimum(const Eigen::Matrix3Xd& forces, Vibrations& result) {
@@ -143,8 +143,10 @@ Vibrations vibrations(const Calculation& calculation, const GroundState& state,
     result.status = found.status;
     if (!found.converged()) break;
     run.forces = *found.forces;
-    run.dipole = found.dipole;
-    to_fixed_origin(calculation, found, run);
+    // The record keeps dipoles about the centre of the ions at rest.
+    if (found.dipole && rest.dipole)
+      run.dipole = detail::dipole_about_origin(calculation.pseudopotentials, found) -
+                   detail::dipole_about_origin(calculation.pseudopotentials, rest) + *rest.dipole;
     done.push_back(std::move(run));
     if (on_displacement) on_displacement(done, result.displacements);
   }
@@ -160,6 +162,7 @@ Vibrations vibrations(const Calculation& calculation, const GroundState& state,
   if (is_molecule && !is_held)
     result.gas = detail::ideal_gas(result, detail::multiplicity_of(rest), options);
   warn_unless_minimum(*rest.forces, result);
+  warn_of_odd_masses(result);
   return result;
 }
 

@@ -6,6 +6,8 @@
 
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/levels/lobpcg.hpp"
+#include "orthowave/ground_state/levels/unweighted.hpp"
+#include "orthowave/ground_state/objective/smearing.hpp"
 #include "orthowave/ground_state/plan.hpp"
 #include "orthowave/ground_state/start/start.hpp"
 #include "orthowave/structure/error.hpp"
@@ -80,6 +82,39 @@ Bands band_energies(const Calculation& calculation, const GroundState& state,
       bands.levels[i / size].col(first + i % size) = levels[i];
   }
   return bands;
+}
+
+void detail::add_unweighted_levels(const Calculation& calculation, const Communicator& ranks,
+                                   GroundState& state) {
+  std::vector<KPoint> kpoints;
+  for (const Vector3& k : calculation.basis.unweighted_kpoints) kpoints.push_back({k, 0});
+  if (kpoints.empty() || state.status == Termination::interrupted) return;
+  const Index count =
+      std::max(state.blocks.front().eigenvalues.size(), state.blocks.back().eigenvalues.size());
+  const Bands bands =
+      band_energies(calculation, state, kpoints, static_cast<int>(count), 1e-5, ranks);
+  if (!bands.converged && state.converged()) state.status = Termination::iteration_limit;
+
+  const Electrons& electrons = calculation.electrons;
+  const int capacity = bands.levels.size() == 2 ? 1 : electrons.per_orbital;
+  for (int spin = 0; spin < std::ssize(bands.levels); ++spin) {
+    const auto fermi_level =
+        spin == 1 && state.fermi_level_down ? state.fermi_level_down : state.fermi_level;
+    const auto filling = [&](double level) {
+      return capacity * occupation(electrons.smearing, (level - *fermi_level) / electrons.width);
+    };
+    Eigen::VectorXd whole = (spin == 0 ? state.blocks.front() : state.blocks.back()).occupations;
+    whole.conservativeResizeLike(Eigen::VectorXd::Zero(count));
+    for (Index k = 0; k < std::ssize(kpoints); ++k) {
+      const Eigen::VectorXd levels = bands.levels[spin].col(k);
+      state.unweighted_blocks.push_back({kpoints[k],
+                                         spin,
+                                         levels,
+                                         fermi_level ? levels.unaryExpr(filling).eval() : whole,
+                                         {},
+                                         {}});
+    }
+  }
 }
 
 Bands stored_bands(const GroundState& state) {

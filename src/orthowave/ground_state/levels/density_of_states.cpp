@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <set>
 #include <utility>
 
 #include "orthowave/basis/brillouin_zone.hpp"
@@ -32,22 +31,9 @@ double share_below(const std::array<double, 4>& e, double x) {
 /// The regular grid that these points make with their opposites.
 struct RegularGrid {
   explicit RegularGrid(const std::vector<KPoint>& given) {
-    const std::vector<KPoint> merged = reduce_by_time_reversal(given);
-    Vector3 shift;
-    for (int axis = 0; axis < 3; ++axis) {
-      std::set<long> planes;
-      for (const KPoint& point : merged) {
-        for (const double k : {point.k[axis], -point.k[axis]})
-          planes.insert(std::lround((k - std::floor(k)) * 1e7) % 10'000'000);
-      }
-      divisions[axis] = static_cast<int>(planes.size());
-      shift[axis] = *planes.begin() == 0 ? 0 : 0.5;
-    }
-    const double count = 1.0 * divisions[0] * divisions[1] * divisions[2];
-    if (count <= 2.0 * static_cast<double>(merged.size())) points = kpoint_grid(divisions, shift);
-    const auto sources = detail::sources_of(points, merged, {});
-    if (count < 2 || points.empty() ||
-        !std::ranges::all_of(sources, [](const auto& s) { return s.has_value(); }))
+    const auto grid = detail::grid_of(given);
+    if (grid) points = kpoint_grid(divisions = grid->divisions, grid->shift);
+    if (points.size() < 2)
       throw InputError("tetrahedra need a regular grid of k-points: give one with --kpoints");
   }
 
@@ -102,13 +88,17 @@ DensityOfStates blank_density(const Bands& bands, double margin, int points) {
 
 DensityOfStates density_of_states(const Bands& bands, double capacity, double width, int points) {
   DensityOfStates dos = blank_density(bands, 5 * width, points);
+  // Samples of a Gaussian sum to its area only if they are close. Else each is its step's mean.
+  const double step = (dos.energies[1] - dos.energies[0]) / width;
+  const auto peak = [step](double x) {
+    return step <= 1 ? detail::occupation_slope(Smearing::gaussian, x)
+                     : (std::erf(x + step / 2) - std::erf(x - step / 2)) / (2 * step);
+  };
   for (Index spin = 0; spin < dos.states.cols(); ++spin) {
     const Eigen::MatrixXd& levels = bands.levels[spin];
     for (Index i = 0; i < levels.size(); ++i) {
       const double weight = capacity * bands.kpoints[i / levels.rows()].weight / width;
-      dos.states.col(spin) += weight * ((dos.energies - levels(i)) / width).unaryExpr([](double x) {
-        return detail::occupation_slope(Smearing::gaussian, x);
-      });
+      dos.states.col(spin) += weight * ((dos.energies - levels(i)) / width).unaryExpr(peak);
     }
   }
   return dos;
@@ -117,8 +107,8 @@ DensityOfStates density_of_states(const Bands& bands, double capacity, double wi
 DensityOfStates tetrahedron_density(const Bands& bands, const std::vector<KPoint>& grid,
                                     const Structure& structure, double capacity, int points) {
   const RegularGrid regular(grid);
-  const auto sources = detail::sources_of(regular.points, bands.kpoints,
-                                          detail::find_space_group(structure).operations);
+  const auto sources =
+      detail::sources_of(regular.points, bands.kpoints, detail::near_symmetry(structure));
   if (!std::ranges::all_of(sources, [](const auto& source) { return source.has_value(); }))
     throw InputError("the bands lack some points of the grid");
   const auto tetrahedra = regular.tetrahedra(structure.cell);

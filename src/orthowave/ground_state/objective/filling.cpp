@@ -35,6 +35,14 @@ std::optional<double> fixed_magnetization(const Electrons& settings, double coun
   if (!smeared && !is_whole(count)) {
     throw InputError(fmt::format("{:g} electrons do not fill whole orbitals: use smearing", count));
   }
+  if (const std::optional<double> excess = settings.magnetization) {
+    if (!smeared || settings.multiplicity)
+      throw InputError("a magnetization needs smearing, and stands instead of a multiplicity");
+    if (!(std::abs(*excess) <= count))
+      throw InputError(
+          fmt::format("a magnetization of {:g} is out of reach of {:g} electrons", *excess, count));
+    return std::abs(*excess);
+  }
   if (!settings.multiplicity) {
     if (smeared) return std::nullopt;
     return settings.per_orbital == 2 ? std::lround(count) % 2 : 0;
@@ -78,7 +86,7 @@ Filling::Filling(const Calculation& calculation) {
 
   const double count = electron_count(calculation);
   const std::optional<double> unpaired = fixed_magnetization(settings, count, smeared());
-  if (!settings.multiplicity && unpaired == 1) {
+  if (!settings.multiplicity && !smeared() && unpaired == 1) {
     notes.push_back(fmt::format("the electron count ({:g}) is odd, so this is a doublet", count));
   }
   double moment = 0;
@@ -95,7 +103,7 @@ Filling::Filling(const Calculation& calculation) {
     notes.push_back(
         fmt::format("no moments are given: the magnetization starts from {:g}", moment));
   }
-  const double majority = moment < -1e-6 ? -1 : 1;
+  const double majority = settings.magnetization.value_or(moment) < -1e-6 ? -1 : 1;
   if (polarized && settings.per_orbital == 1) {
     throw InputError("per_orbital = 1 is for unpolarized systems: remove multiplicity and moments");
   }

@@ -8,6 +8,7 @@
 #include "orthowave/ground_state/bands.hpp"
 #include "orthowave/ground_state/levels/spare_bands.hpp"
 #include "orthowave/ground_state/objective/smearing.hpp"
+#include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -19,6 +20,16 @@ struct ChargeMoments {
   double edge_density;
 };
 
+/// The distance of each of `n` planes from `corner`, as a fraction of the cell. It is the
+/// sawtooth's Fourier series as far as the grid has it, so that a sum over the planes is the exact
+/// integral, and does not jump when the corner passes one.
+Eigen::ArrayXd smooth_sawtooth(int n, double corner) {
+  const Eigen::ArrayXd angles = 2 * pi * (Eigen::ArrayXd::LinSpaced(n, 0, n - 1) / n - corner);
+  Eigen::ArrayXd sum = Eigen::ArrayXd::Constant(n, 0.5);
+  for (int m = 1; 2 * m < n; ++m) sum -= (m * angles).sin() / (pi * m);
+  return sum;
+}
+
 ChargeMoments charge_moments(const System& system, const SpinField& density) {
   const Grid& grid = system.grid;
   const Structure& structure = system.ions.structure();
@@ -29,9 +40,8 @@ ChargeMoments charge_moments(const System& system, const SpinField& density) {
   Eigen::Array3i face;
   for (int axis = 0; axis < 3; ++axis) {
     const int n = grid.shape[axis];
-    offsets[axis] = Eigen::ArrayXd::LinSpaced(n, 0, n - 1) / n - corner[axis];
-    offsets[axis] -= offsets[axis].floor();
-    offsets[axis].minCoeff(&face[axis]);
+    offsets[axis] = smooth_sawtooth(n, corner[axis]);
+    face[axis] = static_cast<int>(std::ceil(n * (corner[axis] - std::floor(corner[axis])))) % n;
   }
 
   double electrons = 0;
@@ -114,6 +124,20 @@ void add_findings(const System& system, Smearing smearing, double highest_band,
         "warning: with this smearing and few levels near the Fermi level, AFBB can stall: try "
         "--method scf, more k-points, or gaussian smearing");
   }
+}
+
+Vector3 dipole_about_origin(const Pseudopotentials& pseudopotentials, const GroundState& state) {
+  const std::vector<Atom>& atoms = state.structure.atoms;
+  if (atoms.empty()) return state.dipole.value();
+  const auto together = positions_in_cell(state.structure, vacuum_corner(state.structure));
+  double charge = 0;
+  Vector3 moment = Vector3::Zero();
+  for (std::size_t a = 0; a < atoms.size(); ++a) {
+    const double valence = pseudopotentials.at(atoms[a].element).valence;
+    charge += valence;
+    moment += valence * (together[a] - together[0] + atoms[0].position);
+  }
+  return state.dipole.value() + (1 - state.electrons / charge) * moment;
 }
 
 bool has_had_time(const GroundState& state) {

@@ -9,6 +9,10 @@ namespace orthowave::detail {
 /// `highest_band` is the largest occupation of any block's last band.
 void add_findings(const System& system, Smearing smearing, double highest_band, GroundState& state);
 
+/// A state's dipole, which is about the centre of its ions' charge, taken about the origin of the
+/// coordinates instead. The molecule is put together around its first atom.
+Vector3 dipole_about_origin(const Pseudopotentials& pseudopotentials, const GroundState& state);
+
 /// Whether the run has gone far enough for its levels to mean something.
 bool has_had_time(const GroundState& state);
 

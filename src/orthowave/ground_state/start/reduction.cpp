@@ -1,7 +1,5 @@
 #include "orthowave/ground_state/start/reduction.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "orthowave/basis/brillouin_zone.hpp"
@@ -14,19 +12,6 @@ namespace {
 
 /// Finding the symmetry of a larger grid would take long, and the plan refuses it anyway.
 constexpr double most_symmetric_points = 1e8;
-
-void note_moves(const Structure& given, const SpaceGroup& group, std::vector<std::string>& notes) {
-  const Structure& ideal = group.structure;
-  double farthest = 0;
-  for (std::size_t a = 0; a < given.atoms.size(); ++a)
-    farthest = std::max(farthest, (ideal.atoms[a].position - given.atoms[a].position).norm());
-  const double of_cell = (ideal.cell.vectors() - given.cell.vectors()).colwise().norm().maxCoeff();
-  if (farthest + of_cell == 0) return;
-  notes.push_back(
-      fmt::format("atoms were moved by up to {:.1e} Å, and cell vectors by {:.1e} Å, to have the "
-                  "symmetry {} exactly: --no-symmetry keeps them as given",
-                  farthest / units::angstrom, of_cell / units::angstrom, group.name));
-}
 
 /// ψ(Rx + t), or its conjugate, has the coefficient c_m·e^(2πi(k + m)·t) at ±Rᵀ(k + m).
 OrbitalBlock turned(OrbitalBlock block, const SymmetryOperation& operation, const KPoint& target) {
@@ -73,6 +58,7 @@ Reduction reduce(Calculation& calculation) {
   if (grid_is_free)
     grid = suited_grid(grid, operations);  // also without symmetry, for the same energy
   if (basis.symmetry == Symmetry::none) return reduction;
+  reduction.kpoints_break_symmetry = operations.size() < group.operations.size();
   if (!holds_density(grid, group.structure.cell, basis.ecut)) {
     reduction.notes.emplace_back(
         "symmetry is not used, since fft_grid does not hold the whole density");
@@ -83,8 +69,7 @@ Reduction reduce(Calculation& calculation) {
 
   reduction.space_group = group.name;
   if (operations.size() <= 1) return reduction;
-  note_moves(calculation.structure, group, reduction.notes);
-  calculation.structure = group.structure;
+
   basis.kpoints = irreducible_kpoints(operations, basis.kpoints);
   reduction.operations = std::move(operations);
   return reduction;
@@ -99,13 +84,13 @@ bool has_kpoints_of(const GroundState& guess, const Calculation& calculation,
                                [](const auto& source) { return source.has_value(); });
   };
   return are_images(known, reduction.all_kpoints, {}) &&
-         are_images(calculation.basis.kpoints, known, find_space_group(guess.structure).operations);
+         are_images(calculation.basis.kpoints, known, near_symmetry(guess.structure));
 }
 
 std::optional<GroundState> turned_to(const std::vector<KPoint>& kpoints, const GroundState& guess) {
   const std::vector<KPoint> known = stored_bands(guess).kpoints;
   if (are_same_points(known, kpoints)) return std::nullopt;
-  const auto sources = sources_of(kpoints, known, find_space_group(guess.structure).operations);
+  const auto sources = sources_of(kpoints, known, near_symmetry(guess.structure));
   GroundState state = guess;
   state.blocks.clear();
   for (std::size_t first = 0; first < guess.blocks.size(); first += known.size()) {

@@ -14,9 +14,10 @@ struct Reduction {
   SymmetryOperations operations = {};
   std::vector<KPoint> all_kpoints = {};  ///< merged by time reversal alone
   std::vector<std::string> notes = {};
+  bool kpoints_break_symmetry = false;
 };
 
-/// Makes the calculation's atoms exactly symmetric, chooses its grid, and reduces its k-points.
+/// Chooses the calculation's grid, and reduces its k-points. No atom is moved.
 Reduction reduce(Calculation& calculation);
 
 /// Whether `guess` has the k-points of a reduced calculation, up to the symmetry of either.

@@ -68,7 +68,7 @@ void choose_electrons_of_bare_structure(const DeckOverrides& overrides, Deck& de
                     "insulators; --smearing none gives whole occupations",
                     to_string(electrons.smearing), electrons.width));
   }
-  if (electrons.multiplicity ||
+  if (electrons.multiplicity || electrons.magnetization ||
       std::ranges::any_of(deck.calculation.structure.atoms, &Atom::moment))
     return;
   if (electrons.width > 0) choose_starting_moments(deck);

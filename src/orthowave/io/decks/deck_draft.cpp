@@ -8,10 +8,14 @@
 
 #include "orthowave/io/decks/advice.hpp"
 #include "orthowave/io/decks/bare_structure.hpp"
+#include "orthowave/io/decks/exact_symmetry.hpp"
+#include "orthowave/io/decks/kpoint_images.hpp"
+#include "orthowave/io/decks/named_method.hpp"
 #include "orthowave/io/decks/overrides.hpp"
 #include "orthowave/io/pseudo/functional_names.hpp"
 #include "orthowave/io/pseudopotentials.hpp"
 #include "orthowave/io/structures/atom_lines.hpp"
+#include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/units.hpp"
@@ -137,6 +141,18 @@ void choose_kpoints(std::optional<double> spacing, Deck& deck) {
                   b, c, *spacing * units::angstrom));
 }
 
+void complete_kpoints(Deck& deck) {
+  std::vector<KPoint>& points = deck.calculation.basis.kpoints;
+  const std::size_t given = reduce_by_time_reversal(points).size();
+  if (given == 1) return;
+  points = complete_shifted_grid(deck.calculation.structure.cell, points);
+  if (const std::size_t all = reduce_by_time_reversal(points).size(); all > given)
+    deck.notes.push_back(
+        fmt::format("the shifted grid lacks the lattice's symmetry, so its {} k-points get their "
+                    "images: {} in all",
+                    given, all));
+}
+
 void take_state_of_geometry(DeckDraft& draft) {
   const Geometry& geometry = draft.geometry;
   std::vector<std::string>& notes = draft.deck.notes;
@@ -146,14 +162,16 @@ void take_state_of_geometry(DeckDraft& draft) {
     notes.push_back(
         fmt::format("the charge of {:g} is taken from the geometry file", electrons.charge));
   }
-  if (!geometry.multiplicity || electrons.multiplicity || electrons.find_multiplicity) return;
+  if (!geometry.multiplicity || electrons.multiplicity || electrons.find_multiplicity ||
+      electrons.magnetization)
+    return;
   // Programs write a multiplicity of 1 by habit, so it gives way to anything that speaks against
   // it.
   double count = -electrons.charge;
   for (const Atom& atom : geometry.atoms) count += atom.element;
   const bool may_be_singlet = std::fmod(count, 2) == 0 && !electrons.spin_polarized &&
                               std::ranges::none_of(geometry.atoms, &Atom::moment);
-  if (*geometry.multiplicity == 1 && !may_be_singlet) return;
+  if (*geometry.multiplicity == 1 && !may_be_singlet && !geometry.is_own) return;
   electrons.multiplicity = geometry.multiplicity;
   notes.push_back(fmt::format("the multiplicity of {} is taken from the geometry file",
                               *electrons.multiplicity));
@@ -187,6 +205,7 @@ bool DeckDraft::has_element(int element) const {
 }
 
 void DeckDraft::set_functional(std::string name) {
+  if (lowercase(name) == "input") return take_named_method(*this);
   if (const Dispersion kind = take_dispersion(name); kind != Dispersion::none)
     deck.calculation.model.dispersion = kind;
   xc = functional_of_deck(name);
@@ -198,25 +217,46 @@ std::vector<KPoint> limited_kpoint_grid(const std::array<int, 3>& divisions, con
   return kpoint_grid(divisions, shift);
 }
 
+void set_kpoints(const std::vector<KPoint>& points, BasisSettings& basis) {
+  basis.kpoints.clear();
+  for (const KPoint& point : points) {
+    if (point.weight > 0)
+      basis.kpoints.push_back(point);
+    else
+      basis.unweighted_kpoints.push_back(point.k);
+  }
+  if (basis.kpoints.empty()) throw InputError("all k-points have zero weight");
+}
+
 Deck complete_deck(DeckDraft draft, const DeckOverrides& overrides) {
   Deck& deck = draft.deck;
   deck.notes.insert(deck.notes.begin(), draft.geometry.notes.begin(), draft.geometry.notes.end());
+  deck.bars_relaxing = draft.geometry.bars_relaxing;
+  std::ranges::copy(draft.geometry.other_files, std::back_inserter(deck.other_files));
   try {
+    if (draft.is_bare && draft.geometry.is_own && !overrides.xc && overrides.pseudo.empty())
+      take_named_method(draft);
     apply_overrides(overrides, draft);
     take_state_of_geometry(draft);
     choose_cell(draft);
     read_family(overrides.pseudo, deck);
     deck.calculation.model.xc = draft.xc ? *draft.xc : functional_of_pseudopotentials(deck);
     choose_pseudopotentials(deck);
+    compare_with_named_method(draft);
     choose_cutoff(deck);
     if (draft.is_bare && !draft.kspacing && !overrides.kpoints && is_extended(deck.calculation))
       draft.kspacing = default_kspacing;
     choose_kpoints(draft.kspacing, deck);
     if (draft.is_bare) choose_electrons_of_bare_structure(overrides, deck);
     choose_multiplicity(deck);
+    if (!overrides.keeps_rounded_atoms) make_symmetry_exact(draft.geometry.rounding, deck);
+    if (draft.completes_kpoints) complete_kpoints(deck);
     add_advice(deck);
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", draft.file, error.what()));
+  }
+  for (const auto& [element, pseudo] : deck.calculation.pseudopotentials) {
+    if (!pseudo.file.empty()) deck.other_files.emplace_back(pseudo.file);
   }
   return std::move(deck);
 }

@@ -16,6 +16,9 @@ inline constexpr double default_kspacing = 0.2 / units::angstrom;
 std::vector<KPoint> limited_kpoint_grid(const std::array<int, 3>& divisions,
                                         const Vector3& shift = Vector3::Zero());
 
+/// Parts the points by whether they have a weight. Throws InputError if none has.
+void set_kpoints(const std::vector<KPoint>& points, BasisSettings& basis);
+
 struct DeckDraft {
   std::string file;
   /// Its structure is unset, its ecut is 0 unless given, and it has just the named
@@ -27,9 +30,10 @@ struct DeckDraft {
   std::optional<Boundary> boundary = {};
   std::optional<double> kspacing = {};  ///< 1/bohr
   bool is_bare = false;                 ///< a structure alone, which leaves every choice to us
+  bool completes_kpoints = false;       ///< by the symmetry of the lattice
 
   bool has_element(int element) const;
-  /// By a name as users write it, which may ask for dispersion too.
+  /// By a name as users write it, which may ask for dispersion too. "input" is the geometry's.
   void set_functional(std::string name);
 };
 
@@ -39,13 +43,10 @@ Deck complete_deck(DeckDraft draft, const DeckOverrides& overrides = {});
 /// A `family` of pseudopotentials stands in for those that the input names.
 DeckDraft parse_toml_deck(std::string_view text, const std::filesystem::path& path,
                           const std::filesystem::path& family = {});
-std::string toml_deck_with(const Deck& deck, const std::filesystem::path& path,
-                           const Structure& structure);
-
 bool looks_like_pw_input(std::string_view text);
 DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& path,
                          const std::filesystem::path& family = {});
 std::string pw_input_with(const Deck& deck, const std::filesystem::path& path,
-                          const Structure& structure);
+                          const Structure& structure, const std::filesystem::path& output);
 
 }  // namespace orthowave::detail

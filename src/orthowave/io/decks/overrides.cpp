@@ -4,6 +4,7 @@
 
 #include "orthowave/io/limits.hpp"
 #include "orthowave/io/names.hpp"
+#include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
 
 namespace orthowave::detail {
@@ -40,7 +41,8 @@ void override_electrons(const DeckOverrides& overrides, DeckDraft& draft) {
     draft.geometry.charge.reset();
     electrons.charge = *overrides.charge;
   }
-  if (overrides.multiplicity || overrides.find_multiplicity) {
+  if (overrides.multiplicity || overrides.find_multiplicity || overrides.magnetization) {
+    electrons.magnetization = overrides.magnetization;
     electrons.multiplicity = overrides.multiplicity;
     electrons.find_multiplicity = overrides.find_multiplicity;
     draft.geometry.multiplicity.reset();
@@ -65,7 +67,9 @@ void override_electrons(const DeckOverrides& overrides, DeckDraft& draft) {
 
 void apply_overrides(const DeckOverrides& overrides, DeckDraft& draft) {
   Model& model = draft.deck.calculation.model;
-  if (overrides.xc) {
+  // A deck or a pw.x input has its functional already.
+  if (overrides.xc &&
+      (lowercase(*overrides.xc) != "input" || draft.is_bare || draft.geometry.method)) {
     model.exchange.fraction = model.exchange.screening =
         std::nullopt;  // those were of the input's functional
     draft.set_functional(*overrides.xc);

@@ -17,14 +17,18 @@ using KeyList = std::vector<std::string_view>;
 
 const std::map<std::string_view, KeyList>& deck_keys() {
   static const std::map<std::string_view, KeyList> keys = {
-      {"system", {"geometry", "frame", "atoms", "units", "cell", "vacuum", "fixed"}},
+      {"system",
+       {"geometry", "frame", "atoms", "units", "cell", "vacuum", "fixed", "fixed_x", "fixed_y",
+        "fixed_z", "masses"}},
       {"model",
        {"xc", "boundary", "harmonic_frequency", "dispersion", "three_body", "exact_exchange",
         "screening", "divergence", "gamma_extrapolation", "q_grid", "ecutfock"}},
-      {"basis", {"ecut", "ecutrho", "fft_grid", "kpoints", "kspacing", "kshift", "symmetry"}},
+      {"basis",
+       {"ecut", "ecutrho", "fft_grid", "kpoints", "kspacing", "kshift", "complete_kpoints",
+        "symmetry"}},
       {"electrons",
        {"charge", "multiplicity", "spin_polarized", "count", "per_orbital", "smearing", "width",
-        "bands", "moments"}},
+        "bands", "moments", "magnetization"}},
       {"pseudopotentials", {"folder"}},
       {"solver",
        {"method", "tolerance", "start", "seed", "orbitals", "max_iterations", "threads", "forces",
@@ -84,7 +88,7 @@ std::vector<KPoint> read_kpoints(const TomlValue& value, const TomlValue& shift)
   std::vector<KPoint> points;
   for (const TomlValue& row : rows) {
     const std::vector<TomlValue> items = row.items(weighted ? 4 : 3);
-    points.push_back({read_triple(items, 50), weighted ? items[3].number(1e-12, 1e12) : 1});
+    points.push_back({read_triple(items, 50), weighted ? items[3].number(0, 1e12) : 1});
   }
   return points;
 }
@@ -97,13 +101,13 @@ void read_exchange_keys(const TomlValue& model, ExactExchange& exchange) {
   if (const auto value = model["ecutfock"]) exchange.ecut = value.energy(0.01, 10 * limits::ecut);
   if (const auto value = model["q_grid"])
     std::ranges::transform(value.items(3), exchange.q_grid.emplace().begin(),
-                           [](const TomlValue& item) { return item.integer(1, 1000); });
+                           [](const TomlValue& item) { return item.integer(0, 1000); });
 }
 
 void read_model_section(const TomlValue& model, DeckDraft& draft) {
   if (const auto xc = model["xc"]) {
     if (trim(xc.string()).empty()) xc.reject("\"lda\", \"pbe\" or libxc names joined by +");
-    draft.set_functional(xc.string());
+    read_for(xc, [&] { draft.set_functional(xc.string()); });
   }
   if (const auto boundary = model["boundary"]) draft.boundary = boundary.choice<Boundary>();
   if (const auto omega = model["harmonic_frequency"]) {
@@ -123,13 +127,15 @@ void read_basis_section(const TomlValue& section, DeckDraft& draft) {
     if (section["kpoints"]) spacing.fail("give kpoints or kspacing, not both");
     draft.kspacing = spacing.number(1e-3, 100) / units::angstrom;
   }
+  if (const auto value = section["complete_kpoints"]) draft.completes_kpoints = value.boolean();
   if (const auto grid = section["fft_grid"]) basis.fft_grid = read_divisions(grid);
   if (const auto value = section["symmetry"])
     basis.symmetry = value.is_string() ? value.choice<Symmetry>()
                      : value.boolean() ? Symmetry::exact
                                        : Symmetry::none;
   if (const auto kpoints = section["kpoints"]) {
-    basis.kpoints = read_kpoints(kpoints, section["kshift"]);
+    const std::vector<KPoint> points = read_kpoints(kpoints, section["kshift"]);
+    read_for(kpoints, [&] { set_kpoints(points, basis); });
   } else if (const auto shift = section["kshift"]) {
     shift.fail("give the grid to shift in kpoints");
   }
@@ -148,6 +154,8 @@ void read_electrons_section(const TomlValue& section, DeckDraft& draft) {
     electrons.find_multiplicity = value.is_string();
     if (!value.is_string()) electrons.multiplicity = value.integer(1, limits::bands);
   }
+  if (const auto value = section["magnetization"])
+    electrons.magnetization = value.number(-limits::bands, limits::bands);
   if (const auto count = section["count"]) {
     if (!draft.geometry.atoms.empty())
       count.fail("the atoms fix the number of electrons: set charge instead");
@@ -155,14 +163,18 @@ void read_electrons_section(const TomlValue& section, DeckDraft& draft) {
   }
   if (const auto value = section["per_orbital"]) electrons.per_orbital = value.integer(1, 2);
   if (const auto bands = section["bands"]) electrons.bands = bands.integer(1, limits::bands);
-  if (const auto moments = section["moments"]) read_moments(moments, draft);
+  if (const auto moments = section["moments"])
+    read_for_atoms(moments, &Atom::moment, -50, 50, draft);
 
   const TomlValue smearing = section["smearing"];
   const TomlValue width = section["width"];
   if (smearing) electrons.smearing = smearing.choice<Smearing>();
   if (width && !smearing)
     width.fail("a width needs smearing, for example smearing = \"fermi-dirac\"");
-  if (electrons.smearing == Smearing::none) return;
+  if (electrons.smearing == Smearing::none) {
+    if (width) draft.deck.notes.emplace_back("the smearing is none, so the width is not used");
+    return;
+  }
   if (!width)
     smearing.fail("smearing needs a width, for example width = 0.01 or width = \"0.2 eV\"");
   electrons.width = width.energy(0, 10);
@@ -216,7 +228,10 @@ DeckDraft parse_toml_deck(std::string_view text, const std::filesystem::path& pa
   read_electrons_section(root["electrons"], draft);
   read_solver_section(root["solver"], draft.deck);
   read_relax_section(root["relax"], draft.deck.relax);
-  if (family.empty()) read_pseudopotentials_section(root["pseudopotentials"], draft);
+  if (family.empty())
+    read_pseudopotentials_section(root["pseudopotentials"], draft);
+  else if (root["pseudopotentials"])
+    draft.deck.notes.emplace_back("--pseudo replaces the deck's [pseudopotentials]");
   return draft;
 }
 

@@ -22,19 +22,29 @@ double length_unit(const TomlValue& value) {
 }
 
 /// Three lengths, or three vectors.
-Cell read_cell_value(const TomlValue& value, double unit) {
+void read_cell_value(const TomlValue& value, double unit, Geometry& geometry) {
   constexpr double most = limits::cell_side;
   const std::vector<TomlValue> rows = value.items(3);
-  Matrix3 vectors = Matrix3::Zero();
+  const bool has_vectors = rows[0].is_array();
+  Matrix3 vectors = geometry.rounding.cell = Matrix3::Zero();
   for (int i = 0; i < 3; ++i) {
-    if (!rows[0].is_array()) {
-      vectors(i, i) = rows[i].number(0, most);
-      continue;
+    for (int axis = has_vectors ? 0 : i; axis < (has_vectors ? 3 : i + 1); ++axis) {
+      const TomlValue entry = has_vectors ? rows[i].items(3)[axis] : rows[i];
+      vectors(axis, i) = unit * entry.number(has_vectors ? -most : 0, most);
+      geometry.rounding.cell(axis, i) = unit * entry.rounding();
     }
-    for (int axis = 0; axis < 3; ++axis)
-      vectors(axis, i) = rows[i].items(3)[axis].number(-most, most);
   }
-  return checked_cell(unit * vectors, value.place());
+  geometry.cell = checked_cell(vectors, value.place());
+}
+
+void read_fixed_atoms(const TomlValue& system, std::vector<Atom>& atoms) {
+  for (int axis = 0; axis < 3; ++axis) {
+    for (const TomlValue& list : {system["fixed"], system[std::string("fixed_") + "xyz"[axis]]}) {
+      if (!list) continue;
+      for (const TomlValue& number : list.items())
+        atoms[number.integer(1, static_cast<int>(atoms.size())) - 1].fixed[axis] = true;
+    }
+  }
 }
 
 Geometry read_inline_atoms(const TomlValue& value, double unit) {
@@ -80,6 +90,7 @@ void read_system_section(const TomlValue& system, DeckDraft& draft) {
     if (system["frame"]) frame = system["frame"].integer(-1'000'000'000, 1'000'000'000);
     const std::filesystem::path path = file.path();
     geometry = read_for(file, [&] { return read_geometry(path, frame); });
+    geometry.other_files.push_back(path);
     if (unit == 1 && !system["cell"] && !system["vacuum"]) {
       system["units"].fail(
           "a geometry file is always in ångström: remove units, or list the atoms in the deck");
@@ -91,7 +102,7 @@ void read_system_section(const TomlValue& system, DeckDraft& draft) {
   if (const auto cell = system["cell"]) {
     if (geometry.cell)
       geometry.notes.emplace_back("the deck's cell replaces that of the geometry file");
-    geometry.cell = read_cell_value(cell, unit);
+    read_cell_value(cell, unit, geometry);
     geometry.periodic.reset();
   }
   if (const auto vacuum = system["vacuum"]) {
@@ -99,12 +110,8 @@ void read_system_section(const TomlValue& system, DeckDraft& draft) {
       vacuum.fail("there is a cell already, and vacuum only sizes the box that stands in for one");
     draft.vacuum = unit * vacuum.number(0.5, 500);
   }
-  if (const auto fixed = system["fixed"]) {
-    for (const TomlValue& number : fixed.items()) {
-      geometry.atoms[number.integer(1, static_cast<int>(geometry.atoms.size())) - 1].fixed = {
-          true, true, true};
-    }
-  }
+  read_fixed_atoms(system, geometry.atoms);
+  if (const auto masses = system["masses"]) read_for_atoms(masses, &Atom::mass, 1e-3, 1e12, draft);
 }
 
 void read_pseudopotentials_section(const TomlValue& section, DeckDraft& draft) {
@@ -126,19 +133,20 @@ void read_pseudopotentials_section(const TomlValue& section, DeckDraft& draft) {
   }
 }
 
-void read_moments(const TomlValue& moments, DeckDraft& draft) {
+void read_for_atoms(const TomlValue& values, double Atom::*member, double low, double high,
+                    DeckDraft& draft) {
   std::vector<Atom>& atoms = draft.geometry.atoms;
-  if (moments.is_array()) {
-    if (atoms.empty()) moments.fail("there are no atoms");
-    const std::vector<TomlValue> items = moments.items(atoms.size());
-    for (std::size_t i = 0; i < atoms.size(); ++i) atoms[i].moment = items[i].number(-50, 50);
+  if (values.is_array()) {
+    if (atoms.empty()) values.fail("there are no atoms");
+    const std::vector<TomlValue> items = values.items(atoms.size());
+    for (std::size_t i = 0; i < atoms.size(); ++i) atoms[i].*member = items[i].number(low, high);
     return;
   }
-  for (const std::string_view key : moments.keys()) {
-    const int element = element_of_key(moments[key], key, "an element's symbol");
-    if (!draft.has_element(element)) moments[key].fail("the system has no such atom");
+  for (const std::string_view key : values.keys()) {
+    const int element = element_of_key(values[key], key, "an element's symbol");
+    if (!draft.has_element(element)) values[key].fail("the system has no such atom");
     for (Atom& atom : atoms) {
-      if (atom.element == element) atom.moment = moments[key].number(-50, 50);
+      if (atom.element == element) atom.*member = values[key].number(low, high);
     }
   }
 }

@@ -114,6 +114,15 @@ double TomlValue::number(double low, double high) const {
   return value;
 }
 
+double TomlValue::rounding() const {
+  const std::size_t written = node_->source().end.column - node_->source().begin.column;
+  std::string word = fmt::format("{}", node_->value_or<double>(0));
+  if (word.find('e') != std::string::npos) return rounding_of(word);
+  if (word.find('.') == std::string::npos) word += '.';
+  word.resize(std::clamp(written, word.size(), word.size() + 20), '0');  // its zeros at the end
+  return rounding_of(word);
+}
+
 std::int64_t TomlValue::whole_number(std::int64_t low, std::int64_t high) const {
   std::optional<std::int64_t> value;
   if (node_->is_integer()) value = node_->as_integer()->get();

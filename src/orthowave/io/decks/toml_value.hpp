@@ -34,6 +34,8 @@ class TomlValue {
   bool boolean() const;
   const std::string& string() const;
   double number(double low, double high) const;
+  /// What a number may be off by, going by the digits that it is written with.
+  double rounding() const;
   std::int64_t whole_number(std::int64_t low, std::int64_t high) const;
   int integer(int low, int high) const { return static_cast<int>(whole_number(low, high)); }
   /// A number in hartree, or a string with a unit.

@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <span>
+#include <utility>
 
 #include "orthowave/io/text/lines.hpp"
 #include "orthowave/io/text/text.hpp"
@@ -12,40 +15,119 @@ namespace {
 
 struct NamelistToken {
   std::string text;
-  bool quoted = false;
+  bool quoted;
+  Lines place;
+
+  bool is(std::string_view mark) const { return !quoted && text == mark; }
 };
 
-/// The next =, /, string, key or value of a line; none at its end or at a comment.
-std::optional<NamelistToken> take_namelist_token(std::string_view& line, const Lines& lines) {
-  line.remove_prefix(std::min(line.find_first_not_of(" \t,;"), line.size()));
-  if (line.empty() || line[0] == '!' || line[0] == '#') return std::nullopt;
-  NamelistToken token{"", line[0] == '\'' || line[0] == '"'};
-  std::size_t end = 1;
-  if (token.quoted) {
-    end = line.find(line[0], 1);
+/// A quote is doubled to stand for itself.
+std::string take_namelist_string(std::string_view& line, const Lines& lines) {
+  const char mark = line[0];
+  std::string text;
+  while (true) {
+    const std::size_t end = line.find(mark, 1);
     if (end == std::string_view::npos) lines.fail("a string has no closing quote");
-    token.text = line.substr(1, end++ - 1);
-  } else {
-    if (line[0] != '=' && line[0] != '/')
-      end = std::min(line.find_first_of(" \t,;=/!"), line.size());
-    if (line.substr(0, end).find('(') < end || trim(line.substr(end)).starts_with('(')) {
-      end = std::min(line.find(')'), line.size() - 1) + 1;  // an index may hold blanks and commas
-    }
-    token.text = line.substr(0, end);
-    std::erase_if(token.text, [](char c) { return c == ' ' || c == '\t'; });
+    text += line.substr(1, end - 1);
+    line.remove_prefix(end + 1);
+    if (!line.starts_with(mark)) return text;
+    text += mark;
   }
+}
+
+/// The next comma, =, /, string, key or value of a line; none at its end or at a comment.
+std::optional<NamelistToken> take_namelist_token(std::string_view& line, const Lines& lines) {
+  line.remove_prefix(std::min(line.find_first_not_of(" \t"), line.size()));
+  if (line.empty() || line[0] == '!' || line[0] == '#') return std::nullopt;
+  if (line[0] == '\'' || line[0] == '"')
+    return NamelistToken{take_namelist_string(line, lines), true, lines};
+  std::size_t end = std::max<std::size_t>(1, std::min(line.find_first_of(" \t,;=/!"), line.size()));
+  const bool is_mark = std::string_view(",;=/").find(line[0]) != std::string_view::npos;
+  if (!is_mark && (line.substr(0, end).find('(') < end || trim(line.substr(end)).starts_with('(')))
+    end = std::min(line.find(')'), line.size() - 1) + 1;  // an index may hold blanks and commas
+  NamelistToken token{line[0] == ';' ? "," : std::string(line.substr(0, end)), false, lines};
+  std::erase_if(token.text, [](char c) { return c == ' ' || c == '\t'; });
   line.remove_prefix(end);
   return token;
 }
 
-/// In "celldm = 10, 0, 1.6" or "celldm(2) = 0, 1.6", the key of the value at `offset`.
-std::string key_of_element(const std::string& key, int offset, bool is_list) {
-  if (!is_list) return key;
-  const std::size_t open = key.find('(');
-  const std::string index =
-      open == std::string::npos ? "1" : key.substr(open + 1, key.size() - open - 2);
-  const double first = std::clamp(parse_number(index).value_or(1), 0.0, 1e6);
-  return fmt::format("{}({})", key.substr(0, open), static_cast<int>(first) + offset);
+/// Up to the / that closes the group. `line` is left at what follows that.
+std::vector<NamelistToken> take_group_tokens(Lines& lines, std::string_view& line,
+                                             const std::string& group) {
+  std::vector<NamelistToken> tokens;
+  for (bool has_value_on_line = false;;) {
+    const bool is_glued = has_value_on_line && line.starts_with('/');
+    const auto token = take_namelist_token(line, lines);
+    has_value_on_line = token && !token->quoted && !token->is(",");
+    if (!token) {
+      line = lines.line(fmt::format("the / that closes &{}", group));
+    } else if (token->is("/") || (!token->quoted && lowercase(token->text) == "&end")) {
+      const bool goes_on = line.substr(0, 1).find_first_not_of(" \t,!&") == 0;
+      if (goes_on && (is_glued || (!tokens.empty() && tokens.back().is("=")) ||
+                      parse_number(line.substr(0, 1))))
+        lines.fail("a / closes the namelist: put paths in quotes, and write fractions as decimals");
+      return tokens;
+    } else if (!token->quoted && token->text.starts_with('&')) {
+      lines.fail(fmt::format("&{} is not closed by a /", group));
+    } else if (tokens.size() == limits::words_per_line) {
+      lines.fail(fmt::format("&{} is too long", group));
+    } else {
+      tokens.push_back(*token);
+    }
+  }
+}
+
+/// One entry for each element. Two commas in a row, or 3*, leave elements as they are; 3*0.5
+/// repeats.
+std::vector<std::optional<NamelistToken>> listed_values(std::span<const NamelistToken> tokens) {
+  constexpr int most_elements = 1000;
+  std::vector<std::optional<NamelistToken>> values;
+  bool awaits_value = true;
+  for (NamelistToken token : tokens) {
+    if (token.is(",")) {
+      if (std::exchange(awaits_value, true)) values.emplace_back();
+      continue;
+    }
+    awaits_value = false;
+    const std::size_t star = token.quoted ? std::string::npos : token.text.find('*');
+    const int count =
+        star == std::string::npos
+            ? 1
+            : token.place.integer(token.text.substr(0, star), "a repeat count", 1, most_elements);
+    token.text.erase(0, star + 1);
+    values.insert(values.end(), count,
+                  token.text.empty() && !token.quoted ? std::nullopt : std::optional(token));
+    if (values.size() > most_elements) token.place.fail("the list is too long");
+  }
+  while (!values.empty() && !values.back()) values.pop_back();
+  return values;
+}
+
+/// The key of value `offset` of `count` after "celldm =", "celldm(2) =" or "celldm(2:6:2) =".
+std::string key_of_element(const NamelistToken& token, int offset, std::size_t count) {
+  std::string key = lowercase(token.text);
+  const std::size_t open = std::min(key.find('('), key.size());
+  std::string_view index = std::string_view(key).substr(std::min(open + 1, key.size()));
+  index = index.substr(0, index.find(')'));
+  if ((count == 1 && index.find(':') == std::string_view::npos) ||
+      index.find(',') != std::string_view::npos)
+    return key;
+  std::array<int, 3> range = {1, 1'000'000, 1};  // the first, the last and the step
+  for (int& bound : range) {
+    const std::string_view word = index.substr(0, index.find(':'));
+    if (!word.empty()) bound = token.place.integer(word, "an index", 1, 100'000);
+    index.remove_prefix(std::min(word.size() + 1, index.size()));
+  }
+  const int element = range[0] + offset * range[2];
+  if (element > range[1])
+    token.place.fail(fmt::format("{} is given more values than it has elements", key));
+  return fmt::format("{}({})", key.substr(0, open), element);
+}
+
+bool looks_like_setting(std::string_view line) {
+  std::string_view key = line.substr(0, std::min(line.find_first_of("=!#"), line.size()));
+  return line.substr(key.size()).starts_with('=') && !take_word(key, " \t,").empty() &&
+         trim(key).empty();
 }
 
 }  // namespace
@@ -79,6 +161,10 @@ Namelists::Namelists(Lines& lines) {
         lowercase(line).starts_with("cell_parameters")) {
       return;
     }
+    if (!groups_.empty() && looks_like_setting(line))
+      warnings_.push_back(
+          fmt::format("warning: {}: {} stands outside the namelists, and is skipped as in pw.x",
+                      ahead.place(), quote(line)));
     if (!line.starts_with('&')) continue;
     read_group(ahead, line);
     lines = ahead;
@@ -87,38 +173,40 @@ Namelists::Namelists(Lines& lines) {
 
 void Namelists::read_group(Lines& lines, std::string_view line) {
   const std::string group = lowercase(take_word(line, "& \t,/"));
-  std::vector<std::pair<NamelistToken, Lines>> tokens;
-  while (true) {
-    const auto token = take_namelist_token(line, lines);
-    if (!token) {
-      line = lines.line(fmt::format("the / that closes &{}", group));
-      continue;
-    }
-    if (!token->quoted && (token->text == "/" || lowercase(token->text) == "&end")) {
-      if (line.substr(0, 1).find_first_not_of(" \t,!&") == 0)
-        lines.fail("a / closes the namelist: put paths in quotes, and write fractions as decimals");
-      break;
-    }
-    if (!token->quoted && token->text.starts_with('&'))
-      lines.fail(fmt::format("&{} is not closed by a /", group));
-    if (tokens.size() == limits::words_per_line) lines.fail(fmt::format("&{} is too long", group));
-    tokens.emplace_back(*token, lines);
+  const std::string place = lines.place();
+  const std::vector<NamelistToken> tokens = take_group_tokens(lines, line, group);
+  if (looks_like_setting(line) || trim(line).starts_with('&'))
+    warnings_.push_back(
+        fmt::format("warning: {}: {} follows the / that closes &{}, and is skipped as in pw.x",
+                    lines.place(), quote(line), group));
+  if (!groups_.insert(group).second) {
+    warnings_.push_back(
+        fmt::format("warning: {}: a second &{} is skipped, as in pw.x", place, group));
+    return;
   }
-
-  const auto is_key = [&](std::size_t i) {
-    return i + 1 < tokens.size() && !tokens[i + 1].first.quoted && tokens[i + 1].first.text == "=";
-  };
+  const auto is_key = [&](std::size_t i) { return i + 1 < tokens.size() && tokens[i + 1].is("="); };
   for (std::size_t at = 0, end = 0; at < tokens.size(); at = end) {
-    const std::string key = lowercase(tokens[at].first.text);
+    end = at + 1;
+    if (tokens[at].is(",")) continue;
     if (!is_key(at))
-      tokens[at].second.fail(fmt::format("expected key = value, found {}", quote(key)));
+      tokens[at].place.fail(
+          fmt::format("expected key = value, found {}", quote(lowercase(tokens[at].text))));
     for (end = at + 2; end < tokens.size() && !is_key(end);) ++end;
-    for (std::size_t i = at + 2; i < end; ++i) {
-      const std::string name = key_of_element(key, static_cast<int>(i - at - 2), end > at + 3);
-      values_.insert_or_assign(name,
-                               NamelistValue{name, group, tokens[i].first.text, tokens[i].second});
+    const auto values = listed_values(std::span(tokens).subspan(at + 2, end - at - 2));
+    for (int i = 0; i < std::ssize(values); ++i) {
+      if (!values[i]) continue;
+      const std::string key = key_of_element(tokens[at], i, values.size());
+      if (key.ends_with("(1)")) values_.erase(key.substr(0, key.size() - 3));
+      values_.insert_or_assign(key, NamelistValue{key, group, values[i]->text, values[i]->place});
     }
   }
+}
+
+Namelists Namelists::take_all(std::string_view names) {
+  Namelists taken;
+  for (std::string name; !(name = take_word(names)).empty();)
+    taken.values_.insert(values_.extract(name));
+  return taken;
 }
 
 std::optional<NamelistValue> Namelists::take(const std::string& key) {

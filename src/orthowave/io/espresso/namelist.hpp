@@ -3,6 +3,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 
 #include "orthowave/io/text/lines.hpp"
 
@@ -30,12 +31,21 @@ class Namelists {
 
   /// Removes and returns a key's value.
   std::optional<NamelistValue> take(const std::string& key);
+  /// Removes the keys that `names` lists, for a reader that comes later.
+  Namelists take_all(std::string_view names);
+
+  /// About text that pw.x would skip.
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
   const std::map<std::string, NamelistValue>& untaken() const { return values_; }
 
  private:
+  Namelists() = default;
   void read_group(Lines& lines, std::string_view first_line);
 
   std::map<std::string, NamelistValue> values_;
+  std::set<std::string> groups_;
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace orthowave::detail

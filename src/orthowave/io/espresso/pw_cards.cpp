@@ -82,7 +82,8 @@ void read_species_card(Lines& lines, int count, PwCards& cards) {
     const Words words = lines.words(
         fmt::format("the label, mass and file of species {} of ntyp = {}", i + 1, count), 3);
     std::string_view file = words[2];
-    cards.species.push_back({lowercase(words[0]), std::string(take_word(file, "'\"")), lines});
+    cards.species.push_back({lowercase(words[0]), std::string(take_word(file, "'\"")), lines,
+                             std::max(0.0, parse_number(words[1]).value_or(0))});
   }
 }
 
@@ -98,9 +99,25 @@ void read_positions_card(Lines& lines, int count, PwCards& cards) {
     PwAtom& atom = cards.atoms.emplace_back();
     atom.species = species - cards.species.begin();
     for (int axis = 0; axis < 3; ++axis) {
-      atom.coordinates[axis] = Arithmetic(words[1 + axis], lines).evaluate();
+      atom.coordinates.value[axis] = Arithmetic(words[1 + axis], lines).evaluate();
+      atom.coordinates.rounding[axis] = rounding_of(words[1 + axis]);
       atom.fixed[axis] = words.size() == 7 && lines.integer(words[4 + axis], "if_pos", 0, 1) == 0;
     }
+  }
+}
+
+/// `rest` is what follows the option in the heading.
+void read_cell_card(Lines& lines, const std::string& option, std::string_view rest,
+                    PwCards& cards) {
+  // Old inputs say cubic or hexagonal, which no longer has a meaning.
+  cards.cell_unit = option == "cubic" || option == "hexagonal" ? "" : option;
+  check_card_option(lines, "CELL_PARAMETERS", cards.cell_unit, {"alat", "bohr", "angstrom"});
+  if (option == "alat") cards.alat = parse_number(take_word(rest, " {}()="));
+  Matrix3& cell = cards.cell.emplace();
+  for (int i = 0; i < 3; ++i) {
+    const Written vector = read_written(lines, lines.words("the cell"), 0, "a cell vector");
+    cell.col(i) = vector.value;
+    cards.cell_rounding.col(i) = vector.rounding;
   }
 }
 
@@ -118,14 +135,13 @@ std::vector<KPoint> read_automatic_kpoints(Lines& lines) {
   return kpoint_grid(divisions, shift);
 }
 
-std::vector<KPoint> read_listed_kpoints(Lines& lines, bool weights_count,
-                                        std::map<std::size_t, std::string>& names) {
+std::vector<KPoint> read_listed_kpoints(Lines& lines, std::map<std::size_t, std::string>& names) {
   std::vector<KPoint> points;
   const int count = lines.integer(lines.words("the number of k-points")[0],
                                   "the number of k-points", 1, limits::kpoints);
   for (int i = 0; i < count; ++i) {
     const Words words = lines.words("a k-point and its weight", 2);
-    if (!weights_count && std::isalpha(static_cast<unsigned char>(words[0][0]))) {
+    if (std::isalpha(static_cast<unsigned char>(words[0][0]))) {
       names[points.size()] = words[0] == "gG" ? "G" : words[0];
       points.push_back({Vector3::Zero(), lines.number(words[1], "a number of steps")});
       continue;
@@ -135,15 +151,15 @@ std::vector<KPoint> read_listed_kpoints(Lines& lines, bool weights_count,
                        lines.number(words[3], "a weight")};
     if (point.weight < 0 || point.k.norm() > 50)
       lines.fail("a k-point needs small coordinates and a weight of 0 or more");
-    if (point.weight > 0 || !weights_count) points.push_back(point);
+    points.push_back(point);
   }
-  if (points.empty()) lines.fail("all k-points have zero weight");
+
   return points;
 }
 
 }  // namespace
 
-PwCards read_pw_cards(Lines& lines, int species_count, int atom_count, bool weights_count) {
+PwCards read_pw_cards(Lines& lines, int species_count, int atom_count) {
   PwCards cards;
   std::set<std::string> seen;
   while (!lines.done()) {
@@ -151,7 +167,7 @@ PwCards read_pw_cards(Lines& lines, int species_count, int atom_count, bool weig
     std::string heading = lowercase(fmt::format("{}", fmt::join(words, " ")));
     std::string_view rest = heading;
     const std::string card(take_word(rest, " {}()"));
-    const std::string option(take_word(rest, " {}()"));
+    const std::string option(take_word(rest, " {}()="));
     if (card == "/" || card == "eof") continue;
     if (!seen.insert(card).second) lines.fail(fmt::format("{} is given twice", words[0]));
     if (card == "atomic_species") {
@@ -161,24 +177,16 @@ PwCards read_pw_cards(Lines& lines, int species_count, int atom_count, bool weig
       cards.position_unit = option.empty() ? "alat" : option;
       read_positions_card(lines, atom_count, cards);
     } else if (card == "cell_parameters") {
-      // Old inputs say cubic or hexagonal, which no longer has a meaning.
-      cards.cell_unit = option == "cubic" || option == "hexagonal" ? "" : option;
-      check_card_option(lines, "CELL_PARAMETERS", cards.cell_unit, {"alat", "bohr", "angstrom"});
-      Matrix3& cell = cards.cell.emplace();
-      for (int i = 0; i < 3; ++i)
-        cell.col(i) = read_vector(lines, lines.words("the cell"), 0, "a cell vector");
+      read_cell_card(lines, option, rest, cards);
     } else if (card == "k_points") {
       check_card_option(lines, "K_POINTS", option,
                         {"automatic", "gamma", "tpiba", "crystal", "tpiba_b", "crystal_b"});
       cards.cartesian_kpoints = option.empty() || option.starts_with("tpiba");
       cards.kpoints_are_corners = option.ends_with("_b");
-      if (cards.kpoints_are_corners && weights_count)
-        lines.fail(fmt::format("K_POINTS {} is a path, which needs calculation = 'bands' or 'nscf'",
-                               option));
       if (option == "automatic")
         cards.kpoints = read_automatic_kpoints(lines);
       else if (option != "gamma")
-        cards.kpoints = read_listed_kpoints(lines, weights_count, cards.kpoint_names);
+        cards.kpoints = read_listed_kpoints(lines, cards.kpoint_names);
       // pw.x skips a grid or a list that is left below K_POINTS gamma.
       while (option == "gamma" && !lines.done() && parse_number(Lines(lines).words("")[0]))
         lines.words("");

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "orthowave/basis/settings.hpp"
+#include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/text/lines.hpp"
 #include "orthowave/structure/structure.hpp"
 
@@ -13,11 +14,12 @@ struct PwSpecies {
   std::string label;
   std::string file;
   Lines place;
+  double mass = 0;  ///< 0 if none is given
 };
 
 struct PwAtom {
   std::size_t species = 0;
-  Vector3 coordinates = Vector3::Zero();
+  Written coordinates = {Vector3::Zero()};
   std::array<bool, 3> fixed = {};
 };
 
@@ -26,14 +28,15 @@ struct PwCards {
   std::vector<PwAtom> atoms;
   std::string position_unit;  ///< alat, bohr, angstrom or crystal
   std::optional<Matrix3> cell;
-  std::string cell_unit;  ///< alat, bohr, angstrom or empty
+  Matrix3 cell_rounding = Matrix3::Zero();
+  std::optional<double> alat;  ///< as pw.x prints it after CELL_PARAMETERS
+  std::string cell_unit;       ///< alat, bohr, angstrom or empty
   std::vector<KPoint> kpoints = {KPoint{}};
   bool cartesian_kpoints = false;    ///< in units of 2π/a
   bool kpoints_are_corners = false;  ///< then a weight is the number of steps to the next
   std::map<std::size_t, std::string> kpoint_names;  ///< of those that are given by name
 };
 
-/// Unless `weights_count`, k-points of zero weight are kept.
-PwCards read_pw_cards(Lines& lines, int species_count, int atom_count, bool weights_count);
+PwCards read_pw_cards(Lines& lines, int species_count, int atom_count);
 
 }  // namespace orthowave::detail

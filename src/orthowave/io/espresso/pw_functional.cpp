@@ -10,9 +10,11 @@
 namespace orthowave::detail {
 namespace {
 
+/// pw.x's B3LYP has the fifth fit of Vosko, Wilk and Nusair, and others' has their fit to the RPA.
+constexpr const char* pw_b3lyp = "hyb_gga_xc_b3lyp5";
+
 std::string read_pw_functional_name(const NamelistValue& name) {
-  // pw.x's B3LYP has the fifth fit of Vosko, Wilk and Nusair, and others' has their fit to the RPA.
-  if (name.word() == "b3lyp") return "hyb_gga_xc_b3lyp5";
+  if (name.word() == "b3lyp") return pw_b3lyp;
   if (name.word() == "b3lyp-v1r") return "b3lyp";
   std::string xc = functional_of_deck(name.text);
   try {
@@ -25,18 +27,62 @@ std::string read_pw_functional_name(const NamelistValue& name) {
   return xc;
 }
 
-/// pw.x ignores these without a hybrid, and its screening without a screened one.
-void read_pw_exchange(Namelists& namelists, const std::optional<std::string>& xc,
-                      ExactExchange& exchange) {
-  const ExchangeMix mix = xc ? Functional(*xc, 1).mix() : ExchangeMix();
+void read_pw_dispersion(Namelists& namelists, Model& model) {
+  const auto kind = namelists.take("vdw_corr"), version = namelists.take("dftd3_version");
+  const auto three_body = namelists.take("dftd3_threebody");
+  if (!kind || kind->word() == "none" || kind->word().empty()) return;
+  if (kind->word() != "dft-d3" && kind->word() != "grimme-d3" && kind->word() != "d3")
+    kind->fail("only grimme-d3 is supported");
+  const int number = version ? version->integer(2, 6) : 3;
+  if (number != 3 && number != 4)
+    version->fail("only 3 (zero damping) and 4 (Becke–Johnson) are supported");
+  model.dispersion = number == 3 ? Dispersion::d3 : Dispersion::d3bj;
+  model.three_body = !three_body || three_body->logical();
+}
+
+}  // namespace
+
+Namelists read_pw_functional(Namelists& namelists, DeckDraft& draft) {
+  Model& model = draft.deck.calculation.model;
+  if (const auto name = namelists.take("input_dft"); name && name->word() != "none")
+    draft.xc = read_pw_functional_name(*name);
+  read_pw_dispersion(namelists, model);
+  return namelists.take_all(
+      "exx_fraction screening_parameter ecutfock x_gamma_extrapolation exxdiv_treatment nqx1 nqx2 "
+      "nqx3");
+}
+
+std::string pw_name_of(const std::string& xc) {
+  return xc == pw_b3lyp  ? "b3lyp"
+         : xc == "b3lyp" ? "b3lyp-v1r"
+         : xc == "lda"   ? "pz"
+                         : short_name_of(xc);
+}
+
+void read_pw_exchange(Namelists& namelists, DeckDraft& draft) {
+  ExactExchange& exchange = draft.deck.calculation.model.exchange;
+  const std::string& of_files = draft.deck.calculation.pseudopotentials.begin()->second.functional;
+  if (!draft.xc && of_files == "b3lyp") draft.xc = pw_b3lyp;
+  const Model model{draft.xc.value_or(of_files)};
+  const ExchangeMix mix = is_hybrid(model) ? Functional(model.xc, 1).mix() : ExchangeMix();
+  if (!mix.exists() && !namelists.untaken().empty())
+    draft.deck.notes.emplace_back(
+        "the input's functional is no hybrid, so its settings of exact exchange have no effect");
+  exchange.skips_flat_points = true;
   if (const auto value = namelists.take("exx_fraction"); value && value->number(-1, 1) >= 0) {
     if (mix.exists())
       exchange.fraction = value->number(0, 1);
     else if (value->number(0, 1) > 0)
       value->fail("this needs a hybrid functional in input_dft");
   }
-  if (const auto value = namelists.take("screening_parameter"); value && mix.short_range != 0)
-    exchange.screening = value->number(1e-4, 10);
+  if (const auto value = namelists.take("screening_parameter");
+      value && value->number(-1, 10) >= 0) {
+    if (mix.short_range != 0 || (model.xc == "hf" && value->number(0, 10) > 0))
+      exchange.screening = value->number(1e-4, 10);
+    else if (mix.exists() && value->number(0, 10) > 0)
+      draft.deck.notes.emplace_back(
+          "warning: screening_parameter is not used, since this hybrid is not screened");
+  }
   if (const auto value = namelists.take("ecutfock"))
     exchange.ecut = units::rydberg * value->number(0, 10 * limits::ecut);
   const auto extrapolation = namelists.take("x_gamma_extrapolation");
@@ -57,29 +103,6 @@ void read_pw_exchange(Namelists& namelists, const std::optional<std::string>& xc
     if (!exchange.q_grid) exchange.q_grid = {0, 0, 0};
     (*exchange.q_grid)[axis] = value->integer(1, 1000);
   }
-}
-
-void read_pw_dispersion(Namelists& namelists, Model& model) {
-  const auto kind = namelists.take("vdw_corr"), version = namelists.take("dftd3_version");
-  const auto three_body = namelists.take("dftd3_threebody");
-  if (!kind || kind->word() == "none" || kind->word().empty()) return;
-  if (kind->word() != "dft-d3" && kind->word() != "grimme-d3" && kind->word() != "d3")
-    kind->fail("only grimme-d3 is supported");
-  const int number = version ? version->integer(2, 6) : 3;
-  if (number != 3 && number != 4)
-    version->fail("only 3 (zero damping) and 4 (Becke–Johnson) are supported");
-  model.dispersion = number == 3 ? Dispersion::d3 : Dispersion::d3bj;
-  model.three_body = !three_body || three_body->logical();
-}
-
-}  // namespace
-
-void read_pw_functional(Namelists& namelists, DeckDraft& draft) {
-  Model& model = draft.deck.calculation.model;
-  if (const auto name = namelists.take("input_dft"); name && name->word() != "none")
-    draft.xc = read_pw_functional_name(*name);
-  read_pw_exchange(namelists, draft.xc, model.exchange);
-  read_pw_dispersion(namelists, model);
 }
 
 }  // namespace orthowave::detail

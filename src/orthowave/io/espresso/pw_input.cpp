@@ -3,9 +3,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "orthowave/io/espresso/pw_functional.hpp"
 #include "orthowave/io/espresso/pw_keywords.hpp"
+#include "orthowave/io/espresso/pw_kpoints.hpp"
 #include "orthowave/io/espresso/pw_lattice.hpp"
 #include "orthowave/io/espresso/pw_spin.hpp"
 #include "orthowave/io/espresso/pw_structure.hpp"
@@ -27,18 +29,42 @@ bool is_among(const NamelistValue& value, const Words& words) {
   return std::ranges::count(words, value.word()) > 0;
 }
 
-void read_pw_cell_motion(Namelists& namelists, RelaxOptions& relax) {
+/// As in 'ibrav', '2Dxy' or 'ibrav+2Dxy'.
+void read_pw_cell_freedom(const NamelistValue& value, int ibrav, RelaxOptions& relax) {
+  const std::string word = value.word();
+  const auto freedom = from_string<CellFreedom>(word.starts_with("ibrav+") ? word.substr(6) : word);
+  if (!freedom)
+    value.fail("only these are supported, alone or after ibrav+: " + list_names<CellFreedom>());
+  relax.cell = *freedom;
+  if (word.starts_with("ibrav") && ibrav != 0)
+    relax.lattice_rotations = rotations_of_lattice(ibrav);
+  if (word.starts_with("ibrav") && ibrav == 0)  // which has no symmetry to keep
+    relax.lattice_rotations = {Matrix3::Identity()};
+}
+
+void read_pw_cell_motion(Namelists& all, int ibrav, Deck& deck) {
   constexpr double kilobar = units::gigapascal / 10;
-  relax.cell = CellFreedom::all;
+  Namelists namelists = all.take_all("press press_conv_thr cell_dofree cell_dynamics");
+  RelaxOptions& relax = deck.relax;
+  const auto dynamics = namelists.take("cell_dynamics");
+  if (relax.cell != CellFreedom::none && dynamics &&
+      !is_among(*dynamics, {"bfgs", "damp-pr", "damp-w", "sd"})) {
+    if (dynamics->word() != "none")
+      dynamics->fail("a relaxation takes bfgs, damp-pr, damp-w, sd or none");
+    relax.cell = CellFreedom::none;
+    deck.notes.emplace_back(
+        "warning: cell_dynamics = 'none' holds the cell, although calculation is 'vc-relax'");
+  }
+  if (relax.cell == CellFreedom::none) {
+    if (!namelists.untaken().empty())
+      deck.notes.emplace_back("the input does not relax its cell, so &cell is not used");
+    return;
+  }
   if (const auto value = namelists.take("press"))
     relax.pressure = kilobar * value->number(-1e6, 1e6);
   if (const auto value = namelists.take("press_conv_thr"))
     relax.stress_tolerance = kilobar * value->number(1e-6, 1e6);
-  if (const auto value = namelists.take("cell_dofree")) {
-    const auto freedom = from_string<CellFreedom>(value->word());
-    if (!freedom) value->fail("only these are supported: " + list_names<CellFreedom>());
-    relax.cell = *freedom;
-  }
+  if (const auto value = namelists.take("cell_dofree")) read_pw_cell_freedom(*value, ibrav, relax);
 }
 
 void read_pw_control(Namelists& namelists, Deck& deck) {
@@ -46,7 +72,7 @@ void read_pw_control(Namelists& namelists, Deck& deck) {
     if (!is_among(*kind, {"scf", "relax", "vc-relax", "nscf", "bands"}))
       kind->fail("only scf, relax, vc-relax, nscf and bands are supported: there is no dynamics");
     if (is_among(*kind, {"nscf", "bands"})) deck.bands.emplace();
-    if (kind->word() == "vc-relax") read_pw_cell_motion(namelists, deck.relax);
+    if (kind->word() == "vc-relax") deck.relax.cell = CellFreedom::all;
     deck.solver.forces = deck.asks_to_relax = kind->word().ends_with("relax");
   }
   if (const auto value = namelists.take("tprnfor")) deck.solver.forces |= value->logical();
@@ -68,6 +94,8 @@ void read_pw_boundary(Namelists& namelists, DeckDraft& draft) {
     isolated->fail("only martyna-tuckerman and makov-payne are supported");
   }
   draft.boundary = Boundary::isolated;
+  if (std::exchange(draft.deck.solver.stress, false))
+    draft.deck.notes.emplace_back("an isolated system has no stress, so tstress is not used");
 }
 
 void read_pw_smearing(Namelists& namelists, Deck& deck) {
@@ -76,6 +104,9 @@ void read_pw_smearing(Namelists& namelists, Deck& deck) {
   const auto kind = namelists.take("smearing");
   const auto width = namelists.take("degauss");
   if (deck.bands && (!occupations || occupations->word() != "smearing")) {
+    deck.bands->tetrahedra = occupations && occupations->word().starts_with("tetrahedra");
+    if (occupations && !deck.bands->tetrahedra && occupations->word() != "fixed")
+      occupations->fail("only fixed, smearing and tetrahedra are supported");
     // Such an input need not say whether it is of a metal. A narrow Gaussian serves either way.
     electrons.smearing = Smearing::gaussian;
     electrons.width = 0.004;
@@ -83,7 +114,11 @@ void read_pw_smearing(Namelists& namelists, Deck& deck) {
         "a ground state for these bands gets a Gaussian smearing of 0.004 hartree");
     return;
   }
-  if (!occupations || occupations->word() == "fixed") return;
+  if (!occupations || occupations->word() == "fixed") {
+    if (width && width->number(0, 10) > 0)
+      deck.notes.emplace_back("degauss has no effect without occupations = 'smearing'");
+    return;
+  }
   if (occupations->word() != "smearing") occupations->fail("only fixed and smearing are supported");
   if (!width) occupations->fail("smearing needs degauss");
   electrons.width = units::rydberg * width->number(0, 10);
@@ -109,15 +144,23 @@ void read_pw_basis(Namelists& namelists, DeckDraft& draft) {
   if (const auto value = namelists.take("ecutrho");
       value && value->number(0, 10 * limits::ecut) > 0) {
     const double given = units::rydberg * value->number(0, 10 * limits::ecut);
-    if (given < basis.ecutrho * (1 - 1e-8)) value->fail("a value below 4·ecutwfc is not supported");
-    basis.ecutrho = given;
+    if (given < basis.ecutrho * (1 - 1e-8))
+      draft.deck.notes.emplace_back(
+          "warning: ecutrho is raised to 4·ecutwfc, which holds the whole density. pw.x cuts the "
+          "density off, "
+          "so its energy will differ a little");
+    basis.ecutrho = std::max(basis.ecutrho, given);
   }
   // Exchange and correlation are summed on the grid, so the energy is pw.x's only on pw.x's grid.
   const Structure structure{*draft.geometry.cell, draft.geometry.atoms};
   const bool is_symmetric = basis.symmetry != Symmetry::none && basis.kpoints.size() > 1;
-  GridShape& grid = basis.fft_grid.emplace(pw_density_grid(
-      structure.cell, basis.ecutrho,
-      is_symmetric ? find_space_group(structure).operations : SymmetryOperations()));
+  SymmetryOperations group;
+  if (is_symmetric) group = find_space_group(structure, draft.geometry.rounding).operations;
+  for (const char* key :
+       {"force_symmorphic", "use_all_frac"}) {  // either frees the grid of translations
+    if (const auto value = namelists.take(key); value && value->logical()) group.clear();
+  }
+  GridShape& grid = basis.fft_grid.emplace(pw_density_grid(structure.cell, basis.ecutrho, group));
   for (int axis = 0; axis < 3; ++axis) {
     const auto size = namelists.take(fmt::format("nr{}", axis + 1));
     if (size && size->integer(0, limits::grid_side) > 0)
@@ -153,11 +196,12 @@ DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& pat
   }
   Lines lines(text, draft.file);
   Namelists namelists(lines);
+  draft.deck.notes = namelists.warnings();
   Electrons& electrons = draft.deck.calculation.electrons;
   const int species_count = required_keyword(namelists, "ntyp", draft).integer(1, 1000);
   const int atom_count = required_keyword(namelists, "nat", draft).integer(1, limits::atoms);
   read_pw_control(namelists, draft.deck);
-  read_pw_functional(namelists, draft);
+  Namelists of_exchange = read_pw_functional(namelists, draft);
   read_pw_boundary(namelists, draft);
   read_pw_smearing(namelists, draft.deck);
   const PwSpin spin(namelists, species_count, draft.deck);
@@ -169,16 +213,16 @@ DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& pat
   if (!family.empty()) folders = {family};
 
   lines.set_comment_marks("!#");
-  const PwCards cards = read_pw_cards(lines, species_count, atom_count, !draft.deck.bands);
-  read_pw_geometry(namelists, cards, draft);
+  const PwCards cards = read_pw_cards(lines, species_count, atom_count);
+  const PwCell lattice = read_pw_geometry(namelists, cards, draft);
+  read_pw_kpoints(namelists, cards, lattice, draft);
+  read_pw_cell_motion(namelists, lattice.ibrav, draft.deck);
   for (std::size_t a = 0; a < cards.atoms.size(); ++a)  // until the files tell the elements
     draft.geometry.atoms[a].element = static_cast<int>(cards.atoms[a].species);
   read_pw_basis(namelists, draft);
-  if (const auto unused = check_unused_pw_keywords(namelists); !unused.empty()) {
-    draft.deck.notes.push_back(fmt::format(
-        "these only steer pw.x's own solver, and are not used: {}", fmt::join(unused, ", ")));
-  }
+  account_for_pw_keywords(namelists, draft.deck.notes);
   read_pw_species(cards, folders, family, draft);
+  read_pw_exchange(of_exchange, draft);
   spin.set_moments(cards, draft);
   return draft;
 }

@@ -1,7 +1,7 @@
 // A keyword passes only if it is listed here, so one from a later pw.x is refused, never ignored.
 #include "orthowave/io/espresso/pw_keywords.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "orthowave/io/text/lines.hpp"
 #include "orthowave/io/text/text.hpp"
@@ -20,24 +20,20 @@ constexpr std::string_view pw_steering =
     "conv_thr_init conv_thr_multi mixing_mode mixing_beta mixing_ndim mixing_fixed_ns "
     "diagonalization diago_thr_init diago_cg_maxiter diago_ppcg_maxiter diago_david_ndim "
     "diago_rmm_ndim diago_rmm_conv diago_gs_nblock diago_full_acc startingpot startingwfc "
-    "starting_charge tqr tq_smoothing tbeta_smoothing noinv force_symmorphic use_all_frac "
+    "starting_charge noinv wmass cell_factor "
     "nr1s nr2s nr3s ion_dynamics pot_extrapolation wfc_extrapolation upscale bfgs_ndim "
     "trust_radius_max trust_radius_min trust_radius_ini w_1 w_2 edir emaxpos eopreg eamp "
     "london_s6 london_rcut ecutvcut ecfixed q2sigma lda_plus_u_kind u_projection_type ace";
 
+/// Approximations of pw.x's own, which change its result a little when they are on.
+constexpr std::string_view pw_approximations = "tqr tq_smoothing tbeta_smoothing";
+
 /// Features that we lack, which are off when false, zero or "none".
 constexpr std::string_view pw_switches =
-    "noncolin lspinorb lda_plus_u hubbard_u hubbard_j0 hubbard_alpha hubbard_beta tefield dipfield "
+    "noncolin lspinorb lda_plus_u hubbard_u hubbard_j0 hubbard_alpha hubbard_beta tefield "
     "lelfield lberry lorbm gate lfcpopt lfcp trism twochem london xdm ts_vdw qcutz "
     "constrained_magnetization one_atom_occupations no_t_rev space_group "
     "real_space remove_rigid_rot lforcet starting_spin_angle";
-
-bool lists_word(std::string_view list, std::string_view word) {
-  while (!list.empty()) {
-    if (take_word(list) == word) return true;
-  }
-  return false;
-}
 
 bool is_switched_off(const NamelistValue& value) {
   const auto number = parse_number(value.text);
@@ -54,7 +50,7 @@ std::string base_name(const std::string& key) { return key.substr(0, key.find('(
 
 }  // namespace
 
-std::vector<std::string> check_unused_pw_keywords(const Namelists& namelists) {
+void account_for_pw_keywords(const Namelists& namelists, std::vector<std::string>& notes) {
   // A switch that is on says more than the settings that come with it.
   for (const auto& [key, value] : namelists.untaken()) {
     if (lists_word(pw_switches, base_name(key)) && !is_switched_off(value)) refuse_keyword(value);
@@ -62,15 +58,24 @@ std::vector<std::string> check_unused_pw_keywords(const Namelists& namelists) {
   std::vector<std::string> steering;
   for (const auto& [key, value] : namelists.untaken()) {
     const std::string name = base_name(key);
-    // What is left of &cell steers pw.x's dynamics, or has no effect without vc-relax.
-    if (lists_word(pw_housekeeping, name) || value.group == "cell") continue;
     if (lists_word(pw_steering, name)) {
       steering.push_back(key);
-    } else if (!lists_word(pw_switches, name)) {
+    } else if (lists_word(pw_approximations, name)) {
+      if (value.logical())
+        notes.push_back(
+            fmt::format("warning: {} is an approximation of pw.x's that is not made here, so its "
+                        "energy will differ",
+                        key));
+    } else if (name == "dipfield") {
+      if (value.logical())
+        notes.emplace_back("warning: dipfield has no effect without tefield, as in pw.x");
+    } else if (!lists_word(pw_switches, name) && !lists_word(pw_housekeeping, name)) {
       refuse_keyword(value);
     }
   }
-  return steering;
+  if (!steering.empty())
+    notes.push_back(fmt::format("these only steer pw.x's own solver, and are not used: {}",
+                                fmt::join(steering, ", ")));
 }
 
 }  // namespace orthowave::detail

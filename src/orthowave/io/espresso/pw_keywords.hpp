@@ -4,8 +4,8 @@
 
 namespace orthowave::detail {
 
-/// Refuses by name every keyword left in `namelists` that could change the result. Returns those
-/// that only steer pw.x's own solver, for a note.
-std::vector<std::string> check_unused_pw_keywords(const Namelists& namelists);
+/// Refuses by name every keyword left in `namelists` that could change the result. Notes the
+/// others, but for those of pw.x's files and printing.
+void account_for_pw_keywords(const Namelists& namelists, std::vector<std::string>& notes);
 
 }  // namespace orthowave::detail

@@ -1,11 +1,10 @@
 #include "orthowave/io/espresso/pw_lattice.hpp"
 
+#include <Eigen/LU>
 #include <cmath>
 #include <numeric>
 
 #include "orthowave/basis/grid.hpp"
-#include "orthowave/io/limits.hpp"
-#include "orthowave/structure/error.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
@@ -23,33 +22,6 @@ Matrix3 rhombohedral_lattice(double cosine, bool along_111) {
   const double u = (z - 2 * std::sqrt(2) * y) / std::sqrt(3);
   const double v = (z + std::sqrt(2) * y) / std::sqrt(3);
   return columns_of({u, v, v}, {v, u, v}, {v, v, u});
-}
-
-/// The integer matrices that keep the lengths and angles of the reciprocal vectors.
-std::vector<Matrix3> lattice_rotations(const Cell& cell) {
-  const Matrix3 metric = cell.reciprocal().transpose() * cell.reciprocal();
-  const auto keeps = [&](const Vector3& u, const Vector3& v, int i, int j) {
-    return std::abs(u.dot(metric * v) - metric(i, j)) <
-           1e-5 * std::sqrt(metric(i, i) * metric(j, j));
-  };
-  std::array<std::vector<Vector3>, 3> images;
-  for (int index = 0; index < 125; ++index) {
-    const Vector3 image =
-        Eigen::Vector3i(index % 5 - 2, index / 5 % 5 - 2, index / 25 - 2).cast<double>();
-    for (int axis = 0; axis < 3; ++axis) {
-      if (keeps(image, image, axis, axis)) images[axis].push_back(image);
-    }
-  }
-  std::vector<Matrix3> rotations;
-  for (const Vector3& a : images[0]) {
-    for (const Vector3& b : images[1]) {
-      for (const Vector3& c : images[2]) {
-        if (keeps(a, b, 0, 1) && keeps(a, c, 0, 2) && keeps(b, c, 1, 2))
-          rotations.push_back(columns_of(a, b, c));
-      }
-    }
-  }
-  return rotations;
 }
 
 /// The largest index along `axis` of any reciprocal lattice vector no longer than `radius`.
@@ -107,20 +79,30 @@ std::optional<Matrix3> bravais_lattice(int ibrav, const LatticeShape& shape) {
   // clang-format on
 }
 
-std::vector<KPoint> unfold_by_lattice_symmetry(const Cell& cell,
-                                               const std::vector<KPoint>& points) {
-  const std::vector<Matrix3> rotations = lattice_rotations(cell);
-  if (points.size() * rotations.size() > 4 * std::size_t{limits::kpoints}) {
-    throw InputError("there are too many k-points to unfold by symmetry: set nosym = .true.");
-  }
-  std::vector<KPoint> images;
-  for (const KPoint& point : points) {
-    for (const Matrix3& rotation : rotations) {
-      const Eigen::Array3d k = rotation * point.k;
-      images.push_back({k - k.round(), point.weight});
-    }
-  }
-  return reduce_by_time_reversal(images);
+std::vector<Matrix3> rotations_of_lattice(int ibrav) {
+  constexpr LatticeShape without_accidents{1.17, 1.39, {0.13, 0.21, 0.29}};
+  std::vector<Matrix3> rotations;
+  for (const SymmetryOperation& operation :
+       lattice_of(Cell(10 * bravais_lattice(ibrav, without_accidents).value())).operations)
+    rotations.push_back(operation.rotation);
+  return rotations;
+}
+
+std::optional<std::array<double, 6>> celldm_of(const Cell& cell, int ibrav) {
+  // Each lattice is a conventional cell times a fixed matrix, which right angles lay bare.
+  const std::optional<Matrix3> centring = bravais_lattice(ibrav, {1, 1, {}});
+  if (!centring) return std::nullopt;
+  const Matrix3 axes =
+      std::abs(ibrav) == 5 ? cell.vectors() : Matrix3(cell.vectors() * centring->inverse());
+  const auto cosine = [&](int i, int j) {
+    return axes.col(i).normalized().dot(axes.col(j).normalized());
+  };
+  const double a = axes.col(0).norm();
+  const LatticeShape shape{axes.col(1).norm() / a,
+                           axes.col(2).norm() / a,
+                           {ibrav == 14 ? cosine(1, 2) : cosine(0, 1), cosine(0, 2), cosine(0, 1)}};
+  if (!(a * *bravais_lattice(ibrav, shape)).isApprox(cell.vectors(), 1e-8)) return std::nullopt;
+  return std::array{a, shape.b, shape.c, shape.cosines[0], shape.cosines[1], shape.cosines[2]};
 }
 
 GridShape pw_density_grid(const Cell& cell, double cutoff, const SymmetryOperations& group) {

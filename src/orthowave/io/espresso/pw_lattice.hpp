@@ -1,4 +1,4 @@
-// pw.x's conventions for lattices and k-points.
+// pw.x's conventions for lattices and grids.
 #pragma once
 
 #include <array>
@@ -19,9 +19,11 @@ struct LatticeShape {
 /// The columns of lattice number `ibrav` in units of a; none if there is no such number.
 std::optional<Matrix3> bravais_lattice(int ibrav, const LatticeShape& shape);
 
-/// Each point's images under the rotations of the lattice, which share its weight. pw.x takes a
-/// point to stand for all of them, since it symmetrizes the density.
-std::vector<KPoint> unfold_by_lattice_symmetry(const Cell& cell, const std::vector<KPoint>& points);
+/// The rotations, in the basis of its vectors, that every lattice with this number has.
+std::vector<Matrix3> rotations_of_lattice(int ibrav);
+
+/// celldm(1 … 6) for which lattice number `ibrav` is this cell, in this orientation.
+std::optional<std::array<double, 6>> celldm_of(const Cell& cell, int ibrav);
 
 /// The grid that pw.x chooses for a density cutoff in hartree. It suits those translations of
 /// `group` that are 1/2, 1/3, 1/4 or 1/6, unless the cell is a supercell.

@@ -19,9 +19,13 @@ PwSpin::PwSpin(Namelists& namelists, int species_count, Deck& deck) : starts_(sp
   if (!electrons.spin_polarized) {
     if (excess != not_given && excess != 0 && excess != -1) total->fail("this needs nspin = 2");
   } else if (excess != not_given) {
-    if (excess != std::floor(excess)) total->fail("only a whole number is supported");
     total_ = excess;
-    electrons.multiplicity = static_cast<int>(std::abs(excess)) + 1;
+    if (excess == std::floor(excess))
+      electrons.multiplicity = static_cast<int>(std::abs(excess)) + 1;
+    else if (electrons.width > 0)
+      electrons.magnetization = excess;
+    else
+      total->fail("a fraction needs smearing");
     if (excess == -1) {
       deck.notes.emplace_back(
           "tot_magnetization = -1 is read as one more electron of spin down, as in pw.x since 7.0. "
@@ -29,10 +33,21 @@ PwSpin::PwSpin(Namelists& namelists, int species_count, Deck& deck) : starts_(sp
     }
   }
 
+  bool has_start = false;
   for (int i = 0; i < species_count; ++i) {
     const auto start = namelists.take(fmt::format("starting_magnetization({})", i + 1));
     if (start && electrons.spin_polarized) starts_[i] = start->number(-100, 100);
     in_magnetons_ |= std::abs(starts_[i]) >= 1;
+    has_start |= start && (electrons.spin_polarized || start->number(-100, 100) != 0);
+  }
+  if (has_start && !electrons.spin_polarized)
+    deck.notes.emplace_back("warning: starting_magnetization has no effect without nspin = 2");
+  // Nothing in pw.x would tell the two spins apart.
+  if (has_start && electrons.spin_polarized && excess == not_given && electrons.width > 0 &&
+      std::ranges::count(starts_, 0) == species_count) {
+    electrons.spin_polarized = false;
+    deck.notes.emplace_back(
+        "every starting_magnetization is 0, so as in pw.x the state has no magnetization");
   }
   if (in_magnetons_) {
     deck.notes.emplace_back(

@@ -4,7 +4,6 @@
 
 #include <cstdlib>
 
-#include "orthowave/basis/brillouin_zone.hpp"
 #include "orthowave/io/espresso/pw_lattice.hpp"
 #include "orthowave/io/pseudopotentials.hpp"
 #include "orthowave/io/structures/atom_lines.hpp"
@@ -15,11 +14,6 @@
 
 namespace orthowave::detail {
 namespace {
-
-struct PwCell {
-  Cell cell;
-  double alat;  ///< the lattice parameter a, in bohr
-};
 
 /// celldm(1 … 6), from themselves or from A, B, C and the cosines.
 std::array<double, 6> read_celldm(Namelists& namelists, int ibrav) {
@@ -39,12 +33,15 @@ std::array<double, 6> read_celldm(Namelists& namelists, int ibrav) {
   return {a * units::angstrom, b / a, c / a, ibrav == 14 ? bc : ab, ac, ab};
 }
 
-PwCell read_pw_cell(Namelists& namelists, const PwCards& cards, const std::string& file) {
+PwCell read_pw_cell(Namelists& namelists, const PwCards& cards, DeckDraft& draft) {
   const auto ibrav = namelists.take("ibrav");
-  if (!ibrav) throw InputError(fmt::format("{}: &system needs ibrav", file));
+  if (!ibrav) throw InputError(fmt::format("{}: &system needs ibrav", draft.file));
   const int number = ibrav->integer(-99, 99);
   const std::array<double, 6> celldm = read_celldm(namelists, number);
-  const double a = celldm[0];
+  const double a = celldm[0] != 0 || number != 0 ? celldm[0] : cards.alat.value_or(0);
+  if (cards.alat && std::abs(*cards.alat - a) > 1e-4)
+    draft.deck.notes.emplace_back(
+        "warning: as in pw.x, celldm(1) or A counts, and not the alat after CELL_PARAMETERS");
   const std::string place = ibrav->place.place();
   if (number != 0) {
     const auto lattice =
@@ -52,7 +49,8 @@ PwCell read_pw_cell(Namelists& namelists, const PwCards& cards, const std::strin
     if (!lattice) ibrav->fail("there is no such lattice");
     if (cards.cell) ibrav->fail("CELL_PARAMETERS needs ibrav = 0");
     if (a <= 0) ibrav->fail("this lattice needs celldm(1) or A");
-    return {checked_cell(a * *lattice, place), a};
+
+    return {checked_cell(a * *lattice, place), a, number};
   }
   if (!cards.cell) ibrav->fail("the cell must follow in CELL_PARAMETERS");
   const bool in_alat = cards.cell_unit == "alat" || (cards.cell_unit.empty() && a > 0);
@@ -60,7 +58,8 @@ PwCell read_pw_cell(Namelists& namelists, const PwCards& cards, const std::strin
     ibrav->fail("give celldm(1) or A exactly when CELL_PARAMETERS is in alat");
   const double unit = in_alat ? a : cards.cell_unit == "angstrom" ? units::angstrom : 1;
   const Cell cell = checked_cell(unit * *cards.cell, place);
-  return {cell, in_alat ? a : cell.vectors().col(0).norm()};
+  draft.geometry.rounding.cell = unit * cards.cell_rounding;
+  return {cell, in_alat ? a : cell.vectors().col(0).norm(), 0};
 }
 
 Pseudopotential read_species_file(const PwSpecies& species,
@@ -78,72 +77,23 @@ Pseudopotential read_species_file(const PwSpecies& species,
   species.place.fail(fmt::format("{} is not in {}: set pseudo_dir", quote(species.file), tried));
 }
 
-BandPath pw_band_path(const PwCards& cards, const std::vector<KPoint>& points,
-                      const Structure& structure) {
-  std::vector<PathCorner> corners;
-  double total = 0;
-  for (const KPoint& point : points) {
-    const double steps = cards.kpoints_are_corners ? point.weight : 1;
-    if (!(steps >= 0 && (total += steps) <= limits::kpoints))
-      throw InputError("the path has too many steps");
-    const auto name = cards.kpoint_names.find(corners.size());
-    corners.push_back(name == cards.kpoint_names.end()
-                          ? PathCorner{point.k}
-                          : path_corners(structure, name->second).at(0));
-    corners.back().steps = static_cast<int>(steps);
-  }
-  return band_path(structure.cell, corners);
-}
-
-/// The k-points of a bands or nscf input are not those of its ground state.
-std::vector<KPoint> kpoints_of_missing_state(const Structure& structure, Deck& deck) {
-  const auto [a, b, c] = divisions_by_spacing(structure, default_kspacing);
-  deck.notes.push_back(fmt::format(
-      "unless --restart gives the ground state, it is found first, on {} × {} × {} k-points", a, b,
-      c));
-  return kpoint_grid({a, b, c});
-}
-
 }  // namespace
 
-void read_pw_geometry(Namelists& namelists, const PwCards& cards, DeckDraft& draft) {
-  const auto [cell, alat] = read_pw_cell(namelists, cards, draft.file);
-  draft.geometry.cell = cell;
+PwCell read_pw_geometry(Namelists& namelists, const PwCards& cards, DeckDraft& draft) {
+  PwCell lattice = read_pw_cell(namelists, cards, draft);
+  Geometry& geometry = draft.geometry;
+  geometry.cell = lattice.cell;
   const std::string& name = cards.position_unit;
-  const double unit = name == "alat" ? alat : name == "angstrom" ? units::angstrom : 1;
-  const Matrix3 axes = name == "crystal" ? cell.vectors() : Matrix3(unit * Matrix3::Identity());
-  for (const PwAtom& atom : cards.atoms)
-    draft.geometry.atoms.push_back({0, axes * atom.coordinates, 0, atom.fixed});
-
-  std::vector<KPoint> points = cards.kpoints;
-  for (KPoint& point : points) {
-    if (cards.cartesian_kpoints) point.k = cell.vectors().transpose() * point.k / alat;
+  geometry.rounding.is_fractional = name == "crystal";
+  const double unit = name == "alat" ? lattice.alat : name == "angstrom" ? units::angstrom : 1;
+  const Matrix3 axes =
+      name == "crystal" ? lattice.cell.vectors() : Matrix3(unit * Matrix3::Identity());
+  for (const PwAtom& atom : cards.atoms) {
+    geometry.atoms.push_back(
+        {0, axes * atom.coordinates.value, 0, atom.fixed, cards.species[atom.species].mass});
+    geometry.rounding.positions.emplace_back(unit * atom.coordinates.rounding);
   }
-  const auto nosym = namelists.take("nosym");
-  const bool is_symmetric = !nosym || !nosym->logical();
-  // nosym_evc too turns symmetry off, but still fills the k-points up by that of the lattice.
-  const auto nosym_evc = namelists.take("nosym_evc");
-  const bool only_unfolds = nosym_evc && nosym_evc->logical();
-  draft.deck.calculation.basis.symmetry =
-      is_symmetric && !only_unfolds ? Symmetry::all : Symmetry::none;
-  try {
-    if (draft.deck.bands) {
-      const Structure structure{cell, draft.geometry.atoms};
-      draft.deck.bands->path = pw_band_path(cards, points, structure);
-      points = kpoints_of_missing_state(structure, draft.deck);
-    }
-    const std::size_t given = reduce_by_time_reversal(points).size();
-    if (is_symmetric || only_unfolds) points = unfold_by_lattice_symmetry(cell, points);
-    if (reduce_by_time_reversal(points).size() > given) {
-      draft.deck.notes.push_back(
-          fmt::format("the {} k-points stand for their images under the lattice's symmetry, as in "
-                      "pw.x: {} in all",
-                      given, points.size()));
-    }
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", draft.file, error.what()));
-  }
-  draft.deck.calculation.basis.kpoints = points;
+  return lattice;
 }
 
 std::vector<std::filesystem::path> pw_pseudo_folders(Namelists& namelists,

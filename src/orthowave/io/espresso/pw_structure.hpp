@@ -1,4 +1,4 @@
-// The cell, atoms, k-points and pseudopotentials of a pw.x input.
+// The cell, atoms and pseudopotentials of a pw.x input.
 #pragma once
 
 #include "orthowave/io/decks/deck_draft.hpp"
@@ -7,8 +7,14 @@
 
 namespace orthowave::detail {
 
-/// Sets the draft's cell and k-points, and its atoms but for their elements.
-void read_pw_geometry(Namelists& namelists, const PwCards& cards, DeckDraft& draft);
+struct PwCell {
+  Cell cell;
+  double alat;  ///< the lattice parameter a, in bohr
+  int ibrav;
+};
+
+/// Sets the draft's cell, and its atoms but for their elements.
+PwCell read_pw_geometry(Namelists& namelists, const PwCards& cards, DeckDraft& draft);
 
 /// The folders in which the species' files are sought, in order.
 std::vector<std::filesystem::path> pw_pseudo_folders(Namelists& namelists,

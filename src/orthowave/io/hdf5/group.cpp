@@ -69,6 +69,9 @@ Hdf5Group Hdf5Group::create(const std::filesystem::path& path) {
   tame_library();
   const Handle access(H5Pcreate(H5P_FILE_ACCESS));
   H5Pset_libver_bounds(access.id, H5F_LIBVER_V110, H5F_LIBVER_V110);
+  // Without a cache for chunks, a full disk fails the write, and not the closing, which nobody
+  // checks.
+  H5Pset_cache(access.id, 0, 0, 0, 1);
   auto file =
       std::make_shared<Handle>(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id));
   if (file->id < 0)
@@ -229,9 +232,7 @@ template <class T>
 void Hdf5Group::write(const std::string& name, const T* values, const Shape& count,
                       Shape offset) const {
   transfer(name, count, std::move(offset), [&](hid_t array, hid_t in_memory, hid_t in_file) {
-    const herr_t status =
-        H5Dwrite(array, native_type<T>(), in_memory, in_file, H5P_DEFAULT, values);
-    return status < 0 ? status : H5Dflush(array);
+    return H5Dwrite(array, native_type<T>(), in_memory, in_file, H5P_DEFAULT, values);
   });
 }
 

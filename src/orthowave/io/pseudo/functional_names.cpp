@@ -40,11 +40,15 @@ constexpr auto known_functionals = std::to_array<KnownFunctional>({
     {"gga_xc_hcth_407", 27, "hcth407"},
     {"pbe0", 0, "pbe0,pbeh,pbe1pbe,sla pw pb0x pbc,pb0x pw pb0x pbc"},
     {"hse", 0, "hse,sla pw hse pbc"},
+    {"hyb_gga_xc_b3lyp5", 0, "b3lp b3lp b3lp b3lp"},
     {"hyb_gga_xc_cam_b3lyp", 0, "cam b3lyp,camb3lyp"},
     {"hyb_gga_xc_b3pw91", 0, "b3pw91"},
     {"hyb_gga_xc_bhandhlyp", 0, "bhandhlyp,bhlyp"},
     {"hyb_gga_xc_lc_wpbe", 0, "lc wpbe"},
     {"hyb_gga_xc_x3lyp", 0, "x3lyp"},
+    {"gga_xc_b97_d", 0, "b97 d,b97d"},
+    {"hyb_gga_xc_wb97x", 0, "wb97x"},
+    {"hyb_gga_xc_wb97x_d", 0, "wb97x d,wb97xd"},
     {"mgga_x_tpss+mgga_c_tpss", 0, "tpss,sla pw tpss tpss"},
 });
 
@@ -121,6 +125,15 @@ bool equivalent_functionals(std::string_view a, std::string_view b) {
 std::string functional_of_deck(std::string_view name) {
   const std::string plain = lowercase(trim(name));
   return plain.find('_') == std::string::npos ? functional_from_name(plain) : plain;
+}
+
+std::string short_name_of(std::string_view functional) {
+  for (const KnownFunctional& known : known_functionals) {
+    std::string_view names = known.names;
+    if (sorted_parts(known.libxc) == sorted_parts(functional) && !names.empty())
+      return std::string(take_word(names, ","));
+  }
+  return std::string(functional);
 }
 
 Dispersion take_dispersion(std::string& name) {

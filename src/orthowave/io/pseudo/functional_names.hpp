@@ -23,6 +23,9 @@ bool equivalent_functionals(std::string_view a, std::string_view b);
 /// The value of `xc` in a deck: a short name, or libxc's names in any letter case.
 std::string functional_of_deck(std::string_view name);
 
+/// A name that pw.x knows too, where there is one.
+std::string short_name_of(std::string_view functional);
+
 /// Takes the ending off a name such as "pbe-d3bj" or "B3LYP-D3(BJ)", and returns what it asks for.
 Dispersion take_dispersion(std::string& name);
 

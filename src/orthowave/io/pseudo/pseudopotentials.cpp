@@ -130,6 +130,7 @@ Pseudopotential read_pseudopotential(const std::filesystem::path& path, int elem
                                      std::string_view name) {
   Pseudopotential pseudo = parse_pseudopotential(
       detail::read_text(path, limits::pseudopotential_bytes), path.string(), element, name);
+  pseudo.file = path.string();
   const auto hint = detail::find_family_hint(path.parent_path(), pseudo.element);
   // PseudoDojo's tables name a file such as Fe-sp.psp8, and its downloads call that Fe.upf.
   if (hint && (is_hint_for(*hint, path) || path.stem() == element_symbol(pseudo.element))) {

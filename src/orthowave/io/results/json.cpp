@@ -26,8 +26,15 @@ Json json_columns(const Eigen::MatrixXd& values) {
 void add_blocks(const GroundState& state, Json& object) {
   std::vector<double> eigenvalues;
   Json blocks = Json::array();
+  std::vector<const OrbitalBlock*> all;
   for (const OrbitalBlock& block : state.blocks) {
     eigenvalues.insert(eigenvalues.end(), block.eigenvalues.begin(), block.eigenvalues.end());
+    all.push_back(&block);
+  }
+  for (const OrbitalBlock& block : state.unweighted_blocks) all.push_back(&block);
+  std::ranges::stable_sort(all, {}, &OrbitalBlock::spin);
+  for (const OrbitalBlock* entry : all) {
+    const OrbitalBlock& block = *entry;
     blocks.push_back({{"spin", block.spin},
                       {"k", json_list(block.kpoint.k)},
                       {"weight", block.kpoint.weight},
@@ -40,10 +47,11 @@ void add_blocks(const GroundState& state, Json& object) {
 
 void add_structure(const Structure& structure, Json& object) {
   object["cell"] = json_columns(structure.cell.vectors());
-  object["symbols"] = object["positions"] = Json::array();
+  object["symbols"] = object["positions"] = object["masses"] = Json::array();
   for (const Atom& atom : structure.atoms) {
     object["symbols"].push_back(element_symbol(atom.element));
     object["positions"].push_back(json_list(atom.position));
+    object["masses"].push_back(mass_of(atom));
   }
 }
 
@@ -194,10 +202,16 @@ std::string json_of(const Bands& bands, const BandPath& path, const GroundState&
 }
 
 std::string json_of(const DensityOfStates& dos, double fermi_level, bool converged) {
+  return json_of(dos, fermi_level, converged, {});
+}
+
+std::string json_of(const DensityOfStates& dos, double fermi_level, bool converged,
+                    const std::vector<std::string>& notes) {
   return dumped({{"converged", converged},
                  {"fermi_level", fermi_level},
                  {"energies", json_list(dos.energies.matrix())},
-                 {"states", json_columns(dos.states.matrix())}});
+                 {"states", json_columns(dos.states.matrix())},
+                 {"notes", notes}});
 }
 
 std::string json_of(const Vibrations& vibrations) {

@@ -41,9 +41,9 @@ std::string levels_of(const GroundState& state) {
     }
     text += "\n";
   }
-  if (state.blocks.size() > most_blocks) {
-    text += fmt::format("(--json has the other {} blocks)\n", state.blocks.size() - most_blocks);
-  }
+  const std::size_t others = state.blocks.size() - std::min(state.blocks.size(), most_blocks) +
+                             state.unweighted_blocks.size();
+  if (others > 0) text += fmt::format("(--json has the other {} blocks)\n", others);
   return text;
 }
 

@@ -36,7 +36,8 @@ void check_format(const Hdf5Group& file) {
   if (!file.has("format") || file.word("format") != "orthowave")
     file.fail("", "is not an Orthowave result");
   const double version = file.number("format_version");
-  if (version != 1 && version != detail::result_format_version) {
+  if (!(version >= 1 && version <= detail::result_format_version) ||
+      version != std::floor(version)) {
     file.fail("format_version",
               fmt::format("is {:g}, and this program reads up to {}: use a newer Orthowave",
                           version, detail::result_format_version));
@@ -100,21 +101,21 @@ void write_result(const std::filesystem::path& path, const Calculation& calculat
   // One orbital at a time, so that no rank ever holds a whole block.
   for (std::size_t index = 0; index < state.blocks.size(); ++index) {
     const OrbitalBlock& block = state.blocks[index];
+    std::optional<Hdf5Group> group;
     const std::vector<Miller> miller = ranks.concatenate<Miller>(block.miller);
     const std::uint64_t columns = block.eigenvalues.size();
     root.attempt([&] {
-      const Hdf5Group group = block_group(*file, index);
-      group.create_array<int>("miller", {miller.size(), 3});
-      group.write("miller", reinterpret_cast<const int*>(miller.data()), {miller.size(), 3});
-      group.create_array<double>("coefficients", {columns, miller.size(), 2});
+      group = block_group(*file, index);
+      group->create_array<int>("miller", {miller.size(), 3});
+      group->write("miller", reinterpret_cast<const int*>(miller.data()), {miller.size(), 3});
+      group->create_array<double>("coefficients", {columns, miller.size(), 2});
     });
     for (std::uint64_t j = 0; j < columns; ++j) {
       const auto column = ranks.concatenate<std::complex<double>>(
           {block.coefficients.col(j).data(), block.miller.size()});
       root.attempt([&] {
-        block_group(*file, index)
-            .write("coefficients", reinterpret_cast<const double*>(column.data()),
-                   {1, column.size(), 2}, {j});
+        group->write("coefficients", reinterpret_cast<const double*>(column.data()),
+                     {1, column.size(), 2}, {j});
       });
     }
   }

@@ -1,4 +1,4 @@
-// Format version 2 of result files: the names under which each struct's members are stored.
+// Format version 3 of result files: the names under which each struct's members are stored.
 // A change here is a change of format; docs/outputs.md describes it.
 #pragma once
 
@@ -8,11 +8,11 @@
 
 namespace orthowave::detail {
 
-inline constexpr int result_format_version = 2;
+inline constexpr int result_format_version = 3;
 
-/// An entry that version 1 lacks. Where it is missing, the value stays as it is.
+/// An entry that an earlier version lacks. Where it is missing, the value stays as it is.
 template <class Archive, class T>
-void describe_since_version_2(const Archive& archive, const std::string& name, T& value) {
+void describe_if_stored(const Archive& archive, const std::string& name, T& value) {
   std::optional<T> stored = value;
   archive(name, stored);
   if constexpr (Archive::reads) value = *stored;
@@ -21,7 +21,7 @@ void describe_since_version_2(const Archive& archive, const std::string& name, T
 /// A list or an array that is left out when it is empty.
 template <class Archive, class T>
 void describe_if_any(const Archive& archive, const std::string& name, T& values) {
-  if (Archive::reads || values.size() > 0) describe_since_version_2(archive, name, values);
+  if (Archive::reads || values.size() > 0) describe_if_stored(archive, name, values);
 }
 
 template <class Archive>
@@ -40,6 +40,15 @@ void describe(const Archive& archive, Structure& structure) {
     return std::tie(a.element, a.position.x(), a.position.y(), a.position.z(), a.moment, a.fixed[0],
                     a.fixed[1], a.fixed[2]);
   });
+  Eigen::VectorXd masses(std::ranges::any_of(structure.atoms, &Atom::mass) ? structure.atoms.size()
+                                                                           : 0);
+  for (Eigen::Index a = 0; a < masses.size(); ++a) masses[a] = structure.atoms[a].mass;
+  describe_if_any(archive, "masses", masses);
+  if constexpr (Archive::reads) {
+    archive.require(masses.size() == 0 || masses.size() == std::ssize(structure.atoms), "masses",
+                    "do not fit the atoms");
+    for (Eigen::Index a = 0; a < masses.size(); ++a) structure.atoms[a].mass = masses[a];
+  }
 }
 
 template <class Archive>
@@ -97,7 +106,7 @@ void describe(const Archive& archive, Pseudopotential& pseudo) {
   archive("valence_density", pseudo.valence_density);
   describe_if_any(archive, "charges", pseudo.charges);
   archive("sphere", pseudo.sphere);
-  describe_since_version_2(archive, "suggested_density_cutoff", pseudo.suggested_density_cutoff);
+  describe_if_stored(archive, "suggested_density_cutoff", pseudo.suggested_density_cutoff);
   if constexpr (Archive::reads) {
     const auto count = std::ssize(pseudo.projectors);
     archive.require(pseudo.coupling.rows() == count && pseudo.coupling.cols() == count, "coupling",
@@ -115,6 +124,9 @@ void describe(const Archive& archive, ExactExchange& exchange) {
   archive("extrapolation", exchange.extrapolation);
   archive("q_grid", exchange.q_grid);
   archive("ecut", exchange.ecut);
+  if constexpr (Archive::reads)
+    exchange.skips_flat_points = true;  // as every hse did before version 3
+  describe_if_stored(archive, "skips_flat_points", exchange.skips_flat_points);
 }
 
 template <class Archive>
@@ -130,15 +142,16 @@ void describe(const Archive& archive, Calculation& calculation) {
   archive("xc", calculation.model.xc);
   archive("boundary", calculation.model.boundary);
   archive("harmonic_frequency", calculation.model.harmonic_frequency);
-  describe_since_version_2(archive, "dispersion", calculation.model.dispersion);
-  describe_since_version_2(archive, "three_body", calculation.model.three_body);
-  describe_since_version_2(archive, "exchange", calculation.model.exchange);
+  describe_if_stored(archive, "dispersion", calculation.model.dispersion);
+  describe_if_stored(archive, "three_body", calculation.model.three_body);
+  describe_if_stored(archive, "exchange", calculation.model.exchange);
   archive("ecut", calculation.basis.ecut);
   archive("fft_grid", calculation.basis.fft_grid);
   describe_table(archive, "kpoints", calculation.basis.kpoints,
                  [](KPoint& p) { return std::tie(p.k.x(), p.k.y(), p.k.z(), p.weight); });
-  describe_since_version_2(archive, "symmetry", calculation.basis.symmetry);
-  describe_since_version_2(archive, "ecutrho", calculation.basis.ecutrho);
+  describe_if_stored(archive, "symmetry", calculation.basis.symmetry);
+  describe_if_stored(archive, "ecutrho", calculation.basis.ecutrho);
+  describe_if_any(archive, "unweighted_kpoints", calculation.basis.unweighted_kpoints);
   Electrons& electrons = calculation.electrons;
   archive("charge", electrons.charge);
   archive("multiplicity", electrons.multiplicity);
@@ -148,7 +161,8 @@ void describe(const Archive& archive, Calculation& calculation) {
   archive("smearing", electrons.smearing);
   archive("width", electrons.width);
   archive("bands", electrons.bands);
-  describe_since_version_2(archive, "find_multiplicity", electrons.find_multiplicity);
+  describe_if_stored(archive, "find_multiplicity", electrons.find_multiplicity);
+  archive("magnetization", electrons.magnetization);
 }
 
 template <class Archive>
@@ -160,7 +174,7 @@ void describe(const Archive& archive, EnergyTerms& energy) {
     if (i++ < terms_of_version_1)
       archive(name, energy.*term);
     else
-      describe_since_version_2(archive, name, energy.*term);
+      describe_if_stored(archive, name, energy.*term);
   }
 }
 
@@ -212,10 +226,11 @@ void describe(const Archive& archive, GroundState& state) {
   archive("dipole", state.dipole);
   archive("forces", state.forces);
   archive("stress", state.stress);
-  describe_since_version_2(archive, "space_group", state.space_group);
-  describe_since_version_2(archive, "absolute_magnetization", state.absolute_magnetization);
-  describe_since_version_2(archive, "moments", state.moments);
+  describe_if_stored(archive, "space_group", state.space_group);
+  describe_if_stored(archive, "absolute_magnetization", state.absolute_magnetization);
+  describe_if_stored(archive, "moments", state.moments);
   describe_if_any(archive, "occupancies", state.occupancies);
+  describe_if_any(archive, "unweighted_blocks", state.unweighted_blocks);
 }
 
 }  // namespace orthowave::detail

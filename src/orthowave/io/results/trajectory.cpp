@@ -2,32 +2,31 @@
 
 #include <fmt/format.h>
 
-#include "orthowave/structure/elements.hpp"
+#include "orthowave/io/decks/geometry_of.hpp"
+#include "orthowave/io/structures/formats.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave {
+namespace {
 
-std::string extended_xyz(const Frame& frame, Boundary boundary) {
-  const std::vector<Atom>& atoms = frame.structure.atoms;
-  const Matrix3 lattice = frame.structure.cell.vectors() / units::angstrom;
-  std::string text = fmt::format(
-      "{}\nLattice=\"{:.10f}\" Properties=species:S:1:pos:R:3:forces:R:3 energy={:.8f} "
-      "pbc=\"{}\"",
-      atoms.size(), fmt::join(lattice.data(), lattice.data() + 9, " "),
-      frame.energy / units::electronvolt, boundary == Boundary::periodic ? "T T T" : "F F F");
+std::string frame_with_results(const Geometry& geometry, const Frame& frame) {
+  std::string results = fmt::format(" energy={:.8f}", frame.energy / units::electronvolt);
   if (frame.stress) {
     const Matrix3 stress = *frame.stress * std::pow(units::angstrom, 3) / units::electronvolt;
-    text += fmt::format(" stress=\"{:.8e}\"", fmt::join(stress.data(), stress.data() + 9, " "));
+    results += fmt::format(" stress=\"{:.8e}\"", fmt::join(stress.data(), stress.data() + 9, " "));
   }
-  text += "\n";
-  for (Eigen::Index a = 0; a < std::ssize(atoms); ++a) {
-    const Vector3 position = atoms[a].position / units::angstrom;
-    const Vector3 force = frame.forces.col(a) * units::angstrom / units::electronvolt;
-    text += fmt::format("{:2} {:15.10f} {:13.8f}\n", element_symbol(atoms[a].element),
-                        fmt::join(position.data(), position.data() + 3, " "),
-                        fmt::join(force.data(), force.data() + 3, " "));
-  }
-  return text;
+  return detail::xyz_frame(geometry, results, frame.forces * units::angstrom / units::electronvolt);
+}
+
+}  // namespace
+
+std::string extended_xyz(const Frame& frame, Boundary boundary) {
+  return frame_with_results(
+      {frame.structure.atoms, frame.structure.cell, boundary == Boundary::periodic}, frame);
+}
+
+std::string extended_xyz(const Frame& frame, const Calculation& calculation) {
+  return frame_with_results(detail::geometry_of(calculation, frame.structure), frame);
 }
 
 }  // namespace orthowave

@@ -61,7 +61,27 @@ Vector3 read_vector(const Lines& lines, const Words& words, std::size_t first,
   return vector;
 }
 
-Atom* AtomList::add(const std::string& place, std::string_view label, const Vector3& position) {
+Written read_written(const Lines& lines, const Words& words, std::size_t first,
+                     std::string_view what) {
+  return {
+      read_vector(lines, words, first, what),
+      {rounding_of(words[first]), rounding_of(words[first + 1]), rounding_of(words[first + 2])}};
+}
+
+double mass_of_label(std::string_view label) {
+  if (element_of_label(label) != 1) return 0;
+  return label[0] == 'D' ? isotope_mass(1, 2) : label[0] == 'T' ? isotope_mass(1, 3) : 0;
+}
+
+double read_isotope(const Lines& lines, std::string_view word, int element) {
+  if (parse_integer(word))
+    return isotope_mass(element, lines.integer(word, "an isotope", element, 300));
+  const double mass = lines.number(word, "a mass");
+  if (!(mass > 0)) lines.fail("a mass must be positive");
+  return mass;
+}
+
+Atom* AtomList::add(const std::string& place, std::string_view label, const Written& position) {
   if (atoms_.size() + translations_.size() == limits::atoms)
     throw InputError(fmt::format("{}: more than {} atoms", place, limits::atoms));
   if (is_translation_label(label)) {
@@ -77,7 +97,9 @@ Atom* AtomList::add(const std::string& place, std::string_view label, const Vect
   if (!element) throw InputError(fmt::format("{}: {}", place, unknown_element(label)));
   if (may_be_atom_type(label, *element))
     doubts_.push_back({atoms_.size(), place, std::string(label)});
-  return &atoms_.emplace_back(Atom{*element, position});
+  roundings_.push_back(position.rounding);
+  return &atoms_.emplace_back(
+      Atom{.element = *element, .position = position.value, .mass = mass_of_label(label)});
 }
 
 void AtomList::check(const Doubt& doubt) const {
@@ -102,6 +124,7 @@ void AtomList::check(const Doubt& doubt) const {
 void AtomList::move_into(Geometry& geometry) {
   for (const Doubt& doubt : doubts_) check(doubt);
   geometry.atoms = std::move(atoms_);
+  geometry.rounding.positions = std::move(roundings_);
   if (ghosts_ > 0) {
     geometry.notes.push_back(
         fmt::format("{} ghost atom{} left out: plane waves have no superposition error to correct",
@@ -115,7 +138,7 @@ Geometry parse_atom_list(Lines lines, double unit) {
   while (!lines.done()) {
     const Words words = lines.words("an element and three coordinates", 4);
     if (words.size() > 4) lines.fail("expected just an element and three coordinates on each line");
-    atoms.add(lines.place(), words[0], unit * read_vector(lines, words, 1, "a position"));
+    atoms.add(lines.place(), words[0], unit * read_written(lines, words, 1, "a position"));
   }
   Geometry geometry;
   atoms.move_into(geometry);
@@ -136,11 +159,16 @@ std::optional<int> parse_integer(std::string_view word) {
   return static_cast<int>(*value);
 }
 
-void set_periodic_vectors(Geometry& geometry, std::vector<Vector3> vectors,
+void set_periodic_vectors(Geometry& geometry, const std::vector<Written>& periodic,
                           std::string_view place) {
   constexpr double vacuum = 12 * units::angstrom;
-  if (vectors.size() > 3)
+  if (periodic.size() > 3)
     throw InputError(fmt::format("{}: a cell has at most three vectors", place));
+  std::vector<Vector3> vectors;
+  for (const Written& vector : periodic) {
+    geometry.rounding.cell.col(std::ssize(vectors)) = vector.rounding;
+    vectors.push_back(vector.value);
+  }
   if (vectors.size() < 3 && !geometry.atoms.empty()) {
     geometry.notes.push_back(
         fmt::format("only {} of the axes are periodic: the others get {:g} Å of vacuum",

@@ -8,11 +8,21 @@
 
 namespace orthowave::detail {
 
+/// Three numbers, and how far each may be from the one that was meant.
+struct Written {
+  Vector3 value;
+  Vector3 rounding = Vector3::Zero();
+
+  friend Written operator*(double unit, const Written& w) {
+    return {unit * w.value, unit * w.rounding};
+  }
+};
+
 /// Collects atoms by their labels, and the translation vectors that may stand among them.
 class AtomList {
  public:
   /// Returns null for a ghost atom, which is left out, and for "Tv". Errors start with `place`.
-  Atom* add(const std::string& place, std::string_view label, const Vector3& position);
+  Atom* add(const std::string& place, std::string_view label, const Written& position);
 
   std::size_t size() const { return atoms_.size(); }
 
@@ -30,7 +40,8 @@ class AtomList {
 
   std::vector<Atom> atoms_;
   std::vector<Doubt> doubts_;
-  std::vector<Vector3> translations_;
+  std::vector<Vector3> roundings_;
+  std::vector<Written> translations_;
   std::string last_place_;
   int ghosts_ = 0;
 };
@@ -47,7 +58,8 @@ bool is_translation_label(std::string_view label);
 std::optional<int> parse_integer(std::string_view word);
 
 /// Gives the atoms a cell with one to three periodic vectors, and vacuum along any other axis.
-void set_periodic_vectors(Geometry& geometry, std::vector<Vector3> vectors, std::string_view place);
+void set_periodic_vectors(Geometry& geometry, const std::vector<Written>& periodic,
+                          std::string_view place);
 
 /// The index of a frame that counts from 1, or back from −1. By default it is the last, with a
 /// note.
@@ -61,6 +73,15 @@ int read_element(const Lines& lines, std::string_view label);
 /// The three numbers that start at `words[first]`.
 Vector3 read_vector(const Lines& lines, const Words& words, std::size_t first,
                     std::string_view what);
+
+Written read_written(const Lines& lines, const Words& words, std::size_t first,
+                     std::string_view what);
+
+/// The mass that the labels D and T stand for, and else 0.
+double mass_of_label(std::string_view label);
+
+/// A whole number is that of an isotope's nucleons, and any other is in daltons.
+double read_isotope(const Lines& lines, std::string_view word, int element);
 
 /// The cell of these columns. Errors start with `place`.
 Cell checked_cell(const Matrix3& vectors, std::string_view place);

@@ -24,6 +24,15 @@ inline constexpr std::array structure_formats = {&sdf_format,      &poscar_forma
                                                  &pdb_format,      &xsf_format,    &orca_format,
                                                  &gaussian_format, &xyz_format};
 
+/// Whether a count, any line and an atom open the text. No other format does that, whatever the
+/// comment line looks like.
+bool starts_as_xyz(std::string_view text);
+
+/// A frame of extended XYZ. `results` are more pairs for its comment, each after a blank, and any
+/// `forces` are in eV/Å.
+std::string xyz_frame(const Geometry& geometry, std::string_view results,
+                      const Eigen::Matrix3Xd& forces);
+
 /// By the content, or else by the file's name. Null if neither tells.
 const StructureFormat* find_structure_format(std::string_view text,
                                              const std::filesystem::path& path);

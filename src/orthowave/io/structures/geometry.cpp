@@ -8,6 +8,7 @@ namespace orthowave {
 
 const detail::StructureFormat* detail::find_structure_format(std::string_view text,
                                                              const std::filesystem::path& path) {
+  if (starts_as_xyz(text)) return &xyz_format;
   for (const StructureFormat* format : structure_formats) {
     if (format->recognizes(text)) return format;
   }

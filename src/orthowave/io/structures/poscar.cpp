@@ -1,4 +1,5 @@
 // VASP's POSCAR and CONTCAR: a title, a scale, the cell, the species, their counts, the positions.
+// An XDATCAR repeats the positions, or all of it, for each frame.
 #include <fmt/core.h>
 
 #include <Eigen/LU>
@@ -7,6 +8,7 @@
 
 #include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/structures/formats.hpp"
+#include "orthowave/io/structures/own_record.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
@@ -20,30 +22,39 @@ std::size_t leading_numbers(const Words& words) {
          words.begin();
 }
 
-struct PoscarFrame {
-  Cell cell;
-  Vector3 scale;  ///< bohr for each Cartesian unit of the file
+/// All above the positions.
+struct PoscarHead {
+  Lines at_title;
+  Cell cell = {};
+  Matrix3 rounding = {};
+  Vector3 scale = {};  ///< bohr for each Cartesian unit of the file
+  std::vector<Atom> atoms = {};
 };
 
 /// The scale is one factor, one for each axis, or, if negative, the cell's volume.
-PoscarFrame read_poscar_cell(Lines& lines) {
+void read_poscar_cell(Lines& lines, PoscarHead& head) {
   const Words words = lines.words("the scale");
   const bool per_axis = leading_numbers(words) >= 3;
   Vector3 scale = per_axis ? read_vector(lines, words, 0, "the scale")
                            : Vector3::Constant(lines.number(words[0], "the scale"));
   if (per_axis && scale.minCoeff() <= 0) lines.fail("three scale factors must all be positive");
   Matrix3 vectors;
-  for (int i = 0; i < 3; ++i)
-    vectors.col(i) = read_vector(lines, lines.words("the cell"), 0, "a cell vector");
+  for (int i = 0; i < 3; ++i) {
+    const Written vector = read_written(lines, lines.words("the cell"), 0, "a cell vector");
+    vectors.col(i) = vector.value;
+    head.rounding.col(i) = vector.rounding;
+  }
   if (scale[0] < 0) {
     scale.setConstant(std::cbrt(-scale[0] / std::abs(vectors.determinant())));
   }
-  scale *= units::angstrom;
-  return {checked_cell(scale.asDiagonal() * vectors, lines.place()), scale};
+  head.scale = scale * units::angstrom;
+  head.cell = checked_cell(head.scale.asDiagonal() * vectors, lines.place());
+  head.rounding = head.scale.asDiagonal() * head.rounding;
 }
 
-/// One element for each atom. VASP 4 files have no line of species, and name them in the title.
-std::vector<int> read_poscar_elements(Lines& lines, std::string_view title) {
+/// The atoms without their positions. VASP 4 files have no line of species, and name them in the
+/// title.
+std::vector<Atom> read_poscar_species(Lines& lines, std::string_view title) {
   Words species = lines.words("the species");
   Words counts = species;
   const bool named = leading_numbers(species) == 0;
@@ -60,14 +71,23 @@ std::vector<int> read_poscar_elements(Lines& lines, std::string_view title) {
   if (species.size() != counts.size()) {
     lines.fail(fmt::format("there are {} species but {} counts", species.size(), counts.size()));
   }
-  std::vector<int> elements;
+  std::vector<Atom> atoms;
   for (std::size_t i = 0; i < counts.size(); ++i) {
     const int count = lines.integer(counts[i], "a number of atoms", 0, limits::atoms);
-    if (elements.size() + count > limits::atoms)
+    if (atoms.size() + count > limits::atoms)
       lines.fail(fmt::format("more than {} atoms", limits::atoms));
-    elements.insert(elements.end(), count, read_element(lines, species[i]));
+    atoms.insert(atoms.end(), count,
+                 {.element = read_element(lines, species[i]), .mass = mass_of_label(species[i])});
   }
-  return elements;
+  return atoms;
+}
+
+PoscarHead read_poscar_head(Lines& lines) {
+  PoscarHead head{lines};
+  const std::string_view title = lines.line("the title");
+  read_poscar_cell(lines, head);
+  head.atoms = read_poscar_species(lines, title);
+  return head;
 }
 
 /// VASP's flags hold an atom along the cell vectors, and Atom::fixed along x, y and z.
@@ -92,9 +112,8 @@ std::array<bool, 3> read_poscar_flags(const Lines& lines, const Words& words, co
   return fixed;
 }
 
-bool looks_like_poscar(std::string_view text) {
-  // After the title come a scale and three lines of just three numbers. An XYZ atom has an element.
-  Lines lines(text, "", "#!");
+/// After the title come a scale and three lines of just three numbers. An XYZ atom has an element.
+bool starts_poscar_head(Lines lines) {
   if (lines.done()) return false;
   lines.line("");
   for (int row = 0; row < 4; ++row) {
@@ -105,31 +124,66 @@ bool looks_like_poscar(std::string_view text) {
   return true;
 }
 
-Geometry parse_poscar(std::string_view text, std::string_view file, std::optional<int> wanted) {
-  Geometry geometry{.periodic = true};
-  frame_index(1, wanted, file, geometry.notes);
-  Lines lines(text, file, "#!");
-  const std::string_view title = lines.line("the title");
-  const PoscarFrame frame = read_poscar_cell(lines);
-  const std::vector<int> elements = read_poscar_elements(lines, title);
+bool looks_like_poscar(std::string_view text) { return starts_poscar_head(Lines(text, "", "#!")); }
 
+Geometry read_poscar_positions(Lines& lines, const PoscarHead& head) {
   // Only the first letter of these lines counts.
   std::string mode = lowercase(lines.words("Direct or Cartesian")[0]);
   const bool selective = mode[0] == 's';
   if (selective) mode = lowercase(lines.words("Direct or Cartesian")[0]);
   if (parse_number(mode)) lines.fail("expected Direct or Cartesian above the positions");
   const bool cartesian = mode[0] == 'c' || mode[0] == 'k';
-  const Matrix3 axes = cartesian ? Matrix3(frame.scale.asDiagonal()) : frame.cell.vectors();
+  const Matrix3 axes = cartesian ? Matrix3(head.scale.asDiagonal()) : head.cell.vectors();
 
-  geometry.cell = frame.cell;
-  for (const int element : elements) {
-    const Words words = lines.words(
-        fmt::format("the position{} of atom {} of {}", selective ? " and three flags" : "",
-                    geometry.atoms.size() + 1, elements.size()),
-        selective ? 6 : 3);
-    geometry.atoms.push_back({element, axes * read_vector(lines, words, 0, "a position")});
-    if (selective) geometry.atoms.back().fixed = read_poscar_flags(lines, words, frame.cell);
+  Geometry geometry{.atoms = head.atoms, .cell = head.cell, .periodic = true};
+  geometry.rounding.cell = head.rounding;
+  geometry.rounding.is_fractional = !cartesian;
+  for (int number = 0; Atom & atom : geometry.atoms) {
+    const Words words =
+        lines.words(fmt::format("the position{} of atom {} of {}",
+                                selective ? " and three flags" : "", ++number, head.atoms.size()),
+                    selective ? 6 : 3);
+    const Written position = read_written(lines, words, 0, "a position");
+    atom.position = axes * position.value;
+    geometry.rounding.positions.push_back(cartesian ? axes * position.rounding : position.rounding);
+    if (selective) atom.fixed = read_poscar_flags(lines, words, head.cell);
   }
+  if (Lines ahead = lines; !ahead.done() && leading_numbers(ahead.split(ahead.line(""))) >= 3)
+    ahead.fail(fmt::format("more positions follow than the {} that the counts announce",
+                           head.atoms.size()));
+  return geometry;
+}
+
+/// Moves on to the positions of an XDATCAR's next frame, if there is one. What else follows the
+/// positions is velocities, or values on a grid.
+bool find_next_poscar_frame(Lines& lines, PoscarHead& head) {
+  if (lines.done()) return false;
+  const Words next = Lines(lines).words("");
+  if (next.size() > 1 && lowercase(next[1]).starts_with("config")) return true;
+  if (leading_numbers(next) == 3 || !starts_poscar_head(lines)) return false;
+  Lines ahead = lines;
+  for (int row = 0; row < 5; ++row) ahead.words("");
+  if (ahead.done() || leading_numbers(ahead.words("")) > 0) return false;  // it names no species
+  head = read_poscar_head(lines);
+  return true;
+}
+
+Geometry parse_poscar(std::string_view text, std::string_view file, std::optional<int> frame) {
+  Lines lines(text, file, "#!");
+  PoscarHead head = read_poscar_head(lines);
+  std::vector<std::pair<Lines, Lines>> starts;  // of each frame's head and positions
+  do {
+    starts.emplace_back(head.at_title, lines);
+    read_poscar_positions(lines, head);
+  } while (find_next_poscar_frame(lines, head));
+
+  std::vector<std::string> notes;
+  auto [at_head, at_positions] = starts[frame_index(starts.size(), frame, file, notes)];
+  head = read_poscar_head(at_head);
+  Geometry geometry = read_poscar_positions(at_positions, head);
+  geometry.notes = notes;
+  const std::string_view title = head.at_title.line("");
+  read_own_record(title, head.at_title, geometry);
   return geometry;
 }
 
@@ -160,13 +214,14 @@ std::string write_poscar(const Geometry& geometry) {
     }
     positions += "\n";
   }
-  return fmt::format("Written by Orthowave\n1.0\n{}{}\n{}\n{}Direct\n{}", cell, species, counts,
+  return fmt::format("Written by Orthowave {}{}\n1.0\n{}{}\n{}\n{}Direct\n{}",
+                     record_of_state(geometry), record_of_atoms(geometry), cell, species, counts,
                      selective ? "Selective dynamics\n" : "", positions);
 }
 
 }  // namespace
 
-const StructureFormat poscar_format{"a POSCAR", "*.vasp poscar* contcar*", looks_like_poscar,
-                                    parse_poscar, write_poscar};
+const StructureFormat poscar_format{"a POSCAR", "*.vasp poscar* contcar* xdatcar*",
+                                    looks_like_poscar, parse_poscar, write_poscar};
 
 }  // namespace orthowave::detail

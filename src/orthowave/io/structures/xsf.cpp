@@ -3,10 +3,15 @@
 #include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/structures/formats.hpp"
 #include "orthowave/io/text/text.hpp"
+#include "orthowave/io/text/unused.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
 namespace {
+
+/// The conventional cell and its atoms only repeat the primitive ones.
+constexpr std::string_view xsf_keywords =
+    "animsteps atoms molecule polymer slab crystal dim-group primvec primcoord convvec convcoord";
 
 bool looks_like_xsf(std::string_view text) {
   Lines lines(text, "", "#");
@@ -36,7 +41,7 @@ Geometry read_xsf_atoms(Lines& lines, std::optional<int> count) {
   for (int read = 0; has_more(read); ++read) {
     const Words words = lines.words("an element and three coordinates", 4);
     atoms.add(lines.place(), words[0],
-              units::angstrom * read_vector(lines, words, 1, "a position"));
+              units::angstrom * read_written(lines, words, 1, "a position"));
   }
   Geometry geometry;
   atoms.move_into(geometry);
@@ -44,11 +49,12 @@ Geometry read_xsf_atoms(Lines& lines, std::optional<int> count) {
 }
 
 /// The vectors beyond the periodic ones mean nothing, and serve only if they leave a vacuum.
-void set_xsf_cell(Geometry& geometry, const std::vector<Vector3>& vectors, int periodic,
+void set_xsf_cell(Geometry& geometry, const std::vector<Written>& vectors, int periodic,
                   const Lines& lines) {
   if (periodic == 0) return;
   if (vectors.empty()) lines.fail("PRIMCOORD needs PRIMVEC before it");
-  const Matrix3 given = (Matrix3() << vectors[0], vectors[1], vectors[2]).finished();
+  const Matrix3 given =
+      (Matrix3() << vectors[0].value, vectors[1].value, vectors[2].value).finished();
   bool is_whole = periodic == 3 || std::abs(given.determinant()) > 1;
   for (int axis = periodic; axis < 3 && is_whole; ++axis)
     is_whole = has_vacuum({checked_cell(given, lines.place()), geometry.atoms}, axis);
@@ -60,11 +66,18 @@ Geometry parse_xsf(std::string_view text, std::string_view file, std::optional<i
   Lines lines(text, file, "#");
   std::vector<Geometry> molecules;
   std::vector<Geometry> crystals;
-  std::vector<Vector3> vectors;
+  std::vector<Written> vectors;
+  Unused unused;
   int periodic = 3;
   while (!lines.done()) {
     const std::string key = lowercase(lines.words("a keyword")[0]);
-    if (key.starts_with("begin_block")) break;
+    if (key.starts_with("begin_block")) break;  // values on a grid
+    if (key == "begin_info") {
+      while (lowercase(lines.words("END_INFO")[0]) != "end_info") {
+      }
+    } else if (!lists_word(xsf_keywords, key) && !parse_number(key) && !element_of_label(key)) {
+      unused.add(key);
+    }
     if (key == "molecule") periodic = 0;
     if (key == "polymer") periodic = 1;
     if (key == "slab") periodic = 2;
@@ -75,7 +88,7 @@ Geometry parse_xsf(std::string_view text, std::string_view file, std::optional<i
       vectors.clear();
       for (int i = 0; i < 3; ++i)
         vectors.emplace_back(units::angstrom *
-                             read_vector(lines, lines.words("the cell"), 0, "a cell vector"));
+                             read_written(lines, lines.words("the cell"), 0, "a cell vector"));
     }
     if (key == "primcoord") {
       const int count = lines.integer(lines.words("the number of atoms")[0], "the number of atoms",
@@ -91,6 +104,7 @@ Geometry parse_xsf(std::string_view text, std::string_view file, std::optional<i
   std::vector<std::string> notes;
   Geometry geometry = std::move(frames[frame_index(frames.size(), frame, file, notes)]);
   geometry.notes.insert(geometry.notes.begin(), notes.begin(), notes.end());
+  unused.report(file, "keywords", geometry.notes);
   return geometry;
 }
 

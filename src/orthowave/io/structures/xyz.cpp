@@ -5,11 +5,14 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 
 #include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/structures/formats.hpp"
+#include "orthowave/io/structures/own_record.hpp"
 #include "orthowave/io/structures/xyz_comment.hpp"
 #include "orthowave/io/text/text.hpp"
+#include "orthowave/io/text/unused.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/units.hpp"
@@ -25,6 +28,11 @@ Words array_items(std::string_view value) {
   return items;
 }
 
+/// Results, names and motion, which do not bear on a ground state.
+constexpr std::string_view idle_xyz_columns =
+    "force momenta vel energ stress virial tag id z numbers type label name mol resid atomtypes "
+    "spacegroup_kinds bulk_ dipole";
+
 /// Where each quantity stands in an atom's line.
 struct XyzColumns {
   std::size_t count = 4;
@@ -33,7 +41,9 @@ struct XyzColumns {
   std::optional<std::size_t> moment = {};
   std::optional<std::size_t> free = {};
   std::optional<std::size_t> charge = {};
+  std::optional<std::size_t> mass = {};
   std::size_t free_width = 1;
+  Unused unused = {};
 };
 
 /// From a list of name:type:width, such as species:S:1:pos:R:3.
@@ -56,6 +66,10 @@ XyzColumns named_columns(const Lines& lines, std::string_view properties) {
     } else if (name == "move_mask" && (width == 1 || width == 3)) {
       columns.free = columns.count;
       columns.free_width = width;
+    } else if ((name == "masses" || name == "mass") && width == 1) {
+      columns.mass = columns.count;
+    } else if (!lists_start_of(idle_xyz_columns, name)) {
+      columns.unused.add(name);
     }
     columns.count += width;
   }
@@ -65,32 +79,39 @@ XyzColumns named_columns(const Lines& lines, std::string_view properties) {
   return columns;
 }
 
-Geometry geometry_of_comment(const Lines& lines, const CommentPairs& pairs) {
+Geometry geometry_of_comment(const Lines& lines, const CommentPairs& pairs, double unit) {
   Geometry geometry;
   if (pairs.contains("lattice")) {
     const Words items = array_items(pairs.at("lattice"));
     if (items.size() != 9) lines.fail("Lattice needs nine numbers in quotes: three cell vectors");
     Matrix3 vectors;
-    for (int i = 0; i < 3; ++i) vectors.col(i) = read_vector(lines, items, 3 * i, "Lattice");
-    if (!vectors.isZero(0)) geometry.cell = checked_cell(vectors * units::angstrom, lines.place());
-  }
-  if (pairs.contains("pbc")) {
-    geometry.periodic = false;
-    for (const std::string_view item : array_items(pairs.at("pbc"))) {
-      const auto periodic = parse_logical(item);
-      if (!periodic) lines.fail(fmt::format("pbc takes T or F, not {}", quote(item)));
-      if (*periodic) geometry.periodic = true;
+    for (int i = 0; i < 3; ++i) {
+      const Written vector = unit * read_written(lines, items, 3 * i, "Lattice");
+      vectors.col(i) = vector.value;
+      geometry.rounding.cell.col(i) = vector.rounding;
     }
+    if (!vectors.isZero(0)) geometry.cell = checked_cell(vectors, lines.place());
   }
+  if (!pairs.contains("pbc")) return geometry;
+  std::set<bool> kinds;
+  for (const std::string_view item : array_items(pairs.at("pbc"))) {
+    const auto periodic = parse_logical(item);
+    if (!periodic) lines.fail(fmt::format("pbc takes T or F, not {}", quote(item)));
+    kinds.insert(*periodic);
+  }
+  geometry.periodic = kinds.contains(true);
+  if (kinds.size() == 2)
+    geometry.notes.push_back(lines.place() + ": pbc has a T, so all three axes are periodic");
   return geometry;
 }
 
 void read_xyz_atom(const Lines& lines, const Words& words, const XyzColumns& columns, double unit,
                    AtomList& atoms) {
   Atom* atom = atoms.add(lines.place(), words[*columns.element],
-                         unit * read_vector(lines, words, *columns.position, "a position"));
+                         unit * read_written(lines, words, *columns.position, "a position"));
   if (!atom) return;
   if (columns.moment) atom->moment = lines.number(words[*columns.moment], "a magnetic moment");
+  if (columns.mass) atom->mass = lines.number(words[*columns.mass], "a mass");
   for (std::size_t axis = 0; columns.free && axis < 3; ++axis) {
     const auto free = parse_logical(words[*columns.free + axis % columns.free_width]);
     if (!free) lines.fail("move_mask takes T or F");
@@ -118,21 +139,23 @@ bool is_count_line(const Words& words) {
 
 /// In bohr. The count line may name it, as in "3 au", and the comment, as in "units=bohr".
 double xyz_unit(const Words& count_line, const CommentPairs& pairs) {
-  const auto is_bohr = [](std::string_view word) {
+  Words named = count_line;
+  for (const char* key : {"units", "unit", "length_unit", "length_units"}) {
+    if (pairs.contains(key)) named.push_back(pairs.at(key));
+  }
+  for (std::string_view word : named) {
     const std::string name = lowercase(take_word(word, " ,;()"));
-    return name == "au" || name.starts_with("a.u") || name.starts_with("bohr");
-  };
-  const auto names_bohr = [&](const char* key) {
-    return pairs.contains(key) && is_bohr(pairs.at(key));
-  };
-  const bool in_bohr =
-      std::ranges::any_of(count_line, is_bohr) || names_bohr("units") || names_bohr("unit");
-  return in_bohr ? 1 : units::angstrom;
+    if (name == "au" || name.starts_with("a.u") || name.starts_with("bohr")) return 1;
+    if (name == "nm" || name.starts_with("nanomet")) return 10 * units::angstrom;
+    if (name == "pm" || name.starts_with("picomet")) return units::angstrom / 100;
+  }
+  return units::angstrom;
 }
 
-/// Skips a footer. VEC1 … VEC3 or Tv lines in it give the cell.
-void read_xyz_footer(Lines& lines, double unit, std::size_t count, AtomList& atoms) {
-  std::map<std::string, std::pair<std::string, Vector3>> numbered;
+/// VEC1 … VEC3 or Tv lines in a footer give the cell.
+void read_xyz_footer(Lines& lines, double unit, std::size_t count, AtomList& atoms,
+                     Unused& unused) {
+  std::map<std::string, std::pair<std::string, Written>> numbered;
   for (bool first = true; !lines.done(); first = false) {
     Lines ahead = lines;
     const Words words = ahead.words("a footer");
@@ -143,9 +166,11 @@ void read_xyz_footer(Lines& lines, double unit, std::size_t count, AtomList& ato
       lines.fail(
           fmt::format("more atoms follow than the {} that the count announces: correct it", count));
     if (is_translation_label(key))
-      atoms.add(lines.place(), key, unit * read_vector(lines, words, 1, "a cell vector"));
-    if (key == "vec1" || key == "vec2" || key == "vec3")
-      numbered[key] = {lines.place(), unit * read_vector(lines, words, 1, "a cell vector")};
+      atoms.add(lines.place(), key, unit * read_written(lines, words, 1, "a cell vector"));
+    else if (key == "vec1" || key == "vec2" || key == "vec3")
+      numbered[key] = {lines.place(), unit * read_written(lines, words, 1, "a cell vector")};
+    else
+      unused.add("the lines after the atoms");
   }
   for (const auto& [key, vector] : numbered) atoms.add(vector.first, "Tv", vector.second);
 }
@@ -157,19 +182,17 @@ Geometry read_xyz_frame(Lines& lines) {
   const std::string_view comment = lines.line("the comment line");
   const Lines at_comment = lines;
   const CommentPairs pairs = comment_pairs(comment);
-  Geometry geometry = geometry_of_comment(lines, pairs);
   const double unit = xyz_unit(count_line, pairs);
+  Geometry geometry = geometry_of_comment(lines, pairs, unit);
   if (unit != 1 && lowercase(comment).find("bohr") != std::string::npos && !geometry.cell) {
     geometry.notes.push_back(
         fmt::format("warning: {}: the comment speaks of bohr, but lengths are read as ångström: "
                     "units=bohr would change that",
                     lines.place()));
   }
-  if (unit == 1 && geometry.cell)
-    geometry.cell = checked_cell(geometry.cell->vectors() / units::angstrom, lines.place());
+
   const bool is_extended = pairs.contains("properties");
-  const XyzColumns columns =
-      is_extended ? named_columns(lines, pairs.at("properties")) : XyzColumns{};
+  XyzColumns columns = is_extended ? named_columns(lines, pairs.at("properties")) : XyzColumns{};
   const std::string expected =
       fmt::format("an atom in {} columns, with its element and position", columns.count);
 
@@ -186,9 +209,16 @@ Geometry read_xyz_frame(Lines& lines) {
     read_xyz_atom(lines, words, columns, unit, atoms);
     if (columns.charge) charge += lines.number(words[*columns.charge], "a charge");
     if (!is_extended && words.size() == 5) charge += parse_number(words[4]).value_or(0);
+    if (words.size() > columns.count) columns.unused.add("those without a name");
   }
-  read_xyz_footer(lines, unit, count, atoms);
+  Unused footer;
+  read_xyz_footer(lines, unit, count, atoms, footer);
   atoms.move_into(geometry);
+  columns.unused.report(at_comment.place(), "columns", geometry.notes);
+  footer.report(at_comment.place(), "parts of the frame", geometry.notes);
+  if (geometry.periodic == true && !geometry.cell)
+    geometry.notes.push_back(
+        fmt::format("warning: {}: pbc has a T, but there is no Lattice", at_comment.place()));
   if (const Words words = lines.split(comment); is_atom_line(words) && !parse_number(words[0]))
     geometry.notes.push_back(fmt::format(
         "warning: {}: the comment line looks like an atom, and is left out", at_comment.place()));
@@ -196,6 +226,7 @@ Geometry read_xyz_frame(Lines& lines) {
   read_charge_sum(charge, columns.charge.has_value(), at_comment, of_columns);
   geometry.charge = of_columns.charge;
   read_charge_and_spin(comment, at_comment, geometry);
+  read_own_record(comment, at_comment, geometry);
   if (!geometry.charge)
     geometry.notes.insert(geometry.notes.end(), of_columns.notes.begin(), of_columns.notes.end());
   return geometry;
@@ -261,29 +292,42 @@ Geometry parse_xyz(std::string_view text, std::string_view file, std::optional<i
   return geometry;
 }
 
-std::string write_xyz(const Geometry& geometry) {
+std::string write_xyz(const Geometry& geometry) { return xyz_frame(geometry, "", {}); }
+
+}  // namespace
+
+bool starts_as_xyz(std::string_view text) {
+  Lines lines(text, "");
+  if (lines.done() || !parse_integer(trim(lines.line(""))) || lines.done()) return false;
+  lines.line("");
+  return !lines.done() && is_atom_line(lines.split(lines.line("").substr(0, 1000)));
+}
+
+std::string xyz_frame(const Geometry& geometry, std::string_view results,
+                      const Eigen::Matrix3Xd& forces) {
   const std::vector<Atom>& atoms = geometry.atoms;
   const bool has_moments = std::ranges::any_of(atoms, &Atom::moment);
+  const bool has_masses = std::ranges::any_of(atoms, &Atom::mass);
   const bool has_mask =
       std::ranges::any_of(atoms, [](const Atom& atom) { return atom.fixed != Atom().fixed; });
   const Matrix3 lattice = geometry.cell->vectors() / units::angstrom;
   std::string text = fmt::format(
-      "{}\nLattice=\"{:.10f}\" Properties=species:S:1:pos:R:3{}{} pbc=\"{}\"", atoms.size(),
-      fmt::join(lattice.data(), lattice.data() + 9, " "), has_moments ? ":initial_magmoms:R:1" : "",
-      has_mask ? ":move_mask:L:3" : "", geometry.periodic == false ? "F F F" : "T T T");
-  if (geometry.charge.value_or(0) != 0) text += fmt::format(" charge={}", *geometry.charge);
-  if (geometry.multiplicity) text += fmt::format(" multiplicity={}", *geometry.multiplicity);
-  for (const Atom& atom : atoms) {
+      "{}\nLattice=\"{:.10f}\" Properties=species:S:1:pos:R:3{}{}{}{}{} {}", atoms.size(),
+      fmt::join(lattice.data(), lattice.data() + 9, " "), forces.size() > 0 ? ":forces:R:3" : "",
+      has_moments ? ":initial_magmoms:R:1" : "", has_masses ? ":masses:R:1" : "",
+      has_mask ? ":move_mask:L:3" : "", results, record_of_state(geometry));
+  for (Eigen::Index a = 0; const Atom& atom : atoms) {
     const Vector3 r = atom.position / units::angstrom;
     text += fmt::format("\n{:2} {:15.10f} {:15.10f} {:15.10f}", element_symbol(atom.element), r[0],
                         r[1], r[2]);
+    for (int axis = 0; axis < 3 && forces.size() > 0; ++axis)
+      text += fmt::format(" {:13.8f}", forces(a++));
     if (has_moments) text += fmt::format(" {}", atom.moment);
+    if (has_masses) text += fmt::format(" {}", mass_of(atom));
     for (int axis = 0; axis < 3 && has_mask; ++axis) text += atom.fixed[axis] ? " F" : " T";
   }
   return text + "\n";
 }
-
-}  // namespace
 
 const StructureFormat xyz_format{"an XYZ file", "*xyz", looks_like_xyz, parse_xyz, write_xyz};
 

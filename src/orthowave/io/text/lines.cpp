@@ -24,6 +24,20 @@ bool has_line(std::string_view text, bool (*test)(std::string_view line)) {
   return false;
 }
 
+bool lists_word(std::string_view list, std::string_view word) {
+  for (std::string_view known; !(known = take_word(list)).empty();) {
+    if (known == word) return true;
+  }
+  return false;
+}
+
+bool lists_start_of(std::string_view list, std::string_view word) {
+  for (std::string_view known; !(known = take_word(list)).empty();) {
+    if (word.starts_with(known)) return true;
+  }
+  return false;
+}
+
 Lines::Lines(std::string_view text, std::string_view file, std::string_view comment_marks,
              int first_line)
     : rest_(text), file_(file), comment_marks_(comment_marks), line_number_(first_line - 1) {}

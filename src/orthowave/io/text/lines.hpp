@@ -15,6 +15,12 @@ std::string_view take_word(std::string_view& text, std::string_view separators =
 /// Whether any line, without its blanks at either end, passes the test.
 bool has_line(std::string_view text, bool (*test)(std::string_view line));
 
+/// Whether `word` is one of the words of `list`.
+bool lists_word(std::string_view list, std::string_view word);
+
+/// Whether `word` starts with one of the words of `list`.
+bool lists_start_of(std::string_view list, std::string_view word);
+
 /// A cursor in a text that outlives it. Every failure is an InputError that starts "file:line:".
 class Lines {
  public:

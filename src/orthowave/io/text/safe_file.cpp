@@ -7,6 +7,9 @@
 
 #include <array>
 #include <cerrno>
+#include <charconv>
+#include <chrono>
+#include <csignal>
 #include <cstring>
 #include <fstream>
 #include <utility>
@@ -22,15 +25,52 @@ constexpr int most_links = 40;
   throw InputError(fmt::format("{}: cannot write: {}", path.string(), cause));
 }
 
+std::filesystem::path behind_links(std::filesystem::path path) {
+  std::error_code ignored;
+  for (int links = 0; std::filesystem::is_symlink(path, ignored); ++links) {
+    if (links == most_links) fail_to_write(path, std::strerror(ELOOP));
+    path = path.parent_path() / std::filesystem::read_symlink(path, ignored);
+  }
+  return path;
+}
+
+/// Those that killed processes have left beside `target`. Of another machine's, only the age tells.
+void remove_stale_drafts(const std::filesystem::path& target, const std::string& host) {
+  const std::string start = target.filename().string() + '.';
+  std::error_code error;
+  for (std::filesystem::directory_iterator
+           entry(std::filesystem::absolute(target, error).parent_path(), error),
+       end;
+       !error && entry != end; entry.increment(error)) {
+    const std::string name = entry->path().stem().string();
+    const std::size_t dash = name.rfind('-');
+    if (entry->path().extension() != ".partial" || !name.starts_with(start) ||
+        dash == std::string::npos || dash < start.size())
+      continue;
+    pid_t process = 0;
+    const char* const last = name.data() + name.size();
+    if (std::from_chars(name.data() + dash + 1, last, process).ptr != last || process <= 0)
+      continue;
+    std::error_code ignored;
+    const auto age =
+        std::filesystem::file_time_type::clock::now() - entry->last_write_time(ignored);
+    const bool is_of_this_machine = name.substr(start.size(), dash - start.size()) == host;
+    if (is_of_this_machine ? ::kill(process, 0) != 0 && errno == ESRCH
+                           : !ignored && age > std::chrono::hours(24))
+      std::filesystem::remove(entry->path(), ignored);
+  }
+}
+
 }  // namespace
 
-SafeFile::SafeFile(std::filesystem::path target) : target_(std::move(target)) {
-  // A rename would replace a link or a device, not write through it.
+std::filesystem::path final_target(const std::filesystem::path& path) {
   std::error_code ignored;
-  for (int links = 0; std::filesystem::is_symlink(target_, ignored); ++links) {
-    if (links == most_links) fail_to_write(target_, std::strerror(ELOOP));
-    target_ = target_.parent_path() / std::filesystem::read_symlink(target_, ignored);
-  }
+  return std::filesystem::weakly_canonical(std::filesystem::absolute(behind_links(path)), ignored);
+}
+
+// A rename would replace a link or a device, not write through it.
+SafeFile::SafeFile(std::filesystem::path target) : target_(behind_links(std::move(target))) {
+  std::error_code ignored;
   if (std::filesystem::exists(target_, ignored)) {
     if (!std::filesystem::is_regular_file(target_, ignored))
       fail_to_write(target_, "it is not a regular file");
@@ -40,6 +80,7 @@ SafeFile::SafeFile(std::filesystem::path target) : target_(std::move(target)) {
   std::array<char, 33> host{};
   ::gethostname(host.data(), host.size() - 1);
   draft_ = fmt::format("{}.{}-{}.partial", target_.string(), host.data(), ::getpid());
+  remove_stale_drafts(target_, host.data());
 }
 
 SafeFile::~SafeFile() {

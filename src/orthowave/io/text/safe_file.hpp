@@ -6,6 +6,9 @@
 
 namespace orthowave::detail {
 
+/// The file that writing to `path` reaches, through any links, whether it exists or not.
+std::filesystem::path final_target(const std::filesystem::path& path);
+
 class SafeFile {
  public:
   explicit SafeFile(std::filesystem::path target);

@@ -115,6 +115,15 @@ std::optional<double> parse_number(std::string_view word) {
   return number;
 }
 
+double rounding_of(std::string_view word) {
+  const std::size_t point = std::min(word.find('.'), word.size());
+  const std::size_t end = std::min(word.find_first_not_of("0123456789", point + 1), word.size());
+  const std::size_t letter = std::min(word.find_first_of("eEdD"), word.size() - 1);
+  const double exponent = word.empty() ? 0 : parse_number(word.substr(letter + 1)).value_or(0);
+  const double decimals = static_cast<double>(end - point) - 1 - exponent;
+  return 0.7 * std::pow(10, -std::max(4.0, decimals));
+}
+
 std::string_view trim(std::string_view text) {
   constexpr std::string_view blanks = " \t\n\r\f\v";
   const std::size_t first = text.find_first_not_of(blanks);

@@ -26,6 +26,10 @@ std::string decode_text(std::string bytes, std::string_view file);
 /// The finite number that the whole word spells. Fortran's +1.5D0 and 1.5-100 count, and 1.5*^-6.
 std::optional<double> parse_number(std::string_view word);
 
+/// What the number that a word spells may be off by, if it was rounded or cut. One with fewer than
+/// four decimals counts as having four.
+double rounding_of(std::string_view word);
+
 /// T, F, true, .false. and the like.
 std::optional<bool> parse_logical(std::string_view word);
 

@@ -1,4 +1,4 @@
-#include "orthowave/io/structures/cif_syntax.hpp"
+#include "orthowave/io/structures/crystallography/cif_syntax.hpp"
 
 #include <gemmi/cif.hpp>
 

@@ -19,21 +19,23 @@ class ZMatrix {
   explicit ZMatrix(double unit, std::map<std::string, double> variables = {})
       : unit_(unit), variables_(std::move(variables)) {}
 
-  void add_cartesian(const Lines& lines, std::string_view label, const Words& xyz) {
-    add(lines, label,
-        unit_ * Vector3(value(lines, xyz[0]), value(lines, xyz[1]), value(lines, xyz[2])));
+  /// Both return null for a dummy or a ghost.
+  Atom* add_cartesian(const Lines& lines, std::string_view label, const Words& xyz) {
+    return add(lines, label,
+               unit_ * Written{{value(lines, xyz[0]), value(lines, xyz[1]), value(lines, xyz[2])},
+                               {rounding_of(xyz[0]), rounding_of(xyz[1]), rounding_of(xyz[2])}});
   }
 
   /// `words` are: an atom, the distance, an atom, the angle, an atom, the dihedral; as far as there
   /// are earlier atoms.
-  void add_internal(const Lines& lines, std::string_view label, const Words& words) {
+  Atom* add_internal(const Lines& lines, std::string_view label, const Words& words) {
     const std::size_t known = std::min<std::size_t>(rows_.size(), 3);
     if (words.size() < 2 * known)
       lines.fail(fmt::format("expected three coordinates, or {} entries of a Z-matrix", 2 * known));
-    if (known == 0) return add(lines, label, Vector3::Zero());
+    if (known == 0) return add(lines, label, {Vector3::Zero()});
     const Vector3 a = position_of(lines, words[0]);
     const double distance = unit_ * value(lines, words[1]);
-    if (known == 1) return add(lines, label, a + distance * Vector3::UnitZ());
+    if (known == 1) return add(lines, label, {a + distance * Vector3::UnitZ()});
     const Vector3 b = position_of(lines, words[2]);
     const Vector3 along = (a - b).normalized();
     const double angle = pi / 180 * value(lines, words[3]);
@@ -45,10 +47,13 @@ class ZMatrix {
       lines.fail("the atoms that this one refers to lie on a line: add a dummy atom");
     const Vector3 across = std::cos(dihedral) * normal.normalized().cross(along) +
                            std::sin(dihedral) * normal.normalized();
-    add(lines, label, a + distance * (std::sin(angle) * across - std::cos(angle) * along));
+    return add(lines, label, {a + distance * (std::sin(angle) * across - std::cos(angle) * along)});
   }
 
   void move_into(Geometry& geometry) { atoms_.move_into(geometry); }
+
+  /// Whether the atoms have the numbers of their rows, which dummies and ghosts upset.
+  bool has_only_atoms() const { return rows_.size() == atoms_.size(); }
 
  private:
   struct Row {
@@ -56,13 +61,13 @@ class ZMatrix {
     Vector3 position;
   };
 
-  void add(const Lines& lines, std::string_view label, const Vector3& position) {
+  Atom* add(const Lines& lines, std::string_view label, const Written& position) {
     if (rows_.size() == limits::atoms) lines.fail(fmt::format("more than {} atoms", limits::atoms));
-    rows_.push_back({lowercase(label), position});
+    rows_.push_back({lowercase(label), position.value});
     const std::string& name = rows_.back().label;
     const std::string letters = name.substr(0, name.find_first_of("0123456789"));
     const bool is_dummy = letters == "x" || letters == "xx" || letters == "da";
-    if (!is_dummy) atoms_.add(lines.place(), label, position);
+    return is_dummy ? nullptr : atoms_.add(lines.place(), label, position);
   }
 
   double value(const Lines& lines, std::string_view word) const {

@@ -1,0 +1,111 @@
+#include "orthowave/io/espresso/pw_kpoints.hpp"
+
+#include <fmt/core.h>
+
+#include "orthowave/io/decks/kpoint_images.hpp"
+#include "orthowave/io/espresso/pw_letters.hpp"
+#include "orthowave/io/limits.hpp"
+#include "orthowave/structure/error.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+/// As the card lists them, in units of the reciprocal vectors.
+std::vector<PathCorner> listed_corners(const PwCards& cards, const PwCell& lattice,
+                                       DeckDraft& draft) {
+  const auto letters = pw_letters(lattice.ibrav, lattice.cell);
+  bool has_other_names = false;
+  std::vector<PathCorner> corners;
+  for (const KPoint& point : cards.kpoints) {
+    const auto name = cards.kpoint_names.find(corners.size());
+    if (name == cards.kpoint_names.end()) {
+      corners.push_back({cards.cartesian_kpoints
+                             ? lattice.cell.vectors().transpose() * point.k / lattice.alat
+                             : point.k});
+    } else if (letters.contains(name->second)) {
+      corners.push_back({letters.at(name->second), {}, name->second});
+    } else {
+      const auto standard = path_corners({lattice.cell, {}}, name->second);
+      if (standard.size() != 1)
+        throw InputError(fmt::format("this lattice has no point {}", name->second));
+      corners.push_back(standard.front());
+      has_other_names = true;
+    }
+  }
+  if (has_other_names)
+    draft.deck.notes.push_back(
+        fmt::format("pw.x lacks some of these letters for ibrav = {}: they are read as Setyawan "
+                    "and Curtarolo's",
+                    lattice.ibrav));
+  return corners;
+}
+
+BandPath pw_band_path(const PwCards& cards, std::vector<PathCorner> corners, const Cell& cell) {
+  double total = 0;
+  for (std::size_t i = 0; i < corners.size(); ++i) {
+    const double steps = cards.kpoints_are_corners ? cards.kpoints[i].weight : 1;
+    if (!(steps >= 0 && (total += steps) <= limits::kpoints))
+      throw InputError("the path has too many steps");
+    corners[i].steps = static_cast<int>(steps);
+  }
+  return band_path(cell, corners);
+}
+
+/// The k-points of a bands or nscf input are not those of its ground state.
+std::vector<KPoint> kpoints_of_missing_state(const Structure& structure, Deck& deck) {
+  const auto [a, b, c] = divisions_by_spacing(structure, default_kspacing);
+  deck.notes.push_back(fmt::format(
+      "unless --restart gives the ground state, it is found first, on {} × {} × {} k-points", a, b,
+      c));
+  return kpoint_grid({a, b, c});
+}
+
+void unfold_pw_kpoints(const Cell& cell, Deck& deck) {
+  std::vector<KPoint>& points = deck.calculation.basis.kpoints;
+  const std::size_t given = reduce_by_time_reversal(points).size();
+  points = unfold_by_lattice_symmetry(cell, points);
+  if (points.size() <= given) return;
+  deck.notes.push_back(fmt::format(
+      "the {} k-points stand for their images under the lattice's symmetry, as in pw.x: {} in all",
+      given, points.size()));
+}
+
+}  // namespace
+
+void read_pw_kpoints(Namelists& namelists, const PwCards& cards, const PwCell& lattice,
+                     DeckDraft& draft) {
+  Deck& deck = draft.deck;
+  BasisSettings& basis = deck.calculation.basis;
+  // nosym_evc too turns symmetry off, but still fills the k-points up by that of the lattice.
+  const auto nosym = namelists.take("nosym"), nosym_evc = namelists.take("nosym_evc");
+  const bool only_unfolds = nosym_evc && nosym_evc->logical();
+  const bool unfolds = only_unfolds || !nosym || !nosym->logical();
+  basis.symmetry = unfolds && !only_unfolds ? Symmetry::all : Symmetry::none;
+  try {
+    const std::vector<PathCorner> corners = listed_corners(cards, lattice, draft);
+    std::vector<KPoint> points;
+    for (const PathCorner& corner : corners)
+      points.push_back({corner.k, cards.kpoints[points.size()].weight});
+    if (deck.bands) {
+      deck.bands->path = pw_band_path(cards, corners, lattice.cell);
+      std::erase_if(points, [&](const KPoint& point) {
+        return point.weight == 0 || cards.kpoints_are_corners;
+      });
+      if (!points.empty() && points.size() < limits::kpoints / 12)
+        deck.bands->zone = unfolds ? unfold_by_lattice_symmetry(lattice.cell, points) : points;
+      points = kpoints_of_missing_state({lattice.cell, draft.geometry.atoms}, deck);
+    } else if (cards.kpoints_are_corners) {
+      points = pw_band_path(cards, corners, lattice.cell).kpoints;
+      deck.notes.emplace_back(
+          "warning: as in pw.x, the points of the path make the density, with equal weights. They "
+          "sample the "
+          "zone badly: for bands, set calculation = 'bands'");
+    }
+    set_kpoints(points, basis);
+    if (unfolds) unfold_pw_kpoints(lattice.cell, deck);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", draft.file, error.what()));
+  }
+}
+
+}  // namespace orthowave::detail

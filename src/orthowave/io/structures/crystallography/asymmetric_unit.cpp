@@ -1,0 +1,163 @@
+#include "orthowave/io/structures/crystallography/asymmetric_unit.hpp"
+
+#include <fmt/format.h>
+
+#include <Eigen/Geometry>
+#include <algorithm>
+#include <cmath>
+
+#include "orthowave/io/limits.hpp"
+#include "orthowave/structure/elements.hpp"
+#include "orthowave/structure/error.hpp"
+#include "orthowave/structure/units.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+/// Images that lie closer than this are one atom, whose coordinates were rounded.
+constexpr double same_site = 0.1 * units::angstrom;
+
+Vector3 image_of(const Cell& cell, const gemmi::Op& operation, const Vector3& position) {
+  const Vector3 x = cell.fractional(position);
+  const auto [a, b, c] = operation.apply_to_xyz({x[0], x[1], x[2]});
+  const Eigen::Array3d image(a, b, c);
+  return cell.vectors() * (image - (image + 1e-9).floor()).matrix();
+}
+
+/// The mean of the images that coincide with `position`, which has their symmetry exactly.
+Vector3 special_position(const Cell& cell, const SiteOperations& group, const Vector3& position) {
+  Vector3 sum = Vector3::Zero();
+  int count = 0;
+  for (const SiteOperation& operation : group) {
+    const Vector3 apart = cell.wrapped(image_of(cell, operation.op, position) - position);
+    if (!(apart.norm() < same_site)) continue;
+    sum += apart;
+    ++count;
+  }
+  return position + sum / std::max(count, 1);
+}
+
+/// A moment is an axial vector. The operations of an ordinary group say nothing about it.
+Vector3 image_of_moment(const Cell& cell, const SiteOperation& operation, const Vector3& moment) {
+  if (operation.time_sign == 0) return moment;
+  const Matrix3 rotation = operation.rotation();
+  return operation.time_sign * rotation.determinant() * cell.vectors() * rotation *
+         cell.fractional(moment);
+}
+
+}  // namespace
+
+void set_cell_by_parameters(Geometry& geometry, const Written& lengths, const Written& angles,
+                            std::string_view place) {
+  const auto cosine = [&](int i) {
+    return angles.value[i] == 90 ? 0 : std::cos(pi / 180 * angles.value[i]);
+  };
+  const double sine = std::sin(pi / 180 * angles.value[2]);
+  const double y = (cosine(0) - cosine(1) * cosine(2)) / sine;
+  Matrix3 directions;
+  directions << 1, cosine(2), cosine(1), 0, sine, y, 0, 0,
+      std::sqrt(1 - cosine(1) * cosine(1) - y * y);
+  geometry.cell = checked_cell(units::angstrom * directions * lengths.value.asDiagonal(), place);
+  geometry.periodic = true;
+  // Angles have two digits fewer than lengths, as in 109.47.
+  const double turn = std::min(4e-5, 100 * pi / 180 * angles.rounding.maxCoeff());
+  geometry.rounding.cell =
+      units::angstrom * Vector3::Ones() * (lengths.rounding + turn * lengths.value).transpose();
+}
+
+void apply_scale(Geometry& geometry, const Matrix3& matrix, const Vector3& shift,
+                 std::string_view place) {
+  const Matrix3& vectors = geometry.cell->vectors();
+  Matrix3 turn = vectors * matrix / units::angstrom;
+  if (matrix.isIdentity(0)) return;  // it stands for none
+  if (!turn.isUnitary(5e-3))
+    throw InputError(
+        fmt::format("{}: the matrix to fractional coordinates does not fit the cell", place));
+  if (turn.isIdentity(1e-3)) turn.setIdentity();
+  for (int pass = 0; pass < 3; ++pass) turn = (turn + turn.inverse().transpose()) / 2;
+  for (Atom& atom : geometry.atoms) atom.position = turn * atom.position + vectors * shift;
+}
+
+std::vector<SiteProperties> expand_by_symmetry(Geometry& geometry, const SiteOperations& group,
+                                               const std::vector<SiteProperties>& sites,
+                                               std::string_view place) {
+  const Cell& cell = *geometry.cell;
+  std::vector<Atom> atoms;
+  std::vector<Vector3> roundings;
+  std::vector<SiteProperties> images;
+  for (std::size_t a = 0; a < sites.size(); ++a) {
+    Atom image = geometry.atoms[a];
+    const Vector3 site = special_position(cell, group, image.position);
+    const Vector3& rounding = geometry.rounding.positions[a];
+    for (const SiteOperation& operation : group) {
+      image.position = image_of(cell, operation.op, site);
+      const auto twin = std::ranges::find_if(atoms, [&](const Atom& atom) {
+        return cell.wrapped(atom.position - image.position).norm() < same_site;
+      });
+      if (twin == atoms.end()) {
+        atoms.push_back(image);
+        roundings.emplace_back(operation.rotation().cwiseAbs() * rounding);
+        images.push_back({sites[a].charge, image_of_moment(cell, operation, sites[a].moment)});
+      } else if (twin->element != image.element) {
+        throw InputError(fmt::format("{}: {} and {} share a site: build an ordered structure",
+                                     place, element_symbol(twin->element),
+                                     element_symbol(image.element)));
+      }
+      if (atoms.size() > limits::atoms)
+        throw InputError(fmt::format("{}: more than {} atoms", place, limits::atoms));
+    }
+  }
+  if (atoms.size() > geometry.atoms.size()) {
+    geometry.notes.push_back(
+        fmt::format("the file's {} symmetry operations make {} atoms of its {}", group.size(),
+                    atoms.size(), geometry.atoms.size()));
+  }
+  geometry.atoms = std::move(atoms);
+  geometry.rounding.positions = std::move(roundings);
+  return images;
+}
+
+void take_site_properties(Geometry& geometry, const std::vector<SiteProperties>& sites,
+                          std::string_view place) {
+  double charge = 0;
+  Vector3 axis = Vector3::Zero();
+  for (const SiteProperties& site : sites) {
+    charge += site.charge;
+    if (site.moment.norm() > 1.001 * axis.norm()) axis = site.moment;
+  }
+  geometry.charge = charge;
+  if (axis.isZero(0)) return;
+  axis.normalize();
+  for (std::size_t a = 0; a < sites.size(); ++a) {
+    if (sites[a].moment.cross(axis).norm() > 0.05)
+      throw InputError(fmt::format(
+          "{}: the moments point along several axes, but spin here is collinear", place));
+    // Rounded, so that moments which symmetry makes equal are equal.
+    geometry.atoms[a].moment = std::round(1e6 * sites[a].moment.dot(axis)) / 1e6;
+  }
+}
+
+void require_one_location(std::string_view mark, std::string& first, std::string_view place) {
+  if (first.empty()) first = mark;
+  if (!mark.empty() && mark != first)
+    throw InputError(fmt::format("{}: atoms have the alternative locations {} and {}: keep one",
+                                 place, first, mark));
+}
+
+void warn_without_hydrogen(Geometry& geometry, std::string_view file) {
+  const auto has = [&](int element) {
+    return std::ranges::count(geometry.atoms, element, &Atom::element) > 0;
+  };
+  if (!has(1) && (has(6) || has(7) || has(8)))
+    geometry.notes.push_back(
+        fmt::format("warning: {} has no hydrogen atoms, which such files often leave out", file));
+}
+
+void require_full_occupancy(double occupancy, std::string_view place) {
+  if (std::abs(occupancy - 1) < 5e-3) return;
+  throw InputError(fmt::format(
+      "{}: the occupancy is {:.3g}, but an atom is either there or not: build an ordered structure",
+      place, occupancy));
+}
+
+}  // namespace orthowave::detail

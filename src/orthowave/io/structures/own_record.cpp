@@ -1,0 +1,77 @@
+#include "orthowave/io/structures/own_record.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "orthowave/io/structures/xyz_comment.hpp"
+#include "orthowave/io/text/text.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+constexpr const char* functional_key = "orthowave_xc";
+
+std::string record_of_column(const char* key, const Geometry& geometry, double Atom::*member) {
+  if (std::ranges::none_of(geometry.atoms, member)) return "";
+  std::vector<double> values;
+  for (const Atom& atom : geometry.atoms) values.push_back(atom.*member);
+  return fmt::format(" {}=\"{}\"", key, fmt::join(values, " "));
+}
+
+}  // namespace
+
+std::string record_of_state(const Geometry& geometry) {
+  std::string text = geometry.periodic == false ? "pbc=\"F F F\"" : "pbc=\"T T T\"";
+  if (geometry.charge.value_or(0) != 0) text += fmt::format(" charge={}", *geometry.charge);
+  if (geometry.multiplicity) text += fmt::format(" multiplicity={}", *geometry.multiplicity);
+  if (geometry.method) text += fmt::format(" {}=\"{}\"", functional_key, geometry.method->xc);
+  if (geometry.method && geometry.method->three_body) text += " three_body=T";
+  return text;
+}
+
+std::string record_of_atoms(const Geometry& geometry) {
+  return record_of_column("moments", geometry, &Atom::moment) +
+         record_of_column("masses", geometry, &Atom::mass);
+}
+
+std::string record_of_fixed(const Geometry& geometry) {
+  std::string flags;
+  for (const Atom& atom : geometry.atoms) {
+    flags += ' ';
+    for (const bool is_fixed : atom.fixed) flags += is_fixed ? 'T' : 'F';
+  }
+  return flags.find('T') == std::string::npos ? "" : fmt::format(" fixed=\"{}\"", trim(flags));
+}
+
+void read_own_record(std::string_view line, const Lines& place, Geometry& geometry) {
+  const CommentPairs pairs = comment_pairs(line);
+  if (!pairs.contains(functional_key)) return;
+  const std::string xc(pairs.at(functional_key));
+  geometry.method = {xc, xc, pairs.contains("three_body")};
+  geometry.is_own = true;
+  if (pairs.contains("pbc"))
+    geometry.periodic = pairs.at("pbc").find('T') != std::string_view::npos;
+  if (pairs.contains("charge")) geometry.charge = place.number(pairs.at("charge"), "the charge");
+  if (pairs.contains("multiplicity"))
+    geometry.multiplicity =
+        place.integer(pairs.at("multiplicity"), "the multiplicity", 1, limits::bands);
+
+  const auto for_each_atom = [&](const char* key, const auto& take) {
+    if (!pairs.contains(key)) return;
+    const Words words = place.split(pairs.at(key));
+    if (words.size() != geometry.atoms.size())
+      place.fail(
+          fmt::format("{} has {} entries for {} atoms", key, words.size(), geometry.atoms.size()));
+    for (std::size_t a = 0; a < words.size(); ++a) take(geometry.atoms[a], words[a]);
+  };
+  for_each_atom("moments",
+                [&](Atom& atom, auto word) { atom.moment = place.number(word, "a moment"); });
+  for_each_atom("masses", [&](Atom& atom, auto word) { atom.mass = place.number(word, "a mass"); });
+  for_each_atom("fixed", [&](Atom& atom, std::string_view word) {
+    if (word.size() != 3) place.fail("fixed needs three letters for each atom, such as TTF");
+    for (int axis = 0; axis < 3; ++axis) atom.fixed[axis] = word[axis] == 'T';
+  });
+}
+
+}  // namespace orthowave::detail
