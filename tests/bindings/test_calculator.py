@@ -9,7 +9,11 @@ import numpy as np
 import pytest
 from ase import Atoms
 from ase.build import bulk
+from ase.calculators.calculator import ReadError, get_calculator_class
+from ase.dft import DOS
+from ase.dft.bandgap import bandgap
 from ase.io import Trajectory, read
+from ase.spectrum.band_structure import calculate_band_structure
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "build" / "python"))
 from orthowave.ase import Orthowave
@@ -22,7 +26,12 @@ def test_kpts_are_monkhorst_packs_and_the_levels_fit_the_fermi_level():
     metal.calc = calc = Orthowave(ecut=100, kpts=(4, 4, 4), smearing=("Fermi-Dirac", 0.3), xc=None)
     free = metal.get_potential_energy()
     shifted = Orthowave(
-        ecut=100, kpoints=[4] * 3, kshift=[0.5] * 3, smearing="fermi-dirac", width=0.3
+        ecut=100,
+        kpoints=[4] * 3,
+        kshift=[0.5] * 3,
+        complete_kpoints=True,
+        smearing="fermi-dirac",
+        width=0.3,
     )
     assert shifted.get_potential_energy(metal) == pytest.approx(free, abs=1e-6)
     electrons = sum(
@@ -87,3 +96,63 @@ def test_paw_files_and_hybrids_give_forces_that_are_derivatives():
         assert force == pytest.approx((energies[1] - energies[0]) / 0.01, abs=2e-3)
         terms = pair.calc.report["energy"]
         assert terms["exact_exchange" if keywords is hybrid else "dispersion"] < 0
+
+
+def silicon(**keywords):
+    atoms = bulk("Si", a=5.4)
+    atoms.calc = get_calculator_class("orthowave")(ecut=140, **keywords)
+    return atoms
+
+
+def test_bands_gap_and_tetrahedra_are_those_of_the_ground_state():
+    atoms = silicon(kpoints=[4, 4, 4])
+    bands = calculate_band_structure(atoms, atoms.cell.bandpath("XG", npoints=3))
+    at_gamma = atoms.calc.get_eigenvalues(0)
+    assert bands.energies[0, -1] == pytest.approx(at_gamma, abs=1e-3)
+    assert bandgap(atoms.calc)[0] == pytest.approx(bands.energies[0, 0, 4] - at_gamma[3], abs=1e-3)
+    dos = DOS(atoms.calc, width=0, npts=4000)
+    below = dos.get_dos()[dos.get_energies() < 0].sum() * np.diff(dos.get_energies())[0]
+    assert below == pytest.approx(8, abs=0.1)
+    with pytest.warns(UserWarning, match="use bandpath"):
+        atoms.calc.set(kpts=bands.path)
+
+
+def test_an_even_grid_keeps_the_symmetry_and_a_small_step_breaks_it():
+    atoms = silicon(kpts=1.0)
+    assert abs(atoms.get_stress()[3:]).max() < 1e-8
+    atoms.calc.set(kpts=(2, 2, 2))
+    assert abs(atoms.get_forces()).max() < 1e-6 and abs(atoms.get_stress()[3:]).max() < 1e-8
+    constants = []
+    for step in 1e-4, 1e-2:
+        atoms.positions[0, 0] = step
+        constants.append(atoms.get_forces()[0, 0] / step)
+    assert constants[0] == pytest.approx(constants[1], rel=0.02)
+
+
+def test_a_state_is_saved_and_opened(tmp_path):
+    atoms = silicon(kpts=(2, 2, 2), xc="pbe")
+    forces = atoms.get_forces()
+    atoms.calc.write(tmp_path / "si.h5")
+    again = Orthowave(restart=tmp_path / "si.h5").get_atoms()
+    assert again == atoms and not again.calc.calculation_required(again, ["energy", "forces"])
+    assert again.get_forces() == pytest.approx(forces)
+    again.calc.reset()
+    assert again.get_potential_energy() == pytest.approx(atoms.get_potential_energy(), abs=1e-6)
+    with pytest.raises(ReadError):
+        Orthowave(restart=tmp_path / "none.h5")
+
+
+def test_an_ions_dipole_moves_with_it():
+    ion = Atoms("HeH", [(2, 2, 2), (2, 2, 2.8)], cell=[5, 5, 6], charges=[1, 0])
+    ion.calc = Orthowave(ecut=200)
+    before = ion.get_dipole_moment()
+    ion.translate([0.1, 0, 0.3])
+    assert ion.get_dipole_moment() - before == pytest.approx([0.1, 0, 0.3], abs=5e-3)
+
+
+def test_a_moment_that_has_collapsed_comes_back():
+    calc, moments = Orthowave(ecut=100, kpts=(3, 3, 3), smearing=("gaussian", 0.3)), []
+    for side in 1.6, 3.5:
+        chain = Atoms("H", cell=[side] * 3, pbc=True, magmoms=[1], calculator=calc)
+        moments.append(chain.get_magnetic_moment())
+    assert moments == pytest.approx([0, 1], abs=0.02)

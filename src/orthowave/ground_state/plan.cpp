@@ -178,7 +178,7 @@ Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
   const double points = 1.0 * sizes.grid[0] * sizes.grid[1] * sizes.grid[2];
   sizes.bytes =
       peak_bytes(sizes, calculation, options, points, functional.uses_gradient(), ranks.size());
-  const double available = -ranks.max(-detail::memory_limit(machine.size()));
+  const double available = -ranks.max(-detail::memory_limit(machine.size(), sizes.threads));
   if (sizes.bytes > available || points > max_grid_points) {
     throw InputError(fmt::format(
         "the run needs about {:.3g} GB of memory for each process and {:.3g} grid points, but has "

@@ -9,10 +9,16 @@
 #endif
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <fstream>
 #include <string>
 #include <vector>
+
+extern "C" {
+void* blas_memory_alloc(int position);
+void blas_memory_free(void* buffer);
+}
 
 namespace orthowave::detail {
 
@@ -62,15 +68,38 @@ std::vector<int> allowed_cores() {
   return cores;
 }
 
+/// The bytes that are mapped, and those of them that are resident.
+std::pair<double, double> mapped_bytes() {
+  double all = 0, resident = 0;
+  std::ifstream("/proc/self/statm") >> all >> resident;
+  const auto page = static_cast<double>(sysconf(_SC_PAGE_SIZE));
+  return {page * all, page * resident};
+}
+
+/// What a limit on the address space leaves for data.
+double room_under(double limit, int threads) {
+  static std::atomic<int> prepared = 0;
+  std::vector<void*> buffers;
+  while (prepared < threads && std::ssize(buffers) < threads &&
+         mapped_bytes().first + blas_buffer_bytes < limit)
+    buffers.push_back(blas_memory_alloc(0));
+  for (void* buffer : buffers) blas_memory_free(buffer);
+  if (prepared < threads && std::ssize(buffers) < threads) return 0;
+  prepared = std::max<int>(prepared, threads);
+  const auto [all, resident] = mapped_bytes();
+  return limit - (all - resident);
+}
+
 }  // namespace
 
-double memory_limit(int processes) {
+double memory_limit(int processes, int threads) {
   const double physical =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
   const double share = std::min(physical, control_group_bytes()) / processes;
   rlimit own{RLIM_INFINITY, RLIM_INFINITY};
   getrlimit(RLIMIT_AS, &own);
-  return std::min(share, static_cast<double>(own.rlim_cur));
+  if (own.rlim_cur == RLIM_INFINITY) return share;
+  return std::min(share, room_under(static_cast<double>(own.rlim_cur), threads));
 }
 
 void keep_freed_memory() {

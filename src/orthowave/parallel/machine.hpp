@@ -7,8 +7,13 @@
 
 namespace orthowave::detail {
 
+/// The address space that OpenBLAS maps for each thread, with a margin.
+inline constexpr long blas_buffer_bytes = 130L << 20;
+
 /// The bytes that this process can have, if `processes` share the machine and its control groups.
-double memory_limit(int processes);
+/// Under a limit on address space, it first has OpenBLAS map the buffers of `threads` threads,
+/// since that tries forever where it fails.
+double memory_limit(int processes, int threads = 1);
 
 /// The cores' worth of time that control groups allow. `root` is that of the file system.
 double core_quota(const std::filesystem::path& root = "/");

@@ -59,3 +59,15 @@ TEST_CASE("ecutrho comes from the deck, the family's hints or the file") {
   folder.write("sssp.json", R"({"H": {"filename": "H.upf", "cutoff_wfc": 60, "cutoff_rho": 480}})");
   CHECK(deck("").calculation.basis.ecutrho == 240);
 }
+
+TEST_CASE("an advised cutoff must make sense") {
+  const std::string toy = detail::read_text(data / "ultrasoft" / "toy2.upf");
+  CHECK(parse_pseudopotential(toy, "f").suggested_cutoff == 15);
+  const std::string unadvised = replaced(toy, R"(wfc_cutoff="30" rho_cutoff="200")", "");
+  for (const std::string& text :
+       {replaced(toy, "\"30\"", "\"780\""), replaced(unadvised, "3.33100369335E-02", "50")}) {
+    const Pseudopotential pseudo = parse_pseudopotential(text, "f");
+    CHECK((pseudo.suggested_cutoff >= 10 && pseudo.suggested_cutoff <= 100));
+    CHECK(pseudo.suggested_density_cutoff <= 800);
+  }
+}

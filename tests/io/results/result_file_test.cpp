@@ -47,6 +47,19 @@ TEST_CASE("a file of format version 2, from the same deck, opens whole and agree
   CHECK(solve(second.calculation, {}, {.guess = &second.state}).iterations == 0);
 }
 
+// From result_v1.toml with masses = [6.015], and with [0.25, 0, 0, 0] among its k-points.
+TEST_CASE("a file of format version 3 has masses and k-points without weight") {
+  const StoredResult third = read_result(TEST_DATA "/result_v3.h5");
+  CHECK(third.state.energy.total() ==
+        Approx(read_result(version_1).state.energy.total()).epsilon(1e-10));
+  CHECK(third.state.structure.atoms[0].mass == 6.015);
+  CHECK(third.calculation.basis.unweighted_kpoints == std::vector{Vector3(0.25, 0, 0)});
+  CHECK(third.state.unweighted_blocks.size() == 2);
+  CHECK_FALSE(third.calculation.model.exchange.skips_flat_points);
+  CHECK(read_result(TEST_DATA "/result_v2.h5").calculation.model.exchange.skips_flat_points);
+  CHECK(solve(third.calculation, {}, {.guess = &third.state}).iterations == 0);
+}
+
 TEST_CASE("a result is read back as it was written") {
   const StoredResult first = read_result(version_1);
   const ScratchFile file;

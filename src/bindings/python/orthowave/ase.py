@@ -194,7 +194,7 @@ class Orthowave(Calculator):
         self._blocks()
         assert self.atoms is not None
         settings = settings_of(self.parameters, self.atoms)
-        if np.ndim(given := settings.get("kpoints")) == 2:
+        if np.ndim(given := settings.get("kpoints", ())) == 2:
             return np.array(given)[:, :3]
         size, shift = self._session.grid() or (given, settings.get("kshift"))
         offset = (np.array(shift) + (np.array(size) - 1) / 2) % 1 / np.array(size)

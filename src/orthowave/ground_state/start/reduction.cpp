@@ -55,8 +55,9 @@ Reduction reduce(Calculation& calculation) {
   if (basis.symmetry == Symmetry::none && !grid_is_free) return reduction;
   const SpaceGroup group = find_space_group(calculation.structure);
   SymmetryOperations operations = keeping_kpoints(group.operations, basis.kpoints);
+  // The grid stays the same without symmetry, and under a small displacement.
   if (grid_is_free)
-    grid = suited_grid(grid, operations);  // also without symmetry, for the same energy
+    grid = suited_grid(grid, keeping_kpoints(near_symmetry(calculation.structure), basis.kpoints));
   if (basis.symmetry == Symmetry::none) return reduction;
   reduction.kpoints_break_symmetry = operations.size() < group.operations.size();
   if (!holds_density(grid, group.structure.cell, basis.ecut)) {

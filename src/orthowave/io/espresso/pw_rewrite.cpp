@@ -41,7 +41,8 @@ class PwHead {
   void set(const std::string& group, std::string_view key, const T& value) {
     erase(key);
     if (opening_of(group) == std::string::npos) text_ += fmt::format("&{}\n/\n", group);
-    text_.insert(opening_of(group) + 1 + group.size(), fmt::format("\n  {} = {}\n ", key, value));
+    const std::size_t at = opening_of(group) + 1 + group.size();
+    text_.insert(at, fmt::format("\n  {} = {}{}", key, value, text_[at] == '\n' ? "" : "\n"));
   }
 
  private:
@@ -81,7 +82,10 @@ std::string three_columns(const Vector3& v) {
 std::string set_pw_cell(PwHead& head, const Cell& cell, int ibrav) {
   for (const char* key : {"a", "b", "c", "cosab", "cosac", "cosbc", "celldm"}) head.erase(key);
   if (const auto celldm = celldm_of(cell, ibrav)) {
-    head.set("system", "celldm", fmt::format("{:.12f}", fmt::join(*celldm, ", ")));
+    for (int i = 5; i >= 0; --i) {
+      if (std::abs((*celldm)[i]) > 1e-12)
+        head.set("system", fmt::format("celldm({})", i + 1), fmt::format("{:.12f}", (*celldm)[i]));
+    }
     return "";
   }
   head.set("system", "ibrav", 0);
