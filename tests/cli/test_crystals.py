@@ -71,18 +71,18 @@ def test_symmetry_changes_no_result(orthowave, group):
 
 
 def test_rounded_coordinates_are_recognized_and_a_displacement_is_not(orthowave):
-    def plan(atoms):
-        deck = deck_of(orthowave, atoms, f"[basis]\necut = 3\nkpoints = [3, 3, 2]\n{SOFT}")
+    def plan(first_site):
+        cell = "3.21 0 0\n-1.605 2.7799 0\n0 0 5.2130"
+        sites = f"{first_site} 0.25\n0.6667 0.3333 0.75"
+        orthowave.write("POSCAR", f"Mg\n1\n{cell}\nMg\n2\nDirect\n{sites}\n")
+        rest = f"[basis]\necut = 3\nkpoints = [3, 3, 2]\n{SOFT}"
+        deck = orthowave.write("deck.toml", f'[system]\ngeometry = "POSCAR"\n{rest}\n')
         return orthowave.json("run", deck, "--dry-run")
 
-    metal = ase.build.bulk("Mg")
-    metal.set_cell(metal.cell.round(4))
-    metal.set_scaled_positions([[0.3333, 0.6667, 0.25], [0.6667, 0.3333, 0.75]])
-    found = plan(metal)
+    found = plan("0.3333 0.6667")
     assert (found["space_group"], found["symmetry_operations"]) == ("P6_3/mmc (194)", 24)
     assert any("moved" in note for note in found["notes"])
-    metal.positions[0, 0] += 0.002
-    assert plan(metal)["symmetry_operations"] <= 4
+    assert plan("0.3339 0.6667")["symmetry_operations"] <= 4
 
 
 @pytest.mark.parametrize(("lattice", "side", "count"), [("bcc", 12, 72), ("fcc", 12, 72)])

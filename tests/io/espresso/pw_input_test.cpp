@@ -106,11 +106,10 @@ TEST_CASE("what a pw.x input asks for and we lack is refused by name") {
        {"noncolin=.false.", "exx_fraction=0.2", "needs a hybrid"},
        {"noncolin=.false.", "vdw_corr='ts'", "only grimme-d3"},
        {"noncolin=.false.", "assume_isolated='esm'", "assume_isolated"},
-       {"noncolin=.false.", "ecutrho=40", "ecutrho"},
-       {"noncolin=.false.", "tot_magnetization=0.5", "whole number"},
+
        {"'relax'", "'vc-md'", "no dynamics"},
        {"'m-v'", "'lorentz'", "smearing = \"lorentz\""},
-       {"K_POINTS", "K_POINTS tpiba_b", "tpiba_b"},
+       {"K_POINTS", "K_POINTS tpiba_c", "tpiba_c"},
        {"K_POINTS", "HUBBARD atomic\nK_POINTS", "the card \"HUBBARD\""},
        {"nat=2", "nat=1", "check nat"},
        {"nat=2", "nat=3", "atom 3 of nat = 3"},

@@ -100,7 +100,7 @@ TEST_CASE("keywords of pw.x are used, noted or refused") {
 TEST_CASE("a hybrid that only the files name takes the input's settings") {
   const Folder folder;
   folder.write("Si.upf", replaced(detail::read_text(ESPRESSO_PSEUDO "/Si.pz-vbc.UPF"),
-                                  "SLA  PZ   NOGX NOGC", "PBE0"));
+                                  "\" SLA  PZ   NOGX NOGC", "\"PBE0"));
   const Deck deck =
       read_deck(folder.write("a.in",
                              "&control pseudo_dir='.' /\n&system ibrav=1, A=4, nat=1, ntyp=1, "

@@ -134,6 +134,7 @@ StoredResult read_result(const std::filesystem::path& path, const Communicator& 
   StoredResult result;
   const detail::ArchiveReader archive(file);
   archive("input", result.calculation);
+  if (file.number("format_version") < 3) result.calculation.model.exchange.skips_flat_points = true;
   const Hdf5Group input = file.group("input");
   const Hdf5Group::Shape length = input.shape("text");
   if (length.size() != 1) input.fail("text", "has the wrong shape");

@@ -124,8 +124,6 @@ void describe(const Archive& archive, ExactExchange& exchange) {
   archive("extrapolation", exchange.extrapolation);
   archive("q_grid", exchange.q_grid);
   archive("ecut", exchange.ecut);
-  if constexpr (Archive::reads)
-    exchange.skips_flat_points = true;  // as every hse did before version 3
   describe_if_stored(archive, "skips_flat_points", exchange.skips_flat_points);
 }
 

@@ -13,7 +13,7 @@ namespace {
 constexpr std::string_view idle_gaussian_keywords =
     "sp force opt fopt freq scf int pop nosym sym test gfinput gfprint gen pseudo extrabasis "
     "chkbas 5d 6d 7f "
-    "10f 3-21 6-31 sto- def2 cc-p aug- lanl sdd dens output punch maxdisk geom unit emp pbc guess "
+    "10f 3-21 6-31 sto- def2 cc-p aug- lanl sdd dens output punch maxdisk geom unit em pbc guess "
     "stable";
 
 /// Solvents, fields, excited states and fragments.
@@ -71,8 +71,8 @@ GaussianRoute::GaussianRoute(std::string_view text, const Lines& place, Geometry
   }
   unused.report(place.place(), "keywords", geometry.notes);
   if (!geometry.method) geometry.method = NamedMethod{"no method that is known here"};
-  if (has("emp")) {
-    const char* ending = has("emp", "gd3bj") ? "-d3bj" : has("emp", "gd3") ? "-d3" : "";
+  if (has("em")) {
+    const char* ending = has("em", "gd3bj") ? "-d3bj" : has("em", "gd3") ? "-d3" : "";
     add_dispersion(*geometry.method, "empirical dispersion", ending);
   }
 
