@@ -151,8 +151,8 @@ def test_an_ions_dipole_moves_with_it():
 
 
 def test_a_moment_that_has_collapsed_comes_back():
-    calc, moments = Orthowave(ecut=100, kpts=(4, 4, 4), smearing=("gaussian", 1.0)), []
-    for side in 1.3, 3.5:
+    calc, moments = Orthowave(ecut=300, kpts=(4, 4, 4), smearing=("gaussian", 1.0)), []
+    for side in 1.3, 5:
         chain = Atoms("H", cell=[side] * 3, pbc=True, magmoms=[1], calculator=calc)
         moments.append(chain.get_magnetic_moment())
     assert moments == pytest.approx([0, 1], abs=0.02)
