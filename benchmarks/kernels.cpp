@@ -2,7 +2,6 @@
 #include <benchmark/benchmark.h>
 
 #include "orthowave/basis/orbital_transform.hpp"
-#include "orthowave/basis/sphere_transform.hpp"
 #include "orthowave/parallel/row_algebra.hpp"
 
 namespace {
@@ -30,23 +29,6 @@ void local_potential(benchmark::State& state) {
   for ([[maybe_unused]] auto run : state) transform.apply_potential(potential, x, y);
 }
 
-/// The same lines through FFTW, on data that stay in cache.
-template <class Real>
-void bare_transforms(benchmark::State& state) {
-  const C60 c60;
-  const SphereLayout layout(c60.grid.shape, c60.waves.miller);
-  const LineFft<Real> fft(100, 20);
-  FftBuffer<Real> in;
-  FftBuffer<Real> out;
-  const Index lines = std::ssize(layout.sticks) + 100 * std::ssize(layout.lines) + 100 * 100;
-  for ([[maybe_unused]] auto run : state) {
-    for (Index done = 0; done < lines * columns / 2; done += 20) {
-      fft.to_points(in.get(2000), out.get(2000));
-      fft.to_waves(out.get(2000), in.get(2000));
-    }
-  }
-}
-
 /// X*Y and then X·C, by OpenBLAS or by Eigen.
 template <class Scalar, bool by_eigen>
 void tall_products(benchmark::State& state) {
@@ -70,8 +52,7 @@ void tall_products(benchmark::State& state) {
 #define KERNEL(...) BENCHMARK_TEMPLATE(__VA_ARGS__)->Unit(benchmark::kMillisecond)
 KERNEL(local_potential, float);
 KERNEL(local_potential, double);
-KERNEL(bare_transforms, float);
-KERNEL(bare_transforms, double);
+
 KERNEL(tall_products, float, false);
 KERNEL(tall_products, float, true);
 KERNEL(tall_products, double, false);

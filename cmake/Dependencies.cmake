@@ -8,9 +8,9 @@ find_package(nlohmann_json REQUIRED)
 
 find_package(tomlplusplus REQUIRED)
 find_package(CLI11 REQUIRED)
-pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3 fftw3f)
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
 # The planner's lock is in FFTW's threads libraries, which pkg-config does not know.
-foreach(name fftw3_threads fftw3f_threads)
+foreach(name fftw3_threads)
   find_library(ORTHOWAVE_${name} ${name} HINTS ${FFTW_LIBDIR} REQUIRED)
   if(ORTHOWAVE_${name} AND NOT TARGET orthowave::${name})
     add_library(orthowave::${name} UNKNOWN IMPORTED)
@@ -33,7 +33,7 @@ if(NOT TARGET orthowave::openblas)
 endif()
 
 set(ORTHOWAVE_DEPENDENCIES OpenMP::OpenMP_CXX HDF5::HDF5 ZLIB::ZLIB fmt::fmt
-  nlohmann_json::nlohmann_json  tomlplusplus::tomlplusplus orthowave::fftw3_threads orthowave::fftw3f_threads PkgConfig::FFTW
+  nlohmann_json::nlohmann_json  tomlplusplus::tomlplusplus orthowave::fftw3_threads PkgConfig::FFTW
   PkgConfig::LIBXC PkgConfig::SPGLIB orthowave::openblas)
 
 if(ORTHOWAVE_MPI)

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "orthowave/io/deck.hpp"
+#include "orthowave/io/decks/settings.hpp"
 
 namespace orthowave::cli {
 
@@ -23,18 +23,9 @@ class DeckFlags {
 
   /// Adds --output, --restart and --checkpoint-interval.
   void add_files();
-  /// Adds an option whose value `apply(deck, value)` puts into the deck.
-  template <class T, class Apply>
-  CLI::Option* add(const std::string& name, const std::string& help, Apply apply) {
-    return command_.add_option_function<T>(
-        name,
-        [this, apply](const T& value) {
-          changes_.push_back([=](Deck& deck) { apply(deck, value); });
-        },
-        help);
-  }
+  /// Adds the flag of the setting with this key.
+  void add(std::string_view key);
 
-  void add_switch(const std::string& name, const std::string& help, void (*apply)(Deck&));
   /// A switch that may have a word after =, and else has "true".
   void add_word_switch(const std::string& name, const std::string& help,
                        void (*apply)(Deck&, const std::string&));
@@ -49,16 +40,16 @@ class DeckFlags {
   double checkpoint_interval = 60;
 
  private:
-  template <class Choice>
-  void add_choice(const std::string& name, const std::string& help, Choice SolverOptions::*member);
-
-  CLI::Option* add_energy(const std::string& name, const std::string& help,
-                          std::optional<double>& value);
+  CLI::Option* add(const detail::Setting& setting);
+  void apply_changes(Deck& deck) const;
 
   CLI::App& command_;
   std::vector<std::function<void(Deck&)>> changes_;
+  Deck given_;  // holds the values of the flags that act on a complete deck
   DeckOverrides overrides_;
-  std::vector<const CLI::Option*> physics_;
+  std::vector<detail::Section> table_ = detail::settings_of(given_, overrides_);
+  std::vector<std::pair<std::string_view, const CLI::Option*>> added_;
+  std::vector<CLI::Option*> physics_;
 };
 
 }  // namespace orthowave::cli

@@ -5,6 +5,7 @@
 #include "orthowave/io/result_file.hpp"
 #include "orthowave/io/text/on_root.hpp"
 #include "orthowave/io/text/safe_file.hpp"
+#include "orthowave/structure/notes.hpp"
 
 namespace orthowave::cli {
 namespace {
@@ -40,7 +41,7 @@ void Job::replan() {
   } catch (const InputError& error) {
     std::string message = fmt::format("{}: {}", input_.string(), error.what());
     for (const std::string& note : deck_.notes) {
-      if (note.starts_with("warning")) message.append("\n  ") += note;  // it may name the cause
+      if (detail::is_warning(note)) message.append("\n  ") += note;  // it may name the cause
     }
     throw InputError(message);
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "cli/commands.hpp"
+#include "orthowave/ground_state/start/differences.hpp"
 #include "orthowave/io/hdf5/group.hpp"
 #include "orthowave/io/json.hpp"
 #include "orthowave/io/report.hpp"
@@ -11,41 +12,10 @@
 #include "orthowave/io/text/safe_file.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/notes.hpp"
 
 namespace orthowave::cli {
 namespace {
-
-/// By their numbers, since the same file may have another path.
-bool are_same_pseudopotentials(const Pseudopotentials& a, const Pseudopotentials& b) {
-  return std::ranges::equal(a, b, [](const auto& first, const auto& second) {
-    const Pseudopotential& p = first.second;
-    const Pseudopotential& q = second.second;
-    return p.valence == q.valence && p.projectors.size() == q.projectors.size() &&
-           (p.coupling - q.coupling).norm() < 1e-9 &&
-           std::abs(p.short_range.transform(1) - q.short_range.transform(1)) < 1e-9 &&
-           std::abs(p.core_density.transform(1) - q.core_density.transform(1)) < 1e-9;
-  });
-}
-
-bool is_state_of(const detail::RunPlan& plan, const StoredResult& stored) {
-  const Calculation& wanted = plan.calculation;
-  const Structure& found = stored.state.structure;
-  const auto multiplicity = wanted.electrons.multiplicity;
-  const auto same_atom = [&](const Atom& a, const Atom& b) {
-    return a.element == b.element && found.cell.wrapped(a.position - b.position).norm() < 1e-2;
-  };
-  return std::ranges::equal(wanted.structure.atoms, found.atoms, same_atom) &&
-         (wanted.structure.cell.vectors() - found.cell.vectors()).norm() < 1e-2 &&
-         std::abs(wanted.basis.ecut - stored.state.ecut) < 1e-6 &&
-         wanted.model.xc == stored.calculation.model.xc &&
-         wanted.model.boundary == stored.calculation.model.boundary &&
-         wanted.electrons.magnetization == stored.calculation.electrons.magnetization &&
-         wanted.electrons.charge == stored.calculation.electrons.charge &&
-         are_same_pseudopotentials(wanted.pseudopotentials, stored.calculation.pseudopotentials) &&
-         plan.filling.spins() == stored.state.density.cols() &&
-         (!multiplicity ||
-          std::abs(std::abs(stored.state.magnetization) + 1 - *multiplicity) < 1e-3);
-}
 
 SourceState with_verdict(SourceState source, const Console& console) {
   if (!source.state.converged()) console.aside("orthowave: the ground state is not converged\n");
@@ -67,13 +37,13 @@ SourceState state_of(Job& job, const Communicator& world) {
   const Deck& deck = job.deck();
   if (deck.bands && job.has_restart()) {
     StoredResult stored = read_result(deck.restart, world);
-    if (!is_state_of(job.plan(), stored))
+    if (!detail::Differences(job.plan(), stored.state).is_same_potential(stored.calculation))
       throw InputError(deck.restart.string() +
                        ": it is the state of other atoms, or of another cell, cutoff, functional, "
                        "pseudopotential, charge or spin");
     std::ranges::copy_if(
         deck.notes, std::back_inserter(stored.state.notes), [&](const std::string& note) {
-          return note.starts_with("warning") && std::ranges::count(stored.state.notes, note) == 0;
+          return detail::is_warning(note) && std::ranges::count(stored.state.notes, note) == 0;
         });
     return with_verdict({std::move(stored.calculation), std::move(stored.state), deck.bands},
                         job.console());

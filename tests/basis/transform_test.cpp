@@ -3,7 +3,7 @@
 #include "orthowave/basis/blocks.hpp"
 #include "orthowave/basis/field_basis.hpp"
 #include "orthowave/basis/orbital_transform.hpp"
-#include "orthowave/basis/sphere_transform.hpp"
+#include "orthowave/basis/plain_fft.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
@@ -59,6 +59,23 @@ TEMPLATE_TEST_CASE("pruned transforms equal the written-out Fourier sums", "", d
   CHECK((convert<Complex>(waves, y) - fourier.adjoint().lazyProduct(values)).norm() < 1e-12);
 }
 
+/// Σ_r f(r)·e^(−iGr), which is a transform of the points as waves.
+inline Eigen::ArrayXcd components_of(const GridShape& shape, const std::vector<Miller>& waves,
+                                     const Eigen::ArrayXcd& values) {
+  std::vector<Miller> points;
+  for (Index i = 0; i < values.size(); ++i) {
+    const Eigen::Array3i point = Grid{Cell(), shape}.point(i);
+    points.push_back({-point[0], -point[1], -point[2]});
+  }
+  const Eigen::ArrayXcd all = values_on_grid(shape, points, values.data());
+  Eigen::ArrayXcd components(waves.size());
+  for (Index i = 0; i < components.size(); ++i) {
+    const auto wrapped = [&](int axis) { return (waves[i][axis] + shape[axis]) % shape[axis]; };
+    components[i] = all[(wrapped(0) * shape[1] + wrapped(1)) * shape[2] + wrapped(2)];
+  }
+  return components;
+}
+
 TEMPLATE_TEST_CASE("the vector kernel equals FFTW for all kinds of sizes and vectors", "", float,
                    double) {
   using Value = std::complex<TestType>;
@@ -79,20 +96,16 @@ TEMPLATE_TEST_CASE("the vector kernel equals FFTW for all kinds of sizes and vec
   std::vector<TestType> ordered(order.size());
   order.arrange(potential.data(), ordered.data());
   kernel->multiply(in.data(), ordered.data(), ours.data());
-  const auto scale = [&](Index offset, Value* plane) {
-    for (int i = 0; i < shape[1] * shape[2]; ++i) plane[i] *= TestType(potential[offset + i]);
-  };
-  SphereTransform<TestType>(shape, waves).run(in.data(), scale, theirs.data());
+  const Eigen::ArrayXcd values =
+      values_on_grid(shape, waves, ArrayOf<Complex>(in.template cast<Complex>()).data());
+  theirs = components_of(shape, waves, potential * values).template cast<Value>();
   CHECK((ours - theirs).abs().maxCoeff() <
         100 * std::numeric_limits<TestType>::epsilon() * theirs.abs().maxCoeff());
 
   const ArrayOf<TestType> real = potential.cast<TestType>();
-  ArrayOf<TestType> field = real, expected = real;
-  const auto exchange = [&](Index offset, Value* plane) {
-    for (int i = 0; i < shape[1] * shape[2]; ++i)
-      expected[offset + i] += 2 * std::exchange(plane[i], real[offset + i]).real() + 3;
-  };
-  SphereTransform<TestType>(shape, waves).run(in.data(), exchange, theirs.data());
+  ArrayOf<TestType> field = real;
+  const ArrayOf<TestType> expected = (potential + 2 * values.real() + 3).cast<TestType>();
+  theirs = components_of(shape, waves, potential.cast<Complex>()).template cast<Value>();
   kernel->to_field(in.data(), 3, true, field.data());
   kernel->from_field(real.data(), 1, ours.data());
   const TestType rounding = 100 * std::numeric_limits<TestType>::epsilon();

@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 
 #include "orthowave/energy/atomic/harmonics.hpp"
-#include "orthowave/energy/coulomb.hpp"
+#include "orthowave/energy/coulomb/coulomb.hpp"
 #include "orthowave/energy/terms/ewald.hpp"
 #include "orthowave/energy/xc/gga_table.hpp"
 #include "orthowave/energy/xc/lda_table.hpp"
@@ -13,10 +13,10 @@ namespace orthowave::detail {
 TEST_CASE("Ewald's sum gives the Madelung constants") {
   const Cell fcc(Matrix3{{0, 1, 1}, {1, 0, 1}, {1, 1, 0}});
   const Structure rock_salt{fcc, {{11, Vector3(0.3, 0, 0)}, {17, Vector3(-2.7, 4, 0)}}};
-  CHECK(ion_repulsion(rock_salt, Eigen::Array2d(1, -1), Boundary::periodic).energy ==
+  CHECK(ion_repulsion(rock_salt, Eigen::Array2d(1, -1), Model()).energy ==
         Approx(-1.747564594633).epsilon(1e-12));
   const Structure simple_cubic{Cell(), {{1}}};
-  CHECK(ion_repulsion(simple_cubic, Eigen::ArrayXd::Ones(1), Boundary::periodic).energy ==
+  CHECK(ion_repulsion(simple_cubic, Eigen::ArrayXd::Ones(1), Model()).energy ==
         Approx(-2.837297479481 / 2).epsilon(1e-12));
 }
 
@@ -30,9 +30,8 @@ TEST_CASE("an isolated Gaussian charge has the energy 1/(2√π·s) in any cell"
   });
   const FieldBasis basis(grid, 5);
   Field potential = 0 * density;
-  CHECK(
-      Coulomb(basis, {cell, {{1, centre}}}, Boundary::isolated).add_potential(density, potential) ==
-      Approx(1 / (2 * std::sqrt(pi))).epsilon(1e-7));
+  CHECK(Coulomb(basis, {cell, {{1, centre}}}, {.boundary = Boundary::isolated})
+            .add_potential(density, potential) == Approx(1 / (2 * std::sqrt(pi))).epsilon(1e-7));
 }
 
 TEST_CASE("the harmonics obey the addition theorem") {

@@ -32,6 +32,23 @@ Calculation model_system(const std::string& xc, Boundary boundary, bool is_augme
   return calculation;
 }
 
+/// ½·Σ ρ_ij² for the atoms' own orbitals: an on-site term that needs no ultrasoft file.
+class SquaredOccupancies : public OnSiteTerm {
+ public:
+  explicit SquaredOccupancies(const System& system)
+      : first_(system.sites_of(&Species::orbitals).entries(0).first) {}
+
+  double add_potentials(const Densities& densities, Potentials& potentials,
+                        Precision /*precision*/) const override {
+    const auto occupancies = densities.on_site.bottomRows(densities.on_site.rows() - first_);
+    potentials.on_site.bottomRows(occupancies.rows()) += occupancies;
+    return occupancies.square().sum() / 2;
+  }
+
+ private:
+  Index first_;
+};
+
 /// One term alone, at orbitals that need not be orthonormal.
 struct TermAlone {
   TermAlone(const Calculation& c, int spins, const Term& term)
@@ -55,7 +72,7 @@ struct TermAlone {
   System system;
   Hamiltonian<Complex> hamiltonian;
   BlockValues electrons;
-  SpinField density;
+  Densities density;
   BlockMatrices<Complex> hx;
 };
 
@@ -77,18 +94,17 @@ TEST_CASE("each term's gradient, forces and stress are derivatives of its energy
   if (is_augmented || xc == "pbe0" || xc == "hse") return;  // which would take minutes
 #endif
   const Calculation calculation = model_system(xc, boundary, is_augmented);
-  const std::vector<Term> terms = list_terms(calculation.model, calculation.pseudopotentials);
-  for (const auto& [term_name, slot] : energy_term_names) {
-    if (slot == &EnergyTerms::entropy) continue;  // it belongs to the filling
-    if (slot == &EnergyTerms::one_centre && !is_augmented) continue;
-    if ((slot == &EnergyTerms::exact_exchange || slot == &EnergyTerms::dispersion) &&
-        !is_hybrid(calculation.model))
-      continue;
-    const bool has_stress = boundary == Boundary::periodic && slot != &EnergyTerms::exact_exchange;
-    const auto term = std::ranges::find(terms, slot, &Term::reported_as);
-    const std::string name = term_name;
-    CAPTURE(name);
-    REQUIRE(term != terms.end());
+  std::vector<Term> terms = list_terms(calculation.model, calculation.pseudopotentials);
+  terms.push_back({&EnergyTerms::xc,
+                   {.projectors = &Species::orbitals},
+                   nullptr,
+                   [](const System& system) -> std::unique_ptr<DensityTerm> {
+                     return std::make_unique<SquaredOccupancies>(system);
+                   }});
+  for (auto term = terms.begin(); term != terms.end(); ++term) {
+    const bool has_stress =
+        boundary == Boundary::periodic && std::ranges::count(term->traits.bars, Use::stress) == 0;
+    CAPTURE(term - terms.begin());
 
     std::srand(7);
     const int spin_count = spins;

@@ -6,7 +6,7 @@
 #include <thread>
 
 #include "io/reader_support.hpp"
-#include "orthowave/basis/line_fft.hpp"
+#include "orthowave/basis/plain_fft.hpp"
 #include "orthowave/parallel/machine.hpp"
 
 namespace orthowave::detail {
@@ -51,10 +51,8 @@ TEST_CASE("a host's thread may plan transforms at the same time") {
   });
   double sum = 0;
   for (int n = 2; n < 200; ++n) {
-    FftBuffer<double> in, out;
-    in.get(n)[0] = 1;
-    LineFft<double>(n, 1).to_points(in.get(n), out.get(n));
-    sum += out.get(n)[n - 1].real();
+    const std::complex<double> one = 1;
+    sum += values_on_grid({1, 1, n}, {{0, 0, 0}}, &one)[n - 1].real();
   }
   host.join();
   CHECK(sum == Approx(198));

@@ -2,16 +2,17 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <algorithm>
+#include <map>
 #include <optional>
 #include <string>
 #include <utility>
 
 #include "bindings/python/signals.hpp"
 #include "orthowave/basis/brillouin_zone.hpp"
+#include "orthowave/ground_state/ions/follower.hpp"
 #include "orthowave/ground_state/run/findings.hpp"
-#include "orthowave/ground_state/run_plan.hpp"
 #include "orthowave/io/decks/deck_draft.hpp"
+#include "orthowave/io/decks/settings.hpp"
 #include "orthowave/io/json.hpp"
 #include "orthowave/io/result_file.hpp"
 #include "orthowave/io/results/plain_text.hpp"
@@ -29,14 +30,18 @@ std::vector<KPoint> as_kpoints(const Triples& points) {
   return kpoints;
 }
 
-/// Free moments that have collapsed would stay at zero, and another volume may have another state.
-bool may_mislead_moments(const detail::RunPlan& plan, const GroundState& last) {
-  const Structure& structure = plan.calculation.structure;
-  if (plan.filling.spins() == 1 || !plan.filling.one_fermi_level) return false;
-  double started = 0;
-  for (const Atom& atom : structure.atoms) started += std::abs(atom.moment);
-  return last.absolute_magnetization < 0.05 * std::max(1.0, started) ||
-         std::abs(structure.cell.volume() / last.structure.cell.volume() - 1) > 0.02;
+/// For each keyword: its section of a deck, and ASE's unit in the deck's.
+std::map<std::string, std::pair<std::string, double>> keywords() {
+  std::map<std::string, std::pair<std::string, double>> known;
+  Deck deck;
+  DeckOverrides none;
+  for (const detail::Section& section : detail::settings_of(deck, none)) {
+    for (const detail::Setting& setting : section.settings) {
+      if (setting.is_ase_keyword && section.name != "relax")
+        known[std::string(setting.key)] = {std::string(section.name), setting.unit.of_ase};
+    }
+  }
+  return known;
 }
 
 /// Runs decks, each starting from the orbitals of the last if they fit. All in hartree and bohr.
@@ -48,48 +53,41 @@ class Session {
     detail::DeckDraft draft = detail::parse_toml_deck(text, path);
     draft.geometry.rounding = {};  // a program's numbers are exact, however few digits they need
     Deck deck = detail::complete_deck(std::move(draft));
-    const detail::RunPlan plan(deck.calculation, deck.solver, {});
-    try {
-      if (last_) detail::check_guess(plan, last_->state);
-      if (last_ && may_mislead_moments(plan, last_->state)) last_.reset();
-    } catch (const InputError&) {
-      last_.reset();
-    }
-    const auto on_step = [](const Step& /*step*/) {
-      return check_signals() ? Request::proceed : Request::stop;
-    };
-    GroundState state = detail::solve(plan, {.guess = last_ ? &last_->state : nullptr, .on_step = on_step});
+    detail::RunPlan plan(deck.calculation, deck.solver, {});
+    GroundState& state = follower_.solve(plan);
     state.notes.insert(state.notes.begin(), deck.notes.begin(), deck.notes.end());
-    last_ = {std::move(deck.calculation), std::move(state), text};
-    Plan sizes = plan.sizes;
-    sizes.notes = last_->state.notes;
-    return {json_of(last_->state), detail::text_of(plan.calculation, sizes) + detail::text_of(last_->state)};
+    calculation_ = std::move(deck.calculation);
+    text_ = text;
+    plan.sizes.notes = state.notes;
+    return {json_of(state), detail::text_of(plan.calculation, plan.sizes) + detail::text_of(state)};
   }
 
-  bool has_state() const { return last_.has_value(); }
+  bool has_state() const { return follower_.known().has_value(); }
 
   std::array<double, 3> dipole() const {
-    const Vector3 d = detail::dipole_about_origin(last().calculation.pseudopotentials, last().state);
+    const Vector3 d = detail::dipole_about_origin(calculation_.pseudopotentials, last());
     return {d[0], d[1], d[2]};
   }
 
   /// As the JSON of `orthowave bands`.
   std::string levels(const Triples& points, int count) const {
     const py::gil_scoped_release interpreter;
-    const GroundState& state = last().state;
-    return json_of(band_energies(last().calculation, state, as_kpoints(points), count), filled_up_to(state));
+    const GroundState& state = last();
+    return json_of(band_energies(calculation_, state, as_kpoints(points), count),
+                   filled_up_to(state));
   }
 
   /// The divisions and the shift of the k-points, if they are a grid.
   std::optional<std::pair<std::array<int, 3>, std::array<double, 3>>> grid() const {
-    const auto found = detail::grid_of(last().calculation.basis.kpoints);
+    last();
+    const auto found = detail::grid_of(calculation_.basis.kpoints);
     if (!found) return std::nullopt;
     return {{found->divisions, {found->shift[0], found->shift[1], found->shift[2]}}};
   }
 
   /// For each point, the number of the computed one that it is an image of.
   std::vector<std::size_t> sources(const Triples& points) const {
-    const GroundState& state = last().state;
+    const GroundState& state = last();
     std::vector<std::size_t> numbers;
     for (const auto& source : detail::sources_of(as_kpoints(points), stored_bands(state).kpoints,
                                                  detail::near_symmetry(state.structure))) {
@@ -101,24 +99,32 @@ class Session {
 
   /// `heading` is a comment to put above the deck.
   void write(const std::string& path, const std::string& heading) const {
-    const std::string& text = last().input_text;
-    write_result(path, last().calculation, last().state,
-                 heading + text.substr(text.starts_with('#') ? text.find('\n') + 1 : 0));
+    write_result(path, calculation_, last(),
+                 heading + text_.substr(text_.starts_with('#') ? text_.find('\n') + 1 : 0));
   }
 
   /// The result as JSON, and the deck.
   std::pair<std::string, std::string> read(const std::string& path) {
-    last_ = read_result(path);
-    return {json_of(last_->state), last_->input_text};
+    StoredResult stored = read_result(path);
+    calculation_ = std::move(stored.calculation);
+    text_ = stored.input_text;
+    return {json_of(follower_.known().emplace(std::move(stored.state))), text_};
   }
 
  private:
-  const StoredResult& last() const {
-    if (!last_) throw InputError("the calculator has no orbitals, as a copy never has: calculate again");
-    return *last_;
+  const GroundState& last() const {
+    if (!has_state())
+      throw InputError("the calculator has no orbitals, as a copy never has: calculate again");
+    return *follower_.known();
   }
 
-  std::optional<StoredResult> last_;
+  static Request on_step(const Step& /*step*/) {
+    return check_signals() ? Request::proceed : Request::stop;
+  }
+
+  detail::Follower follower_{detail::Follower::Course::any, {.on_step = on_step}};
+  Calculation calculation_;
+  std::string text_;
 };
 
 }  // namespace
@@ -133,6 +139,7 @@ PYBIND11_MODULE(_core, module) {
       py::set_error(py::module_::import("orthowave").attr("InputError"), error.what());
     }
   });
+  module.def("keywords", keywords);
   py::class_<Session>(module, "Session")
       .def(py::init())
       .def("run", &Session::run)

@@ -7,6 +7,7 @@
 #include "orthowave/io/results/plain_text.hpp"
 #include "orthowave/io/text/quantities.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/notes.hpp"
 
 namespace orthowave::cli {
 namespace {
@@ -48,13 +49,13 @@ struct DosCommand {
     if (!grid.empty()) all = kpoint_grid({grid[0], grid[1], grid[2]});
     std::vector<std::string>& notes = source.state.notes;
     if (request && request->zone.empty() && grid.empty())
-      notes.emplace_back(
-          "warning: the input's k-points are a path, which is no sample of the zone: give "
-          "--kpoints");
+      notes.push_back(
+          detail::warning("the input's k-points are a path, which is no sample of the zone: give "
+                          "--kpoints"));
     if (interpolates && !tetrahedra)
       notes.emplace_back("the input asks for tetrahedra: they are the linear ones");
     if (tetrahedra && !width_flag->empty())
-      notes.emplace_back("warning: tetrahedra do not use --width");
+      notes.push_back(detail::warning("tetrahedra do not use --width"));
     Bands bands = stored_bands(source.state);
     const bool is_new_grid = !grid.empty() || source.request;
     if (is_new_grid) {
@@ -78,7 +79,7 @@ struct DosCommand {
     console.result(flags.json ? json_of(dos, top, bands.converged, notes)
                               : detail::text_of(dos, top));
     for (const std::string& note : notes) {
-      if (note.starts_with("warning") && !flags.json) console.aside(fmt::format("* {}\n", note));
+      if (detail::is_warning(note) && !flags.json) console.aside(fmt::format("* {}\n", note));
     }
     if (!bands.converged) console.aside("orthowave: not converged\n");
     return bands.converged ? 0 : not_converged;

@@ -5,7 +5,6 @@
 #include "orthowave/io/names.hpp"
 #include "orthowave/io/report.hpp"
 #include "orthowave/io/results/plain_text.hpp"
-#include "orthowave/io/text/quantities.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/io/trajectory.hpp"
 #include "orthowave/structure/error.hpp"
@@ -43,11 +42,7 @@ struct RelaxCommand {
     command.add_option("input", input, "A deck, a geometry or a pw.x input")->required();
     flags.add_physics();
     flags.add_files();
-    flags.add<double>("--force-tolerance",
-                      "Bound on each free force component. Default: 3e-4 hartree/bohr",
-                      [](Deck& deck, double value) { deck.relax.force_tolerance = value; });
-    flags.add<int>("--max-steps", "Default: 200",
-                   [](Deck& deck, int value) { deck.relax.max_steps = value; });
+    for (const char* key : {"force_tolerance", "max_steps", "pressure"}) flags.add(key);
     flags.add_word_switch(
         "--cell", "Relax the cell too. --cell=2dxy and the like free only a part of it",
         [](Deck& deck, const std::string& word) {
@@ -57,14 +52,6 @@ struct RelaxCommand {
           if (part) deck.relax.cell = *part;
           if (detail::parse_logical(word) == true && deck.relax.cell == CellFreedom::none)
             deck.relax.cell = CellFreedom::all;
-        });
-    flags.add<std::string>(
-        "--pressure", "With --cell: GPa, or with a unit as in \"50 kbar\"",
-        [](Deck& deck, const std::string& text) {
-          const auto pressure = detail::parse_pressure(text);
-          if (!pressure)
-            throw InputError(fmt::format("--pressure needs {}", detail::pressure_spelling));
-          deck.relax.pressure = *pressure;
         });
     command.add_option(
         "--structure", structure_path,

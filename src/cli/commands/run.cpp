@@ -6,6 +6,7 @@
 #include "orthowave/io/report.hpp"
 #include "orthowave/io/results/plain_text.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/notes.hpp"
 
 namespace orthowave::cli {
 namespace {
@@ -18,10 +19,8 @@ struct RunCommand {
         ->required();
     flags.add_physics();
     flags.add_files();
-    flags.add_switch("--forces", "Also find the forces",
-                     [](Deck& deck) { deck.solver.forces = true; });
-    flags.add_switch("--stress", "Also find the stress tensor",
-                     [](Deck& deck) { deck.solver.stress = true; });
+    flags.add("forces");
+    flags.add("stress");
     command
         .add_option("--cube", cube_arguments,
                     "Write density, spin, potential, homo, lumo, homo-N, lumo+N or orbital N as a "
@@ -42,9 +41,9 @@ struct RunCommand {
     Calculation& calculation = job.deck().calculation;
     const Console& console = job.console();
     if (job.deck().asks_to_relax) {
-      job.deck().notes.emplace_back(
-          "warning: the input asks for a relaxation, but the atoms were not moved: `orthowave "
-          "relax` moves them");
+      job.deck().notes.push_back(detail::warning(
+          "the input asks for a relaxation, but the atoms were not moved: `orthowave "
+          "relax` moves them"));
     }
     for (const CubeRequest& cube : cubes) cube.provide_for(job.sizes(), calculation.electrons);
     if (calculation.electrons.bands != job.plan().calculation.electrons.bands) job.replan();

@@ -22,6 +22,13 @@ bool has_small_factors(int size) {
 
 }  // namespace
 
+Eigen::ArrayXd smooth_sawtooth(int n, double corner) {
+  const Eigen::ArrayXd angles = 2 * pi * (Eigen::ArrayXd::LinSpaced(n, 0, n - 1) / n - corner);
+  Eigen::ArrayXd sum = Eigen::ArrayXd::Constant(n, 0.5);
+  for (int m = 1; 2 * m < n; ++m) sum -= (m * angles).sin() / (pi * m);
+  return sum;
+}
+
 int fast_fft_size(int least) {
   while (!has_small_factors(least)) ++least;
   return least;

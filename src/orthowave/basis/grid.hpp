@@ -42,6 +42,11 @@ struct Grid {
                            Eigen::Ref<Field> sum) const;
 };
 
+/// The distance of each of `n` planes from `corner`, as a fraction of the cell. It is the
+/// sawtooth's Fourier series as far as the grid has it, so that a sum over the planes is the exact
+/// integral, and does not jump when the corner passes one.
+Eigen::ArrayXd smooth_sawtooth(int n, double corner);
+
 /// The next size whose only factors are 2, 3 and 5.
 int fast_fft_size(int least);
 

@@ -10,7 +10,8 @@ Hamiltonian<Scalar>::Hamiltonian(const System& system)
       stiff_directions_(system.blocks.size()),
       order_(system.orbital_fields().grid().shape),
       ordered_potentials_(system.blocks.spins(), ArrayOf<RealOf<Scalar>>::Zero(order_.size())) {
-  if (system.ions.are_augmented()) augmenter_.emplace(system);
+  for (const Sites& sites : system.site_sets) projector_sets_.emplace_back(system.blocks, sites);
+  if (system.augmentation) overlap_.emplace(projector_sets_.front());
   transforms_.reserve(system.blocks.size());
   for (Index b = 0; b < system.blocks.size(); ++b) {
     transforms_.emplace_back(system.orbital_fields().grid(), *system.blocks[b].waves);
@@ -23,10 +24,10 @@ Hamiltonian<Scalar>::Hamiltonian(const System& system)
 
 template <class Scalar>
 EnergyTerms Hamiltonian<Scalar>::evaluate(const BlockMatrices<Scalar>& x,
-                                          const BlockValues& electrons, SpinField& density,
+                                          const BlockValues& electrons, Densities& densities,
                                           BlockMatrices<Scalar>& y) {
-  compute_density(x, electrons, density);
-  EnergyTerms energy = set_density(density, occupancies());
+  compute_densities(x, electrons, densities);
+  EnergyTerms energy = set_densities(densities);
 
   for (const auto& made : terms_) made.term->take_orbitals(x, electrons);
   y.resize(x.size());
@@ -35,7 +36,8 @@ EnergyTerms Hamiltonian<Scalar>::evaluate(const BlockMatrices<Scalar>& x,
       system_.blocks.sum_of<Eigen::ArrayXd>(Eigen::ArrayXd::Zero(count), [&](Index b) {
         y[b].resizeLike(x[b]);
         transforms_[b].apply_potential(ordered_potentials_[system_.blocks[b].spin], x[b], y[b]);
-        if (augmenter_) augmenter_->add_couplings(b, augmenter_->projections(b), y[b]);
+        for (const auto& set : projector_sets_)
+          set.add(b, coupled(set, b, set.projections(b)), y[b]);
         Eigen::ArrayXd energies(count);
         for (Index t = 0; t < count; ++t)
           energies[t] = (electrons[b] * terms_[t].term->apply(b, x[b], y[b])).sum();
@@ -66,59 +68,81 @@ void Hamiltonian<Scalar>::tally_density(const BlockMatrices<Scalar>& x,
 }
 
 template <class Scalar>
-void Hamiltonian<Scalar>::compute_density(const BlockMatrices<Scalar>& x,
-                                          const BlockValues& electrons, SpinField& density) {
+void Hamiltonian<Scalar>::compute_densities(const BlockMatrices<Scalar>& x,
+                                            const BlockValues& electrons, Densities& densities) {
   SpinField smooth;
-  tally_density(x, electrons, system_.smooth ? smooth : density);
-  const Eigen::ArrayXXcd charges =
-      augmenter_ ? augmenter_->take_orbitals(x, electrons) : Eigen::ArrayXXcd();
-  density.resize(system_.grid.size(), system_.blocks.spins());
-  for (Index spin = 0; spin < density.cols(); ++spin) {
+  SpinField& charge = densities.charge;
+  tally_density(x, electrons, system_.smooth ? smooth : charge);
+  if (const OnSite none = system_.no_occupancies(); !projector_sets_.empty()) {
+    densities.on_site = system_.blocks.sum_of(none, [&](Index b) {
+      OnSite mine = none;
+      for (auto& set : projector_sets_) set.take_orbitals(b, x[b], electrons[b], mine);
+      return mine;
+    });
+  }
+  const auto& augmentation = system_.augmentation;
+  const auto added = augmentation ? augmentation->density(densities.on_site) : Eigen::ArrayXXcd();
+  charge.resize(system_.grid.size(), system_.blocks.spins());
+  for (Index spin = 0; spin < charge.cols(); ++spin) {
     if (system_.smooth) {
       Components sum = system_.smooth->lift(smooth.col(spin));
-      if (augmenter_) sum += charges.col(spin);
-      system_.fields.synthesize(sum, density.col(spin));
-    } else if (augmenter_) {
-      system_.fields.add_to(charges.col(spin), density.col(spin));
+      if (augmentation) sum += added.col(spin);
+      system_.fields.synthesize(sum, charge.col(spin));
+    } else if (augmentation) {
+      system_.fields.add_to(added.col(spin), charge.col(spin));
     }
   }
-  system_.average(density);
+  system_.symmetrize(densities);
 }
 
 template <class Scalar>
-EnergyTerms Hamiltonian<Scalar>::set_density(const SpinField& density, const OnSite& occupancies) {
-  EnergyTerms energy = system_.potential.evaluate(
-      density, potential_, is_single<Scalar> ? Precision::single : Precision::full);
-  system_.average(potential_);
-  Eigen::ArrayXXcd components(system_.smooth || augmenter_ ? system_.fields.size() : 0,
-                              potential_.cols());
-  for (Index spin = 0; spin < potential_.cols(); ++spin) {
-    if (components.size() > 0) components.col(spin) = system_.fields.analyze(potential_.col(spin));
-    if (system_.smooth)
-      order_.arrange(system_.smooth->lower(components.col(spin)).data(),
-                     ordered_potentials_[spin].data());
-    else
-      order_.arrange(&potential_(0, spin), ordered_potentials_[spin].data());
+Eigen::ArrayXXcd Hamiltonian<Scalar>::potential_components() const {
+  Eigen::ArrayXXcd components(system_.fields.size(), potentials_.charge.cols());
+  for (Index spin = 0; spin < components.cols(); ++spin)
+    components.col(spin) = system_.fields.analyze(potentials_.charge.col(spin));
+  return components;
+}
+
+template <class Scalar>
+EnergyTerms Hamiltonian<Scalar>::set_densities(const Densities& densities) {
+  if (densities.on_site.size() != system_.no_occupancies().size())
+    throw InputError("the occupancies of the state do not fit its pseudopotentials");
+  const EnergyTerms energy = system_.potential.evaluate(
+      densities, potentials_, is_single<Scalar> ? Precision::single : Precision::full);
+  system_.symmetrize(potentials_);
+  const auto components =
+      system_.smooth || system_.augmentation ? potential_components() : Eigen::ArrayXXcd();
+  for (Index spin = 0; spin < potentials_.charge.cols(); ++spin) {
+    const Field lowered = system_.smooth ? system_.smooth->lower(components.col(spin)) : Field();
+    order_.arrange(system_.smooth ? lowered.data() : &potentials_.charge(0, spin),
+                   ordered_potentials_[spin].data());
   }
-  if (augmenter_) augmenter_->set_couplings(std::move(components), occupancies, energy);
+  if (system_.augmentation)  // whose charges are linear in the occupancies
+    potentials_.on_site.topRows(system_.sites.size()) +=
+        system_.augmentation->couplings(components);
   return energy;
 }
 
 template <class Scalar>
-Matrix<Scalar> Hamiltonian<Scalar>::overlapped(Index b, const View<Scalar>& x,
-                                               bool was_evaluated) const {
-  Matrix<Scalar> y = x;
-  if (augmenter_)
-    augmenter_->add_overlap(
-        b, was_evaluated ? augmenter_->projections(b) : augmenter_->project(b, x), y);
-  return y;
+Matrix<Scalar> Hamiltonian<Scalar>::coupled(const Projectors<Scalar>& set, Index b,
+                                            const Matrix<Scalar>& projections) const {
+  return set.sites().times(potentials_.on_site, system_.blocks[b].spin, projections);
+}
+
+template <class Scalar>
+Matrix<Scalar> Hamiltonian<Scalar>::constrained(const Projectors<Scalar>& set, Index b,
+                                                const BlockMatrices<Scalar>& projected) const {
+  Matrix<Scalar> weights = coupled(set, b, set.projections(b));
+  if (overlap_ && &set == &projector_sets_.front() && !projected.empty())
+    weights -= overlap_->weights(RowAlgebra<Scalar>::product(set.projections(b), projected[b]));
+  return weights;
 }
 
 template <class Scalar>
 void Hamiltonian<Scalar>::apply(Index b, const View<Scalar>& x, Columns<Scalar> y) {
   transforms_[b].apply_potential(ordered_potentials_[system_.blocks[b].spin], x, y);
   for (const auto& made : terms_) made.term->apply(b, x, y);
-  if (augmenter_) augmenter_->add_couplings(b, augmenter_->project(b, x), y);
+  for (const auto& set : projector_sets_) set.add(b, coupled(set, b, set.project(b, x)), y);
 }
 
 // K_j = 1/(T + shift_j), where the shift grows with the depth. On the molecules in inputs/ this
@@ -131,8 +155,11 @@ void Hamiltonian<Scalar>::precondition(Index b, const Eigen::ArrayXd& levels, do
   if (!stiff_directions_[b]) {
     // H − εS is positive for an ε so many hartree below the top.
     constexpr double valence_depth = 1;
-    const OnSite couplings = augmenter_ ? augmenter_->couplings_at(b, top - valence_depth)
-                                        : system_.sites.of_species(&Species::coupling);
+    const OnSite couplings =
+        overlap_
+            ? OnSite(potentials_.on_site.col(system_.blocks[b].spin).head(system_.sites.size()) -
+                     (top - valence_depth) * overlap_->charges())
+            : system_.sites.of_species(&Species::coupling);
     stiff_directions_[b].emplace(waves, system_.ions, couplings, least_shift);
   }
   const auto& [stiff, changes] = *stiff_directions_[b];
@@ -178,29 +205,35 @@ double Hamiltonian<Scalar>::correct(const BlockMatrices<Scalar>& x, const BlockV
 
 template <class Scalar>
 Forces Hamiltonian<Scalar>::forces(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
-                                   const SpinField& density,
-                                   const BlockMatrices<Scalar>& levels) const {
+                                   const Densities& densities,
+                                   const BlockMatrices<Scalar>& projected) const {
   const Forces none = Forces::Zero(3, system_.ions.count());
-  Forces total = system_.potential.forces(density) + system_.blocks.sum_of(none, [&](Index b) {
+  Forces total = system_.potential.forces(densities) + system_.blocks.sum_of(none, [&](Index b) {
     Forces sum = none;
     for (const auto& made : terms_) made.term->add_forces(b, x[b], electrons[b], sum);
+    for (const auto& set : projector_sets_)
+      set.add_forces(b, x[b], electrons[b], constrained(set, b, projected), sum);
     return sum;
   });
-  if (augmenter_) total += augmenter_->forces(x, electrons, levels);
+  if (system_.augmentation)
+    total += system_.augmentation->forces(densities.on_site, potential_components());
   return average_vectors(system_.symmetry, system_.grid.cell, total);
 }
 
 template <class Scalar>
 Matrix3 Hamiltonian<Scalar>::stress(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
-                                    const SpinField& density,
-                                    const BlockMatrices<Scalar>& levels) const {
-  Matrix3 total = system_.potential.stress(density) +
+                                    const Densities& densities,
+                                    const BlockMatrices<Scalar>& projected) const {
+  Matrix3 total = system_.potential.stress(densities) +
                   system_.blocks.sum_of<Matrix3>(Matrix3::Zero(), [&](Index b) {
                     Matrix3 sum = Matrix3::Zero();
                     for (const auto& made : terms_) sum += made.term->stress(b, x[b], electrons[b]);
+                    for (const auto& set : projector_sets_)
+                      sum += set.stress(b, x[b], electrons[b], constrained(set, b, projected));
                     return sum;
                   });
-  if (augmenter_) total += augmenter_->stress(x, electrons, levels);
+  if (system_.augmentation)
+    total += system_.augmentation->stress(densities.on_site, potential_components());
   return average_tensor(system_.symmetry, system_.grid.cell, total);
 }
 

@@ -5,7 +5,7 @@
 
 #include "orthowave/basis/orbital_transform.hpp"
 #include "orthowave/energy/atomic/stiff_projectors.hpp"
-#include "orthowave/energy/augmenter.hpp"
+#include "orthowave/energy/augmentation/overlap.hpp"
 #include "orthowave/energy/system.hpp"
 
 namespace orthowave::detail {
@@ -18,25 +18,20 @@ class Hamiltonian {
 
   const System& system() const { return system_; }
 
-  /// The energy (6.5) of the orbitals x. Sets `density` to theirs, makes H that density's, and sets
-  /// y = Hx.
+  /// The energy (6.5) of the orbitals x. Sets `densities` to theirs, makes H that of those, and
+  /// sets y = Hx.
   EnergyTerms evaluate(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
-                       SpinField& density, BlockMatrices<Scalar>& y);
+                       Densities& densities, BlockMatrices<Scalar>& y);
 
-  /// Makes H that of `density`, and returns the terms that need no orbitals. Only ultrasoft and PAW
-  /// potentials have occupancies.
-  EnergyTerms set_density(const SpinField& density, const OnSite& occupancies);
+  /// Makes H that of `densities`, and returns the terms that need no orbitals.
+  EnergyTerms set_densities(const Densities& densities);
 
-  /// Those of the orbitals that were evaluated last.
-  OnSite occupancies() const { return augmenter_ ? augmenter_->occupancies() : OnSite(); }
+  /// Null where S is the identity.
+  const Overlap<Scalar>* overlap() const { return overlap_ ? &*overlap_ : nullptr; }
 
-  /// Whether S differs from the identity.
-  bool has_overlap() const { return augmenter_.has_value(); }
   /// Sx in block b. If x is what was evaluated last, say so, which saves a product.
-  Matrix<Scalar> overlapped(Index b, const View<Scalar>& x, bool was_evaluated = false) const;
-  /// Throws InputError unless S is positive definite.
-  void check_overlap() const {
-    if (augmenter_) augmenter_->check_overlap();
+  Matrix<Scalar> overlapped(Index b, const View<Scalar>& x, bool was_evaluated = false) const {
+    return overlap_ ? overlap_->times(b, x, was_evaluated) : Matrix<Scalar>(x);
   }
 
   /// y = Hx in block b.
@@ -53,27 +48,37 @@ class Hamiltonian {
                  BlockMatrices<Scalar> wanted, BlockMatrices<Scalar>& y);
 
   /// The Hellmann–Feynman derivatives of the whole energy, for the x that was evaluated last. With
-  /// an overlap they need `levels`, which are X*HX, to keep X*SX fixed.
+  /// an overlap they need `projected`, which is X*HX, to keep X*SX fixed.
   Forces forces(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
-                const SpinField& density, const BlockMatrices<Scalar>& levels = {}) const;
+                const Densities& densities, const BlockMatrices<Scalar>& projected = {}) const;
   Matrix3 stress(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
-                 const SpinField& density, const BlockMatrices<Scalar>& levels = {}) const;
+                 const Densities& densities, const BlockMatrices<Scalar>& projected = {}) const;
 
  private:
   /// ρ = Σ electrons_j·|ψ_j|² over all blocks, on the grid of the orbitals.
   void tally_density(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
                      SpinField& density);
 
-  /// The same on the grid of the fields, with the augmentation charges and the system's symmetry.
-  void compute_density(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
-                       SpinField& density);
+  void compute_densities(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
+                         Densities& densities);
+
+  /// D·B, where D are the couplings of a set of projectors and B = P*x.
+  Matrix<Scalar> coupled(const Projectors<Scalar>& set, Index b,
+                         const Matrix<Scalar>& projections) const;
+  /// D·B − Q·B·(X*HX), for the x that was evaluated last.
+  Matrix<Scalar> constrained(const Projectors<Scalar>& set, Index b,
+                             const BlockMatrices<Scalar>& projected) const;
+
+  /// Of the local potential, with a column for each spin.
+  Eigen::ArrayXXcd potential_components() const;
 
   const System& system_;
   std::vector<MadeTerm<OrbitalTerm<Scalar>>> terms_;
-  std::optional<Augmenter<Scalar>> augmenter_;
+  std::deque<Projectors<Scalar>> projector_sets_;  // that have occupancies
+  std::optional<Overlap<Scalar>> overlap_;
   std::vector<OrbitalTransform<Scalar>> transforms_;
   std::vector<typename OrbitalTransform<Scalar>::Tallies> tallies_;  // for each spin
-  SpinField potential_;
+  Potentials potentials_;
   std::vector<std::optional<StiffDirections<Scalar>>>
       stiff_directions_;  // of each block, once needed
   LaneOrder<RealOf<Scalar>> order_;

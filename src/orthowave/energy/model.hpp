@@ -13,7 +13,7 @@ namespace orthowave {
 
 enum class Boundary { periodic, isolated };
 
-/// By atomic number.
+/// By Atom::species, which without a label is the atomic number.
 using Pseudopotentials = std::map<int, Pseudopotential>;
 
 /// Grimme's D3, with zero damping or Becke and Johnson's.

@@ -15,60 +15,62 @@ Potential::Potential(const System& system, const Potential* same_ions)
       ion_energies_.*entry.reported_as += term.energy;
       ion_sum_.forces += term.forces;
       ion_sum_.stress += term.stress;
-    } else if (entry.of_density) {
-      auto term = entry.of_density(system);
+    } else if (entry.of_densities) {
+      auto term = entry.of_densities(system);
       typical_size_ += term->lift();
       auto& list = term->sees_spin() ? of_spins_ : of_total_;
       list.push_back({entry.reported_as, std::move(term)});
-    } else if (entry.of_occupancies) {
-      of_occupancies_.push_back({entry.reported_as, entry.of_occupancies(system)});
     }
   }
 }
 
-const SpinField& Potential::total_of(const SpinField& density) const {
-  if (density.cols() == 1) return density;
-  both_spins_.resize(density.rows(), 1);
-  parallel_ranges(density.rows(), light_work, [&](Range part) {
-    const auto rows = density.middleRows(part.first, part.size);
-    both_spins_.col(0).segment(part.first, part.size) = rows.col(0) + rows.col(1);
+const Densities& Potential::total_of(const Densities& densities) const {
+  const SpinField& charge = densities.charge;
+  if (charge.cols() == 1) return densities;
+  both_spins_.charge.resize(charge.rows(), 1);
+  parallel_ranges(charge.rows(), light_work, [&](Range part) {
+    const auto rows = charge.middleRows(part.first, part.size);
+    both_spins_.charge.col(0).segment(part.first, part.size) = rows.col(0) + rows.col(1);
   });
   return both_spins_;
 }
 
-EnergyTerms Potential::evaluate(const SpinField& density, SpinField& potential,
+EnergyTerms Potential::evaluate(const Densities& densities, Potentials& potentials,
                                 Precision precision) const {
   EnergyTerms energy = ion_energies_;
-  potential.resizeLike(density);
-  parallel_ranges(density.rows(), light_work,
-                  [&](Range part) { potential.col(0).segment(part.first, part.size) = 0; });
-  const SpinField& total = total_of(density);
+  for (const auto part : density_parts) {
+    Eigen::ArrayXXd& values = potentials.*part;
+    values.resizeLike(densities.*part);
+    parallel_ranges(values.rows(), light_work,
+                    [&](Range rows) { values.middleRows(rows.first, rows.size) = 0; });
+  }
+  const Densities& total = total_of(densities);
   for (const auto& [slot, term] : of_total_)
-    energy.*slot += term->add_potential(total, potential.leftCols(1), precision);
-  if (density.cols() == 2) {
-    parallel_ranges(density.rows(), light_work, [&](Range part) {
+    energy.*slot += term->add_potentials(total, potentials, precision);
+  if (SpinField& potential = potentials.charge; potential.cols() == 2) {
+    parallel_ranges(potential.rows(), light_work, [&](Range part) {
       auto rows = potential.middleRows(part.first, part.size);
       rows.col(1) = rows.col(0);
     });
   }
   for (const auto& [slot, term] : of_spins_)
-    energy.*slot += term->add_potential(density, potential, precision);
+    energy.*slot += term->add_potentials(densities, potentials, precision);
   return energy;
 }
 
-Forces Potential::forces(const SpinField& density) const {
+Forces Potential::forces(const Densities& densities) const {
   Forces forces = ion_sum_.forces;
-  const SpinField& total = total_of(density);
+  const Densities& total = total_of(densities);
   for (const auto& made : of_total_) made.term->add_forces(total, forces);
-  for (const auto& made : of_spins_) made.term->add_forces(density, forces);
+  for (const auto& made : of_spins_) made.term->add_forces(densities, forces);
   return forces;
 }
 
-Matrix3 Potential::stress(const SpinField& density) const {
+Matrix3 Potential::stress(const Densities& densities) const {
   Matrix3 stress = ion_sum_.stress;
-  const SpinField& total = total_of(density);
+  const Densities& total = total_of(densities);
   for (const auto& made : of_total_) stress += made.term->stress(total);
-  for (const auto& made : of_spins_) stress += made.term->stress(density);
+  for (const auto& made : of_spins_) stress += made.term->stress(densities);
   return stress;
 }
 

@@ -24,33 +24,70 @@ double ecut_within(const FieldBasis& basis, const GridShape& shape) {
 
 Pseudopotentials those_in_use(const Structure& structure, const Pseudopotentials& all) {
   Pseudopotentials used;
-  for (const Atom& atom : structure.atoms) used.try_emplace(atom.element, all.at(atom.element));
+  for (const Atom& atom : structure.atoms) used.try_emplace(atom.species(), all.at(atom.species()));
   return used;
+}
+
+std::optional<AugmentationCharges> charges_of(const System& system) {
+  if (!system.ions.are_augmented()) return {};
+  return AugmentationCharges(system.fields, system.ions, system.sites, system.blocks.world());
+}
+
+std::deque<Sites> site_sets_of(const System& system) {
+  std::vector<Family> families = {system.augmentation ? &Species::projectors : nullptr};
+  for (const Term& term : system.terms) {
+    const Family family = term.traits.projectors;
+    if (std::ranges::count(families, family) == 0)
+      families.insert(family == &Species::projectors ? families.begin() : families.end(), family);
+  }
+  std::deque<Sites> sets;
+  for (const Family family : families) {
+    if (family) sets.emplace_back(system.ions, family, sets.empty() ? 0 : sets.back().size());
+  }
+  return sets;
+}
+
+std::vector<SiteAverage> averages_of(const System& system) {
+  std::vector<SiteAverage> averages;
+  for (const Sites& sites : system.site_sets) averages.emplace_back(sites, system.symmetry);
+  return averages;
 }
 
 }  // namespace
 
+GridShape orbital_grid(const Grid& of_fields, const BasisSettings& basis) {
+  const GridShape smaller = default_grid(of_fields.cell_of_basis(), basis.ecut);
+  return std::ranges::equal(smaller, of_fields.shape, std::less_equal()) &&
+                 basis.field_ecut() >= 1.01 * basis.ecut
+             ? smaller
+             : of_fields.shape;
+}
+
 System::System(const Structure& structure, const Pseudopotentials& pseudopotentials, Model physics,
-               const BasisSettings& basis, int spins, const Communicator& world, Setting setting)
+               const BasisSettings& basis, int spins, const Communicator& world,
+               SystemExtras extras)
     : model(std::move(physics)),
       grid{structure.cell,
            basis.fft_grid ? *basis.fft_grid : default_grid(structure.cell, basis.field_ecut()),
-           setting.unstrained},
+           extras.unstrained},
       blocks(grid, basis.ecut, basis.kpoints, spins, world),
       fields(grid, basis.field_ecut()),
-      smooth(smooth_grid(fields, default_grid(grid.cell_of_basis(), basis.ecut), basis.ecut)),
-      symmetry(std::move(setting.symmetry)),
+      smooth(smooth_grid(fields, orbital_grid(grid, basis), basis.ecut)),
+      symmetry(std::move(extras.symmetry)),
       average(fields, symmetry),
-      ions(structure, pseudopotentials, basis, setting.unstrained ? 1.05 : 1),
+      ions(structure, pseudopotentials, basis, extras.unstrained ? 1.05 : 1),
       sites(ions),
-      coulomb(fields, structure, model.boundary),
-      terms(setting.only.empty() ? list_terms(model, those_in_use(structure, pseudopotentials))
-                                 : std::move(setting.only)),
+      augmentation(charges_of(*this)),
+      coulomb(fields, structure, model),
+      terms(extras.only.empty() ? list_terms(model, those_in_use(structure, pseudopotentials))
+                                : std::move(extras.only)),
+      site_sets(site_sets_of(*this)),
+      site_averages(averages_of(*this)),
       potential(*this) {}
 
 System::System(const System& exact, const GridShape& of_fields, const GridShape& of_orbitals)
     : model(without_exact_exchange(exact.model)),
-      stands_in(is_hybrid(exact.model)),
+      stands_in(has_costly_term(exact.model)),
       grid{exact.grid.cell, of_fields, exact.grid.unstrained},
       blocks(exact.blocks),
       fields(grid, ecut_within(exact.fields, of_fields)),
@@ -59,8 +96,30 @@ System::System(const System& exact, const GridShape& of_fields, const GridShape&
       average(fields, symmetry, true),
       ions(exact.ions),
       sites(ions),
-      coulomb(fields, ions.structure(), model.boundary),
+      augmentation(charges_of(*this)),
+      coulomb(fields, ions.structure(), model),
       terms(stands_in ? list_terms(model, {}) : exact.terms),
+      site_sets(site_sets_of(*this)),
+      site_averages(averages_of(*this)),
       potential(*this, &exact.potential) {}
+
+void System::symmetrize(Densities& densities) const {
+  for (const auto part : parts_on_grid) average(densities.*part);
+  for (const SiteAverage& of_set : site_averages) of_set(densities.on_site);
+}
+
+Densities System::from_grid_of(const System& cheap, Densities densities) const {
+  if (&cheap == this) return densities;
+  const auto transform = LaneTransform<double>::make(grid.shape, cheap.fields.miller());
+  for (const auto part : parts_on_grid) {
+    const SpinField small = std::move(densities.*part);
+    if (small.size() > 0) (densities.*part).resize(grid.size(), small.cols());
+    for (Index spin = 0; spin < small.cols(); ++spin) {
+      const Components waves = cheap.fields.analyze(small.col(spin));
+      transform->to_field(waves.data(), -waves[0].real(), false, &(densities.*part)(0, spin));
+    }
+  }
+  return densities;
+}
 
 }  // namespace orthowave::detail

@@ -1,6 +1,7 @@
 // Everything about one geometry that does not depend on the orbitals or their number type.
 #pragma once
 
+#include <deque>
 #include <utility>
 #include <vector>
 
@@ -9,13 +10,18 @@
 #include "orthowave/basis/smooth_grid.hpp"
 #include "orthowave/energy/atomic/ions.hpp"
 #include "orthowave/energy/atomic/on_site.hpp"
-#include "orthowave/energy/coulomb.hpp"
+#include "orthowave/energy/atomic/site_average.hpp"
+#include "orthowave/energy/augmentation/charges.hpp"
+#include "orthowave/energy/coulomb/coulomb.hpp"
 #include "orthowave/energy/potential.hpp"
 
 namespace orthowave::detail {
 
+/// Where the orbitals meet the potential: a smaller grid, if the fields have a higher cutoff.
+GridShape orbital_grid(const Grid& of_fields, const BasisSettings& basis);
+
 /// What a plan adds to a calculation.
-struct Setting {
+struct SystemExtras {
   /// The k-points stand for their images under these. Then E[X] = T + V_nl + E[Pρ], where P is the
   /// average over the group, and its gradient has the potential PV.
   SymmetryOperations symmetry = {};
@@ -26,10 +32,11 @@ struct Setting {
 struct System {
   /// Takes the k-points as they are, without merging any.
   System(const Structure& structure, const Pseudopotentials& pseudopotentials, Model physics,
-         const BasisSettings& basis, int spins, const Communicator& world, Setting setting = {});
+         const BasisSettings& basis, int spins, const Communicator& world,
+         SystemExtras extras = {});
 
   /// The same orbitals and ions on smaller grids, which is cheaper and only nearly right. PBE
-  /// stands in for a hybrid.
+  /// stands in for a costly term.
   System(const System& exact, const GridShape& of_fields, const GridShape& of_orbitals);
 
   System(const System&) = delete;  // the terms refer to it
@@ -38,8 +45,24 @@ struct System {
   /// Where the orbitals meet the potential.
   const FieldBasis& orbital_fields() const { return smooth ? smooth->basis() : fields; }
 
+  /// Of a family of projectors that some term has asked for.
+  const Sites& sites_of(Family family) const {
+    return *std::ranges::find(site_sets, family, &Sites::family);
+  }
+
+  /// With a column for each spin.
+  OnSite no_occupancies() const {
+    return site_sets.empty() ? OnSite() : OnSite::Zero(site_sets.back().size(), blocks.spins());
+  }
+
+  /// Averages every part over the symmetry.
+  void symmetrize(Densities& densities) const;
+
+  /// Takes them from the grid of a cheap model to this one.
+  Densities from_grid_of(const System& cheap, Densities densities) const;
+
   Model model;
-  bool stands_in = false;  ///< for a hybrid
+  bool stands_in = false;  ///< for a costly term
   Grid grid;
   Blocks blocks;
   FieldBasis fields;
@@ -47,9 +70,12 @@ struct System {
   SymmetryOperations symmetry;
   FieldAverage average;
   Ions ions;
-  Sites sites;
+  Sites sites;  ///< of the pseudopotentials' projectors
+  std::optional<AugmentationCharges> augmentation;
   Coulomb coulomb;
   std::vector<Term> terms;
+  std::deque<Sites> site_sets;  ///< that have occupancies; the pseudopotentials' comes first
+  std::vector<SiteAverage> site_averages;
   Potential potential;
 };
 

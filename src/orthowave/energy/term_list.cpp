@@ -1,5 +1,5 @@
 // The Kohn–Sham energy, equation (6.5) of Jiang and Dai, term by term.
-#include "orthowave/energy/term.hpp"
+#include "orthowave/energy/term_kinds.hpp"
 #include "orthowave/energy/terms/dispersion.hpp"
 #include "orthowave/energy/terms/ewald.hpp"
 #include "orthowave/energy/terms/exact_exchange.hpp"
@@ -20,19 +20,20 @@ std::unique_ptr<Kind> make_term(const System& system) {
   return std::make_unique<Made>(system);
 }
 
-template <IonTerm (*work_out)(const System&)>
+template <class Made>
+Traits stated_traits() {
+  if constexpr (requires { Made::traits; }) return Made::traits;
+  return {};
+}
+
+template <class Made>
 Term of_ions(double EnergyTerms::*reported_as) {
-  return {.reported_as = reported_as, .of_ions = work_out};
+  return {reported_as, stated_traits<Made>(), Made::work_out};
 }
 
 template <class Made>
-Term of_density(double EnergyTerms::*reported_as) {
-  return {.reported_as = reported_as, .of_density = make_term<Made, DensityTerm>};
-}
-
-template <class Made>
-Term of_occupancies(double EnergyTerms::*reported_as) {
-  return {.reported_as = reported_as, .of_occupancies = make_term<Made, OnSiteTerm>};
+Term of_densities(double EnergyTerms::*reported_as) {
+  return {reported_as, stated_traits<Made>(), nullptr, make_term<Made, DensityTerm>};
 }
 
 template <template <class> class Made>
@@ -41,6 +42,7 @@ Term of_orbitals(double EnergyTerms::*reported_as) {
     return std::tuple(&make_term<Made<Scalars>, OrbitalTerm<Scalars>>...);
   };
   return {.reported_as = reported_as,
+          .traits = stated_traits<Made<double>>(),
           .of_orbitals = makers(float{}, double{}, std::complex<float>{}, Complex{})};
 }
 
@@ -54,21 +56,20 @@ std::vector<Term> list_terms(const Model& model, const Pseudopotentials& pseudop
   }
   std::vector<Term> terms = {
       of_orbitals<Kinetic>(&EnergyTerms::kinetic),
-      is_augmented ? of_occupancies<NonlocalOnSite>(&EnergyTerms::nonlocal)
+      is_augmented ? of_densities<NonlocalOnSite>(&EnergyTerms::nonlocal)
                    : of_orbitals<Nonlocal>(&EnergyTerms::nonlocal),
-      of_density<Local>(&EnergyTerms::local),
-      of_density<Hartree>(&EnergyTerms::hartree),
-      of_density<ExchangeCorrelation>(&EnergyTerms::xc),
-      of_ions<ewald>(&EnergyTerms::ewald),
+      of_densities<Local>(&EnergyTerms::local),
+      of_densities<Hartree>(&EnergyTerms::hartree),
+      of_densities<ExchangeCorrelation>(&EnergyTerms::xc),
+      of_ions<Ewald>(&EnergyTerms::ewald),
   };
-  if (model.harmonic_frequency != 0) terms.push_back(of_density<External>(&EnergyTerms::external));
-  if (has_spheres) terms.push_back(of_occupancies<OneCentre>(&EnergyTerms::one_centre));
+  if (model.harmonic_frequency != 0)
+    terms.push_back(of_densities<External>(&EnergyTerms::external));
+  if (has_spheres) terms.push_back(of_densities<OneCentre>(&EnergyTerms::one_centre));
   if (is_hybrid(model)) terms.push_back(of_orbitals<Exchange>(&EnergyTerms::exact_exchange));
-  if (model.exchange.skips_flat_points && canonical_name(model.xc) == "hse" &&
-      model.boundary == Boundary::periodic)
-    terms.push_back(of_density<FlatPoints>(&EnergyTerms::xc));
-  if (model.dispersion != Dispersion::none)
-    terms.push_back(of_ions<dispersion>(&EnergyTerms::dispersion));
+  if (model.exchange.skips_flat_points && canonical_name(model.xc) == "hse" && !is_isolated(model))
+    terms.push_back(of_densities<FlatPoints>(&EnergyTerms::xc));
+  if (model.dispersion != Dispersion::none) terms.push_back(of_ions<D3>(&EnergyTerms::dispersion));
   return terms;
 }
 

@@ -89,6 +89,7 @@ struct GroundState {
   Eigen::ArrayXXd occupancies;
   /// At the k-points without weight, in the order of `blocks`. They have levels but no orbitals.
   std::vector<OrbitalBlock> unweighted_blocks;
+  Eigen::ArrayXXd kinetic_density;  ///< τ, laid out like `density`; empty unless a term needs it
 
   bool converged() const { return status == Termination::converged; }
 };

@@ -10,9 +10,8 @@
 
 #include "orthowave/basis/blocks.hpp"
 #include "orthowave/basis/brillouin_zone.hpp"
-#include "orthowave/basis/whole_zone.hpp"
-#include "orthowave/energy/dispersion/d3.hpp"
 #include "orthowave/energy/dispersion/damping.hpp"
+#include "orthowave/energy/traits.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/objective/budget.hpp"
 #include "orthowave/ground_state/objective/filling.hpp"
@@ -20,6 +19,7 @@
 #include "orthowave/parallel/machine.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/notes.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave {
@@ -44,42 +44,33 @@ const Calculation& checked(const Calculation& calculation, const SolverOptions& 
   require(options.threads >= 0 && options.threads <= max_threads, "threads must be from 0 to 1024");
   require(options.mixing > 0 && options.mixing <= 1, "mixing must be above 0 and at most 1");
   require(options.kerker.value_or(0) >= 0, "kerker cannot be negative");
-  require(!options.stress || calculation.model.boundary == Boundary::periodic,
-          "an isolated system has no stress: use boundary = \"periodic\" or do without it");
-  require(!options.stress || calculation.model.harmonic_frequency == 0,
-          "a system in a harmonic potential has no stress");
   check_atoms(calculation.structure);
   for (const Atom& atom : calculation.structure.atoms) {
-    if (!calculation.pseudopotentials.contains(atom.element)) {
+    if (!calculation.pseudopotentials.contains(atom.species())) {
       throw InputError(
-          fmt::format("there is no pseudopotential for {}", element_symbol(atom.element)));
+          fmt::format("there is no pseudopotential for {}", species_name(atom.species())));
     }
   }
   return calculation;
 }
 
-bool is_augmented(const Calculation& calculation) {
-  return std::ranges::any_of(calculation.structure.atoms, [&](const Atom& atom) {
-    return !calculation.pseudopotentials.at(atom.element).charges.empty();
-  });
-}
-
-void check_hybrid(const Calculation& calculation, const SolverOptions& options,
-                  const detail::ExchangeMix& mix) {
-  const ExactExchange& exchange = calculation.model.exchange;
-  require(!is_augmented(calculation),
-          "a hybrid functional needs norm-conserving pseudopotentials, not ultrasoft or PAW ones");
-  require(!options.stress, "a hybrid functional has no stress: do without it, or use a GGA");
-  require(
-      calculation.basis.unweighted_kpoints.empty(),
-      "a hybrid functional has no levels at k-points without weight: remove them, or use a GGA");
-  require(calculation.electrons.per_orbital == 2, "a hybrid functional needs per_orbital = 2");
-  require(exchange.ecut == 0 || exchange.ecut >= calculation.basis.ecut,
-          "the cutoff of exact exchange cannot be below ecut");
-  require(exchange.divergence != Divergence::spherical ||
-              (!exchange.extrapolation && mix.short_range == 0),
-          "the spherical cutoff of exact exchange goes with neither the extrapolation nor a "
-          "screened hybrid");
+/// Asks the terms for each use that a reduced calculation makes of them.
+void check_combination(const Calculation& calculation, const SolverOptions& options,
+                       const detail::SymmetryOperations& symmetry, bool gamma_only) {
+  using detail::Use;
+  const bool has_unweighted = !calculation.basis.unweighted_kpoints.empty();
+  for (const auto& [use, is_made] :
+       {std::pair{Use::augmentation, detail::is_augmented(calculation)},
+        {Use::stress, options.stress},
+        {Use::kpoints, !gamma_only || has_unweighted},
+        {Use::other_kpoints, has_unweighted},
+        {Use::single_occupation, calculation.electrons.per_orbital == 1}}) {
+    if (is_made) detail::require(calculation.model, use);
+  }
+  for (const detail::Traits& term : detail::traits_of(calculation.model)) {
+    if (term.check)
+      term.check(calculation.model, calculation.structure, calculation.basis, symmetry);
+  }
 }
 
 /// Ranks on one machine share its cores, unless the user says otherwise.
@@ -93,7 +84,7 @@ int threads_of_rank(const SolverOptions& options, const Communicator& machine) {
 double projector_count(const Calculation& calculation) {
   double count = 0;
   for (const Atom& atom : calculation.structure.atoms) {
-    for (const auto& projector : calculation.pseudopotentials.at(atom.element).projectors) {
+    for (const auto& projector : calculation.pseudopotentials.at(atom.species()).projectors) {
       count += 2 * projector.l + 1;
     }
   }
@@ -113,7 +104,7 @@ double peak_bytes(const Plan& sizes, const Calculation& calculation, const Solve
       options.method == Method::afbb ? detail::secant_pairs(orbitals, conditioning) : 1;
   const int virtuals = options.method == Method::afbb && !smeared ? 1 : 0;
   const int copies = (options.method == Method::scf ? 10 : 4 + 2 * pairs) + virtuals +
-                     (smeared ? 2 : 0) + (is_augmented(calculation) ? 2 : 0);
+                     (smeared ? 2 : 0) + (detail::is_augmented(calculation) ? 2 : 0);
   const double fields = 4 + spins * (2 + sizes.threads + (uses_gradient ? 3 : 0) +
                                      (options.method == Method::scf ? 7 : 0));
   // Empty levels take an eigensolver's nine arrays, and two complex copies.
@@ -126,34 +117,31 @@ double peak_bytes(const Plan& sizes, const Calculation& calculation, const Solve
   const double held = std::min<double>(
       4 * sizes.threads,
       std::ranges::max(sizes.orbitals) * (sizes.real_orbitals ? 0.5 : sizes.threads) + 0.5);
-  const double exchange = detail::is_hybrid(calculation.model)
+  const double exchange = detail::has_costly_term(calculation.model)
                               ? (sizes.real_orbitals ? 4 : 2) * ranks * orbitals +
                                     8 * grid_points * (4 * held + 4 + 6 * sizes.threads)
                               : 0;
   constexpr double libraries = 40e6;
   return libraries + exchange + copies * orbitals +
          column * (13 * spins * empty +
-                   (is_augmented(calculation) ? 2 : 1) * projector_count(calculation)) +
+                   (detail::is_augmented(calculation) ? 2 : 1) * projector_count(calculation)) +
          8 * fields * grid_points;
 }
 
 /// For a calculation that has been reduced.
 Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
-              const detail::Filling& filling, const Communicator& ranks) {
+              const detail::Filling& filling, const detail::SymmetryOperations& symmetry,
+              const Communicator& ranks) {
   const Cell& cell = calculation.structure.cell;
   const BasisSettings& basis = calculation.basis;
   const detail::Functional functional(calculation.model.xc, filling.spins(),
                                       calculation.model.exchange);
-  if (functional.mix().exists()) check_hybrid(calculation, options, functional.mix());
-  if (calculation.model.dispersion != Dispersion::none)
-    detail::check_dispersion(calculation.model, calculation.structure);
   const std::vector<KPoint>& kpoints = basis.kpoints;
   const bool gamma_only = kpoints.size() == 1 && kpoints.front().k.isZero(0);
   require(gamma_only || options.orbitals != OrbitalField::real,
           "real orbitals need the Γ point alone: use orbitals = \"auto\" with k-points");
-  require((gamma_only && basis.unweighted_kpoints.empty()) ||
-              calculation.model.boundary == Boundary::periodic,
-          "an isolated system has no k-points: remove kpoints or use boundary = \"periodic\"");
+  check_combination(calculation, options, symmetry, gamma_only);
+
   const Communicator machine = ranks.same_machine();
 
   const double radius = std::sqrt(2 * basis.ecut);
@@ -167,9 +155,8 @@ Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
              .threads = threads_of_rank(options, machine),
              .notes = filling.notes};
   if (functional.lacks_its_dispersion() && calculation.model.dispersion == Dispersion::none) {
-    sizes.notes.push_back(fmt::format(
-        "warning: {} is defined with a dispersion term, but runs without one{}",
-        calculation.model.xc,
+    sizes.notes.push_back(detail::warning(
+        "{} is defined with a dispersion term, but runs without one{}", calculation.model.xc,
         detail::has_damping(calculation.model) ? ": --dispersion d3 or d3bj adds D3"
                                                : ", and D3 has no parameters for it here"));
   }
@@ -217,21 +204,24 @@ Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
 
 }  // namespace
 
+bool detail::is_augmented(const Calculation& calculation) {
+  return std::ranges::any_of(calculation.structure.atoms, [&](const Atom& atom) {
+    return !calculation.pseudopotentials.at(atom.species()).charges.empty();
+  });
+}
+
 detail::RunPlan::RunPlan(Calculation wanted, SolverOptions solver, const Communicator& ranks)
     : calculation(std::move(wanted)),
       options(solver),
       filling(checked(calculation, options)),
       grid_is_given(calculation.basis.fft_grid),
       reduction(reduce(calculation)),
-      sizes(sizes_of(calculation, options, filling, ranks)) {
-  if (is_hybrid(calculation.model))  // for its check of the k-points
-    static_cast<void>(WholeZone(calculation.basis.kpoints, reduction.operations,
-                                calculation.model.exchange.q_grid));
+      sizes(sizes_of(calculation, options, filling, reduction.operations, ranks)) {
   sizes.notes.insert(sizes.notes.end(), reduction.notes.begin(), reduction.notes.end());
   if (reduction.kpoints_break_symmetry && (options.forces || options.stress))
-    sizes.notes.emplace_back(
-        "warning: the k-points lack some of the crystal's symmetry, and so will the forces and the "
-        "stress: use a Γ-centred grid that suits the cell, or complete_kpoints = true");
+    sizes.notes.push_back(detail::warning(
+        "the k-points lack some of the crystal's symmetry, and so will the forces and the "
+        "stress: use a Γ-centred grid that suits the cell, or complete_kpoints = true"));
   sizes.space_group = reduction.space_group;
   sizes.operations = std::max(1, static_cast<int>(reduction.operations.size()));
 }

@@ -31,6 +31,9 @@ struct RunPlan {
   std::optional<Cell> unstrained;  ///< the cell of the basis, while a relaxation strains it
 };
 
+/// Whether any atom is ultrasoft or PAW.
+bool is_augmented(const Calculation& calculation);
+
 // The public functions of the same names, for a caller that has the plan already.
 void check_guess(const RunPlan& plan, const GroundState& guess);
 /// Any guess must have passed check_guess.

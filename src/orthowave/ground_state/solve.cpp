@@ -7,37 +7,18 @@
 
 #include "orthowave/ground_state/levels/unweighted.hpp"
 #include "orthowave/ground_state/run/findings.hpp"
+#include "orthowave/ground_state/run/run.hpp"
 #include "orthowave/ground_state/run/spin_search.hpp"
-#include "orthowave/ground_state/schedule.hpp"
+#include "orthowave/ground_state/start/differences.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/notes.hpp"
 
 namespace orthowave {
 namespace {
 
-void check_fit(const Calculation& calculation, const detail::Filling& filling,
-               const detail::Reduction& reduction, const GroundState& guess) {
-  const auto refuse = [](const std::string& difference) {
-    throw InputError("the stored orbitals do not fit this calculation: " + difference);
-  };
-  if (!std::ranges::equal(guess.structure.atoms, calculation.structure.atoms, {}, &Atom::element,
-                          &Atom::element)) {
-    refuse("they are for other atoms");
-  }
-  if (!std::ranges::equal(guess.structure.atoms, calculation.structure.atoms, {}, &Atom::moment,
-                          &Atom::moment)) {
-    refuse("they come from other starting moments");
-  }
-  if (std::abs(guess.electrons - filling.electrons()) > 1e-6) {
-    refuse(fmt::format("they hold {:g} electrons, not {:g}", guess.electrons, filling.electrons()));
-  }
-  const bool any_spin = detail::seeks_multiplicity(calculation) && !guess.fermi_level;
-  const auto spins = static_cast<std::size_t>(
-      any_spin && detail::multiplicity_of(guess) > 1 ? 2 : filling.spins());
-  bool same = !guess.blocks.empty() && guess.blocks.size() % spins == 0;
-  for (std::size_t i = 0; same && i < guess.blocks.size(); ++i)
-    same = guess.blocks[i].spin == static_cast<int>(i * spins / guess.blocks.size());
-  if (!same || !detail::has_kpoints_of(guess, calculation, reduction))
-    refuse("they are for other spins or k-points");
+void check_fit(const detail::Differences& differences) {
+  if (const std::string misfit = differences.misfit(); !misfit.empty())
+    throw InputError("the stored orbitals do not fit this calculation: " + misfit);
 }
 
 void warn_of_spin_flip(const detail::RunPlan& plan, const Communicator& ranks, GroundState& state) {
@@ -46,21 +27,21 @@ void warn_of_spin_flip(const detail::RunPlan& plan, const Communicator& ranks, G
       !state.gap || !detail::has_had_time(state) || !detail::may_gain_by_spin_flip(state, ranks))
     return;
   state.notes.push_back(
-      fmt::format("warning: with this gap of {:.3f} hartree, a higher multiplicity may lie "
-                  "lower: give one, or multiplicity = \"auto\"",
-                  *state.gap));
+      detail::warning("with this gap of {:.3f} hartree, a higher multiplicity may lie "
+                      "lower: give one, or multiplicity = \"auto\"",
+                      *state.gap));
 }
 
 }  // namespace
 
 void detail::check_guess(const RunPlan& plan, const GroundState& guess) {
-  check_fit(plan.calculation, plan.filling, plan.reduction, guess);
+  check_fit({plan, guess});
 }
 
 void check_guess(const Calculation& calculation, const GroundState& guess) {
   Calculation reduced = calculation;
   const detail::Reduction reduction = detail::reduce(reduced);
-  check_fit(reduced, detail::Filling(reduced), reduction, guess);
+  check_fit({reduced, detail::Filling(reduced), reduction, guess});
 }
 
 GroundState detail::solve(const RunPlan& plan, const Context& context) {

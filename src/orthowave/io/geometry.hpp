@@ -34,6 +34,7 @@ struct Geometry {
   std::vector<std::filesystem::path> other_files = {};  ///< that it named, and that were read
   /// Any text may have six digits, or those of single precision, padded with more.
   detail::Rounding rounding = {.least = 5e-6};
+  std::vector<int> labels = {};  ///< the 2 of each atom named Fe2, if the format has such names
 };
 
 /// Tells the format by content. Frames count from 1, or back from −1; the default is the last, or

@@ -6,7 +6,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "orthowave/basis/line_fft.hpp"
+#include "orthowave/basis/plain_fft.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/io/hdf5/group.hpp"
 #include "orthowave/parallel/communicator.hpp"

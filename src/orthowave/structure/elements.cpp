@@ -68,6 +68,11 @@ constexpr std::array<double, element_count> atomic_masses = {
 
 std::string_view element_symbol(int element) { return element_data(element).symbol; }
 
+std::string species_name(int species) {
+  return std::string(element_symbol(species % 1000)) +
+         (species > 1000 ? std::to_string(species / 1000) : "");
+}
+
 std::optional<int> find_element(std::string_view symbol) {
   const auto same_letter = [](unsigned char a, unsigned char b) {
     return std::tolower(a) == std::tolower(b);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 
 namespace orthowave {
@@ -10,6 +11,9 @@ inline constexpr int element_count = 118;
 
 /// "H" for 1. Throws InputError outside 1 … element_count.
 std::string_view element_symbol(int element);
+
+/// "Fe" or "Fe2", for an Atom::species.
+std::string species_name(int species);
 
 /// The element with this symbol, in any letter case.
 std::optional<int> find_element(std::string_view symbol);

@@ -63,7 +63,7 @@ Permutation images_under(const Matrix3& rotation, const std::vector<Atom>& atoms
   Permutation images;
   for (const Atom& atom : atoms) {
     const auto image = std::ranges::find_if(atoms, [&](const Atom& other) {
-      return other.element == atom.element && other.*property == atom.*property &&
+      return other.species() == atom.species() && other.*property == atom.*property &&
              (other.position - rotation * atom.position).norm() < tolerance;
     });
     if (image == atoms.end()) return {};

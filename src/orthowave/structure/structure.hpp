@@ -13,6 +13,11 @@ struct Atom {
   double moment = 0;                   ///< spin-up less spin-down electrons at the start
   std::array<bool, 3> fixed = {};      ///< Cartesian components that a relaxation leaves alone
   double mass = 0;  ///< in daltons; 0 stands for the element's standard atomic weight
+  /// Sets atoms of one element apart, as the 2 of Fe2 does, to give them their own pseudopotential.
+  int label = 0;
+
+  /// Its key among the Pseudopotentials: the atomic number, and 1000 times the label.
+  int species() const { return element + 1000 * label; }
 };
 
 struct Structure {

@@ -38,7 +38,7 @@ std::vector<Vector3> fractional_positions(const Structure& structure) {
 }
 
 bool are_alike(const Atom& a, const Atom& b) {
-  return a.element == b.element && a.moment == b.moment &&
+  return a.species() == b.species() && a.moment == b.moment &&
          std::ranges::count(a.fixed, true) == std::ranges::count(b.fixed, true);
 }
 

@@ -12,15 +12,15 @@ from numpy.typing import NDArray
 
 from . import InputError
 
-_SECTIONS = {
-    "model": "xc boundary dispersion three_body exact_exchange screening divergence"
-    " gamma_extrapolation q_grid ecutfock",
-    "basis": "ecut ecutrho fft_grid kpoints kspacing kshift complete_kpoints symmetry",
-    "electrons": "charge multiplicity magnetization spin_polarized smearing width bands",
-    "solver": "method tolerance start seed orbitals threads max_iterations mixing kerker",
-}
-_SECTION_OF = {key: section for section, keys in _SECTIONS.items() for key in keys.split()}
-_IN_ELECTRONVOLT = {"ecut", "ecutrho", "ecutfock", "width"}
+try:
+    from ._core import keywords
+except ModuleNotFoundError as error:
+    raise ImportError(
+        "orthowave was installed with the optimizer alone: for the calculator, install the"
+        " libraries of docs/install.md, and then the package again"
+    ) from error
+
+_KEYWORDS = keywords()
 _OTHER_KEYWORDS = ("pseudopotentials", "pseudo", "kpts", "nbands", "vacuum", "extrapolate")
 _ASE_SMEARINGS = {"marzari-vanderbilt": "cold"}
 
@@ -76,8 +76,9 @@ def settings_of(parameters: Mapping[str, Any], atoms: Atoms) -> dict[str, Any]:
 def deck_of(
     settings: Mapping[str, Any], atoms: Atoms, cell: NDArray[np.float64], stress: bool
 ) -> str:
-    sites = zip(atoms.get_chemical_symbols(), atoms.positions.tolist(), strict=True)
     files = {"folder": settings.get("pseudo"), **settings.get("pseudopotentials", {})}
+    names = [f"{a.symbol}{a.tag}" if f"{a.symbol}{a.tag}" in files else a.symbol for a in atoms]
+    sites = zip(names, atoms.positions.tolist(), strict=True)
     lines = {
         "system.cell": cell,
         "system.atoms": "\n".join(f"{symbol} {x} {y} {z}" for symbol, (x, y, z) in sites),
@@ -93,10 +94,11 @@ def deck_of(
     if atoms.has("masses"):
         lines["system.masses"] = atoms.get_masses()
     for key, value in settings.items():
-        if key in _SECTION_OF:
-            with_unit = key in _IN_ELECTRONVOLT and not isinstance(value, str)
-            lines[f"{_SECTION_OF[key]}.{key}"] = f"{value} eV" if with_unit else value
+        if key in _KEYWORDS:
+            section, unit = _KEYWORDS[key]
+            is_as_in_deck = unit == 1 or isinstance(value, str)
+            lines[f"{section}.{key}"] = value if is_as_in_deck else np.multiply(value, unit)
         elif key not in _OTHER_KEYWORDS:
-            known = ", ".join([*_SECTION_OF, *_OTHER_KEYWORDS])
+            known = ", ".join([*_KEYWORDS, *_OTHER_KEYWORDS])
             raise InputError(f"unknown keyword '{key}'; known are {known}")
     return "".join(f"{key} = {_toml(value)}\n" for key, value in lines.items())

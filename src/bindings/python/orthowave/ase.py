@@ -30,13 +30,8 @@ from numpy.typing import NDArray
 from . import InputError
 from ._deck import deck_of, is_path, plain, settings_of
 
-try:
-    from ._core import Session
-except ModuleNotFoundError as error:
-    raise ImportError(
-        "orthowave was installed with the optimizer alone: for the calculator, install the"
-        " libraries of docs/install.md, and then the package again"
-    ) from error
+# isort: split
+from ._core import Session  # after _deck, which explains a missing module
 
 _VACUUM = 3.5  # ångström
 _EMPTY_BANDS = 4  # that a crystal gets, unless nbands says otherwise

@@ -74,7 +74,7 @@ Matrix<Scalar> atomic_functions(const PlaneWaves& waves, const Ions& ions, Famil
 
   Matrix<Scalar> functions(waves.rows(), firsts.back());
   int most_l = 0;
-  for (const auto& [element, species] : ions.species()) {
+  for (const auto& [key, species] : ions.species()) {
     for (const FormFactor& radial : species.*family) most_l = std::max(most_l, radial.l());
   }
   constexpr Index stretch = 1024;  // rows whose profiles stay in the cache
@@ -82,8 +82,8 @@ Matrix<Scalar> atomic_functions(const PlaneWaves& waves, const Ions& ions, Famil
     const Range rows{piece * stretch, std::min(stretch, waves.rows() - piece * stretch)};
     Profiler profiler(waves, rows, most_l, axis);
     std::map<int, std::vector<Profile<Scalar>>> profiles;
-    for (const auto& [element, species] : ions.species()) {
-      for (const FormFactor& radial : species.*family) profiler.add(radial, profiles[element]);
+    for (const auto& [key, species] : ions.species()) {
+      for (const FormFactor& radial : species.*family) profiler.add(radial, profiles[key]);
     }
     ArrayOf<Scalar> even(rows.size);  // the phase, for even l
     ArrayOf<Scalar> odd(rows.size);   // −i times the phase
@@ -96,7 +96,7 @@ Matrix<Scalar> atomic_functions(const PlaneWaves& waves, const Ions& ions, Famil
         odd[i - rows.first] = stored<Scalar>(waves.local.first + i, {phase.imag(), -phase.real()});
       }
       Index column = firsts[atom];
-      for (const Profile<Scalar>& profile : profiles.at(ions.atoms()[atom].element)) {
+      for (const Profile<Scalar>& profile : profiles.at(ions.atoms()[atom].species())) {
         as_reals(&functions(rows.first, column++), rows.size) =
             profile.values * as_reals((profile.l % 2 == 0 ? even : odd).data(), rows.size);
       }

@@ -10,9 +10,6 @@
 
 namespace orthowave::detail {
 
-/// &Species::projectors or &Species::orbitals
-using Family = std::vector<FormFactor> Species::*;
-
 /// The first column of each atom, and then the number of columns.
 std::vector<Index> first_columns(const Ions& ions, Family family);
 

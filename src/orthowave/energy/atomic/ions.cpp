@@ -55,16 +55,16 @@ Ions::Ions(Structure structure, const Pseudopotentials& pseudopotentials,
            const BasisSettings& basis, double stretch)
     : structure_(std::move(structure)) {
   for (const Atom& atom : atoms()) {
-    species_.try_emplace(atom.element, pseudopotentials.at(atom.element),
+    species_.try_emplace(atom.species(), pseudopotentials.at(atom.species()),
                          stretch * std::sqrt(2 * basis.ecut),
                          stretch * std::sqrt(8 * basis.field_ecut()));
   }
 }
 
-std::vector<int> Ions::atoms_of(int element) const {
+std::vector<int> Ions::atoms_of(int species) const {
   std::vector<int> found;
   for (int atom = 0; atom < count(); ++atom) {
-    if (atoms()[atom].element == element) found.push_back(atom);
+    if (atoms()[atom].species() == species) found.push_back(atom);
   }
   return found;
 }

@@ -7,7 +7,7 @@
 
 #include "orthowave/energy/atomic/charge_shapes.hpp"
 #include "orthowave/energy/atomic/form_factor.hpp"
-#include "orthowave/energy/term.hpp"
+#include "orthowave/energy/term_kinds.hpp"
 
 namespace orthowave::detail {
 
@@ -34,7 +34,7 @@ struct Species {
 
 class Ions {
  public:
-  /// Every element must have its pseudopotential. A strain may lengthen the waves by `stretch`.
+  /// Every species must have its pseudopotential. A strain may lengthen the waves by `stretch`.
   Ions(Structure structure, const Pseudopotentials& pseudopotentials, const BasisSettings& basis,
        double stretch = 1);
 
@@ -42,9 +42,9 @@ class Ions {
   const Cell& cell() const { return structure_.cell; }
   const std::vector<Atom>& atoms() const { return structure_.atoms; }
   int count() const { return static_cast<int>(atoms().size()); }
-  /// By atomic number.
+  /// By Atom::species.
   const std::map<int, Species>& species() const { return species_; }
-  const Species& species_of(int atom) const { return species_.at(atoms()[atom].element); }
+  const Species& species_of(int atom) const { return species_.at(atoms()[atom].species()); }
 
   /// Whether any is ultrasoft or PAW.
   bool are_augmented() const {
@@ -59,8 +59,8 @@ class Ions {
     return moved;
   }
 
-  /// The numbers of this element's atoms.
-  std::vector<int> atoms_of(int element) const;
+  /// The numbers of the atoms of a species.
+  std::vector<int> atoms_of(int species) const;
   Eigen::Matrix3Xd positions() const;
   Eigen::ArrayXd charges() const;
 

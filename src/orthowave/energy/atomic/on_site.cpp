@@ -1,12 +1,15 @@
 #include "orthowave/energy/atomic/on_site.hpp"
+#include "orthowave/energy/atomic/atomic_functions.hpp"
 
 namespace orthowave::detail {
 
-Sites::Sites(const Ions& ions) : ions_(ions) {
+Sites::Sites(const Ions& ions, Family family, Index first)
+    : ions_(ions), family_(family), size_(first) {
+  const std::vector<Index> firsts = first_columns(ions, family);
   for (int atom = 0; atom < ions.count(); ++atom) {
-    const Index side = ions.species_of(atom).coupling.rows();
-    projectors_.push_back({atom > 0 ? projectors_.back().end() : 0, side});
-    entries_.push_back({size(), side * side});
+    const Index side = firsts[atom + 1] - firsts[atom];
+    projectors_.push_back({firsts[atom], side});
+    size_ = entries_.emplace_back(Range{size_, side * side}).end();
   }
 }
 

@@ -8,10 +8,14 @@ namespace orthowave::detail {
 /// Where each atom's entries lie in an OnSite.
 class Sites {
  public:
-  explicit Sites(const Ions& ions);
+  /// For this family of projectors, whose entries begin at row `first`.
+  explicit Sites(const Ions& ions, Family family = &Species::projectors, Index first = 0);
 
-  /// The rows of an OnSite.
-  Index size() const { return entries_.empty() ? 0 : entries_.back().end(); }
+  const Ions& ions() const { return ions_; }
+  Family family() const { return family_; }
+
+  /// The rows of an OnSite, up to the last of these entries.
+  Index size() const { return size_; }
   Range entries(int atom) const { return entries_[atom]; }
   /// Among the columns of P.
   Range projectors(int atom) const { return projectors_[atom]; }
@@ -19,7 +23,8 @@ class Sites {
   template <class Values>
   auto matrix(Values& values, int atom, Index spin = 0) const {
     const Index side = projectors_[atom].size;
-    return Eigen::MatrixXd::Map(values.data() + spin * size() + entries_[atom].first, side, side);
+    return Eigen::MatrixXd::Map(values.data() + spin * values.rows() + entries_[atom].first, side,
+                                side);
   }
 
   /// In one column: a matrix of each species, such as &Species::coupling.
@@ -36,6 +41,8 @@ class Sites {
 
  private:
   const Ions& ions_;
+  Family family_;
+  Index size_;
   std::vector<Range> projectors_, entries_;
 };
 

@@ -1,9 +1,10 @@
-// The projectors of all atoms, as the columns of a matrix P for each block, and what an energy that
-// depends on the projections B = P*x does to the atoms and the cell.
+// A set of projectors on all atoms, as the columns of a matrix P for each block: their occupancies,
+// and what an energy that depends on the projections B = P*x does to the atoms and the cell.
 #pragma once
 
 #include "orthowave/basis/blocks.hpp"
 #include "orthowave/energy/atomic/atomic_functions.hpp"
+#include "orthowave/energy/atomic/on_site.hpp"
 #include "orthowave/parallel/row_algebra.hpp"
 
 namespace orthowave::detail {
@@ -11,16 +12,20 @@ namespace orthowave::detail {
 template <class Scalar>
 class Projectors {
  public:
-  Projectors(const Blocks& blocks, const Ions& ions)
+  Projectors(const Blocks& blocks, const Sites& sites)
       : blocks_(blocks),
-        ions_(ions),
+        sites_(sites),
+        ions_(sites.ions()),
         algebra_(blocks.group()),
-        matrices_(std::min(blocks.size(), std::ssize(blocks.kpoints()))) {
+        matrices_(std::min(blocks.size(), std::ssize(blocks.kpoints()))),
+        projections_(blocks.size()) {
     blocks.for_each([&](Index b) {
       if (b < std::ssize(matrices_))
-        matrices_[b] = atomic_functions<Scalar>(*blocks[b].waves, ions, &Species::projectors);
+        matrices_[b] = atomic_functions<Scalar>(*blocks[b].waves, ions_, sites.family());
     });
   }
+
+  const Sites& sites() const { return sites_; }
 
   /// The spins of a k-point share theirs.
   const Matrix<Scalar>& operator[](Index b) const { return matrices_[b % matrices_.size()]; }
@@ -35,11 +40,19 @@ class Projectors {
     algebra_.add_product((*this)[b], weights, y);
   }
 
-  /// `weights` are ∂E/∂B. Moving an atom along α changes its rows of B by P*(i·q_α·x).
-  void add_forces(Index b, const Matrix<Scalar>& x, const Matrix<Scalar>& weights,
-                  Forces& forces) const {
+  /// Adds the occupancies of x to `sum`, and keeps its projections.
+  void take_orbitals(Index b, const View<Scalar>& x, const Eigen::ArrayXd& electrons, OnSite& sum) {
+    projections_[b] = project(b, x);
+    sites_.add_occupancies(projections_[b], electrons, blocks_[b].spin, sum);
+  }
+  const Matrix<Scalar>& projections(Index b) const { return projections_[b]; }
+
+  /// For an operator that gives P·weights on x. Moving an atom along α changes its rows of B by
+  /// P*(i·q_α·x).
+  void add_forces(Index b, const Matrix<Scalar>& x, const Eigen::ArrayXd& electrons,
+                  const Matrix<Scalar>& weights, Forces& forces) const {
     const PlaneWaves& waves = *blocks_[b].waves;
-    const std::vector<Index> firsts = first_columns(ions_, &Species::projectors);
+    const Matrix<Scalar> slopes = energy_slopes(electrons, weights);
     Matrix<Scalar> derivative(x.rows(), x.cols());
     for (int axis = 0; axis < 3; ++axis) {
       parallel_for(x.cols(), [&](Index j) {
@@ -50,22 +63,23 @@ class Projectors {
       });
       const Matrix<Scalar> change = project(b, derivative);
       for (int atom = 0; atom < ions_.count(); ++atom) {
-        const Index count = firsts[atom + 1] - firsts[atom];
-        forces(axis, atom) -= stiefel::dot(weights.middleRows(firsts[atom], count),
-                                           change.middleRows(firsts[atom], count));
+        const auto [first, count] = sites_.projectors(atom);
+        forces(axis, atom) -=
+            stiefel::dot(slopes.middleRows(first, count), change.middleRows(first, count));
       }
     }
   }
 
   /// A strain takes q_α to q_α − ε_αβ·q_β, and Ω to (1 + tr ε)·Ω.
-  Matrix3 stress(Index b, const Matrix<Scalar>& x, const Matrix<Scalar>& weights) const {
+  Matrix3 stress(Index b, const Matrix<Scalar>& x, const Eigen::ArrayXd& electrons,
+                 const Matrix<Scalar>& weights) const {
     const PlaneWaves& waves = *blocks_[b].waves;
-    const Matrix<Scalar> pull = algebra_.product(x, weights.adjoint());  // ∂E/∂P
+    const Matrix<Scalar> pull =
+        algebra_.product(x, energy_slopes(electrons, weights).adjoint());  // ∂E/∂P
     Matrix3 stress = -algebra_.column_inner((*this)[b], pull).sum() / 2 * Matrix3::Identity();
     Matrix3 turning;
     for (int alpha = 0; alpha < 3; ++alpha) {
-      const Matrix<Scalar> slopes =
-          atomic_functions<Scalar>(waves, ions_, &Species::projectors, alpha);
+      const Matrix<Scalar> slopes = atomic_functions<Scalar>(waves, ions_, sites_.family(), alpha);
       Eigen::VectorXd by_row = Eigen::VectorXd::Zero(x.rows());
       for (Index j = 0; j < pull.cols(); ++j)
         by_row +=
@@ -79,10 +93,17 @@ class Projectors {
   }
 
  private:
+  /// ∂E/∂B
+  static Matrix<Scalar> energy_slopes(const Eigen::ArrayXd& electrons,
+                                      const Matrix<Scalar>& weights) {
+    return weights * (2 * electrons).matrix().cast<RealOf<Scalar>>().asDiagonal();
+  }
+
   const Blocks& blocks_;
+  const Sites& sites_;
   const Ions& ions_;
   RowAlgebra<Scalar> algebra_;
-  std::vector<Matrix<Scalar>> matrices_;
+  BlockMatrices<Scalar> matrices_, projections_;
 };
 
 }  // namespace orthowave::detail

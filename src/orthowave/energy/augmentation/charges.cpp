@@ -54,9 +54,9 @@ class ChannelValues {
 AugmentationCharges::AugmentationCharges(const FieldBasis& basis, const Ions& ions,
                                          const Sites& sites, Communicator ranks)
     : basis_(basis), sites_(sites), ranks_(std::move(ranks)), atoms_(ions.count()) {
-  for (const auto& [element, species] : ions.species()) {
+  for (const auto& [key, species] : ions.species()) {
     if (!species.charges) continue;
-    const std::vector<int> atoms = ions.atoms_of(element);
+    const std::vector<int> atoms = ions.atoms_of(key);
     kinds_.push_back({*species.charges, atoms,
                       Phases(ions.cell(), ions.positions()(Eigen::all, atoms), basis.miller())});
     most_l_ = std::max(most_l_, species.charges->most_l());
@@ -155,7 +155,7 @@ Forces AugmentationCharges::forces(const OnSite& occupancies, const Fields& pote
   for (int axis = 0; axis < 3; ++axis) {
     for (Index i = 0; i < slope.rows(); ++i)
       slope.row(i) = Complex(0, basis_.vector(i)[axis]) * potential.row(i);
-    const OnSite products = occupancies * couplings(slope);
+    const OnSite products = occupancies.topRows(sites_.size()) * couplings(slope);
     for (int atom = 0; atom < atoms_; ++atom)
       forces(axis, atom) =
           -products.middleRows(sites_.entries(atom).first, sites_.entries(atom).size).sum();
@@ -169,7 +169,8 @@ Matrix3 AugmentationCharges::stress(const OnSite& occupancies, const Fields& pot
   for (int alpha = 0; alpha < 3; ++alpha) {
     for (int beta = 0; beta <= alpha; ++beta)
       stress(alpha, beta) = stress(beta, alpha) =
-          (occupancies * couplings(potential, StrainComponent{alpha, beta})).sum();
+          (occupancies.topRows(sites_.size()) * couplings(potential, StrainComponent{alpha, beta}))
+              .sum();
   }
   return stress / basis_.cell().volume();
 }

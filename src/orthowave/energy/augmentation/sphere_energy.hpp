@@ -6,7 +6,7 @@
 // Hartree energy is that of the valence alone, and radial slopes are differences over three points.
 #pragma once
 
-#include "orthowave/energy/term.hpp"
+#include "orthowave/energy/term_kinds.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 
 namespace orthowave::detail {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "orthowave/energy/coulomb/boundary.hpp"
 #include "orthowave/energy/dispersion/damping.hpp"
 #include "orthowave/energy/dispersion/reference.hpp"
 #include "orthowave/structure/elements.hpp"
@@ -48,8 +49,7 @@ class D3Sum {
     double spread = 0;
     for (const Vector3& position : positions_)
       spread = std::max(spread, 2 * (position - positions_[0]).norm());
-    if (model.boundary == Boundary::periodic)
-      translations_ = structure.cell.translations(pair_reach + spread);
+    translations_ = images_within(pair_reach + spread, structure.cell, model);
     interpolate_coefficients();
   }
 
@@ -199,7 +199,7 @@ class D3Sum {
   int count_;
   D3Damping damping_;
   std::vector<Vector3> positions_;
-  std::vector<Vector3> translations_ = {Vector3::Zero()};
+  std::vector<Vector3> translations_;
   Eigen::MatrixXd c6_, radii_;
   Eigen::MatrixXd growth_;  // ∂ ln C₆(i, j)/∂(the coordination number of i)
 };

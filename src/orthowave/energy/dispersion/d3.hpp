@@ -3,7 +3,7 @@
 // two atoms.
 #pragma once
 
-#include "orthowave/energy/term.hpp"
+#include "orthowave/energy/term_kinds.hpp"
 
 namespace orthowave::detail {
 

@@ -5,6 +5,19 @@
 
 namespace orthowave::detail {
 
+void check_exchange(const Model& model, const Structure& /*structure*/, const BasisSettings& basis,
+                    const SymmetryOperations& symmetry) {
+  const ExactExchange& exchange = model.exchange;
+  if (exchange.ecut != 0 && !(exchange.ecut >= basis.ecut))
+    throw InputError("the cutoff of exact exchange cannot be below ecut");
+  if (exchange.divergence == Divergence::spherical &&
+      (exchange.extrapolation || Functional(model.xc, 1, exchange).mix().short_range != 0))
+    throw InputError(
+        "the spherical cutoff of exact exchange goes with neither the extrapolation nor a screened "
+        "hybrid");
+  static_cast<void>(WholeZone(basis.kpoints, symmetry, exchange.q_grid));
+}
+
 ExchangeInteraction::ExchangeInteraction(const System& system)
     : zone(system.blocks.kpoints(), system.symmetry, system.model.exchange.q_grid),
       grid(system.orbital_fields().grid()),
@@ -19,16 +32,8 @@ ExchangeInteraction::ExchangeInteraction(const System& system)
   if (radius < whole_radius && smaller.size() < grid.size()) grid = smaller;
   waves = with_opposites(FieldBasis(grid, radius * radius / 8).miller());
 
-  if (system.model.boundary == Boundary::isolated) {
-    const double alpha = OpenSpace::alpha_for(radius), near = mix_.whole + mix_.short_range;
-    if (mix_.omega > alpha)
-      throw InputError("an isolated system takes a screening of at most 0.5/bohr");
-    std::vector<OpenSpace::Part> parts = {{near, alpha}};
-    if (mix_.short_range != 0) parts.push_back({-mix_.short_range, mix_.omega});
-    open_space.emplace(grid, vacuum_corner(system.ions.structure()), alpha, parts);
-    mix_ = {0, near, alpha};
-    settings_ = {.divergence = Divergence::none};
-  }
+  open_space = system.coulomb.split(grid, radius, mix_);
+  if (open_space) settings_ = {.divergence = Divergence::none};
   if (settings_.divergence == Divergence::spherical)  // pw.x's radius
     cut_radius_ =
         0.49 *

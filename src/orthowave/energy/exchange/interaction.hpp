@@ -8,6 +8,10 @@
 
 namespace orthowave::detail {
 
+/// Throws InputError for settings or k-points that exact exchange cannot take.
+void check_exchange(const Model& model, const Structure& structure, const BasisSettings& basis,
+                    const SymmetryOperations& symmetry);
+
 class ExchangeInteraction {
  public:
   explicit ExchangeInteraction(const System& system);

@@ -4,7 +4,7 @@
 // only by its error times the distance from X.
 #pragma once
 
-#include "orthowave/energy/term.hpp"
+#include "orthowave/energy/term_kinds.hpp"
 #include "orthowave/parallel/row_algebra.hpp"
 
 namespace orthowave::detail {
@@ -32,12 +32,6 @@ class Correction : public OrbitalTerm<Scalar> {
     swapped.bottomRows(p) = projections.topRows(p);
     algebra_.add_product(vectors_[b], swapped, y);
     return algebra_.local_column_inner(projections, swapped);
-  }
-
-  /// Results never come from a corrected model.
-  Matrix3 stress(Index /*b*/, const Matrix<Scalar>& /*x*/,
-                 const Eigen::ArrayXd& /*electrons*/) const override {
-    return Matrix3::Zero();
   }
 
  private:

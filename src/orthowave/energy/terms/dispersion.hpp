@@ -6,8 +6,15 @@
 
 namespace orthowave::detail {
 
-inline IonTerm dispersion(const System& system) {
-  return d3_dispersion(system.model, system.ions.structure());
-}
+struct D3 {
+  static inline const Traits traits = {
+      .check = [](const Model& model, const Structure& structure, const auto&... /*others*/) {
+        check_dispersion(model, structure);
+      }};
+
+  static IonTerm work_out(const System& system) {
+    return d3_dispersion(system.model, system.ions.structure());
+  }
+};
 
 }  // namespace orthowave::detail

@@ -4,13 +4,19 @@
 
 #include "orthowave/energy/exchange/fock_operator.hpp"
 #include "orthowave/parallel/row_algebra.hpp"
-#include "orthowave/structure/error.hpp"
 
 namespace orthowave::detail {
 
 template <class Scalar>
 class Exchange : public OrbitalTerm<Scalar> {
  public:
+  static inline const Traits traits = {
+      .name = "a hybrid functional",
+      .remedy = "use a GGA",
+      .bars = {Use::stress, Use::other_kpoints, Use::augmentation, Use::single_occupation},
+      .is_costly = true,
+      .check = check_exchange};
+
   explicit Exchange(const System& system) : blocks_(system.blocks), fock_(system) {}
 
   void take_orbitals(const BlockMatrices<Scalar>& x, const BlockValues& electrons) const override {
@@ -29,11 +35,6 @@ class Exchange : public OrbitalTerm<Scalar> {
       image = apply_in_pairs(b, x);
     y += image;
     return RowAlgebra<Scalar>(blocks_.group()).column_inner(x, image) / 2;
-  }
-
-  Matrix3 stress(Index /*b*/, const Matrix<Scalar>& /*x*/,
-                 const Eigen::ArrayXd& /*electrons*/) const override {
-    throw InputError("exact exchange has no stress");
   }
 
  private:

@@ -21,24 +21,24 @@ class ExchangeCorrelation : public DensityTerm {
 
   bool sees_spin() const override { return true; }
 
-  double add_potential(const Density& density, Potential potential,
-                       Precision precision) const override {
+  double add_potentials(const Densities& densities, Potentials& potentials,
+                        Precision precision) const override {
     if (!functional_.has_core() || precision == Precision::single)
-      return functional_.add_potential(density, potential, precision);
-    felt_.setZero(density.rows());
-    add_mean(-1, potential);
-    const double energy = functional_.add_potential(density, potential, precision);
-    add_mean(1, potential);
+      return functional_.add_potential(densities.charge, potentials.charge, precision);
+    felt_.setZero(densities.charge.rows());
+    add_mean(-1, potentials.charge);
+    const double energy = functional_.add_potential(densities.charge, potentials.charge, precision);
+    add_mean(1, potentials.charge);
     return energy;
   }
 
-  void add_forces(const Density& /*density*/, Forces& forces) const override {
+  void add_forces(const Densities& /*densities*/, Forces& forces) const override {
     if (functional_.has_core()) forces += cores_.forces(basis_.analyze(felt_));
   }
 
-  Matrix3 stress(const Density& density) const override {
+  Matrix3 stress(const Densities& densities) const override {
     SpinField potential;
-    Matrix3 stress = functional_.stress(density, potential);
+    Matrix3 stress = functional_.stress(densities.charge, potential);
     if (functional_.has_core()) stress += cores_.stress(basis_.analyze(potential.rowwise().mean()));
     return stress;
   }
@@ -51,7 +51,7 @@ class ExchangeCorrelation : public DensityTerm {
     return cores_.components() / system.blocks.spins();
   }
 
-  void add_mean(double factor, const Potential& potential) const {
+  void add_mean(double factor, const SpinField& potential) const {
     parallel_ranges(felt_.size(), light_work, [&](Range part) {
       for (const auto& spin : potential.colwise())
         felt_.segment(part.first, part.size) +=

@@ -7,6 +7,10 @@ namespace orthowave::detail {
 
 class External : public DensityTerm {
  public:
+  static inline const Traits traits = {.name = "a system in a harmonic potential",
+                                       .remedy = "remove harmonic_frequency",
+                                       .bars = {Use::stress, Use::symmetry}};
+
   explicit External(const System& system)
       : grid_(system.grid),
         stiffness_(system.model.harmonic_frequency * system.model.harmonic_frequency),
@@ -14,15 +18,9 @@ class External : public DensityTerm {
     for (Index i = 0; i < grid_.size(); ++i) potential_[i] = stiffness_ * arm(i).squaredNorm() / 2;
   }
 
-  double add_potential(const Density& density, Potential potential,
-                       Precision /*precision*/) const override {
-    return grid_.add_and_integrate(potential_, density.col(0), potential.col(0));
-  }
-
-  Matrix3 stress(const Density& density) const override {
-    Matrix3 moments = Matrix3::Zero();
-    for (Index i = 0; i < grid_.size(); ++i) moments += density(i, 0) * arm(i) * arm(i).transpose();
-    return stiffness_ * moments / static_cast<double>(grid_.size());
+  double add_potentials(const Densities& densities, Potentials& potentials,
+                        Precision /*precision*/) const override {
+    return grid_.add_and_integrate(potential_, densities.charge.col(0), potentials.charge.col(0));
   }
 
   double lift() const override { return potential_.mean() / 2; }

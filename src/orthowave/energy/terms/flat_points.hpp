@@ -26,23 +26,20 @@ class FlatPoints : public DensityTerm {
 
   bool sees_spin() const override { return true; }
 
-  double add_potential(const Density& density, Potential potential,
-                       Precision /*precision*/) const override {
+  double add_potentials(const Densities& densities, Potentials& potentials,
+                        Precision /*precision*/) const override {
     if (points_.empty()) return 0;
-    const Functional::Values values = evaluate(density);
-    potential(points_, Eigen::all) += values.by_rho;
+    const Functional::Values values = evaluate(densities.charge);
+    potentials.charge(points_, Eigen::all) += values.by_rho;
     return values.energy.sum() * basis_.grid().volume_element();
   }
 
-  void add_forces(const Density& density, Forces& forces) const override {
+  void add_forces(const Densities& densities, Forces& forces) const override {
     if (points_.empty()) return;
-    Field felt = Field::Zero(density.rows());
-    felt(points_) = evaluate(density).by_rho.rowwise().mean();
+    Field felt = Field::Zero(densities.charge.rows());
+    felt(points_) = evaluate(densities.charge).by_rho.rowwise().mean();
     forces += cores_.forces(basis_.analyze(felt));
   }
-
-  /// A hybrid has none.
-  Matrix3 stress(const Density& /*density*/) const override { return Matrix3::Zero(); }
 
  private:
   /// No vector is left alone by rotations that sum to zero.
@@ -58,7 +55,7 @@ class FlatPoints : public DensityTerm {
     }
   }
 
-  Functional::Values evaluate(const Density& density) const {
+  Functional::Values evaluate(const SpinField& density) const {
     const Eigen::ArrayXXd rho = density(points_, Eigen::all).colwise() + core_;
     const Eigen::ArrayXXd sigma = Eigen::ArrayXXd::Constant(rho.rows(), 2 * spins_ - 1, 1e-12);
     const Functional::Values whole = evaluate_signed(plain_, rho, sigma),

@@ -1,7 +1,7 @@
 // The energy ∫ρ·V of the local pseudopotentials.
 //
-// Periodic: the Coulomb tail's −4πZ/G² is dropped at G = 0 and the finite rest is kept. Isolated:
-// the tail is that of a Gaussian charge on the grid, which goes through the Coulomb operator.
+// The Coulomb tail's −4πZ/G² is dropped at G = 0 and the finite rest is kept. Where Coulomb gives
+// the ions a width, the tail is that of a Gaussian charge on the grid, which goes through it.
 #pragma once
 
 #include <cmath>
@@ -17,8 +17,7 @@ class Local : public DensityTerm {
   explicit Local(const System& system)
       : basis_(system.fields),
         coulomb_(system.coulomb),
-        isolated_(system.model.boundary == Boundary::isolated),
-        width_(6 / basis_.radius()),
+        width_(coulomb_.ion_width()),
         periodic_(basis_, system.ions,
                   [this](const Species& species, double q) { return periodic_part(species, q); }),
         charges_(basis_, system.ions,
@@ -26,25 +25,25 @@ class Local : public DensityTerm {
                    return Sample{-species.valence * std::exp(-q * q * width_ * width_ / 2)};
                  }),
         potential_(basis_.synthesize(periodic_.components())) {
-    if (isolated_) coulomb_.add_potential(basis_.synthesize(charges_.components()), potential_);
+    if (width_ > 0) coulomb_.add_potential(basis_.synthesize(charges_.components()), potential_);
   }
 
-  double add_potential(const Density& density, Potential potential,
-                       Precision /*precision*/) const override {
-    return basis_.grid().add_and_integrate(potential_, density.col(0), potential.col(0));
+  double add_potentials(const Densities& densities, Potentials& potentials,
+                        Precision /*precision*/) const override {
+    return basis_.grid().add_and_integrate(potential_, densities.charge.col(0),
+                                           potentials.charge.col(0));
   }
 
-  void add_forces(const Density& density, Forces& forces) const override {
-    forces += periodic_.forces(basis_.analyze(density.col(0)));
-    if (!isolated_) return;
-    Field of_electrons = Field::Zero(density.rows());
-    coulomb_.add_potential(density.col(0), of_electrons);
+  void add_forces(const Densities& densities, Forces& forces) const override {
+    forces += periodic_.forces(basis_.analyze(densities.charge.col(0)));
+    if (width_ == 0) return;
+    Field of_electrons = Field::Zero(densities.charge.rows());
+    coulomb_.add_potential(densities.charge.col(0), of_electrons);
     forces += charges_.forces(basis_.analyze(of_electrons));
   }
 
-  /// For the periodic boundary.
-  Matrix3 stress(const Density& density) const override {
-    return periodic_.stress(basis_.analyze(density.col(0)));
+  Matrix3 stress(const Densities& densities) const override {
+    return periodic_.stress(basis_.analyze(densities.charge.col(0)));
   }
 
  private:
@@ -59,14 +58,14 @@ class Local : public DensityTerm {
     Sample sum = species.short_range(q);
     const auto add = [&](Sample part) { sum = {sum.value + part.value, sum.slope + part.slope}; };
     add(gaussian_ion(species.valence, species.core_radius, q));
-    if (isolated_) add(gaussian_ion(-species.valence, width_, q));
+    if (width_ > 0) add(gaussian_ion(-species.valence, width_, q));
     return sum;
   }
 
   const FieldBasis& basis_;
   const Coulomb& coulomb_;
-  bool isolated_;
-  double width_;  // of the narrowest Gaussian that the basis holds, to e⁻¹⁸
+
+  double width_;
   AtomicField periodic_;
   AtomicField charges_;
   Field potential_;

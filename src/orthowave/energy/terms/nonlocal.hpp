@@ -11,7 +11,7 @@ class Nonlocal : public OrbitalTerm<Scalar> {
  public:
   explicit Nonlocal(const System& system)
       : sites_(system.sites),
-        projectors_(system.blocks, system.ions),
+        projectors_(system.blocks, sites_),
         couplings_(sites_.of_species(&Species::coupling)) {}
 
   Eigen::ArrayXd apply(Index b, const View<Scalar>& x, Columns<Scalar> y) const override {
@@ -24,19 +24,16 @@ class Nonlocal : public OrbitalTerm<Scalar> {
 
   void add_forces(Index b, const Matrix<Scalar>& x, const Eigen::ArrayXd& electrons,
                   Forces& forces) const override {
-    projectors_.add_forces(b, x, sensitivity(b, x, electrons), forces);
+    projectors_.add_forces(b, x, electrons, weights(b, x), forces);
   }
 
   Matrix3 stress(Index b, const Matrix<Scalar>& x, const Eigen::ArrayXd& electrons) const override {
-    return projectors_.stress(b, x, sensitivity(b, x, electrons));
+    return projectors_.stress(b, x, electrons, weights(b, x));
   }
 
  private:
-  /// ∂E/∂B at B = P*x
-  Matrix<Scalar> sensitivity(Index b, const Matrix<Scalar>& x,
-                             const Eigen::ArrayXd& electrons) const {
-    return sites_.times(couplings_, 0, projectors_.project(b, x)) *
-           (2 * electrons).matrix().cast<RealOf<Scalar>>().asDiagonal();
+  Matrix<Scalar> weights(Index b, const Matrix<Scalar>& x) const {
+    return sites_.times(couplings_, 0, projectors_.project(b, x));
   }
 
   const Sites& sites_;
@@ -47,13 +44,15 @@ class Nonlocal : public OrbitalTerm<Scalar> {
 /// The same energy, Σ D_ij·ρ_ij, for a system that works out its occupancies anyway.
 class NonlocalOnSite : public OnSiteTerm {
  public:
+  static inline const Traits traits = {.projectors = &Species::projectors};
+
   explicit NonlocalOnSite(const System& system)
       : couplings_(system.sites.of_species(&Species::coupling)) {}
 
-  double add_couplings(const OnSite& occupancies, OnSite& couplings,
-                       Precision /*precision*/) const override {
-    couplings.colwise() += couplings_;
-    return (occupancies.colwise() * couplings_).sum();
+  double add_potentials(const Densities& densities, Potentials& potentials,
+                        Precision /*precision*/) const override {
+    potentials.on_site.topRows(couplings_.size()).colwise() += couplings_;
+    return (densities.on_site.topRows(couplings_.size()).colwise() * couplings_).sum();
   }
 
  private:

@@ -9,36 +9,39 @@ namespace orthowave::detail {
 
 class OneCentre : public OnSiteTerm {
  public:
+  static inline const Traits traits = {.projectors = &Species::projectors};
+
   explicit OneCentre(const System& system) : system_(system) {
     const Functional functional(system.model.xc, system.blocks.spins());
-    for (const auto& [element, species] : system.ions.species()) {
+    for (const auto& [key, species] : system.ions.species()) {
       if (!species.paw) continue;
       for (const Side side : {Side::true_density, Side::smooth_density})
-        spheres_[element].emplace_back(*species.paw, side, functional, system.blocks.spins());
+        spheres_[key].emplace_back(*species.paw, side, functional, system.blocks.spins());
     }
     for (int atom = 0; atom < system.ions.count(); ++atom) {
       if (system.ions.species_of(atom).paw) atoms_.push_back(atom);
     }
   }
 
-  double add_couplings(const OnSite& occupancies, OnSite& couplings,
-                       Precision precision) const override {
+  double add_potentials(const Densities& densities, Potentials& potentials,
+                        Precision precision) const override {
     const Communicator& world = system_.blocks.world();
     const Range mine = share(2 * std::ssize(atoms_), world.size(), world.rank());
-    std::vector<OnSite> of_sides(2, 0 * couplings);
+    std::vector<OnSite> of_sides(2, 0 * densities.on_site);
     Eigen::ArrayXd energies(mine.size);
     parallel_for(mine.size, [&](Index n) {
       const Index side = (mine.first + n) % 2;
       const int atom = atoms_[(mine.first + n) / 2];
       const auto [first, size] = system_.sites.entries(atom);
-      const SphereEnergy& sphere = spheres_.at(system_.ions.atoms()[atom].element)[side];
+      const SphereEnergy& sphere = spheres_.at(system_.ions.atoms()[atom].species())[side];
       Eigen::MatrixXd derivatives;
-      energies[n] = sphere.evaluate(occupancies.middleRows(first, size), derivatives, precision);
+      energies[n] =
+          sphere.evaluate(densities.on_site.middleRows(first, size), derivatives, precision);
       of_sides[side].middleRows(first, size) = derivatives;
     });
     OnSite sum = of_sides[0] + of_sides[1];
     world.sum({sum.data(), sum.data() + sum.size()});
-    couplings += sum;
+    potentials.on_site += sum;
     return world.sum(energies.sum());
   }
 
@@ -46,7 +49,7 @@ class OneCentre : public OnSiteTerm {
   using Side = SphereEnergy::Side;
 
   const System& system_;
-  std::map<int, std::vector<SphereEnergy>> spheres_;  // both sides of each element
+  std::map<int, std::vector<SphereEnergy>> spheres_;  // both sides of each species
   std::vector<int> atoms_;
 };
 

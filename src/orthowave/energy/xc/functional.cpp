@@ -249,7 +249,10 @@ bool is_hybrid(const Model& model) {
 
 Model without_exact_exchange(Model model) {
   if (!is_hybrid(model)) return model;
-  return {"pbe", model.boundary, model.harmonic_frequency};
+  model.xc = "pbe";
+  model.exchange = {};
+  model.dispersion = Dispersion::none;
+  return model;
 }
 
 std::string canonical_name(const std::string& name) {

@@ -7,7 +7,7 @@
 #include <variant>
 
 #include "orthowave/basis/field_basis.hpp"
-#include "orthowave/energy/term.hpp"
+#include "orthowave/energy/term_kinds.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/energy/xc/gga_table.hpp"
 #include "orthowave/energy/xc/lda_table.hpp"
@@ -18,8 +18,8 @@ namespace orthowave::detail {
 
 class GridFunctional {
  public:
-  using Density = DensityTerm::Density;
-  using Potential = DensityTerm::Potential;
+  using Density = Eigen::Ref<const SpinField>;
+  using Potential = Eigen::Ref<SpinField>;
 
   /// `core_density` is that of one spin, or empty. The ranks share the points.
   GridFunctional(const FieldBasis& basis, Functional functional, int spins, Components core_density,

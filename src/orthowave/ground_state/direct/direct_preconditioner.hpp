@@ -28,15 +28,14 @@ class DirectPreconditioner {
       const BlockState<Scalar>& state = energy_.state(b);
       const Eigen::ArrayXd levels =
           state.by_column(state.projected.diagonal().real().template cast<double>());
-      const double top =
-          in.levels.empty() ? levels.maxCoeff() : energy_.fermi_level(blocks[b].spin);
+      const double top = in.eta.empty() ? levels.maxCoeff() : energy_.fermi_level(blocks[b].spin);
       energy_.hamiltonian().precondition(b, levels, top, in.x[b], out.x[b]);
       if (empty_)
         add_soft_directions(b, in.x[b], out.x[b]);
       else if (!virtuals_.empty())
         virtuals_[b].add_response(energy_.algebra(), top - levels, in.x[b], out.x[b]);
-      if (in.levels.empty()) return;
-      out.levels[b] = in.levels[b].array() * level_steps(b).template cast<RealOf<Scalar>>();
+      if (in.eta.empty()) return;
+      out.eta[b] = in.eta[b].array() * level_steps(b).template cast<RealOf<Scalar>>();
     });
     if (long_waves_) screen_long_waves(at, out);
   }
@@ -72,7 +71,7 @@ class DirectPreconditioner {
       if (is_screening_) {
         long_waves_->follow([&](Index b) -> LongWaves::BlockInput {
           LongWaves::Dense x = convert<Single>(*blocks[b].waves, at.x[b]);
-          if (energy_.hamiltonian().has_overlap())  // long waves feel the augmentation charge too
+          if (energy_.hamiltonian().overlap())  // long waves feel the augmentation charge too
             x *= energy_.algebra()
                      .column_inner(at.x[b], at.x[b])
                      .rsqrt()
@@ -85,13 +84,13 @@ class DirectPreconditioner {
     }
     if (!is_screening_) return;
     std::vector<LongWaves::Dense> steps;
-    for (const Matrix<Scalar>& step : out.levels) steps.push_back(step.template cast<Single>());
+    for (const Matrix<Scalar>& step : out.eta) steps.push_back(step.template cast<Single>());
     long_waves_->screen(steps);
     for (Index b = 0; b < blocks.size(); ++b) {
       if constexpr (is_complex<Scalar>) {
-        out.levels[b] = steps[b].template cast<Scalar>();
+        out.eta[b] = steps[b].template cast<Scalar>();
       } else {
-        out.levels[b] = steps[b].real().template cast<Scalar>();
+        out.eta[b] = steps[b].real().template cast<Scalar>();
       }
     }
   }

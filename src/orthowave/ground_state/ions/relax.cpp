@@ -8,14 +8,15 @@
 #include <optional>
 
 #include "orthowave/basis/brillouin_zone.hpp"
-#include "orthowave/energy/xc/functional.hpp"
+#include "orthowave/energy/traits.hpp"
 #include "orthowave/ground_state/ions/coordinates.hpp"
-#include "orthowave/ground_state/run/spin_search.hpp"
+#include "orthowave/ground_state/ions/follower.hpp"
 #include "orthowave/ground_state/run_plan.hpp"
 #include "orthowave/parallel/row_algebra.hpp"
 #include "orthowave/stiefel/manifolds/euclidean.hpp"
 #include "orthowave/stiefel/minimize.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/notes.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave {
@@ -27,7 +28,7 @@ using Variables = Coordinates::Vector;
 /// The plane waves follow the cell, which keeps the stress smooth, until it has this strain.
 constexpr double largest_basis_strain = 0.02;
 
-/// The enthalpy as a function of the coordinates. Each ground state starts from the one before.
+/// The enthalpy as a function of the coordinates.
 class EnergySurface {
  public:
   /// Ends the minimization from within, when the electrons have not converged.
@@ -37,13 +38,15 @@ class EnergySurface {
                 const FrameObserver& on_frame, Relaxation& path)
       : plan_(plan),
         options_(options),
-        context_(context),
+        ranks_(context.ranks),
+        follower_(detail::Follower::Course::path, context),
         on_frame_(on_frame),
         path_(path),
         coordinates_(plan.calculation.structure, options) {}
 
   const Coordinates& coordinates() const { return coordinates_; }
   const Structure& structure() const { return plan_.calculation.structure; }
+  GroundState& state() { return follower_.known().value(); }
   bool moves_cell() const { return options_.cell != CellFreedom::none; }
 
   /// The largest free force or stress, in units of its tolerance.
@@ -57,24 +60,13 @@ class EnergySurface {
     plan_.options = solver;
     plan_.options.forces = true;
     plan_.options.stress |= moves_cell();
-    GroundState& state = path_.state;
-    state = detail::solve(plan_, context_);
-    context_.guess = &state;
-    // The first geometry settles the multiplicity, so that the surface is smooth.
-    if (detail::seeks_multiplicity(plan_.calculation)) {
-      plan_ = plan_.with_multiplicity(detail::multiplicity_of(state));
-      std::vector<std::string> lasting = state.notes;
-      std::erase_if(lasting, [&](const std::string& note) {
-        return note.starts_with("warning") && std::ranges::count(plan_.sizes.notes, note) == 0;
-      });
-      plan_.sizes.notes = lasting;
-    }
-    context_.ranks.broadcast(std::span(state.forces->data(), state.forces->size()));
+    GroundState& state = follower_.solve(plan_);
+    ranks_.broadcast(std::span(state.forces->data(), state.forces->size()));
     Frame& frame = path_.frames.emplace_back(Frame{
-        structure(), context_.ranks.broadcast(state.energy.total()), *state.forces,
+        structure(), ranks_.broadcast(state.energy.total()), *state.forces,
         detail::free_forces(structure(), *state.forces).cwiseAbs().maxCoeff(), state.evaluations});
     if (moves_cell()) {
-      context_.ranks.broadcast(std::span(state.stress->data(), 9));
+      ranks_.broadcast(std::span(state.stress->data(), 9));
       frame.stress = state.stress;
       frame.largest_stress = coordinates_.free_stress(*state.stress).cwiseAbs().maxCoeff();
     }
@@ -99,7 +91,8 @@ class EnergySurface {
 
   detail::RunPlan& plan_;
   const RelaxOptions& options_;
-  Context context_;
+  Communicator ranks_;
+  detail::Follower follower_;
   const FrameObserver& on_frame_;
   Relaxation& path_;
   Coordinates coordinates_;
@@ -151,20 +144,13 @@ stiefel::Result<Variables> descend_ions(EnergySurface& surface, Variables start,
 
 void check_relaxation(const Calculation& calculation, const RelaxOptions& options) {
   if (calculation.structure.atoms.empty()) throw InputError("there are no atoms to relax");
-  if (options.cell != CellFreedom::none && detail::is_hybrid(calculation.model))
-    throw InputError(
-        "a hybrid functional has no stress, so it cannot relax the cell: use a GGA for that");
+  if (options.cell != CellFreedom::none) detail::require(calculation.model, detail::Use::stress);
   if (!(options.force_tolerance > 0 && options.stress_tolerance > 0) || options.max_steps < 0)
     throw InputError(
         "a relaxation needs force_tolerance > 0, stress_tolerance > 0 and max_steps >= 0");
   if (!(std::abs(options.pressure) < 10)) throw InputError("the pressure is out of range");
-  if (options.cell == CellFreedom::none) {
-    if (options.pressure != 0) throw InputError("a pressure needs a free cell: add --cell");
-  } else if (calculation.model.boundary == Boundary::isolated ||
-             calculation.model.harmonic_frequency != 0) {
-    throw InputError(
-        "the cell of an isolated system, or of one in a harmonic potential, cannot be relaxed");
-  }
+  if (options.cell == CellFreedom::none && options.pressure != 0)
+    throw InputError("a pressure needs a free cell: add --cell");
 }
 
 /// Images attract each other, and a fixed basis favours a small cell, so nothing holds a vacuum
@@ -173,8 +159,8 @@ std::optional<std::string> warning_of_free_vacuum(const EnergySurface& surface) 
   for (int axis = 0; axis < 3; ++axis) {
     if (detail::has_vacuum(surface.structure(), axis) &&
         surface.coordinates().can_change_height(axis))
-      return fmt::format(
-          "warning: the cell is free across the vacuum along axis {}, which will shrink. For a "
+      return detail::warning(
+          "the cell is free across the vacuum along axis {}, which will shrink. For a "
           "layer "
           "in the xy plane, use --cell=2dxy or cell_dofree = '2Dxy'",
           axis + 1);
@@ -192,7 +178,7 @@ Relaxation detail::relax(RunPlan plan, const RelaxOptions& options, const Contex
   EnergySurface surface(plan, options, context, on_frame, path);
   plan.restrict_symmetry(
       [&](const auto& operation) { return surface.coordinates().is_kept_by(operation); });
-  if (const auto warning = warning_of_free_vacuum(surface)) plan.sizes.notes.push_back(*warning);
+  if (const auto note = warning_of_free_vacuum(surface)) plan.sizes.notes.push_back(*note);
   Variables x = surface.coordinates().start();
   SolverOptions final_solver = solver;
   final_solver.tolerance = std::min(solver.tolerance, options.force_tolerance / 6);
@@ -208,10 +194,10 @@ Relaxation detail::relax(RunPlan plan, const RelaxOptions& options, const Contex
       const bool basis_is_to_blame = surface.moves_cell() && had_met && round > 1;
       const bool met = surface.excess(last) <= 1 || basis_is_to_blame;
       if (basis_is_to_blame && surface.excess(last) > 1) {
-        path.state.notes.push_back(
-            fmt::format("warning: a fresh basis leaves a stress of {:.2g} GPa and a force of "
-                        "{:.1e} hartree/bohr at the relaxed cell: raise ecut",
-                        last.largest_stress / units::gigapascal, last.largest_force));
+        surface.state().notes.push_back(
+            detail::warning("a fresh basis leaves a stress of {:.2g} GPa and a force of "
+                            "{:.1e} hartree/bohr at the relaxed cell: raise ecut",
+                            last.largest_stress / units::gigapascal, last.largest_force));
       }
       const bool spent = std::ssize(path.frames) > options.max_steps;
       path.status = met     ? Termination::converged
@@ -220,8 +206,9 @@ Relaxation detail::relax(RunPlan plan, const RelaxOptions& options, const Contex
       if (met || spent || descent.status != stiefel::Status::stopped) break;
     }
   } catch (const EnergySurface::Abandoned&) {
-    path.status = path.state.status;
+    path.status = surface.state().status;
   }
+  path.state = std::move(surface.state());
   return path;
 }
 

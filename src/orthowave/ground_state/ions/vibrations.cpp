@@ -6,11 +6,14 @@
 #include <numeric>
 
 #include "orthowave/basis/brillouin_zone.hpp"
+#include "orthowave/energy/traits.hpp"
+#include "orthowave/ground_state/ions/follower.hpp"
 #include "orthowave/ground_state/ions/normal_modes.hpp"
 #include "orthowave/ground_state/run/findings.hpp"
 #include "orthowave/ground_state/run/spin_search.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/notes.hpp"
 #include "orthowave/structure/symmetry.hpp"
 
 namespace orthowave {
@@ -33,8 +36,8 @@ Calculation settled_at(Calculation calculation, const GroundState& state) {
 std::vector<detail::Turn> symmetry_of(const Calculation& calculation, const Structure& structure,
                                       bool is_molecule) {
   std::vector<detail::Turn> group;
-  const bool is_plain =
-      calculation.basis.symmetry != Symmetry::none && calculation.model.harmonic_frequency == 0;
+  const bool is_plain = calculation.basis.symmetry != Symmetry::none &&
+                        allows(calculation.model, detail::Use::symmetry);
   if (is_plain && is_molecule) {
     group = detail::molecular_symmetry(structure.atoms);
   } else if (is_plain) {
@@ -59,8 +62,8 @@ void warn_of_odd_masses(Vibrations& result) {
   for (const Atom& atom : result.structure.atoms) {
     const double ratio = mass_of(atom) / atomic_mass(atom.element);
     if (ratio > 0.72 && ratio < (atom.element == 1 ? 3.1 : 1.3)) continue;
-    result.notes.push_back(fmt::format("warning: {} has a mass of {:g}, which is no isotope's",
-                                       element_symbol(atom.element), mass_of(atom)));
+    result.notes.push_back(detail::warning("{} has a mass of {:g}, which is no isotope's",
+                                           element_symbol(atom.element), mass_of(atom)));
     return;
   }
 }
@@ -73,16 +76,16 @@ void warn_unless_minimum(const Eigen::Matrix3Xd& forces, Vibrations& result) {
   }
   if (largest > resting_force)
     result.notes.push_back(
-        fmt::format("warning: the geometry is not a minimum, as a force is {:.1e} hartree/bohr: "
-                    "relax it first, "
-                    "with the same functional and cutoff",
-                    largest));
+        detail::warning("the geometry is not a minimum, as a force is {:.1e} hartree/bohr: "
+                        "relax it first, "
+                        "with the same functional and cutoff",
+                        largest));
   if (const auto count = (result.frequencies.array() < imaginary_noise).count(); count > 0)
     result.notes.push_back(
-        fmt::format("warning: the geometry is not a minimum, as {} of its frequencies {} "
-                    "imaginary: move the atoms "
-                    "along the lowest mode, and relax again",
-                    count, count == 1 ? "is" : "are"));
+        detail::warning("the geometry is not a minimum, as {} of its frequencies {} "
+                        "imaginary: move the atoms "
+                        "along the lowest mode, and relax again",
+                        count, count == 1 ? "is" : "are"));
 }
 
 }  // namespace
@@ -100,7 +103,11 @@ Vibrations vibrations(const Calculation& calculation, const GroundState& state,
   SolverOptions with_forces = solver;
   with_forces.forces = true;
   with_forces.stress = false;
-  const GroundState rest = solve(settled, with_forces, {context.ranks, &state, context.on_step});
+  detail::RunPlan at_rest(settled, with_forces, context.ranks);
+  detail::check_guess(at_rest, state);
+  detail::Follower follower(detail::Follower::Course::star,
+                            {context.ranks, &state, context.on_step});
+  const GroundState& rest = follower.solve(at_rest);
   with_forces.gap = with_forces.gap && rest.gap.value_or(0) < 0.05;  // a wide one will not close
 
   Vibrations result;
@@ -117,10 +124,10 @@ Vibrations vibrations(const Calculation& calculation, const GroundState& state,
   }
   std::vector<bool> is_free;
   for (const Atom& atom : atoms) is_free.push_back(std::ranges::count(atom.fixed, false) > 0);
-  const bool is_held =
-      calculation.model.harmonic_frequency != 0 || std::ranges::any_of(atoms, [](const Atom& atom) {
-        return std::ranges::count(atom.fixed, true) > 0;
-      });
+  const bool is_held = !allows(calculation.model, detail::Use::symmetry) ||
+                       std::ranges::any_of(atoms, [](const Atom& atom) {
+                         return std::ranges::count(atom.fixed, true) > 0;
+                       });
   const std::vector<detail::Turn> group = symmetry_of(calculation, result.structure, is_molecule);
   std::vector<Displacement> needed = detail::needed_displacements(is_free, group, options.step);
   if (atoms.size() == 1 && !is_held) needed.clear();
@@ -139,7 +146,8 @@ Vibrations vibrations(const Calculation& calculation, const GroundState& state,
     Calculation moved = settled;
     moved.structure = rest.structure;
     moved.structure.atoms[run.atom].position += run.shift;
-    const GroundState found = solve(moved, with_forces, {context.ranks, &rest, context.on_step});
+    detail::RunPlan plan(moved, with_forces, context.ranks);
+    const GroundState& found = follower.solve(plan);
     result.status = found.status;
     if (!found.converged()) break;
     run.forces = *found.forces;

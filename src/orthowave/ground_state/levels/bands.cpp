@@ -4,10 +4,10 @@
 #include <cmath>
 #include <limits>
 
-#include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/levels/lobpcg.hpp"
 #include "orthowave/ground_state/levels/unweighted.hpp"
 #include "orthowave/ground_state/objective/smearing.hpp"
+#include "orthowave/ground_state/objective/stored_densities.hpp"
 #include "orthowave/ground_state/plan.hpp"
 #include "orthowave/ground_state/start/start.hpp"
 #include "orthowave/structure/error.hpp"
@@ -23,7 +23,7 @@ detail::BlockValues lowest_levels(const detail::System& system, const GroundStat
   using detail::Complex;
   const detail::Blocks& blocks = system.blocks;
   detail::Hamiltonian<Complex> hamiltonian(system);
-  hamiltonian.set_density(state.density, state.occupancies);
+  hamiltonian.set_densities(detail::densities_of(state));
   // Spare vectors, which need not converge, keep a level from being missed at the top.
   const Index columns = count + 2 + count / 8;
   Eigen::ArrayXd limits = Eigen::ArrayXd::Constant(columns, 0.03);
@@ -55,14 +55,9 @@ Bands band_energies(const Calculation& calculation, const GroundState& state,
                     const Communicator& ranks) {
   if (count < 1 || count > state.plane_waves)
     throw InputError("the number of bands is out of range");
-  if (detail::is_hybrid(calculation.model))
-    throw InputError(
-        "a hybrid has levels only at its own k-points: set bands in the run for empty ones, or use "
-        "a GGA");
-  const auto off_gamma = [](const KPoint& point) { return !point.k.isZero(0); };
-  if (calculation.model.boundary == Boundary::isolated && std::ranges::any_of(kpoints, off_gamma)) {
-    throw InputError("an isolated system has levels only at Γ");
-  }
+  detail::require(calculation.model, detail::Use::other_kpoints);
+  if (std::ranges::any_of(kpoints, [](const KPoint& point) { return !point.k.isZero(0); }))
+    detail::require(calculation.model, detail::Use::kpoints);
   const detail::ScopedThreads threads(plan(calculation, {}, ranks).threads);
   const auto spins = static_cast<int>(state.density.cols());
   Bands bands{kpoints, std::vector<Eigen::MatrixXd>(spins, Eigen::MatrixXd(count, kpoints.size()))};

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "orthowave/energy/xc/functional.hpp"
-
 namespace orthowave::detail {
 namespace {
 
@@ -41,20 +39,20 @@ bool GapWatch::interrupts(KohnSham<Scalar>& energy, const Orbitals<Scalar>& poin
   if (journal_.iterations() < looked_at_ + patience || energy.residual() <= nearly_done * target)
     return false;
   look(energy, point);
-  return calls_for_complex_ || is_narrow_ != was_narrow;
+  return (!is_complex<Scalar> && is_inverted()) || is_narrow_ != was_narrow;
 }
 
 template <class Scalar>
-void GapWatch::conclude(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool may_call,
+void GapWatch::conclude(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool is_exact,
                         bool is_last) {
   if (!is_on_ || (is_settled_ && !is_last)) return;
   const bool was_narrow = is_narrow_;
-  look(energy, point,
-       !is_settled_ || is_hybrid(energy.system().model));  // whose vectors are PBE's so far
+  // With a costly term, the vectors so far are the cheap model's.
+  look(energy, point, !is_settled_ || has_costly_term(energy.system().model));
   is_narrow_ =
       was_narrow || gap_.value_or(vanishing_gap) < vanishing_gap;  // the descent was not slow
-  calls_for_complex_ = calls_for_complex_ && may_call;
-  is_settled_ = gap_ > settled_ratio * energy.residual() && (may_call || !is_narrow_);
+
+  is_settled_ = gap_ > settled_ratio * energy.residual() && (is_exact || !is_narrow_);
 }
 
 template <class Scalar>
@@ -67,23 +65,11 @@ void GapWatch::look(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, boo
   looked_at_ = journal_.iterations();
   gap_ = std::isfinite(gap) ? std::optional(gap) : std::nullopt;
   is_narrow_ = is_narrow_ || gap < narrow_gap;
-  calls_for_complex_ = !is_complex<Scalar> && options_.orbitals == OrbitalField::automatic &&
-                       gap < -options_.tolerance;
 }
 
-template <class Scalar>
-void GapWatch::leave_real_orbitals(const Blocks& blocks, Orbitals<Scalar>& point,
-                                   std::vector<std::string>& notes) {
-  if (!std::exchange(calls_for_complex_, false)) return;
-  notes.emplace_back("a filled level lay above an empty one, so the orbitals became complex");
-  if constexpr (is_complex<Scalar>) levels_.mix_into(blocks, point);
-}
-
-#define INSTANTIATE(S)                                                            \
-  template bool GapWatch::interrupts(KohnSham<S>&, const Orbitals<S>&, double);   \
-  template void GapWatch::conclude(KohnSham<S>&, const Orbitals<S>&, bool, bool); \
-  template void GapWatch::leave_real_orbitals(const Blocks&, Orbitals<S>&,        \
-                                              std::vector<std::string>&);
+#define INSTANTIATE(S)                                                          \
+  template bool GapWatch::interrupts(KohnSham<S>&, const Orbitals<S>&, double); \
+  template void GapWatch::conclude(KohnSham<S>&, const Orbitals<S>&, bool, bool);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
 #undef INSTANTIATE
 

@@ -6,8 +6,6 @@
 #pragma once
 
 #include <optional>
-#include <string>
-#include <vector>
 
 #include "orthowave/ground_state/levels/empty_levels.hpp"
 #include "orthowave/ground_state/objective/journal.hpp"
@@ -22,26 +20,22 @@ class GapWatch {
   bool is_on() const { return is_on_; }
   std::optional<double> gap() const { return gap_; }
   bool is_narrow() const { return is_narrow_; }
-  bool calls_for_complex() const { return calls_for_complex_; }
-  EmptyLevels& levels() { return levels_; }
+  EmptyLevels& empty_levels() { return levels_; }
+
+  /// Whether orbitals that are real should become complex.
+  bool is_inverted() const {
+    return options_.orbitals == OrbitalField::automatic && gap_.value_or(0) < -options_.tolerance;
+  }
 
   /// Looks if AFBB is overdue. Returns whether the descent should go on in another way.
   template <class Scalar>
   bool interrupts(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, double target);
 
   /// Looks at the end of a stage, unless an earlier stage has settled the gap. Then the last stage
-  /// only evaluates the known levels anew. `may_call` allows a call for complex orbitals.
+  /// only evaluates the known levels anew. `is_exact` is for a converged point on the full grid.
   template <class Scalar>
-  void conclude(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool may_call,
+  void conclude(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool is_exact,
                 bool is_last);
-
-  /// A cheap model's gap is too rough to call for complex orbitals.
-  void withdraw_call() { calls_for_complex_ = false; }
-
-  /// If it called for complex orbitals, moves the converted ones off their saddle point.
-  template <class Scalar>
-  void leave_real_orbitals(const Blocks& blocks, Orbitals<Scalar>& point,
-                           std::vector<std::string>& notes);
 
  private:
   template <class Scalar>
@@ -53,7 +47,7 @@ class GapWatch {
   bool is_on_;
   bool is_narrow_;
   bool is_settled_ = false;
-  bool calls_for_complex_ = false;
+
   std::optional<double> gap_;
   int looked_at_ = -1;  // an iteration; the start is number 0
 };

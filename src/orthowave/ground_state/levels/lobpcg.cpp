@@ -15,7 +15,7 @@ Eigenpairs Lobpcg<Scalar>::solve(Index b, Matrix<Scalar>& x, const View<Scalar>&
   for (Matrix<Scalar>* columns : arrays()) columns->resize(x.rows(), 3 * p);
   spare_.resize(x.rows(), 2 * p);
 
-  const bool has_overlap = hamiltonian_.has_overlap();
+  const bool has_overlap = hamiltonian_.overlap();
   const Matrix<Scalar> product =
       has_overlap && fixed.cols() > 0 ? hamiltonian_.overlapped(b, fixed) : Matrix<Scalar>();
   const View<Scalar> overlapped_fixed = product.size() > 0 ? View<Scalar>(product) : fixed;

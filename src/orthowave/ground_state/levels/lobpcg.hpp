@@ -34,11 +34,11 @@ class Lobpcg {
   void project_out(const View<Scalar>& along, const View<Scalar>& measure, Columns<Scalar> w) const;
 
   /// S times the basis.
-  Matrix<Scalar>& overlapped() { return hamiltonian_.has_overlap() ? overlapped_ : basis_; }
+  Matrix<Scalar>& overlapped() { return hamiltonian_.overlap() ? overlapped_ : basis_; }
 
   /// The arrays whose columns follow those of the basis.
   std::vector<Matrix<Scalar>*> arrays() {
-    if (hamiltonian_.has_overlap()) return {&basis_, &image_, &overlapped_};
+    if (hamiltonian_.overlap()) return {&basis_, &image_, &overlapped_};
     return {&basis_, &image_};
   }
 

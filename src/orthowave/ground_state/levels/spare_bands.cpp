@@ -81,7 +81,7 @@ void SpareBands::renew(KohnSham<Scalar>& energy, Orbitals<Scalar>& point) {
   const Blocks& blocks = energy.blocks();
   const std::uint64_t seed = plan_.options.seed;
   BlockValues levels;
-  for (const Matrix<Scalar>& eta : point.levels)
+  for (const Matrix<Scalar>& eta : point.eta)
     levels.emplace_back(eta.diagonal().real().template cast<double>());
 
   const Index before = most_columns(blocks, point);
@@ -106,7 +106,7 @@ void SpareBands::renew(KohnSham<Scalar>& energy, Orbitals<Scalar>& point) {
   for (Index b = 0; b < blocks.size(); ++b) {
     const Index count = std::min(wanted, levels[b].size());
     point.x[b].conservativeResize(Eigen::NoChange, count);
-    point.levels[b] = diagonal_matrix<Scalar>(levels[b].head(count));
+    point.eta[b] = diagonal_matrix<Scalar>(levels[b].head(count));
   }
   renewed_at_ = journal_.iterations();
   journal_.count(applications / static_cast<double>(wanted * blocks.total()));
@@ -118,10 +118,10 @@ bool SpareBands::polish(KohnSham<Scalar>& energy, Orbitals<Scalar>& point) {
   need_polish_ = false;
   const auto sums = blocks.sum_of(Vector3::Zero().eval(), [&](Index b) {
     const Index count = point.x[b].cols();
-    Eigen::ArrayXd levels = point.levels[b].diagonal().real().template cast<double>();
+    Eigen::ArrayXd levels = point.eta[b].diagonal().real().template cast<double>();
     const Eigenpairs found = widen(energy, b, 2, plan_.options.seed, true, point.x[b], levels);
     point.x[b].conservativeResize(Eigen::NoChange, count);
-    point.levels[b] = diagonal_matrix<Scalar>(levels.head(count));
+    point.eta[b] = diagonal_matrix<Scalar>(levels.head(count));
     return Vector3(static_cast<double>(found.applications), static_cast<double>(count),
                    found.converged ? 0 : 1);
   });

@@ -21,7 +21,7 @@ double electron_count(const Calculation& calculation) {
   }
   double count = settings.count.value_or(0) - settings.charge;
   for (const Atom& atom : calculation.structure.atoms) {
-    count += calculation.pseudopotentials.at(atom.element).valence;
+    count += calculation.pseudopotentials.at(atom.species()).valence;
   }
   if (!(count > 1e-6 && count < 1e7)) {
     throw InputError(
@@ -115,7 +115,7 @@ Filling::Filling(const Calculation& calculation) {
     moment = 0;
     for (const Atom& atom : calculation.structure.atoms) {
       const double most = largest_free_polarization *
-                          std::min(count, calculation.pseudopotentials.at(atom.element).valence);
+                          std::min(count, calculation.pseudopotentials.at(atom.species()).valence);
       moment += std::clamp(atom.moment, -most, most);
     }
   }

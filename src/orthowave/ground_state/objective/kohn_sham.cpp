@@ -22,11 +22,11 @@ double KohnSham<Scalar>::operator()(const Orbitals<Scalar>& point, Orbitals<Scal
     return value_;
   }
   const bool smeared = filling_.smeared();
-  gradient.levels.resize(point.levels.size());
+  gradient.eta.resize(point.eta.size());
   ++revision_;
   occupy(point);
   const BlockMatrices<Scalar>& psi = smeared ? rotated_ : point.x;
-  energy_ = hamiltonian_.evaluate(psi, occupations_.electrons, density_, gradient.x);
+  energy_ = hamiltonian_.evaluate(psi, occupations_.electrons, densities_, gradient.x);
   energy_.entropy = occupations_.entropy_term;
   if (reference_) adopt_reference(psi, gradient.x);
   energy_.xc += energy_shift_;
@@ -41,7 +41,7 @@ double KohnSham<Scalar>::operator()(const Orbitals<Scalar>& point, Orbitals<Scal
     penalty = blocks().sum([&](Index b) {
       algebra_.multiply(gradient.x[b], states_[b].frame.adjoint(), rotated_[b]);
       std::swap(gradient.x[b], rotated_[b]);
-      return level_gradient(b, gradient.levels[b]);
+      return level_gradient(b, gradient.eta[b]);
     });
     squared_residual += occupation_residual();
   }
@@ -79,7 +79,7 @@ void KohnSham<Scalar>::occupy(const Orbitals<Scalar>& point) {
   blocks().for_each([&](Index b) {
     levels[b].setZero(point.x[b].cols());
     if (!filling_.smeared()) return;
-    Spectrum<Scalar> spectrum = algebra_.diagonalize(point.levels[b]);
+    Spectrum<Scalar> spectrum = algebra_.diagonalize(point.eta[b]);
     levels[b] = states_[b].levels = spectrum.values;
     states_[b].frame = std::move(spectrum.vectors);
     rotated_[b].resizeLike(point.x[b]);
@@ -94,9 +94,8 @@ double KohnSham<Scalar>::project_gradient(Index b, const Matrix<Scalar>& psi,
   BlockState<Scalar>& state = states_[b];
   state.projected = algebra_.hermitian_overlap(psi, gradient);
   ritz_pairs_[b].reset();
-  if (hamiltonian_.has_overlap()) state.overlapped = hamiltonian_.overlapped(b, psi, true);
-  algebra_.add_product(hamiltonian_.has_overlap() ? state.overlapped : psi, -state.projected,
-                       gradient);
+  if (hamiltonian_.overlap()) state.overlapped = hamiltonian_.overlapped(b, psi, true);
+  algebra_.add_product(hamiltonian_.overlap() ? state.overlapped : psi, -state.projected, gradient);
   if (filling_.smeared()) {
     const double mu = occupations_.fermi_levels[blocks()[b].spin];
     state.response = response(filling_.smearing, filling_.width, state.levels - mu);
@@ -124,7 +123,7 @@ void KohnSham<Scalar>::to_natural_frame(Orbitals<Scalar>& point) const {
   blocks().for_each([&](Index b) {
     const Spectrum<Scalar> frame = natural_frame(b);
     point.x[b] = algebra_.product(point.x[b], frame.vectors);
-    if (!point.levels.empty()) point.levels[b] = diagonal_matrix<Scalar>(frame.values);
+    if (!point.eta.empty()) point.eta[b] = diagonal_matrix<Scalar>(frame.values);
   });
 }
 

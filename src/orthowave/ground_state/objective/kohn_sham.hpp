@@ -57,7 +57,7 @@ class KohnSham {
 
   /// The next point is the last one again, which had this gradient. That saves the evaluation.
   void repeat(Orbitals<Scalar> gradient) { repeated_ = std::move(gradient); }
-  bool will_repeat() const { return repeated_.has_value(); }
+
   /// Notes that the last point has been rotated to Ψ.
   void adopt_frame();
 
@@ -77,7 +77,7 @@ class KohnSham {
   // At the last point evaluated:
   const EnergyTerms& energy() const { return energy_; }
   double residual() const { return residual_; }
-  const SpinField& density() const { return density_; }
+  const Densities& densities() const { return densities_; }
   const Occupations& occupations() const { return occupations_; }
   const BlockState<Scalar>& state(Index b) const { return states_[b]; }
   /// SX, where there is an overlap.
@@ -114,7 +114,7 @@ class KohnSham {
   double energy_shift_ = 0;  // that the last reference called for
   EnergyTerms energy_;
   double residual_ = 0;
-  SpinField density_;
+  Densities densities_;
   Occupations occupations_;
   std::vector<BlockState<Scalar>> states_;
   mutable std::vector<std::optional<Spectrum<Scalar>>> ritz_pairs_;

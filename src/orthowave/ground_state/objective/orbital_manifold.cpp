@@ -24,7 +24,7 @@ void OrbitalManifold<Scalar>::with_factor(Index b, const Matrix<Scalar>& x,
                                           const Visit& visit) const {
   if (x.cols() == 0) return;  // a spin may have no electrons
   const Hamiltonian<Scalar>& hamiltonian = energy_.hamiltonian();
-  if (!hamiltonian.has_overlap()) return visit(factors_[b]);
+  if (!hamiltonian.overlap()) return visit(factors_[b]);
   if (!generalized_factors_[b]) {
     const auto overlap = [&hamiltonian, b](const Matrix<Scalar>& in, Matrix<Scalar>& out) {
       out = hamiltonian.overlapped(b, in);
@@ -64,8 +64,8 @@ double OrbitalManifold<Scalar>::inner(const Point& a, const Point& b) const {
   Eigen::ArrayXd sums(blocks_.size());
   blocks_.for_each([&](Index i) {
     sums[i] = (column_weights_[i] * Algebra::local_column_inner(a.x[i], b.x[i])).sum();
-    if (a.levels.empty() || !blocks_.group().is_root()) return;
-    const auto products = (a.levels[i].array().conjugate() * b.levels[i].array()).real();
+    if (a.eta.empty() || !blocks_.group().is_root()) return;
+    const auto products = (a.eta[i].array().conjugate() * b.eta[i].array()).real();
     sums[i] += (energy_.state(i).level_weights * products.template cast<double>()).sum();
   });
   return blocks_.world().sum(sums.sum());
@@ -74,9 +74,9 @@ double OrbitalManifold<Scalar>::inner(const Point& a, const Point& b) const {
 template <class Scalar>
 void OrbitalManifold<Scalar>::shape_like(const Point& a, Point& y) {
   y.x.resize(a.x.size());
-  y.levels.resize(a.levels.size());
+  y.eta.resize(a.eta.size());
   for (std::size_t b = 0; b < a.x.size(); ++b) y.x[b].resizeLike(a.x[b]);
-  for (std::size_t b = 0; b < a.levels.size(); ++b) y.levels[b].resizeLike(a.levels[b]);
+  for (std::size_t b = 0; b < a.eta.size(); ++b) y.eta[b].resizeLike(a.eta[b]);
 }
 
 template <class Scalar>
@@ -85,8 +85,7 @@ void OrbitalManifold<Scalar>::combine(double alpha, const Point& a, double beta,
   shape_like(a, y);
   blocks_.for_each([&](Index i) {
     RowAlgebra<Scalar>::combine(alpha, a.x[i], beta, b.x[i], y.x[i]);
-    if (!a.levels.empty())
-      RowAlgebra<Scalar>::combine(alpha, a.levels[i], beta, b.levels[i], y.levels[i]);
+    if (!a.eta.empty()) RowAlgebra<Scalar>::combine(alpha, a.eta[i], beta, b.eta[i], y.eta[i]);
   });
 }
 
@@ -121,8 +120,8 @@ void OrbitalManifold<Scalar>::step(const Point& point, const Point& direction, d
     with_factor(b, point.x[b], [&](auto& factor) {
       factor.step(point.x[b], direction.x[b], tau, scratch.x[b], y.x[b]);
     });
-    if (point.levels.empty()) return;
-    RowAlgebra<Scalar>::combine(1, point.levels[b], -tau, direction.levels[b], y.levels[b]);
+    if (point.eta.empty()) return;
+    RowAlgebra<Scalar>::combine(1, point.eta[b], -tau, direction.eta[b], y.eta[b]);
   });
 }
 
@@ -145,7 +144,7 @@ void OrbitalManifold<Scalar>::to_new_frame(Point& vector) {
     spare.resizeLike(vector.x[b]);
     RowAlgebra<Scalar>::multiply(vector.x[b], frame, spare);
     std::swap(vector.x[b], spare);
-    vector.levels[b] = RowAlgebra<Scalar>::in_frame(vector.levels[b], frame);
+    vector.eta[b] = RowAlgebra<Scalar>::in_frame(vector.eta[b], frame);
   });
 }
 
@@ -158,7 +157,7 @@ void OrbitalManifold<Scalar>::adopt_new_frame() {
 // A band whose occupation is below the residual cannot matter yet. It takes plain gradient steps.
 template <class Scalar>
 void OrbitalManifold<Scalar>::fade_weightless(Point& vector) const {
-  if (vector.levels.empty()) return;
+  if (vector.eta.empty()) return;
   const Filling& filling = energy_.filling();
   const double faint = std::min(0.01, energy_.residual()) + 1e-30;
   blocks_.for_each([&](Index b) {
@@ -168,7 +167,7 @@ void OrbitalManifold<Scalar>::fade_weightless(Point& vector) const {
       as_reals(vector.x[b].col(j).data(), vector.x[b].rows()) *=
           RealOf<Scalar>(f[j] / (f[j] + faint));
     const Eigen::ArrayXXd response = energy_.state(b).level_weights / full;
-    vector.levels[b].array() *= (response / (response + faint)).cast<RealOf<Scalar>>();
+    vector.eta[b].array() *= (response / (response + faint)).cast<RealOf<Scalar>>();
   });
 }
 

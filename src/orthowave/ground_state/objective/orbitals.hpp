@@ -14,7 +14,7 @@ template <class Scalar>
 struct Orbitals {
   BlockMatrices<Scalar> x;
   /// The auxiliary Hamiltonians η, Hermitian p×p. There are none without smearing: then f = 1.
-  BlockMatrices<Scalar> levels;
+  BlockMatrices<Scalar> eta;
 };
 
 template <class Scalar>
@@ -36,7 +36,7 @@ Orbitals<To> convert(const Blocks& blocks, Orbitals<From>&& from) {
   Orbitals<To> to;
   for (Index b = 0; b < blocks.size(); ++b) {
     to.x.push_back(convert<To>(*blocks[b].waves, std::exchange(from.x[b], {})));
-    if (!from.levels.empty()) to.levels.push_back(from.levels[b].template cast<To>());
+    if (!from.eta.empty()) to.eta.push_back(from.eta[b].template cast<To>());
   }
   return to;
 }

@@ -26,8 +26,8 @@ void Amplifier::prepare(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& 
   energy.blocks().for_each([&](Index b) {
     Matrix<Scalar> image = std::move(gradient.x[b]);
     Matrix<Scalar> h = energy.state(b).projected;
-    if (!point.levels.empty()) {
-      const Matrix<Scalar>& mismatch = gradient.levels[b];
+    if (!point.eta.empty()) {
+      const Matrix<Scalar>& mismatch = gradient.eta[b];
       const Eigen::ArrayXXd sizes = mismatch.array().abs().template cast<double>();
       h = algebra.in_frame(h, energy.state(b).frame.adjoint());
       h.array() -= (gain_within(sizes, largest_level_gradient * energy.filling().width) - 1) *
@@ -37,7 +37,7 @@ void Amplifier::prepare(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& 
         gain_within(algebra.column_inner(image, image).sqrt().eval(), largest_band_gradient);
     for (Index j = 0; j < image.cols(); ++j)
       as_reals(image.col(j).data(), image.rows()) *= gains[j];
-    if (energy.hamiltonian().has_overlap())
+    if (energy.hamiltonian().overlap())
       algebra.add_product(energy.overlapped_point(b), h, image);
     else
       algebra.add_product(point.x[b], h, image);
@@ -65,9 +65,9 @@ void Amplifier::restore(const KohnSham<Double>& energy, Orbitals<Double>& point)
                                   axes.adjoint()));
     algebra.combine(share, point.x[b], 0, point.x[b], point.x[b]);
     algebra.add_product(origin.x[b], (1 - share) * turn, point.x[b]);
-    if (!point.levels.empty())
-      algebra.combine(share, point.levels[b], 1 - share, algebra.in_frame(origin.levels[b], turn),
-                      point.levels[b]);
+    if (!point.eta.empty())
+      algebra.combine(share, point.eta[b], 1 - share, algebra.in_frame(origin.eta[b], turn),
+                      point.eta[b]);
   });
 }
 

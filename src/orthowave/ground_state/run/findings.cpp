@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "orthowave/energy/coulomb/boundary.hpp"
 #include "orthowave/ground_state/bands.hpp"
 #include "orthowave/ground_state/levels/spare_bands.hpp"
 #include "orthowave/ground_state/objective/smearing.hpp"
+#include "orthowave/structure/notes.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
@@ -19,16 +21,6 @@ struct ChargeMoments {
   /// The highest density on the faces of the cell, once those are put in the middle of the vacuum.
   double edge_density;
 };
-
-/// The distance of each of `n` planes from `corner`, as a fraction of the cell. It is the
-/// sawtooth's Fourier series as far as the grid has it, so that a sum over the planes is the exact
-/// integral, and does not jump when the corner passes one.
-Eigen::ArrayXd smooth_sawtooth(int n, double corner) {
-  const Eigen::ArrayXd angles = 2 * pi * (Eigen::ArrayXd::LinSpaced(n, 0, n - 1) / n - corner);
-  Eigen::ArrayXd sum = Eigen::ArrayXd::Constant(n, 0.5);
-  for (int m = 1; 2 * m < n; ++m) sum -= (m * angles).sin() / (pi * m);
-  return sum;
-}
 
 ChargeMoments charge_moments(const System& system, const SpinField& density) {
   const Grid& grid = system.grid;
@@ -75,54 +67,54 @@ ChargeMoments charge_moments(const System& system, const SpinField& density) {
 
 void add_findings(const System& system, Smearing smearing, double highest_band,
                   GroundState& state) {
-  const bool isolated = system.model.boundary == Boundary::isolated;
+  const bool isolated = is_isolated(system.model);
   const ChargeMoments moments = charge_moments(system, state.density);
   const bool in_vacuum =
       moments.edge_density < 1e-3 && system.blocks.kpoints().size() == 1 && system.symmetry.empty();
   if (isolated || in_vacuum) state.dipole = moments.dipole;
   if (isolated && moments.edge_density > 5e-5) {
     state.notes.push_back(
-        fmt::format("warning: the density reaches {:.1e} per bohr³ at the edge of the box: enlarge "
-                    "the cell or vacuum",
-                    moments.edge_density));
+        warning("the density reaches {:.1e} per bohr³ at the edge of the box: enlarge "
+                "the cell or vacuum",
+                moments.edge_density));
   }
   const double negative =
       system.ions.are_augmented()
           ? -state.density.rowwise().sum().min(0).sum() * system.grid.volume_element()
           : 0;
   if (negative > 2e-3 * system.ions.count()) {
-    state.notes.push_back(fmt::format(
-        "warning: the density is negative in places, by {:.2g} electrons in all. The augmentation "
-        "charges need a higher ecutrho; if that does not help, their file is at fault",
-        negative));
+    state.notes.push_back(
+        warning("the density is negative in places, by {:.2g} electrons in all. The augmentation "
+                "charges need a higher ecutrho; if that does not help, their file is at fault",
+                negative));
   }
   const double highest = filled_up_to(state);
   if (isolated && state.electrons > system.ions.charges().sum() + 1e-6 && highest > 0 &&
-      system.model.harmonic_frequency == 0 && has_had_time(state)) {
+      allows(system.model, Use::symmetry) && has_had_time(state)) {
     state.notes.push_back(
-        fmt::format("warning: the anion's last electron is unbound, at {:+.3f} hartree above the "
-                    "vacuum: only the box holds it, so the energy depends on the box. This "
-                    "functional's self-interaction is the usual cause",
-                    highest));
+        warning("the anion's last electron is unbound, at {:+.3f} hartree above the "
+                "vacuum: only the box holds it, so the energy depends on the box. This "
+                "functional's self-interaction is the usual cause",
+                highest));
   }
   if (state.gap && *state.gap < 0.01 && has_had_time(state)) {
     state.notes.push_back(
-        fmt::format("warning: there is no gap to speak of ({:.1e} hartree), so whole occupations "
-                    "are doubtful: try "
-                    "smearing = \"fermi-dirac\" with width = 0.01",
-                    *state.gap));
+        warning("there is no gap to speak of ({:.1e} hartree), so whole occupations "
+                "are doubtful: try "
+                "smearing = \"fermi-dirac\" with width = 0.01",
+                *state.gap));
   }
   if (highest_band > negligible_occupation) {
     state.notes.push_back(
-        fmt::format("warning: too few bands, as the last one has an occupation of {:.1e}: raise "
-                    "bands or leave it out",
-                    highest_band));
+        warning("too few bands, as the last one has an occupation of {:.1e}: raise "
+                "bands or leave it out",
+                highest_band));
   }
   if (!is_monotonic(smearing) && state.status == Termination::stalled &&
       state.method != Method::scf) {
-    state.notes.emplace_back(
-        "warning: with this smearing and few levels near the Fermi level, AFBB can stall: try "
-        "--method scf, more k-points, or gaussian smearing");
+    state.notes.push_back(
+        warning("with this smearing and few levels near the Fermi level, AFBB can stall: try "
+                "--method scf, more k-points, or gaussian smearing"));
   }
 }
 
@@ -133,7 +125,7 @@ Vector3 dipole_about_origin(const Pseudopotentials& pseudopotentials, const Grou
   double charge = 0;
   Vector3 moment = Vector3::Zero();
   for (std::size_t a = 0; a < atoms.size(); ++a) {
-    const double valence = pseudopotentials.at(atoms[a].element).valence;
+    const double valence = pseudopotentials.at(atoms[a].species()).valence;
     charge += valence;
     moment += valence * (together[a] - together[0] + atoms[0].position);
   }

@@ -1,19 +1,10 @@
 #include "orthowave/ground_state/run/ladder.hpp"
 
-#include <cmath>
-
-#include "orthowave/energy/xc/functional.hpp"
+#include <algorithm>
+#include <utility>
 
 namespace orthowave::detail {
 namespace {
-
-/// Of the points that the orbitals' density needs along each axis. A closer model pays where the
-/// products cost as much as the transforms: with k-points, and with ultrasoft projectors.
-constexpr double small_grid_share = 0.66;
-constexpr double closer_grid_share = 0.78;
-
-/// With more orbitals in a block than this, the products outweigh the transforms.
-constexpr int most_orbitals_for_small_grid = 100;
 
 /// About the residual that the small grid's errors leave.
 constexpr double rough_target = 5e-3;
@@ -33,110 +24,85 @@ constexpr double margin_of_plain = 0.9;
 /// model.
 double likely_reduction(double residual) { return std::clamp(3 * residual, 0.01, 0.03); }
 
-/// Orbitals that the cutoff cuts short have too much weight where a small grid goes wrong.
-bool has_converged_cutoff(const Calculation& calculation) {
-  return std::ranges::all_of(calculation.pseudopotentials, [&](const auto& entry) {
-    return calculation.basis.ecut >= 0.6 * entry.second.suggested_cutoff;
-  });
+Stage measurement(const Ladder& ladder, Precision precision) {
+  return {Stage::Kind::measure, precision, ladder.tolerance};
 }
 
-double single_floor_of(const RunPlan& plan, const System& system) {
-  const double of_orbital = plan.options.method == Method::scf
-                                ? 1.5e-5
-                                : 1.5e-6 * std::max(1.0, plan.calculation.basis.ecut / 15);
-  // Ultrasoft couplings are large, and nearly cancel.
-  const double of_couplings =
-      system.ions.are_augmented() && plan.options.method != Method::scf ? 2.2 : 1;
-  return of_couplings * of_orbital * std::sqrt(plan.filling.electrons() / plan.filling.capacity);
+Stage plain_descent(const Ladder& ladder, Precision precision) {
+  return {Stage::Kind::plain, precision,
+          precision == Precision::full
+              ? ladder.tolerance
+              : std::max(margin_of_plain * ladder.tolerance, ladder.single_floor)};
+}
+
+Rung with(Rung rung, const Stage& stage, std::optional<Stage> then = {}) {
+  rung.stage = stage;
+  rung.then = then;
+  return rung;
+}
+
+/// Plain descents for the rest.
+Rung without_corrections(const Ladder& ladder, const Rung& rung, double residual = HUGE_VAL) {
+  const Stage single = plain_descent(ladder, Precision::single);
+  const Stage full = plain_descent(ladder, Precision::full);
+  return residual > 3 * single.target ? with(rung, single, full) : with(rung, full);
+}
+
+Rung after_measurement(const Ladder& ladder, Rung rung, double residual) {
+  const auto [tolerance, floor, has_cheap_model, stands_in, as_published] = ladder;
+  const Stage last_word = measurement(ladder, Precision::full);
+  const bool was_double = rung.stage.precision == Precision::full;
+  if (!was_double && residual <= std::max(tolerance, floor)) return with(rung, last_word);
+  const double reduction = residual / std::exchange(rung.last_residual, residual);
+  if (!(reduction < (stands_in ? least_hybrid_reduction : least_reduction)))
+    return without_corrections(ladder, rung, residual);
+  if (std::exchange(rung.was_cheap, false)) rung.cheap_reduction = reduction;
+
+  // The small grid serves again only if its last reduction would be enough.
+  const double expected = rung.cheap_reduction * residual;
+  const bool is_cheap =
+      stands_in || (has_cheap_model && expected < std::max(tolerance, was_double ? 0 : floor));
+  if (!is_cheap && (!was_double || residual > 30 * floor))
+    return with(rung, plain_descent(ladder, Precision::single), last_word);
+  rung.was_cheap = is_cheap;
+
+  double target = is_cheap ? likely_reduction(residual) * residual : 0;
+  if (target < 3 * tolerance) target = margin_of_corrected * tolerance;
+  // Only a measurement in double precision is worth amplifying.
+  if (!was_double) target = std::max(target, floor);
+  const double gain = was_double && target < 3 * floor ? 4 * floor / target : 1;
+  const bool may_end = std::max(target, is_cheap ? expected : 0) <
+                       std::max(tolerance, (stands_in ? 1.1 : 5) * floor);
+  return with(rung, {Stage::Kind::corrected, Precision::single, target, is_cheap, gain},
+              may_end ? last_word : measurement(ladder, Precision::single));
 }
 
 }  // namespace
 
-Ladder::Ladder(const RunPlan& plan, const System& exact)
-    : plan_(plan),
-      exact_(exact),
-      is_hybrid_(is_hybrid(exact.model)),
-      tolerance_(plan.options.tolerance),
-      single_floor_(single_floor_of(plan, exact)) {
-  const Cell& cell = exact.grid.cell_of_basis();
-  const BasisSettings& basis = plan.calculation.basis;
-  const bool is_augmented = exact.ions.are_augmented();
-  small_grid_of_orbitals_ =
-      small_grid(cell, basis.ecut,
-                 is_augmented || basis.kpoints.size() > 1 ? closer_grid_share : small_grid_share);
-  const Grid small{cell, is_augmented ? small_grid(cell, basis.ecut, 1) : small_grid_of_orbitals_};
-  const bool fits = std::ranges::equal(small.shape, exact.grid.shape, std::less_equal());
-  const Index points = Grid{cell, small_grid_of_orbitals_}.size();
-  if (fits && 3 * points <= 2 * exact.grid.size() && has_converged_cutoff(plan.calculation) &&
-      std::ranges::max(plan.filling.orbitals) <= most_orbitals_for_small_grid)
-    small_grid_ = small.shape;
-  if (!is_hybrid_) return;
-  small_reduction_ = hybrid_reduction;
-  if (!small_grid_) small_grid_ = small_grid_of_orbitals_ = exact.orbital_fields().grid().shape;
+Rung Ladder::first(Start start) const {
+  const Stage check = measurement(*this, Precision::single);
+  const Stage last_word = measurement(*this, Precision::full);
+  const Rung rung{.stage = check, .cheap_reduction = stands_in ? hybrid_reduction : 0};
+  if (as_published) return with(rung, plain_descent(*this, Precision::full));
+  if (start == Start::from_result) return with(rung, last_word);
+  if (!has_cheap_model) return with(rung, plain_descent(*this, Precision::single), last_word);
+  if (start == Start::from_guess) return rung;
+  return with(rung,
+              {Stage::Kind::rough, Precision::single, std::max(rough_target, tolerance), true},
+              check);
 }
 
-const System& Ladder::small_system() {
-  if (!small_) small_.emplace(exact_, *small_grid_, small_grid_of_orbitals_);
-  return *small_;
-}
-
-void Ladder::begin(Start start) {
-  last_residual_ = HUGE_VAL;
-  if (plan_.options.method == Method::afbb_paper) {
-    stages_ = {{Stage::Kind::plain, Precision::full, &exact_, tolerance_}};
-  } else if (start == Start::from_result) {
-    wind_up();
-  } else if (!small_grid_) {
-    descend_in_single_precision();
-  } else if (start == Start::from_guess) {
-    stages_ = {measurement(Precision::single)};
-  } else {
-    stages_ = {{Stage::Kind::rough, Precision::single, &small_system(),
-                std::max(rough_target, tolerance_)},
-               measurement(Precision::single)};
-  }
-}
-
-void Ladder::descend_in_single_precision() {
-  stages_ = {{Stage::Kind::plain, Precision::single, &exact_,
-              std::max(margin_of_plain * tolerance_, single_floor_)},
-             measurement(Precision::full)};
-}
-
-void Ladder::go_on_from(double residual, Precision measured_in) {
-  const bool was_double = measured_in == Precision::full;
-  if (!was_double && residual <= std::max(tolerance_, single_floor_)) return wind_up();
-  const double reduction = residual / std::exchange(last_residual_, residual);
-  if (!(reduction < (is_hybrid_ ? least_hybrid_reduction : least_reduction)))
-    return give_up_cheap_model(residual);
-
-  if (std::exchange(was_small_, false)) small_reduction_ = reduction;
-  // The small grid serves again only if its last reduction would be enough.
-  const double expected = small_reduction_ * residual;
-  const bool stays_small =
-      is_hybrid_ ||
-      (small_grid_ && expected < std::max(tolerance_, was_double ? 0 : single_floor_));
-  if (!stays_small && (!was_double || residual > 30 * single_floor_))
-    return descend_in_single_precision();
-  was_small_ = stays_small;
-
-  double target = stays_small ? likely_reduction(residual) * residual : 0;
-  if (target < 3 * tolerance_) target = margin_of_corrected * tolerance_;
-  // Only a measurement in double precision is worth amplifying.
-  if (!was_double) target = std::max(target, single_floor_);
-  const double gain = was_double && target < 3 * single_floor_ ? 4 * single_floor_ / target : 1;
-  const bool may_end = std::max(target, stays_small ? expected : 0) <
-                       std::max(tolerance_, (is_hybrid_ ? 1.1 : 5) * single_floor_);
-  stages_ = {{Stage::Kind::corrected, Precision::single, stays_small ? &small_system() : &exact_,
-              target, gain},
-             measurement(may_end ? Precision::full : Precision::single)};
-}
-
-void Ladder::give_up_cheap_model(double residual) {
-  const double target = std::max(margin_of_plain * tolerance_, single_floor_);
-  stages_ = {{Stage::Kind::plain, Precision::full, &exact_, tolerance_}};
-  if (residual > 3 * target)
-    stages_.push_front({Stage::Kind::plain, Precision::single, &exact_, target});
+std::optional<Rung> Ladder::next(const Rung& rung, const Finding& found) const {
+  const Stage& stage = rung.stage;
+  if (found.needs_complex) return without_corrections(*this, rung);
+  if (found.is_final && stage.can_finish()) return std::nullopt;
+  if (found.is_stopped) return with(rung, measurement(*this, Precision::full));
+  if (stage.kind == Stage::Kind::measure)
+    return found.is_hard ? without_corrections(*this, rung, found.residual)
+                         : after_measurement(*this, rung, found.residual);
+  if (found.is_hard && stage.gain == 1 && stage.kind != Stage::Kind::plain)
+    return without_corrections(*this, rung);
+  return with(rung, rung.then.value());
 }
 
 }  // namespace orthowave::detail

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "orthowave/basis/grid.hpp"
-#include "orthowave/basis/sphere_transform.hpp"
+#include "orthowave/basis/plain_fft.hpp"
 #include "orthowave/ground_state/ground_state.hpp"
 
 namespace orthowave::detail {
@@ -11,14 +11,10 @@ inline Field orbital_values(const GroundState& state, const OrbitalBlock& block,
                             const Communicator& ranks) {
   const auto coefficients = ranks.concatenate<std::complex<double>>(
       {block.coefficients.col(column).data(), block.miller.size()});
-  SphereTransform<double> transform(state.grid, ranks.concatenate<Miller>(block.miller));
-  Field values(state.density.rows());
-  const auto keep = [&](Index offset, const std::complex<double>* plane) {
-    for (Index i = 0; i < transform.plane_size(); ++i)
-      values[offset + i] = state.real_orbitals ? plane[i].real() : std::abs(plane[i]);
-  };
-  transform.run(coefficients.data(), keep, nullptr);
-  return values / std::sqrt(state.structure.cell.volume());
+  const Eigen::ArrayXcd values =
+      values_on_grid(state.grid, ranks.concatenate<Miller>(block.miller), coefficients.data()) /
+      std::sqrt(state.structure.cell.volume());
+  return state.real_orbitals ? Field(values.real()) : Field(values.abs());
 }
 
 }  // namespace orthowave::detail

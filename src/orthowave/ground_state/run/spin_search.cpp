@@ -4,9 +4,10 @@
 
 #include <cmath>
 
+#include "orthowave/energy/traits.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/run/orbital_values.hpp"
-#include "orthowave/ground_state/schedule.hpp"
+#include "orthowave/ground_state/run/run.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/units.hpp"
 
@@ -102,54 +103,12 @@ RunPlan brief_plan(const RunPlan& plan, int multiplicity) {
   return brief;
 }
 
-/// A hybrid's wide gap would hide a lower multiplicity, and its trials would be dear. So PBE
-/// chooses.
-GroundState solve_hybrid_after_pbe(const RunPlan& plan, const Context& context) {
-  Trials trials(context);
-  if (context.guess && !context.guess->fermi_level)
-    return run_stages(plan.with_multiplicity(multiplicity_of(*context.guess)), context);
-  RunPlan scout = plan;
-  scout.calculation.model = without_exact_exchange(plan.calculation.model);
-  scout.options.tolerance = std::max(plan.options.tolerance, trial_tolerance);
-  scout.options.forces = false;
-  const GroundState chosen =
-      solve_lowest_multiplicity(scout, {context.ranks, context.guess, context.on_step});
-  trials.count(chosen);
-  GroundState state = trials.run(plan.with_multiplicity(multiplicity_of(chosen)), &chosen, true);
-  trials.describe(state);
-  for (const std::string& note : chosen.notes) {
-    if (note.starts_with("the gap is small")) state.notes.push_back("with PBE " + note);
-  }
-  return state;
-}
+struct SpinSearch {
+  GroundState lowest;
+  std::string account = {};  ///< empty if one multiplicity was enough
+};
 
-}  // namespace
-
-bool seeks_multiplicity(const Calculation& calculation) {
-  const Electrons& electrons = calculation.electrons;
-  return electrons.find_multiplicity && !electrons.multiplicity && electrons.width == 0 &&
-         electrons.per_orbital == 2;
-}
-
-int multiplicity_of(const GroundState& state) {
-  return 1 + static_cast<int>(std::lround(std::abs(state.magnetization)));
-}
-
-bool may_gain_by_spin_flip(const GroundState& state, const Communicator& ranks) {
-  const int minority = state.density.cols() == 2 && state.magnetization >= 0 ? 1 : 0;
-  const OrbitalBlock& block = state.blocks[minority * state.blocks.size() / 2];
-  const Index filled = (block.occupations.array() > 0).count();
-  if (filled > 0 && state.absolute_magnetization > std::abs(state.magnetization) + opposed_spins)
-    return true;
-  if (filled == 0 || state.gap.value_or(safe_gap) >= safe_gap) return false;
-  if (*state.gap < doubtful_gap) return true;
-  Field highest = orbital_values(state, block, filled - 1, ranks).square();
-  highest /= highest.mean() * state.structure.cell.volume();  // an ultrasoft orbital lacks charge
-  return *state.gap < ranks.broadcast(exchange_gain(state, minority, highest));
-}
-
-GroundState solve_lowest_multiplicity(const RunPlan& plan, const Context& context) {
-  if (is_hybrid(plan.calculation.model)) return solve_hybrid_after_pbe(plan, context);
+SpinSearch search_spin(const RunPlan& plan, const Context& context) {
   const auto energy_of = [&](const GroundState& state) {
     return context.ranks.broadcast(state.energy.total());
   };
@@ -184,16 +143,64 @@ GroundState solve_lowest_multiplicity(const RunPlan& plan, const Context& contex
   if (!trials.were_stopped() && (found != first || was_cut_short))
     lowest = trials.run(plan.with_multiplicity(found), &lowest, true);
   trials.describe(lowest);
-  std::erase_if(lowest.notes, [&](const std::string& note) {
-    return !tried.empty() && note.ends_with("is a doublet");
-  });
-  if (!tried.empty()) {
-    lowest.notes.push_back(
-        fmt::format("the gap is small or spins are opposed, so other multiplicities were tried: {} "
-                    "at 0{} hartree; the lowest is {}",
-                    first, tried, found));
-  }
-  return lowest;
+  if (tried.empty()) return {std::move(lowest)};
+  for (const std::string& note : plan.filling.notes) std::erase(lowest.notes, note);  // of its spin
+  return {
+      std::move(lowest),
+      fmt::format("the gap is small or spins are opposed, so other multiplicities were tried: {} "
+                  "at 0{} hartree; the lowest is {}",
+                  first, tried, found)};
+}
+
+/// A hybrid's wide gap would hide a lower multiplicity, and its trials would be dear. So PBE
+/// chooses.
+GroundState solve_hybrid_after_pbe(const RunPlan& plan, const Context& context) {
+  Trials trials(context);
+  if (context.guess && !context.guess->fermi_level)
+    return run_stages(plan.with_multiplicity(multiplicity_of(*context.guess)), context);
+  RunPlan scout = plan;
+  scout.calculation.model = without_exact_exchange(plan.calculation.model);
+  scout.options.tolerance = std::max(plan.options.tolerance, trial_tolerance);
+  scout.options.forces = false;
+  const auto [chosen, account] =
+      search_spin(scout, {context.ranks, context.guess, context.on_step});
+  trials.count(chosen);
+  GroundState state = trials.run(plan.with_multiplicity(multiplicity_of(chosen)), &chosen, true);
+  trials.describe(state);
+  if (!account.empty()) state.notes.push_back("with PBE " + account);
+  return state;
+}
+
+}  // namespace
+
+bool seeks_multiplicity(const Calculation& calculation) {
+  const Electrons& electrons = calculation.electrons;
+  return electrons.find_multiplicity && !electrons.multiplicity && electrons.width == 0 &&
+         electrons.per_orbital == 2;
+}
+
+int multiplicity_of(const GroundState& state) {
+  return 1 + static_cast<int>(std::lround(std::abs(state.magnetization)));
+}
+
+bool may_gain_by_spin_flip(const GroundState& state, const Communicator& ranks) {
+  const int minority = state.density.cols() == 2 && state.magnetization >= 0 ? 1 : 0;
+  const OrbitalBlock& block = state.blocks[minority * state.blocks.size() / 2];
+  const Index filled = (block.occupations.array() > 0).count();
+  if (filled > 0 && state.absolute_magnetization > std::abs(state.magnetization) + opposed_spins)
+    return true;
+  if (filled == 0 || state.gap.value_or(safe_gap) >= safe_gap) return false;
+  if (*state.gap < doubtful_gap) return true;
+  Field highest = orbital_values(state, block, filled - 1, ranks).square();
+  highest /= highest.mean() * state.structure.cell.volume();  // an ultrasoft orbital lacks charge
+  return *state.gap < ranks.broadcast(exchange_gain(state, minority, highest));
+}
+
+GroundState solve_lowest_multiplicity(const RunPlan& plan, const Context& context) {
+  if (has_costly_term(plan.calculation.model)) return solve_hybrid_after_pbe(plan, context);
+  auto [state, account] = search_spin(plan, context);
+  if (!account.empty()) state.notes.push_back(account);
+  return std::move(state);
 }
 
 }  // namespace orthowave::detail

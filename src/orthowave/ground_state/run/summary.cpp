@@ -22,8 +22,7 @@ void summarize(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
   const Filling& filling = energy.filling();
   state.energy = energy.energy();
   state.residual = energy.residual();
-  state.density = energy.density();
-  state.occupancies = energy.hamiltonian().occupancies();
+
   state.real_orbitals = !is_complex<Scalar>;
   state.orbitals =
       static_cast<int>(blocks.sum([&](Index b) { return static_cast<double>(point.x[b].cols()); }));

@@ -9,7 +9,7 @@ namespace orthowave::detail {
 /// What is known of the result before the run.
 GroundState outline_of(const RunPlan& plan);
 
-/// Fills in the energy, density and orbitals of `point`, which `energy` evaluated last. The
+/// Fills in the energy and orbitals of `point`, which `energy` evaluated last. The
 /// orbitals become eigenvectors of X*HX, or with smearing of η, and are followed by those of
 /// `empty`, if any.
 template <class Scalar>

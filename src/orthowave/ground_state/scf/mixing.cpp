@@ -1,5 +1,6 @@
 #include "orthowave/ground_state/scf/mixing.hpp"
 
+#include <span>
 #include "orthowave/parallel/lapack.hpp"
 
 namespace orthowave::detail {
@@ -43,29 +44,34 @@ Eigen::VectorXd PulayMixer::best_weights(const Components& residual) const {
   return Lapack<double>::solve(overlaps, wanted);
 }
 
-void PulayMixer::mix(Input& input, const SpinField& density, const OnSite& occupancies) {
+void PulayMixer::mix(Densities& input, const Densities& output) {
   constexpr std::size_t history = 11;
-  Record now{stacked(input.density), stacked(density),
-             (1 - share_) * input.occupancies + share_ * occupancies};
+  constexpr auto other_parts = std::span(density_parts).subspan<1>();
+  Record now{stacked(input.charge), stacked(output.charge), {}};
   now.residual -= now.input;
-  if (last_)
-    differences_.push_back({now.input - last_->input, now.residual - last_->residual,
-                            now.next_occupancies - last_->next_occupancies});
+  for (const auto part : other_parts)
+    now.others.*part = (1 - share_) * input.*part + share_ * output.*part;
+  if (last_) {
+    differences_.push_back({now.input - last_->input, now.residual - last_->residual, now.others});
+    for (const auto part : other_parts) differences_.back().others.*part -= last_->others.*part;
+  }
   if (differences_.size() > history) differences_.pop_front();
 
   // As a change of the output, so that any components beyond the basis follow the output.
   Components change = (damping_ - 1) * now.residual;
   const Eigen::VectorXd weights = best_weights(now.residual);
-  input = {density, now.next_occupancies};
+  input = now.others;
   for (Index i = 0; i < weights.size(); ++i) {
     change -= weights[i] * (differences_[i].input + damping_ * differences_[i].residual);
-    input.occupancies -= weights[i] * differences_[i].next_occupancies;
+    for (const auto part : other_parts) input.*part -= weights[i] * differences_[i].others.*part;
   }
   last_ = std::move(now);
+
   const Index size = basis_.size();
-  if (input.density.cols() == 1) return basis_.add_to(change, input.density.col(0));
-  basis_.add_to((change.head(size) + change.tail(size)) / 2, input.density.col(0));
-  basis_.add_to((change.head(size) - change.tail(size)) / 2, input.density.col(1));
+  input.charge = output.charge;
+  if (input.charge.cols() == 1) return basis_.add_to(change, input.charge.col(0));
+  basis_.add_to((change.head(size) + change.tail(size)) / 2, input.charge.col(0));
+  basis_.add_to((change.head(size) - change.tail(size)) / 2, input.charge.col(1));
 }
 
 }  // namespace orthowave::detail

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "orthowave/basis/field_basis.hpp"
-#include "orthowave/energy/term.hpp"
+#include "orthowave/energy/densities.hpp"
 
 namespace orthowave::detail {
 
@@ -14,14 +14,9 @@ class PulayMixer {
   /// A residual of the charge is let in with the factor share·G²/(G² + screening²).
   PulayMixer(const FieldBasis& basis, int spins, double share, double screening);
 
-  /// The occupancies are mixed in the proportions that are best for the density.
-  struct Input {
-    SpinField density;
-    OnSite occupancies;
-  };
-
-  /// Replaces `input`, which led to this output, by the next one to try.
-  void mix(Input& input, const SpinField& density, const OnSite& occupancies);
+  /// Replaces `input`, which led to `output`, by the next one to try. The other parts are mixed in
+  /// the proportions that are best for ρ.
+  void mix(Densities& input, const Densities& output);
 
   /// The next density belongs to a slightly different problem, so only the differences still hold.
   void begin_anew() { last_.reset(); }
@@ -30,7 +25,7 @@ class PulayMixer {
   struct Record {
     Components input;
     Components residual;
-    OnSite next_occupancies;  // input + share·residual
+    Densities others;  // input + share·residual, of all parts but ρ
   };
 
   /// The components of the charge, followed with two spins by those of the magnetization.

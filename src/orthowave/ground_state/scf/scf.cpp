@@ -33,7 +33,7 @@ void SelfConsistentField::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& po
   Orbitals<Scalar> residuals;
 
   energy(point, residuals);
-  if (input_.density.size() == 0) begin_with(energy.density(), energy.hamiltonian().occupancies());
+  if (input_.charge.size() == 0) begin_with(energy.densities());
   for (bool going = watch(point, 1, false); going;) {
     // The eigenvectors need only be a little better than the density, and empty ones less so.
     least_residual_ = std::min(least_residual_, energy.residual());
@@ -41,21 +41,21 @@ void SelfConsistentField::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& po
     const double aim = 0.1 * std::max(least_residual_, target);
     const double each = std::max(aim / std::sqrt(columns / blocks.kpoints().size()), reachable);
 
-    energy.hamiltonian().set_density(input_.density, input_.occupancies);
+    energy.hamiltonian().set_densities(input_);
     const double applied = blocks.sum([&](Index b) {
       const auto tolerances = [&](const Eigen::ArrayXd& /*values*/) -> Eigen::ArrayXd {
         return each / energy.occupations().fractions[b].abs().max(0.02);
       };
       const Eigenpairs found = solvers[thread_index()].solve(b, point.x[b], point.x[b].leftCols(0),
                                                              tolerances, max_eigensolver_steps);
-      if (!point.levels.empty()) point.levels[b] = diagonal_matrix<Scalar>(found.values);
+      if (!point.eta.empty()) point.eta[b] = diagonal_matrix<Scalar>(found.values);
       return static_cast<double>(found.applications);
     });
 
     energy(point, residuals);
-    mixer_.mix(input_, energy.density(), energy.hamiltonian().occupancies());
-    for (Eigen::ArrayXXd* part : {&input_.density, &input_.occupancies})
-      blocks.world().broadcast(std::span(part->data(), part->size()));
+    mixer_.mix(input_, energy.densities());
+    for (const auto part : density_parts)
+      blocks.world().broadcast(std::span((input_.*part).data(), (input_.*part).size()));
     going = watch(point, applied / columns + 1, true);
   }
 }

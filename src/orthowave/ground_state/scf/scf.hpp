@@ -11,9 +11,7 @@ class SelfConsistentField {
   SelfConsistentField(const System& system, const Filling& filling, const SolverOptions& options);
 
   /// Sets the first input. Otherwise it is that of the first orbitals.
-  void begin_with(SpinField density, OnSite occupancies) {
-    input_ = {std::move(density), std::move(occupancies)};
-  }
+  void begin_with(Densities densities) { input_ = std::move(densities); }
 
   /// Iterates until `watch` ends it. `point` is then the last one that `energy` evaluated. The
   /// mixing carries on from one call to the next.
@@ -29,7 +27,7 @@ class SelfConsistentField {
  private:
   const System& system_;
   PulayMixer mixer_;
-  PulayMixer::Input input_;
+  Densities input_;
   double least_residual_ = 1;
 };
 

@@ -61,15 +61,6 @@ bool have_moved(const Structure& before, const Structure& now) {
 
 }  // namespace
 
-bool is_same_problem(const GroundState& guess, const System& system, const Filling& filling,
-                     double ecut) {
-  const double excess = filling.counts.front() - filling.counts.back();
-  const bool same_spin = filling.one_fermi_level || std::abs(guess.magnetization - excess) < 1e-3;
-  return same_spin && guess.fermi_level.has_value() == filling.smeared() && guess.ecut == ecut &&
-         guess.structure.cell.vectors().isApprox(system.grid.cell.vectors()) &&
-         !have_moved(guess.structure, system.ions.structure());
-}
-
 template <class Scalar>
 Orbitals<Scalar> carry_over(const GroundState& guess, const System& system, const Filling& filling,
                             const Calculation& calculation) {
@@ -93,7 +84,7 @@ Orbitals<Scalar> carry_over(const GroundState& guess, const System& system, cons
     Eigen::ArrayXd levels =
         Eigen::ArrayXd::Constant(columns, 1 + (known > 0 ? source.eigenvalues.maxCoeff() : 0));
     levels.head(copied) = source.eigenvalues.head(copied);
-    orbitals.levels.push_back(diagonal_matrix<Scalar>(levels));
+    orbitals.eta.push_back(diagonal_matrix<Scalar>(levels));
   }
 
   if (have_moved(guess.structure, system.ions.structure())) {

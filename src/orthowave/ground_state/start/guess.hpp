@@ -12,8 +12,4 @@ template <class Scalar>
 Orbitals<Scalar> carry_over(const GroundState& guess, const System& system, const Filling& filling,
                             const Calculation& calculation);
 
-/// Whether the guess is for this very geometry, basis and filling.
-bool is_same_problem(const GroundState& guess, const System& system, const Filling& filling,
-                     double ecut);
-
 }  // namespace orthowave::detail

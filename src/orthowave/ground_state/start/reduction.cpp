@@ -4,6 +4,7 @@
 
 #include "orthowave/basis/brillouin_zone.hpp"
 #include "orthowave/basis/grid.hpp"
+#include "orthowave/energy/traits.hpp"
 #include "orthowave/ground_state/bands.hpp"
 #include "orthowave/structure/units.hpp"
 
@@ -49,7 +50,7 @@ Reduction reduce(Calculation& calculation) {
                    : GridShape(*basis.fft_grid));
   const double points = calculation.structure.cell.volume() * std::pow(basis.field_ecut(), 1.5);
   if (basis.kpoints.size() == 1 || calculation.structure.atoms.empty() ||
-      calculation.model.harmonic_frequency != 0 || points > most_symmetric_points)
+      !allows(calculation.model, Use::symmetry) || points > most_symmetric_points)
     return reduction;
 
   if (basis.symmetry == Symmetry::none && !grid_is_free) return reduction;

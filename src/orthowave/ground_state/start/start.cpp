@@ -22,8 +22,6 @@ Eigen::ArrayXd starting_polarization(const Ions& ions, const Filling& filling) {
   return polarization;
 }
 
-}  // namespace
-
 SpinField atomic_density(const System& system, const Filling& filling) {
   const Ions& ions = system.ions;
   const AtomicField atoms(system.fields, ions, [](const Species& species, double q) {
@@ -41,12 +39,13 @@ SpinField atomic_density(const System& system, const Filling& filling) {
   return density;
 }
 
+/// As far as PAW needs them.
 OnSite atomic_occupancies(const System& system, const Filling& filling) {
   const Ions& ions = system.ions;
-  if (!ions.are_augmented()) return {};
+
   const Eigen::ArrayXd polarization = starting_polarization(ions, filling);
   const int spins = filling.spins();
-  OnSite occupancies = OnSite::Zero(system.sites.size(), spins);
+  OnSite occupancies = system.no_occupancies();
   for (int atom = 0; atom < ions.count(); ++atom) {
     const auto& paw = ions.species_of(atom).paw;
     for (int spin = 0; paw && spin < spins; ++spin) {
@@ -62,6 +61,13 @@ OnSite atomic_occupancies(const System& system, const Filling& filling) {
     }
   }
   return occupancies;
+}
+
+}  // namespace
+
+Densities atomic_densities(const System& system, const Filling& filling) {
+  return {.charge = atomic_density(system, filling),
+          .on_site = atomic_occupancies(system, filling)};
 }
 
 template <class Scalar>
@@ -83,9 +89,9 @@ RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& 
     Matrix<Scalar> image(basis.rows(), basis.cols());
     hamiltonian.apply(b, basis, image);
     const Matrix<Scalar> projected = algebra.hermitian_overlap(basis, image);
-    if (hamiltonian.has_overlap()) image = hamiltonian.overlapped(b, basis);
+    if (hamiltonian.overlap()) image = hamiltonian.overlapped(b, basis);
     const Spectrum<Scalar> ritz = algebra.diagonalize(
-        projected, algebra.hermitian_overlap(basis, hamiltonian.has_overlap() ? image : basis));
+        projected, algebra.hermitian_overlap(basis, hamiltonian.overlap() ? image : basis));
     if (ritz.values.size() >= count) {
       image = {};
       const Index kept = std::min(count + more, ritz.values.size());

@@ -9,10 +9,7 @@
 namespace orthowave::detail {
 
 /// The sum of the pseudo-atoms' densities, with their moments and the system's charge.
-SpinField atomic_density(const System& system, const Filling& filling);
-
-/// The occupancies of those atoms, as far as PAW needs them. Empty if all are norm-conserving.
-OnSite atomic_occupancies(const System& system, const Filling& filling);
+Densities atomic_densities(const System& system, const Filling& filling);
 
 template <class Scalar>
 struct RitzVectors {

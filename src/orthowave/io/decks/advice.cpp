@@ -5,10 +5,12 @@
 #include <algorithm>
 
 #include "orthowave/basis/brillouin_zone.hpp"
+#include "orthowave/energy/coulomb/boundary.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/io/decks/deck_draft.hpp"
 #include "orthowave/io/pseudo/functional_names.hpp"
 #include "orthowave/structure/elements.hpp"
+#include "orthowave/structure/notes.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -22,7 +24,8 @@ void advise_on_pseudopotentials(const Calculation& calculation, Warnings& warnin
     if (is_hybrid(calculation.model) && !is_local_density(pseudo.functional))
       continue;  // a GGA's is what there is
     warnings.push_back(fmt::format("{} for {} was made for {}, but the functional is {}",
-                                   pseudo.source, element_symbol(element), pseudo.functional, xc));
+                                   pseudo.source, element_symbol(pseudo.element), pseudo.functional,
+                                   xc));
   }
 }
 
@@ -83,8 +86,7 @@ void advise_on_distances(const Structure& structure, Warnings& warnings) {
 }
 
 void advise_on_periodic_cell(const Calculation& calculation, Warnings& warnings) {
-  if (calculation.model.boundary != Boundary::periodic || calculation.structure.atoms.empty())
-    return;
+  if (is_isolated(calculation.model) || calculation.structure.atoms.empty()) return;
   if (calculation.electrons.charge != 0) {
     warnings.push_back(fmt::format(
         "the periodic cell has a charge of {:g}, so a uniform background cancels it, and the "
@@ -124,7 +126,7 @@ void add_advice(Deck& deck) {
   advise_on_width(deck.calculation.electrons, warnings);
   advise_on_distances(deck.calculation.structure, warnings);
   advise_on_periodic_cell(deck.calculation, warnings);
-  for (const std::string& warning : warnings) deck.notes.push_back("warning: " + warning);
+  for (const std::string& text : warnings) deck.notes.push_back(warning("{}", text));
 }
 
 const Pseudopotential* hardest_augmented(const Pseudopotentials& pseudopotentials) {

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "orthowave/basis/brillouin_zone.hpp"
+#include "orthowave/energy/coulomb/boundary.hpp"
 #include "orthowave/io/decks/deck_draft.hpp"
 #include "orthowave/io/names.hpp"
 #include "orthowave/structure/elements.hpp"
@@ -54,7 +55,7 @@ void choose_starting_moments(Deck& deck) {
 
 bool is_extended(const Calculation& calculation) {
   const Structure& structure = calculation.structure;
-  return calculation.model.boundary == Boundary::periodic &&
+  return !is_isolated(calculation.model) &&
          !(has_vacuum(structure, 0) && has_vacuum(structure, 1) && has_vacuum(structure, 2));
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "orthowave/energy/coulomb/boundary.hpp"
 #include "orthowave/io/decks/advice.hpp"
 #include "orthowave/io/decks/bare_structure.hpp"
 #include "orthowave/io/decks/exact_symmetry.hpp"
@@ -44,12 +45,11 @@ void choose_cell(DeckDraft& draft) {
     calculation.structure = boxed(geometry.atoms, draft.vacuum);
     const Vector3 sides = calculation.structure.cell.vectors().diagonal();
     checked_cell(sides.asDiagonal(), "the atoms are too far apart");
-    draft.deck.notes.push_back(
-        fmt::format("no cell is given: the atoms are centred in {} box of {:.2f} × {:.2f} × {:.2f} "
-                    "Å, with {:.2f} Å of vacuum on each side",
-                    calculation.model.boundary == Boundary::isolated ? "an isolated" : "a periodic",
-                    sides[0] / units::angstrom, sides[1] / units::angstrom,
-                    sides[2] / units::angstrom, draft.vacuum / units::angstrom));
+    draft.deck.notes.push_back(fmt::format(
+        "no cell is given: the atoms are centred in {} box of {:.2f} × {:.2f} × {:.2f} "
+        "Å, with {:.2f} Å of vacuum on each side",
+        is_isolated(calculation.model) ? "an isolated" : "a periodic", sides[0] / units::angstrom,
+        sides[1] / units::angstrom, sides[2] / units::angstrom, draft.vacuum / units::angstrom));
   }
   check_atoms(calculation.structure);
 }
@@ -62,9 +62,9 @@ void read_family(std::filesystem::path folder, Deck& deck) {
   Pseudopotentials& chosen = deck.calculation.pseudopotentials;
   const std::size_t named = chosen.size();
   for (const Atom& atom : deck.calculation.structure.atoms) {
-    if (chosen.contains(atom.element)) continue;
+    if (chosen.contains(atom.species())) continue;
     try {
-      chosen[atom.element] = find_pseudopotential(folder, atom.element);
+      chosen[atom.species()] = find_pseudopotential(folder, atom.element);
     } catch (const InputError& error) {
       throw InputError(
           fmt::format("{}: {}", variable ? "ORTHOWAVE_PSEUDO" : "--pseudo", error.what()));
@@ -97,9 +97,9 @@ void choose_pseudopotentials(Deck& deck) {
   Calculation& calculation = deck.calculation;
   const std::string& xc = calculation.model.xc;
   for (const Atom& atom : calculation.structure.atoms) {
-    if (calculation.pseudopotentials.contains(atom.element)) continue;
+    if (calculation.pseudopotentials.contains(atom.species())) continue;
     try {
-      calculation.pseudopotentials[atom.element] =
+      calculation.pseudopotentials[atom.species()] =
           builtin_pseudopotential(atom.element, is_local_density(xc) ? "GTH-PADE" : "GTH-PBE");
     } catch (const InputError& error) {
       throw InputError(fmt::format("{}; name an entry or a file for {} in [pseudopotentials]",
@@ -133,7 +133,7 @@ void choose_cutoff(Deck& deck) {
 
 void choose_kpoints(std::optional<double> spacing, Deck& deck) {
   Calculation& calculation = deck.calculation;
-  if (!spacing || calculation.model.boundary == Boundary::isolated) return;
+  if (!spacing || is_isolated(calculation.model)) return;
   const auto [a, b, c] = divisions_by_spacing(calculation.structure, *spacing);
   calculation.basis.kpoints = limited_kpoint_grid({a, b, c});
   deck.notes.push_back(

@@ -24,7 +24,7 @@ std::pair<double, double> largest_moves(const Structure& given, const Structure&
 void make_symmetry_exact(const Rounding& rounding, Deck& deck) {
   Calculation& calculation = deck.calculation;
   Structure& structure = calculation.structure;
-  if (calculation.basis.symmetry == Symmetry::none || calculation.model.harmonic_frequency != 0 ||
+  if (calculation.basis.symmetry == Symmetry::none ||
       reduce_by_time_reversal(calculation.basis.kpoints).size() == 1)
     return;
   SpaceGroup group = find_space_group(structure, rounding);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "orthowave/energy/coulomb/boundary.hpp"
 #include "orthowave/io/decks/named_method.hpp"
 
 namespace orthowave::detail {
@@ -9,7 +10,7 @@ inline Geometry geometry_of(const Calculation& calculation, const Structure& str
   const Electrons& electrons = calculation.electrons;
   Geometry geometry{.atoms = structure.atoms,
                     .cell = structure.cell,
-                    .periodic = calculation.model.boundary == Boundary::periodic,
+                    .periodic = !is_isolated(calculation.model),
                     .charge = electrons.charge,
                     .multiplicity = electrons.multiplicity,
                     .method = method_of(calculation.model)};

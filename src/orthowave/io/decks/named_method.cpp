@@ -5,6 +5,7 @@
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/io/names.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/notes.hpp"
 
 namespace orthowave::detail {
 
@@ -35,11 +36,11 @@ void compare_with_named_method(DeckDraft& draft) {
       method->xc.empty() ? "that is not available, so choose a functional with --xc"
                          : fmt::format("--xc {}{}, or --xc input, would match it", method->xc,
                                        method->three_body ? " --three-body" : "");
-  draft.deck.notes.push_back(
-      draft.xc ? fmt::format("the geometry file names {}, but {} is asked for", method->name,
-                             method_of(model).xc)
-               : fmt::format("warning: the geometry file names {}, but the run uses {}: {}",
-                             method->name, method_of(model).xc, remedy));
+  draft.deck.notes.push_back(draft.xc
+                                 ? fmt::format("the geometry file names {}, but {} is asked for",
+                                               method->name, method_of(model).xc)
+                                 : warning("the geometry file names {}, but the run uses {}: {}",
+                                           method->name, method_of(model).xc, remedy));
 }
 
 NamedMethod method_of(const Model& model) {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "orthowave/io/decks/settings.hpp"
 #include "orthowave/io/limits.hpp"
 #include "orthowave/io/names.hpp"
 #include "orthowave/io/text/text.hpp"
@@ -39,7 +40,6 @@ void override_electrons(const DeckOverrides& overrides, DeckDraft& draft) {
     // The file's spin belongs to the file's charge.
     if (*overrides.charge != draft.geometry.charge.value_or(0)) draft.geometry.multiplicity.reset();
     draft.geometry.charge.reset();
-    electrons.charge = *overrides.charge;
   }
   if (overrides.multiplicity || overrides.find_multiplicity || overrides.magnetization) {
     electrons.magnetization = overrides.magnetization;
@@ -74,12 +74,15 @@ void apply_overrides(const DeckOverrides& overrides, DeckDraft& draft) {
         std::nullopt;  // those were of the input's functional
     draft.set_functional(*overrides.xc);
   }
-  model.dispersion = overrides.dispersion.value_or(model.dispersion);
-  model.three_body |= overrides.three_body;
-  if (overrides.exact_exchange) model.exchange.fraction = overrides.exact_exchange;
-  if (overrides.screening) model.exchange.screening = overrides.screening;
   override_basis(overrides, draft);
   override_electrons(overrides, draft);
+  DeckOverrides given = overrides;
+  for (const Section& section : settings_of(draft.deck, given)) {
+    for (const Setting& setting : section.settings) {
+      const auto* is_on = std::get_if<bool*>(&setting.override);
+      if (!is_on || **is_on) copy_value(setting.override, setting.place);
+    }
+  }
 }
 
 }  // namespace orthowave::detail

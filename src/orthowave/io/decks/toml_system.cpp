@@ -61,6 +61,17 @@ int element_of_key(const TomlValue& value, std::string_view key, std::string_vie
   value.fail(fmt::format("unknown key: expected {}", expected));
 }
 
+/// Only a label that a setting names sets its atoms apart. Returns whether there are any.
+bool keep_label(int element, int label, Geometry& geometry) {
+  bool is_found = false;
+  for (std::size_t a = 0; a < std::min(geometry.labels.size(), geometry.atoms.size()); ++a) {
+    if (geometry.atoms[a].element != element || geometry.labels[a] != label) continue;
+    geometry.atoms[a].label = label;
+    is_found = true;
+  }
+  return is_found;
+}
+
 /// A built-in name, a file, or {file = …, name = …} for an entry of a CP2K table.
 Pseudopotential read_pseudopotential_value(const TomlValue& value, int element) {
   if (value.is_table()) {
@@ -118,17 +129,23 @@ void read_pseudopotentials_section(const TomlValue& section, DeckDraft& draft) {
   Pseudopotentials& chosen = draft.deck.calculation.pseudopotentials;
   for (const std::string_view key : section.keys()) {
     if (key == "folder") continue;
-    const int element = element_of_key(section[key], key, "\"folder\" or an element's symbol");
-    if (chosen.contains(element)) section[key].fail("this element is named twice");
+    const int label = number_of_label(key);
+    const int element = element_of_key(
+        section[key], label > 0 ? key.substr(0, key.find_first_of("0123456789")) : key,
+        "\"folder\" or an element's symbol");
+    const int species = Atom{.element = element, .label = label}.species();
+    if (chosen.contains(species)) section[key].fail("this element is named twice");
+    if (label > 0 && !keep_label(element, label, draft.geometry))
+      section[key].fail("no atom has this name");
     if (draft.has_element(element))
-      chosen[element] = read_pseudopotential_value(section[key], element);
+      chosen[species] = read_pseudopotential_value(section[key], element);
   }
   const TomlValue folder = section["folder"];
   if (!folder) return;
   const std::filesystem::path path = folder.path();
   for (const Atom& atom : draft.geometry.atoms) {
-    if (chosen.contains(atom.element)) continue;
-    chosen[atom.element] =
+    if (chosen.contains(atom.species())) continue;
+    chosen[atom.species()] =
         read_for(folder, [&] { return find_pseudopotential(path, atom.element); });
   }
 }

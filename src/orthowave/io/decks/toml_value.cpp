@@ -6,10 +6,8 @@
 #include <array>
 #include <cmath>
 
-#include "orthowave/io/text/quantities.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
-#include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -135,19 +133,13 @@ std::int64_t TomlValue::whole_number(std::int64_t low, std::int64_t high) const 
   return *value;
 }
 
-double TomlValue::energy(double low, double high) const {
-  if (!is_string()) return number(low, high);
-  const auto energy = parse_energy(string());
-  if (!energy) reject(energy_spelling);
-  if (!(*energy >= low && *energy <= high))
-    reject(fmt::format("an energy from {:g} to {:g} hartree", low, high));
-  return *energy;
-}
-
-double TomlValue::pressure() const {
-  if (!is_string()) return units::gigapascal * number(-1e5, 1e5);
-  if (const auto pressure = parse_pressure(string())) return *pressure;
-  reject(pressure_spelling);
+double TomlValue::quantity(double low, double high, const Unit& unit) const {
+  if (!is_string() || !unit.parse) return unit.size * number(low, high);
+  const auto value = unit.parse(string());
+  if (!value) reject(unit.spelling);
+  if (!(*value >= low * unit.size && *value <= high * unit.size))
+    reject(fmt::format("a number from {:g} to {:g}, or as much in another unit", low, high));
+  return *value;
 }
 
 std::filesystem::path TomlValue::path() const {

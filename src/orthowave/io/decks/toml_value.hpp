@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "orthowave/io/names.hpp"
+#include "orthowave/io/text/quantities.hpp"
 #include "orthowave/structure/error.hpp"
 
 namespace orthowave::detail {
@@ -38,10 +39,8 @@ class TomlValue {
   double rounding() const;
   std::int64_t whole_number(std::int64_t low, std::int64_t high) const;
   int integer(int low, int high) const { return static_cast<int>(whole_number(low, high)); }
-  /// A number in hartree, or a string with a unit.
-  double energy(double low, double high) const;
-  /// A number of GPa, or a string with a unit.
-  double pressure() const;
+  /// A number, or a string with a unit, in atomic units. The bounds are in the unit of the number.
+  double quantity(double low, double high, const Unit& unit) const;
   /// Relative to the document.
   std::filesystem::path path() const;
 

@@ -7,6 +7,7 @@
 
 #include "orthowave/basis/brillouin_zone.hpp"
 #include "orthowave/basis/grid.hpp"
+#include "orthowave/io/decks/settings.hpp"
 #include "orthowave/io/decks/toml_value.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/elements.hpp"
@@ -43,16 +44,6 @@ class TomlSection {
   void set(std::string_view key, const T& value) {
     set_text(key, toml_of(value));
   }
-  template <class T>
-  void set(std::string_view key, const std::optional<T>& value) {
-    if (value) set(key, *value);
-  }
-  /// Unless the member has its default.
-  template <class Options, class T>
-  void set(std::string_view key, const Options& options, T Options::*member) {
-    if (options.*member != Options().*member) set(key, options.*member);
-  }
-
   std::string text() const {
     return lines_.empty() ? "" : fmt::format("\n[{}]\n{}", name_, lines_);
   }
@@ -80,7 +71,7 @@ std::string toml_of_system(const Structure& structure) {
   std::array<std::vector<std::size_t>, 4> fixed;  // along each axis alone, and along all
   for (const Atom& atom : structure.atoms) {
     const Vector3 r = atom.position / units::angstrom;
-    atoms += fmt::format("{:2} {:15.10f} {:15.10f} {:15.10f}\n", element_symbol(atom.element), r[0],
+    atoms += fmt::format("{:2} {:15.10f} {:15.10f} {:15.10f}\n", species_name(atom.species()), r[0],
                          r[1], r[2]);
     masses.push_back(mass_of(atom));
     const bool is_held = std::ranges::count(atom.fixed, true) == 3;
@@ -99,33 +90,11 @@ std::string toml_of_system(const Structure& structure) {
   return system.text().substr(1);
 }
 
-std::string toml_of_model(const Model& model) {
-  TomlSection section("model");
-  section.set("xc", model.xc);
-  section.set("boundary", model.boundary);
-  section.set("harmonic_frequency", model, &Model::harmonic_frequency);
-  section.set("dispersion", model, &Model::dispersion);
-  section.set("three_body", model, &Model::three_body);
-  const ExactExchange& exchange = model.exchange;
-  section.set("exact_exchange", exchange.fraction);
-  section.set("screening", exchange.screening);
-  section.set("divergence", exchange, &ExactExchange::divergence);
-  section.set("gamma_extrapolation", exchange, &ExactExchange::extrapolation);
-  section.set("q_grid", exchange.q_grid);
-  section.set("ecutfock", exchange, &ExactExchange::ecut);
-  return section.text();
-}
-
-std::string toml_of_basis(const BasisSettings& basis) {
-  TomlSection section("basis");
-  section.set("ecut", basis.ecut);
-  section.set("ecutrho", basis, &BasisSettings::ecutrho);
-  section.set("fft_grid", basis.fft_grid);
-  section.set("symmetry", basis, &BasisSettings::symmetry);
+void add_kpoints(const BasisSettings& basis, TomlSection& section) {
   if (const auto grid = grid_of(basis.kpoints); grid && basis.unweighted_kpoints.empty()) {
     if (basis.kpoints.size() > 1 || !grid->shift.isZero(0)) section.set("kpoints", grid->divisions);
     if (!grid->shift.isZero(0)) section.set("kshift", grid->shift);
-    return section.text();
+    return;
   }
   std::string rows;
   for (const auto& [k, weight] : basis.kpoints)
@@ -133,37 +102,65 @@ std::string toml_of_basis(const BasisSettings& basis) {
   for (const Vector3& k : basis.unweighted_kpoints)
     rows += fmt::format("  [{}, {}, {}, 0],\n", k[0], k[1], k[2]);
   section.set_text("kpoints", fmt::format("[\n{}]", rows));
-  return section.text();
 }
 
-std::string toml_of_electrons(const Electrons& electrons, const std::vector<Atom>& atoms) {
-  TomlSection section("electrons");
-  section.set("charge", electrons, &Electrons::charge);
-  section.set("multiplicity", electrons.multiplicity);
-  if (electrons.find_multiplicity && !electrons.multiplicity)
+void add_spin(const Calculation& calculation, TomlSection& section) {
+  if (calculation.electrons.find_multiplicity && !calculation.electrons.multiplicity)
     section.set_text("multiplicity", "\"auto\"");
-  section.set("magnetization", electrons.magnetization);
-  section.set("spin_polarized", electrons, &Electrons::spin_polarized);
-  section.set("count", electrons.count);
-  section.set("per_orbital", electrons, &Electrons::per_orbital);
-  section.set("smearing", electrons, &Electrons::smearing);
-  if (electrons.smearing != Smearing::none) section.set("width", electrons.width);
-  section.set("bands", electrons.bands);
   std::vector<double> moments;
-  for (const Atom& atom : atoms) moments.push_back(atom.moment);
-  if (std::ranges::any_of(atoms, &Atom::moment)) section.set("moments", moments);
-  return section.text();
+  for (const Atom& atom : calculation.structure.atoms) moments.push_back(atom.moment);
+  if (std::ranges::any_of(moments, std::identity())) section.set("moments", moments);
+}
+
+/// Empty if it has no value.
+std::string toml_of_setting(const Setting& setting, const std::filesystem::path& output) {
+  std::string text;
+  visit_place(setting.place, [&]<class T>(const auto& member, const T& /*sample*/) {
+    const std::optional<T> value = member;
+    if (!value) return;
+    if constexpr (std::is_same_v<T, std::filesystem::path>)
+      text = value->empty() ? "" : toml_of_path(*value, output);
+    else if constexpr (std::is_same_v<T, double>)
+      text = toml_of(*value / setting.unit.size);
+    else
+      text = toml_of(*value);
+  });
+  return text;
+}
+
+/// Those that differ from their defaults, and those that a reader would otherwise choose.
+std::string toml_of_settings(Deck deck, const std::filesystem::path& output) {
+  Deck defaults;
+  DeckOverrides none;
+  const bool is_smeared = deck.calculation.electrons.smearing != Smearing::none;
+  const std::vector<Section> sections = settings_of(deck, none),
+                             usual = settings_of(defaults, none);
+  std::string text;
+  for (std::size_t s = 0; s < sections.size(); ++s) {
+    TomlSection section(sections[s].name);
+    for (std::size_t i = 0; const Setting& setting : sections[s].settings) {
+      const std::string value = toml_of_setting(setting, output);
+      const bool is_unusual = value != toml_of_setting(usual[s].settings[i++], output);
+      if (setting.key == "width" ? is_smeared
+                                 : is_unusual || setting.key == "xc" || setting.key == "boundary")
+        section.set_text(setting.key, value);
+    }
+    if (sections[s].name == "basis") add_kpoints(deck.calculation.basis, section);
+    if (sections[s].name == "electrons") add_spin(deck.calculation, section);
+    text += section.text();
+  }
+  return text;
 }
 
 std::string toml_of_pseudopotentials(const Pseudopotentials& pseudopotentials,
                                      const std::filesystem::path& output) {
   TomlSection section("pseudopotentials");
-  for (const auto& [element, pseudo] : pseudopotentials) {
+  for (const auto& [species, pseudo] : pseudopotentials) {
     const std::string entry = toml_of(pseudo.source.substr(0, pseudo.source.find(" in ")));
     const bool is_of_table =
         pseudo.source != pseudo.file && lowercase(pseudo.source).starts_with("gth");
     const std::string file = pseudo.file.empty() ? "" : toml_of_path(pseudo.file, output);
-    section.set_text(element_symbol(element),
+    section.set_text(species_name(species),
                      file.empty()  ? entry
                      : is_of_table ? fmt::format("{{ file = {}, name = {} }}", file, entry)
                                    : file);
@@ -171,55 +168,27 @@ std::string toml_of_pseudopotentials(const Pseudopotentials& pseudopotentials,
   return section.text();
 }
 
-std::string toml_of_solver(const Deck& deck, const std::filesystem::path& output) {
-  const SolverOptions& solver = deck.solver;
-  TomlSection section("solver");
-  section.set("method", solver, &SolverOptions::method);
-  section.set("tolerance", solver, &SolverOptions::tolerance);
-  section.set("max_iterations", solver.max_iterations);
-  section.set("start", solver, &SolverOptions::start);
-  section.set("seed", solver, &SolverOptions::seed);
-  section.set("orbitals", solver, &SolverOptions::orbitals);
-  section.set("threads", solver, &SolverOptions::threads);
-  section.set("forces", solver, &SolverOptions::forces);
-  section.set("stress", solver, &SolverOptions::stress);
-  section.set("mixing", solver, &SolverOptions::mixing);
-  section.set("kerker", solver.kerker);
-  if (!deck.output.empty()) section.set_text("output", toml_of_path(deck.output, output));
-  if (!deck.restart.empty()) section.set_text("restart", toml_of_path(deck.restart, output));
-  return section.text();
-}
-
-std::string toml_of_relax(const RelaxOptions& relax) {
-  TomlSection section("relax");
-  section.set("force_tolerance", relax, &RelaxOptions::force_tolerance);
-  section.set("max_steps", relax, &RelaxOptions::max_steps);
-  section.set("cell", relax, &RelaxOptions::cell);
-  if (relax.pressure != 0) section.set("pressure", relax.pressure / units::gigapascal);
-  if (relax.stress_tolerance != RelaxOptions().stress_tolerance)
-    section.set("stress_tolerance", relax.stress_tolerance / units::gigapascal);
-  return section.text();
-}
-
 }  // namespace
 
 std::string toml_of_physics(const Calculation& calculation, const std::filesystem::path& output) {
-  return toml_of_model(calculation.model) + toml_of_basis(calculation.basis) +
-         toml_of_electrons(calculation.electrons, calculation.structure.atoms) +
+  Deck deck;
+  deck.calculation = calculation;
+  return toml_of_settings(deck, output) +
          toml_of_pseudopotentials(calculation.pseudopotentials, output);
 }
 
 std::string toml_deck_with(const Deck& deck, const Structure& structure,
                            const std::filesystem::path& output) {
-  Calculation calculation = deck.calculation;
+  Deck moved = deck;
+  Calculation& calculation = moved.calculation;
   // A grid that was given is given up as in a relaxation: when it no longer holds the density.
   std::optional<GridShape>& grid = calculation.basis.fft_grid;
   if (grid && structure.cell.vectors() != calculation.structure.cell.vectors() &&
       !holds_density(*grid, structure.cell, calculation.basis.ecut))
     grid.reset();
   calculation.structure = structure;
-  return toml_of_system(structure) + toml_of_physics(calculation, output) +
-         toml_of_solver(deck, output) + toml_of_relax(deck.relax);
+  return toml_of_system(structure) + toml_of_settings(moved, output) +
+         toml_of_pseudopotentials(calculation.pseudopotentials, output);
 }
 
 }  // namespace orthowave::detail

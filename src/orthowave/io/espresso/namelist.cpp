@@ -9,6 +9,7 @@
 
 #include "orthowave/io/text/lines.hpp"
 #include "orthowave/io/text/text.hpp"
+#include "orthowave/structure/notes.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -162,9 +163,8 @@ Namelists::Namelists(Lines& lines) {
       return;
     }
     if (!groups_.empty() && looks_like_setting(line))
-      warnings_.push_back(
-          fmt::format("warning: {}: {} stands outside the namelists, and is skipped as in pw.x",
-                      ahead.place(), quote(line)));
+      warnings_.push_back(warning("{}: {} stands outside the namelists, and is skipped as in pw.x",
+                                  ahead.place(), quote(line)));
     if (!line.starts_with('&')) continue;
     read_group(ahead, line);
     lines = ahead;
@@ -176,12 +176,10 @@ void Namelists::read_group(Lines& lines, std::string_view line) {
   const std::string place = lines.place();
   const std::vector<NamelistToken> tokens = take_group_tokens(lines, line, group);
   if (looks_like_setting(line) || trim(line).starts_with('&'))
-    warnings_.push_back(
-        fmt::format("warning: {}: {} follows the / that closes &{}, and is skipped as in pw.x",
-                    lines.place(), quote(line), group));
+    warnings_.push_back(warning("{}: {} follows the / that closes &{}, and is skipped as in pw.x",
+                                lines.place(), quote(line), group));
   if (!groups_.insert(group).second) {
-    warnings_.push_back(
-        fmt::format("warning: {}: a second &{} is skipped, as in pw.x", place, group));
+    warnings_.push_back(warning("{}: a second &{} is skipped, as in pw.x", place, group));
     return;
   }
   const auto is_key = [&](std::size_t i) { return i + 1 < tokens.size() && tokens[i + 1].is("="); };

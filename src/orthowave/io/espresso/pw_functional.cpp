@@ -6,6 +6,7 @@
 #include "orthowave/io/limits.hpp"
 #include "orthowave/io/pseudo/functional_names.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/notes.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -80,8 +81,8 @@ void read_pw_exchange(Namelists& namelists, DeckDraft& draft) {
     if (mix.short_range != 0 || (model.xc == "hf" && value->number(0, 10) > 0))
       exchange.screening = value->number(1e-4, 10);
     else if (mix.exists() && value->number(0, 10) > 0)
-      draft.deck.notes.emplace_back(
-          "warning: screening_parameter is not used, since this hybrid is not screened");
+      draft.deck.notes.push_back(
+          warning("screening_parameter is not used, since this hybrid is not screened"));
   }
   if (const auto value = namelists.take("ecutfock"))
     exchange.ecut = units::rydberg * value->number(0, 10 * limits::ecut);

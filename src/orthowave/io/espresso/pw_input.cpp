@@ -14,6 +14,7 @@
 #include "orthowave/io/names.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/notes.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
@@ -52,8 +53,8 @@ void read_pw_cell_motion(Namelists& all, int ibrav, Deck& deck) {
     if (dynamics->word() != "none")
       dynamics->fail("a relaxation takes bfgs, damp-pr, damp-w, sd or none");
     relax.cell = CellFreedom::none;
-    deck.notes.emplace_back(
-        "warning: cell_dynamics = 'none' holds the cell, although calculation is 'vc-relax'");
+    deck.notes.push_back(
+        warning("cell_dynamics = 'none' holds the cell, although calculation is 'vc-relax'"));
   }
   if (relax.cell == CellFreedom::none) {
     if (!namelists.untaken().empty())
@@ -145,10 +146,10 @@ void read_pw_basis(Namelists& namelists, DeckDraft& draft) {
       value && value->number(0, 10 * limits::ecut) > 0) {
     const double given = units::rydberg * value->number(0, 10 * limits::ecut);
     if (given < basis.ecutrho * (1 - 1e-8))
-      draft.deck.notes.emplace_back(
-          "warning: ecutrho is raised to 4·ecutwfc, which holds the whole density. pw.x cuts the "
-          "density off, "
-          "so its energy will differ a little");
+      draft.deck.notes.push_back(
+          warning("ecutrho is raised to 4·ecutwfc, which holds the whole density. pw.x cuts the "
+                  "density off, "
+                  "so its energy will differ a little"));
     basis.ecutrho = std::max(basis.ecutrho, given);
   }
   // Exchange and correlation are summed on the grid, so the energy is pw.x's only on pw.x's grid.

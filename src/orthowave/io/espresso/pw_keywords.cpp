@@ -5,6 +5,7 @@
 
 #include "orthowave/io/text/lines.hpp"
 #include "orthowave/io/text/text.hpp"
+#include "orthowave/structure/notes.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -63,12 +64,12 @@ void account_for_pw_keywords(const Namelists& namelists, std::vector<std::string
     } else if (lists_word(pw_approximations, name)) {
       if (value.logical())
         notes.push_back(
-            fmt::format("warning: {} is an approximation of pw.x's that is not made here, so its "
-                        "energy will differ",
-                        key));
+            warning("{} is an approximation of pw.x's that is not made here, so its "
+                    "energy will differ",
+                    key));
     } else if (name == "dipfield") {
       if (value.logical())
-        notes.emplace_back("warning: dipfield has no effect without tefield, as in pw.x");
+        notes.push_back(warning("dipfield has no effect without tefield, as in pw.x"));
     } else if (!lists_word(pw_switches, name) && !lists_word(pw_housekeeping, name)) {
       refuse_keyword(value);
     }

@@ -6,6 +6,7 @@
 #include "orthowave/io/espresso/pw_letters.hpp"
 #include "orthowave/io/limits.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/notes.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -96,10 +97,10 @@ void read_pw_kpoints(Namelists& namelists, const PwCards& cards, const PwCell& l
       points = kpoints_of_missing_state({lattice.cell, draft.geometry.atoms}, deck);
     } else if (cards.kpoints_are_corners) {
       points = pw_band_path(cards, corners, lattice.cell).kpoints;
-      deck.notes.emplace_back(
-          "warning: as in pw.x, the points of the path make the density, with equal weights. They "
-          "sample the "
-          "zone badly: for bands, set calculation = 'bands'");
+      deck.notes.push_back(
+          warning("as in pw.x, the points of the path make the density, with equal weights. They "
+                  "sample the "
+                  "zone badly: for bands, set calculation = 'bands'"));
     }
     set_kpoints(points, basis);
     if (unfolds) unfold_pw_kpoints(lattice.cell, deck);

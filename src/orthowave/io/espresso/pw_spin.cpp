@@ -1,4 +1,5 @@
 #include "orthowave/io/espresso/pw_spin.hpp"
+#include "orthowave/structure/notes.hpp"
 
 #include <fmt/format.h>
 
@@ -41,7 +42,7 @@ PwSpin::PwSpin(Namelists& namelists, int species_count, Deck& deck) : starts_(sp
     has_start |= start && (electrons.spin_polarized || start->number(-100, 100) != 0);
   }
   if (has_start && !electrons.spin_polarized)
-    deck.notes.emplace_back("warning: starting_magnetization has no effect without nspin = 2");
+    deck.notes.push_back(warning("starting_magnetization has no effect without nspin = 2"));
   // Nothing in pw.x would tell the two spins apart.
   if (has_start && electrons.spin_polarized && excess == not_given && electrons.width > 0 &&
       std::ranges::count(starts_, 0) == species_count) {
@@ -60,7 +61,7 @@ void PwSpin::set_moments(const PwCards& cards, DeckDraft& draft) const {
   std::vector<Atom>& atoms = draft.geometry.atoms;
   double sum = 0;
   for (std::size_t a = 0; a < atoms.size(); ++a) {
-    const double valence = draft.deck.calculation.pseudopotentials.at(atoms[a].element).valence;
+    const double valence = draft.deck.calculation.pseudopotentials.at(atoms[a].species()).valence;
     atoms[a].moment = std::clamp(starts_[cards.atoms[a].species] * (in_magnetons_ ? 1 : valence),
                                  -valence, valence);
     sum += atoms[a].moment;

@@ -10,6 +10,7 @@
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/notes.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
@@ -40,8 +41,8 @@ PwCell read_pw_cell(Namelists& namelists, const PwCards& cards, DeckDraft& draft
   const std::array<double, 6> celldm = read_celldm(namelists, number);
   const double a = celldm[0] != 0 || number != 0 ? celldm[0] : cards.alat.value_or(0);
   if (cards.alat && std::abs(*cards.alat - a) > 1e-4)
-    draft.deck.notes.emplace_back(
-        "warning: as in pw.x, celldm(1) or A counts, and not the alat after CELL_PARAMETERS");
+    draft.deck.notes.push_back(
+        warning("as in pw.x, celldm(1) or A counts, and not the alat after CELL_PARAMETERS"));
   const std::string place = ibrav->place.place();
   if (number != 0) {
     const auto lattice =
@@ -114,20 +115,20 @@ std::vector<std::filesystem::path> pw_pseudo_folders(Namelists& namelists,
 void read_pw_species(const PwCards& cards, const std::vector<std::filesystem::path>& folders,
                      const std::filesystem::path& family, DeckDraft& draft) {
   Pseudopotentials& pseudopotentials = draft.deck.calculation.pseudopotentials;
-  std::vector<int> elements(cards.species.size());
+  std::vector<Atom> kinds(cards.species.size());
   for (std::size_t i = 0; i < cards.atoms.size(); ++i) {
     const std::size_t index = cards.atoms[i].species;
-    if (elements[index] == 0) {
+    Atom& kind = kinds[index];
+    if (kind.element == 0) {
       const Pseudopotential pseudo = read_species_file(cards.species[index], folders, family);
-      elements[index] = pseudo.element;
-      if (pseudopotentials.try_emplace(pseudo.element, pseudo).first->second.source !=
-          pseudo.source) {
-        cards.species[index].place.fail(
-            fmt::format("two different pseudopotentials for {} are not supported",
-                        element_symbol(pseudo.element)));
-      }
+      kind.element = pseudo.element;
+      // An element's second file gets the label 2.
+      while (pseudopotentials.try_emplace(kind.species(), pseudo).first->second.source !=
+             pseudo.source)
+        kind.label = std::max(2, kind.label + 1);
     }
-    draft.geometry.atoms[i].element = elements[index];
+    draft.geometry.atoms[i].element = kind.element;
+    draft.geometry.atoms[i].label = kind.label;
   }
 }
 

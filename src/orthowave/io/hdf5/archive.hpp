@@ -32,6 +32,11 @@ class ArchiveWriter {
 
   explicit ArchiveWriter(Hdf5Group group) : group_(std::move(group)) {}
 
+  static bool has(const std::string& /*name*/) { return true; }
+  std::optional<ArchiveWriter> part(const std::string& name) const {
+    return ArchiveWriter(group_.has(name) ? group_.group(name) : group_.create_group(name));
+  }
+
   template <class T>
   void operator()(const std::string& name, const T& value) const {
     if constexpr (std::is_arithmetic_v<T>) {
@@ -45,8 +50,8 @@ class ArchiveWriter {
       group_.create_array<typename T::Scalar>(name, shape);
       group_.write(name, value.data(), shape);
     } else {
-      const ArchiveWriter part(group_.create_group(name));
-      describe(part, const_cast<T&>(value));  // a writer changes nothing
+      describe(ArchiveWriter(group_.create_group(name)),
+               const_cast<T&>(value));  // a writer changes nothing
     }
   }
 
@@ -64,6 +69,11 @@ class ArchiveReader {
   static constexpr bool reads = true;
 
   explicit ArchiveReader(Hdf5Group group) : group_(std::move(group)) {}
+
+  bool has(const std::string& name) const { return group_.has(name); }
+  std::optional<ArchiveReader> part(const std::string& name) const {
+    return has(name) ? std::optional(ArchiveReader(group_.group(name))) : std::nullopt;
+  }
 
   template <class T>
   void operator()(const std::string& name, T& value) const {
@@ -83,8 +93,7 @@ class ArchiveReader {
     } else if constexpr (EigenDense<T>) {
       read_dense(name, value);
     } else {
-      const ArchiveReader part(group_.group(name));
-      describe(part, value);
+      describe(ArchiveReader(group_.group(name)), value);
     }
   }
 

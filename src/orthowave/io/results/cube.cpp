@@ -66,17 +66,17 @@ Eigen::ArrayXd orbital_on_grid(const GroundState& state, int block, int column,
 }
 
 Eigen::ArrayXd electrostatic_potential(const Calculation& calculation, const GroundState& state) {
-  detail::Setting setting{.only = detail::list_terms(calculation.model, {})};
-  std::erase_if(setting.only, [](const detail::Term& term) {
-    return !term.of_density || term.reported_as == &EnergyTerms::xc;
+  detail::SystemExtras extras{.only = detail::list_terms(calculation.model, {})};
+  std::erase_if(extras.only, [](const detail::Term& term) {
+    return !term.of_densities || term.reported_as == &EnergyTerms::xc;
   });
   const BasisSettings basis{
       .ecut = state.ecut, .fft_grid = state.grid, .ecutrho = calculation.basis.ecutrho};
   const detail::System system(state.structure, calculation.pseudopotentials, calculation.model,
-                              basis, 1, {}, setting);
-  detail::SpinField potential;
-  system.potential.evaluate(state.density.rowwise().sum(), potential, detail::Precision::full);
-  return potential.col(0);
+                              basis, 1, {}, extras);
+  detail::Potentials potentials;
+  system.potential.evaluate({state.density.rowwise().sum()}, potentials, detail::Precision::full);
+  return potentials.charge.col(0);
 }
 
 }  // namespace orthowave

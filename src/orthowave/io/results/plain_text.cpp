@@ -94,11 +94,11 @@ std::string name_of(const Model& model) {
 
 std::string text_of(const Calculation& calculation, const Plan& sizes) {
   std::map<int, int> counts;
-  for (const Atom& atom : calculation.structure.atoms) ++counts[atom.element];
+  for (const Atom& atom : calculation.structure.atoms) ++counts[atom.species()];
   std::string text;
-  for (const auto& [element, count] : counts) {
+  for (const auto& [species, count] : counts) {
     text += fmt::format("{:11}{} {} ({})\n", text.empty() ? "Atoms" : "", count,
-                        element_symbol(element), calculation.pseudopotentials.at(element).source);
+                        species_name(species), calculation.pseudopotentials.at(species).source);
   }
   const Vector3 lengths = calculation.structure.cell.vectors().colwise().norm() / units::angstrom;
   text +=

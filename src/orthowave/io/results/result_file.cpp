@@ -60,7 +60,7 @@ void check_consistency(const Hdf5Group& file, const StoredResult& result) {
   }
   if (!(state.ecut > 0 && state.ecut < 1e6)) file.fail("ecut", "is out of range");
   for (const Atom& atom : state.structure.atoms) {
-    if (!result.calculation.pseudopotentials.contains(atom.element)) {
+    if (!result.calculation.pseudopotentials.contains(atom.species())) {
       file.fail("input/pseudopotentials", "lack an element of the structure");
     }
   }

@@ -2,7 +2,8 @@
 // A change here is a change of format; docs/outputs.md describes it.
 #pragma once
 
-#include "orthowave/ground_state/ground_state.hpp"
+#include "orthowave/ground_state/objective/stored_densities.hpp"
+#include "orthowave/io/decks/settings.hpp"
 #include "orthowave/io/hdf5/archive.hpp"
 #include "orthowave/pseudo/detail/fitting_parts.hpp"
 
@@ -13,9 +14,7 @@ inline constexpr int result_format_version = 3;
 /// An entry that an earlier version lacks. Where it is missing, the value stays as it is.
 template <class Archive, class T>
 void describe_if_stored(const Archive& archive, const std::string& name, T& value) {
-  std::optional<T> stored = value;
-  archive(name, stored);
-  if constexpr (Archive::reads) value = *stored;
+  if (archive.has(name)) archive(name, value);
 }
 
 /// A list or an array that is left out when it is empty.
@@ -40,15 +39,19 @@ void describe(const Archive& archive, Structure& structure) {
     return std::tie(a.element, a.position.x(), a.position.y(), a.position.z(), a.moment, a.fixed[0],
                     a.fixed[1], a.fixed[2]);
   });
-  Eigen::VectorXd masses(std::ranges::any_of(structure.atoms, &Atom::mass) ? structure.atoms.size()
-                                                                           : 0);
-  for (Eigen::Index a = 0; a < masses.size(); ++a) masses[a] = structure.atoms[a].mass;
-  describe_if_any(archive, "masses", masses);
-  if constexpr (Archive::reads) {
-    archive.require(masses.size() == 0 || masses.size() == std::ssize(structure.atoms), "masses",
-                    "do not fit the atoms");
-    for (Eigen::Index a = 0; a < masses.size(); ++a) structure.atoms[a].mass = masses[a];
-  }
+  const auto describe_column = [&]<class T>(const std::string& name, T Atom::*member) {
+    std::vector<Atom>& atoms = structure.atoms;
+    Eigen::VectorXd values(std::ranges::any_of(atoms, member) ? atoms.size() : 0);
+    for (Eigen::Index a = 0; a < values.size(); ++a) values[a] = atoms[a].*member;
+    describe_if_any(archive, name, values);
+    if constexpr (Archive::reads) {
+      archive.require(values.size() == 0 || values.size() == std::ssize(atoms), name,
+                      "do not fit the atoms");
+      for (Eigen::Index a = 0; a < values.size(); ++a) atoms[a].*member = static_cast<T>(values[a]);
+    }
+  };
+  describe_column("masses", &Atom::mass);
+  describe_column("labels", &Atom::label);
 }
 
 template <class Archive>
@@ -117,50 +120,58 @@ void describe(const Archive& archive, Pseudopotential& pseudo) {
 }
 
 template <class Archive>
-void describe(const Archive& archive, ExactExchange& exchange) {
-  archive("fraction", exchange.fraction);
-  archive("screening", exchange.screening);
-  archive("divergence", exchange.divergence);
-  archive("extrapolation", exchange.extrapolation);
-  archive("q_grid", exchange.q_grid);
-  archive("ecut", exchange.ecut);
-  describe_if_stored(archive, "skips_flat_points", exchange.skips_flat_points);
+void describe_setting(const Archive& archive, const Setting& setting) {
+  constexpr std::array<std::string_view, 9> in_every_version = {
+      "xc",          "boundary", "harmonic_frequency",
+      "ecut",        "charge",   "spin_polarized",
+      "per_orbital", "smearing", "width"};
+  const std::size_t slash = setting.attribute.find('/');
+  const std::string name(setting.attribute.substr(slash + 1));
+  const auto group = slash == std::string::npos
+                         ? archive
+                         : archive.part(std::string(setting.attribute.substr(0, slash)));
+  visit_place(setting.place, [&]<class Member, class T>(Member& member, const T& /*sample*/) {
+    if constexpr (!std::is_same_v<T, std::filesystem::path>) {
+      if (group && std::ranges::count(in_every_version, setting.key) > 0)
+        return (*group)(name, member);
+      if (group) describe_if_stored(*group, name, member);
+    }
+  });
 }
 
 template <class Archive>
 void describe(const Archive& archive, Calculation& calculation) {
   describe(archive, calculation.structure);
   std::vector<Pseudopotential> pseudos;
-  for (const auto& entry : calculation.pseudopotentials) pseudos.push_back(entry.second);
+  std::vector<int> species;  // left out if all are plain elements
+  for (const auto& [key, pseudo] : calculation.pseudopotentials)
+    pseudos.push_back(pseudo), species.push_back(key);
+  if (std::ranges::equal(species, pseudos, {}, {}, &Pseudopotential::element)) species.clear();
   archive("pseudopotentials", pseudos);
-  if constexpr (Archive::reads) {
-    for (Pseudopotential& pseudo : pseudos) calculation.pseudopotentials[pseudo.element] = pseudo;
-  }
+  describe_if_any(archive, "species", species);
 
-  archive("xc", calculation.model.xc);
-  archive("boundary", calculation.model.boundary);
-  archive("harmonic_frequency", calculation.model.harmonic_frequency);
-  describe_if_stored(archive, "dispersion", calculation.model.dispersion);
-  describe_if_stored(archive, "three_body", calculation.model.three_body);
-  describe_if_stored(archive, "exchange", calculation.model.exchange);
-  archive("ecut", calculation.basis.ecut);
-  archive("fft_grid", calculation.basis.fft_grid);
-  describe_table(archive, "kpoints", calculation.basis.kpoints,
+  Deck deck;
+  deck.calculation = {{}, {}, calculation.model, calculation.basis, calculation.electrons};
+  auto& [structure, pseudopotentials, model, basis, electrons] = deck.calculation;
+  DeckOverrides none;
+  for (const Section& section : settings_of(deck, none)) {
+    for (const Setting& setting : section.settings) {
+      if (section.is_of_calculation) describe_setting(archive, setting);
+    }
+  }
+  describe_setting(archive, {.key = "",
+                             .place = &model.exchange.skips_flat_points,
+                             .attribute = "exchange/skips_flat_points"});
+  describe_table(archive, "kpoints", basis.kpoints,
                  [](KPoint& p) { return std::tie(p.k.x(), p.k.y(), p.k.z(), p.weight); });
-  describe_if_stored(archive, "symmetry", calculation.basis.symmetry);
-  describe_if_stored(archive, "ecutrho", calculation.basis.ecutrho);
-  describe_if_any(archive, "unweighted_kpoints", calculation.basis.unweighted_kpoints);
-  Electrons& electrons = calculation.electrons;
-  archive("charge", electrons.charge);
-  archive("multiplicity", electrons.multiplicity);
-  archive("spin_polarized", electrons.spin_polarized);
-  archive("count", electrons.count);
-  archive("per_orbital", electrons.per_orbital);
-  archive("smearing", electrons.smearing);
-  archive("width", electrons.width);
-  archive("bands", electrons.bands);
+  describe_if_any(archive, "unweighted_kpoints", basis.unweighted_kpoints);
   describe_if_stored(archive, "find_multiplicity", electrons.find_multiplicity);
-  archive("magnetization", electrons.magnetization);
+  if constexpr (Archive::reads) {
+    for (std::size_t i = 0; i < pseudos.size(); ++i)
+      pseudopotentials[i < species.size() ? species[i] : pseudos[i].element] = pseudos[i];
+    structure = std::move(calculation.structure);
+    calculation = std::move(deck.calculation);
+  }
 }
 
 template <class Archive>
@@ -215,7 +226,7 @@ void describe(const Archive& archive, GroundState& state) {
   archive("orbitals", state.orbitals);
   archive("real_orbitals", state.real_orbitals);
   archive("blocks", state.blocks);
-  archive("density", state.density);
+  for (const auto& [name, part] : stored_parts) describe_if_any(archive, name, state.*part);
   archive("electrons", state.electrons);
   archive("magnetization", state.magnetization);
   archive("fermi_level", state.fermi_level);
@@ -227,7 +238,7 @@ void describe(const Archive& archive, GroundState& state) {
   describe_if_stored(archive, "space_group", state.space_group);
   describe_if_stored(archive, "absolute_magnetization", state.absolute_magnetization);
   describe_if_stored(archive, "moments", state.moments);
-  describe_if_any(archive, "occupancies", state.occupancies);
+
   describe_if_any(archive, "unweighted_blocks", state.unweighted_blocks);
 }
 

@@ -48,6 +48,12 @@ std::optional<int> element_of_label(std::string_view label) {
   return find_element(letters);
 }
 
+int number_of_label(std::string_view label) {
+  const std::size_t digits = label.find_first_of("0123456789");
+  if (digits == 0 || digits == std::string_view::npos || label.size() > digits + 6) return 0;
+  return parse_integer(label.substr(digits)).value_or(0);
+}
+
 int read_element(const Lines& lines, std::string_view label) {
   if (const auto element = element_of_label(label)) return *element;
   lines.fail(unknown_element(label));
@@ -98,6 +104,7 @@ Atom* AtomList::add(const std::string& place, std::string_view label, const Writ
   if (may_be_atom_type(label, *element))
     doubts_.push_back({atoms_.size(), place, std::string(label)});
   roundings_.push_back(position.rounding);
+  labels_.push_back(number_of_label(label));
   return &atoms_.emplace_back(
       Atom{.element = *element, .position = position.value, .mass = mass_of_label(label)});
 }
@@ -125,6 +132,7 @@ void AtomList::move_into(Geometry& geometry) {
   for (const Doubt& doubt : doubts_) check(doubt);
   geometry.atoms = std::move(atoms_);
   geometry.rounding.positions = std::move(roundings_);
+  geometry.labels = std::move(labels_);
   if (ghosts_ > 0) {
     geometry.notes.push_back(
         fmt::format("{} ghost atom{} left out: plane waves have no superposition error to correct",

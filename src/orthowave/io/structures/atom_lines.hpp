@@ -41,6 +41,7 @@ class AtomList {
   std::vector<Atom> atoms_;
   std::vector<Doubt> doubts_;
   std::vector<Vector3> roundings_;
+  std::vector<int> labels_;
   std::vector<Written> translations_;
   std::string last_place_;
   int ghosts_ = 0;
@@ -68,6 +69,8 @@ std::size_t frame_index(std::size_t count, std::optional<int> frame, std::string
 
 /// The element of "C", "cl", "6", "C1", "Fe_pv" or "D".
 std::optional<int> element_of_label(std::string_view label);
+/// The 2 of "Fe2", and else 0.
+int number_of_label(std::string_view label);
 int read_element(const Lines& lines, std::string_view label);
 
 /// The three numbers that start at `words[first]`.

@@ -10,6 +10,7 @@
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/io/text/unused.hpp"
 #include "orthowave/structure/elements.hpp"
+#include "orthowave/structure/notes.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
@@ -196,9 +197,9 @@ void compare_with_data_items(Lines& lines, Geometry& geometry) {
     if (!is_spin && name.find("charge>") == std::string::npos) continue;
     const auto value = parse_integer(trim(lines.line("")));
     if (value && *value != (is_spin ? geometry.multiplicity.value_or(1) : *geometry.charge))
-      geometry.notes.push_back(
-          fmt::format("warning: {}: the data item {} is not used: --{} {} would do that",
-                      lines.place(), quote(line), is_spin ? "multiplicity" : "charge", *value));
+      geometry.notes.push_back(warning("{}: the data item {} is not used: --{} {} would do that",
+                                       lines.place(), quote(line),
+                                       is_spin ? "multiplicity" : "charge", *value));
   }
 }
 
@@ -248,8 +249,7 @@ Geometry read_mol(Lines lines) {
       fmt::format("the bonds imply {} hydrogen atoms that have no positions", hydrogens);
   if (is_organic && std::ranges::count(geometry.atoms, 1, &Atom::element) == 0)
     at_counts.fail(cause + ": add them");
-  geometry.notes.push_back(
-      fmt::format("warning: {}: {}, and are left out", at_counts.place(), cause));
+  geometry.notes.push_back(warning("{}: {}, and are left out", at_counts.place(), cause));
   return geometry;
 }
 

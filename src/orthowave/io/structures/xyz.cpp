@@ -15,6 +15,7 @@
 #include "orthowave/io/text/unused.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/notes.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
@@ -126,9 +127,9 @@ void read_charge_sum(double sum, bool is_named, const Lines& place, Geometry& ge
     geometry.charge = std::round(sum);
   } else if (is_named || (is_whole && std::abs(sum) > 0.5 && std::abs(sum) < 4.5)) {
     geometry.notes.push_back(
-        fmt::format("warning: {}: a column that may hold charges sums to {:.3g}, and is not used. "
-                    "If that is the charge, write charge={:.3g}",
-                    place.place(), sum, sum));
+        warning("{}: a column that may hold charges sums to {:.3g}, and is not used. "
+                "If that is the charge, write charge={:.3g}",
+                place.place(), sum, sum));
   }
 }
 
@@ -186,9 +187,9 @@ Geometry read_xyz_frame(Lines& lines) {
   Geometry geometry = geometry_of_comment(lines, pairs, unit);
   if (unit != 1 && lowercase(comment).find("bohr") != std::string::npos && !geometry.cell) {
     geometry.notes.push_back(
-        fmt::format("warning: {}: the comment speaks of bohr, but lengths are read as ångström: "
-                    "units=bohr would change that",
-                    lines.place()));
+        warning("{}: the comment speaks of bohr, but lengths are read as ångström: "
+                "units=bohr would change that",
+                lines.place()));
   }
 
   const bool is_extended = pairs.contains("properties");
@@ -218,10 +219,10 @@ Geometry read_xyz_frame(Lines& lines) {
   footer.report(at_comment.place(), "parts of the frame", geometry.notes);
   if (geometry.periodic == true && !geometry.cell)
     geometry.notes.push_back(
-        fmt::format("warning: {}: pbc has a T, but there is no Lattice", at_comment.place()));
+        warning("{}: pbc has a T, but there is no Lattice", at_comment.place()));
   if (const Words words = lines.split(comment); is_atom_line(words) && !parse_number(words[0]))
-    geometry.notes.push_back(fmt::format(
-        "warning: {}: the comment line looks like an atom, and is left out", at_comment.place()));
+    geometry.notes.push_back(
+        warning("{}: the comment line looks like an atom, and is left out", at_comment.place()));
   Geometry of_columns;
   read_charge_sum(charge, columns.charge.has_value(), at_comment, of_columns);
   geometry.charge = of_columns.charge;

@@ -7,6 +7,7 @@
 
 #include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/text/text.hpp"
+#include "orthowave/structure/notes.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -97,9 +98,9 @@ void read_bare_pair(std::string_view comment, const Lines& place, Geometry& geom
     geometry.multiplicity = multiplicity;
   } else if (charge != 0 || multiplicity != 1) {
     geometry.notes.push_back(
-        fmt::format("warning: {}: {} is taken for a comment. If it is a charge and a multiplicity, "
-                    "write charge={} multiplicity={}",
-                    place.place(), quote(trim(comment)), charge, multiplicity));
+        warning("{}: {} is taken for a comment. If it is a charge and a multiplicity, "
+                "write charge={} multiplicity={}",
+                place.place(), quote(trim(comment)), charge, multiplicity));
   }
 }
 

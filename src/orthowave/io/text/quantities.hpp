@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <string_view>
+#include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
 
@@ -16,5 +17,15 @@ std::optional<double> parse_energy(std::string_view text);
 
 /// In hartree/bohr³. A bare number is in GPa.
 std::optional<double> parse_pressure(std::string_view text);
+
+struct Unit {
+  double size = 1;    ///< of a bare number in a deck or a flag, in atomic units
+  double of_ase = 1;  ///< ASE's unit, in the deck's
+  std::optional<double> (*parse)(std::string_view) = nullptr;  ///< a number with a unit
+  std::string_view spelling = {};
+};
+
+inline constexpr Unit energy_unit{1, units::electronvolt, parse_energy, energy_spelling};
+inline constexpr Unit pressure_unit{units::gigapascal, 1, parse_pressure, pressure_spelling};
 
 }  // namespace orthowave::detail

@@ -9,6 +9,7 @@
 #include "orthowave/io/limits.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/notes.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
@@ -150,7 +151,7 @@ void warn_without_hydrogen(Geometry& geometry, std::string_view file) {
   };
   if (!has(1) && (has(6) || has(7) || has(8)))
     geometry.notes.push_back(
-        fmt::format("warning: {} has no hydrogen atoms, which such files often leave out", file));
+        warning("{} has no hydrogen atoms, which such files often leave out", file));
 }
 
 void require_full_occupancy(double occupancy, std::string_view place) {

@@ -12,6 +12,7 @@
 #include "orthowave/io/text/unused.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/notes.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
@@ -106,9 +107,9 @@ std::vector<SiteProperties> read_cif_sites(const CifBlock& block,
   atoms.move_into(geometry);
   if (hydrogens > 0)
     geometry.notes.push_back(
-        fmt::format("warning: the sites of {} have attached hydrogen atoms without "
-                    "positions, which are left out",
-                    block.file()));
+        warning("the sites of {} have attached hydrogen atoms without "
+                "positions, which are left out",
+                block.file()));
   return sites;
 }
 

@@ -1,4 +1,5 @@
 #include "orthowave/io/structures/crystallography/cif_symmetry.hpp"
+#include "orthowave/structure/notes.hpp"
 
 #include <cmath>
 #include <map>
@@ -62,9 +63,9 @@ const gemmi::SpaceGroup& choose_origin(const CifBlock& block, const gemmi::Space
     return by_first ? first : second;
   }
   geometry.notes.push_back(
-      fmt::format("warning: {} does not say which origin {} has: the first is taken, and "
-                  "\"{}:2\" would give the second",
-                  block.file(), first.hm, first.hm));
+      warning("{} does not say which origin {} has: the first is taken, and "
+              "\"{}:2\" would give the second",
+              block.file(), first.hm, first.hm));
   return first;
 }
 
@@ -119,9 +120,8 @@ std::vector<SiteProperties> fill_cif_cell(const CifBlock& block, Geometry& geome
     group =
         operations_in(choose_setting(block, name.empty() ? number : name, geometry).operations());
   } else {
-    geometry.notes.push_back(
-        fmt::format("warning: {} names no symmetry, so its atoms are taken to be all in the cell",
-                    block.file()));
+    geometry.notes.push_back(warning(
+        "{} names no symmetry, so its atoms are taken to be all in the cell", block.file()));
   }
   std::vector<SiteProperties> images = expand_by_symmetry(geometry, group, sites, block.file());
 
@@ -142,9 +142,9 @@ std::vector<SiteProperties> fill_cif_cell(const CifBlock& block, Geometry& geome
 void compare_with_formula(const CifBlock& block, Geometry& geometry) {
   if (fits_formula(block, geometry.atoms, false)) return;
   geometry.notes.push_back(
-      fmt::format("warning: the atoms of {} are not in the proportions of its formula {}: some "
-                  "may be missing",
-                  block.file(), quote(block.text({"_chemical_formula_sum"}))));
+      warning("the atoms of {} are not in the proportions of its formula {}: some "
+              "may be missing",
+              block.file(), quote(block.text({"_chemical_formula_sum"}))));
 }
 
 }  // namespace orthowave::detail

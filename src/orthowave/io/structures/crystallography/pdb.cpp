@@ -10,6 +10,7 @@
 #include "orthowave/io/text/unused.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
+#include "orthowave/structure/notes.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
@@ -133,7 +134,7 @@ void read_pdb_cell(const PdbFrame& frame, Geometry& geometry, std::vector<SitePr
   }
   if (group->ext == '1' && name.find(':') == std::string_view::npos)
     geometry.notes.push_back(
-        fmt::format("warning: {}: of the two origins of {} the first is taken", place, name));
+        warning("{}: of the two origins of {} the first is taken", place, name));
   if (group->number > 1)
     sites = expand_by_symmetry(geometry, operations_in(group->operations()), sites, place);
 }

@@ -6,6 +6,7 @@
 
 #include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/text/text.hpp"
+#include "orthowave/structure/notes.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -67,9 +68,9 @@ Lines choose_job(std::string_view text, std::string_view file, std::string_view 
   }
   jobs.emplace_back(std::string_view(start, text.data() + text.size()), file, "", first_line);
   if (!frame && jobs.size() > 1)
-    notes.push_back(fmt::format(
-        "warning: {} has {} jobs, and only the first is read: a deck's frame chooses another", file,
-        jobs.size()));
+    notes.push_back(
+        warning("{} has {} jobs, and only the first is read: a deck's frame chooses another", file,
+                jobs.size()));
   return jobs[frame_index(jobs.size(), frame.value_or(1), file, notes)];
 }
 
@@ -109,8 +110,8 @@ void add_dispersion(NamedMethod& method, std::string_view keyword, std::string_v
 }
 
 void warn_of_omission(const Lines& place, std::string_view what, Geometry& geometry) {
-  geometry.notes.push_back(fmt::format("warning: {}: the job asks for {}, which this run lacks",
-                                       place.place(), quote(what)));
+  geometry.notes.push_back(
+      warning("{}: the job asks for {}, which this run lacks", place.place(), quote(what)));
 }
 
 void bar_relaxing(const Lines& place, std::string_view what, Geometry& geometry) {

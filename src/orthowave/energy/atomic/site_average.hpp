@@ -8,7 +8,7 @@ namespace orthowave::detail {
 
 class SiteAverage {
  public:
-  SiteAverage(const Ions& ions, const Sites& sites, const SymmetryOperations& group);
+  SiteAverage(const Sites& sites, const SymmetryOperations& group);
 
   void operator()(OnSite& matrices) const;
 
@@ -16,7 +16,7 @@ class SiteAverage {
   const Ions& ions_;
   const Sites& sites_;
   const SymmetryOperations& group_;
-  std::map<int, std::vector<Matrix<double>>> turns_;  // D of each element and operation
+  std::map<int, std::vector<Matrix<double>>> turns_;  // D of each species and operation
 };
 
 }  // namespace orthowave::detail

@@ -1,4 +1,4 @@
-#include "orthowave/energy/open_space.hpp"
+#include "orthowave/energy/coulomb/open_space.hpp"
 
 #include <cmath>
 

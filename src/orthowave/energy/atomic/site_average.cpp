@@ -1,26 +1,25 @@
-#include "orthowave/energy/augmentation/site_average.hpp"
+#include "orthowave/energy/atomic/site_average.hpp"
 
 #include "orthowave/energy/atomic/harmonics.hpp"
 #include "orthowave/parallel/row_algebra.hpp"
 
 namespace orthowave::detail {
 
-SiteAverage::SiteAverage(const Ions& ions, const Sites& sites, const SymmetryOperations& group)
-    : ions_(ions), sites_(sites), group_(group) {
+SiteAverage::SiteAverage(const Sites& sites, const SymmetryOperations& group)
+    : ions_(sites.ions()), sites_(sites), group_(group) {
   const SphereRule rule(6);
   const Matrix<double> weighted = solid_harmonics(3, rule.directions).colwise() * rule.weights;
   for (const SymmetryOperation& operation : group) {
     // Y_m(Rr) = Σ D_mn·Y_n(r)
     const Matrix<double> turned =
-        solid_harmonics(3, operation.cartesian(ions.cell()) * rule.directions);
+        solid_harmonics(3, operation.cartesian(ions_.cell()) * rule.directions);
     const Matrix<double> all = RowAlgebra<double>().overlap(turned, weighted);
-    for (const auto& [element, species] : ions.species()) {
-      Matrix<double>& turn = turns_[element].emplace_back(0 * species.coupling);
-      Index first = 0;
-      for (const FormFactor& projector : species.projectors) {
+    for (const auto& [key, species] : ions_.species()) {
+      Matrix<double>& turn = turns_[key].emplace_back();
+      for (const FormFactor& projector : species.*sites.family()) {
         const int l = projector.l(), size = 2 * l + 1;
-        turn.block(first, first, size, size) = all.block(l * l, l * l, size, size);
-        first += size;
+        turn.conservativeResizeLike(Matrix<double>::Zero(turn.rows() + size, turn.rows() + size));
+        turn.bottomRightCorner(size, size) = all.block(l * l, l * l, size, size);
       }
     }
   }
@@ -32,7 +31,7 @@ void SiteAverage::operator()(OnSite& matrices) const {
     std::vector<bool> is_done(ions_.count());
     for (int atom = 0; atom < ions_.count(); ++atom) {
       if (is_done[atom] || sites_.entries(atom).size == 0) continue;
-      const std::vector<Matrix<double>>& turns = turns_.at(ions_.atoms()[atom].element);
+      const std::vector<Matrix<double>>& turns = turns_.at(ions_.atoms()[atom].species());
       Matrix<double> mean = 0 * turns[0];
       for (std::size_t g = 0; g < group_.size(); ++g)
         mean += Algebra::in_frame(sites_.matrix(matrices, group_[g].images[atom], spin), turns[g]);

@@ -1,0 +1,46 @@
+#include "orthowave/ground_state/ions/follower.hpp"
+
+#include <algorithm>
+
+#include "orthowave/ground_state/run/spin_search.hpp"
+#include "orthowave/ground_state/start/differences.hpp"
+#include "orthowave/structure/notes.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+/// Free moments that have collapsed would stay at zero, and another volume may have another state.
+bool may_mislead_moments(const RunPlan& plan, const GroundState& last) {
+  const Structure& structure = plan.calculation.structure;
+  if (plan.filling.spins() == 1 || !plan.filling.one_fermi_level) return false;
+  double started = 0;
+  for (const Atom& atom : structure.atoms) started += std::abs(atom.moment);
+  return last.absolute_magnetization < 0.05 * std::max(1.0, started) ||
+         std::abs(structure.cell.volume() / last.structure.cell.volume() - 1) > 0.02;
+}
+
+/// Later states then tell of the search too.
+void settle_spin(const GroundState& state, RunPlan& plan) {
+  std::vector<std::string> lasting = state.notes;
+  std::erase_if(lasting, [&](const std::string& note) {
+    return is_warning(note) && std::ranges::count(plan.sizes.notes, note) == 0;
+  });
+  plan = plan.with_multiplicity(multiplicity_of(state));
+  plan.sizes.notes = lasting;
+}
+
+}  // namespace
+
+GroundState& Follower::solve(RunPlan& plan) {
+  if (known_ && course_ == Course::any &&
+      (!Differences(plan, *known_).misfit().empty() || may_mislead_moments(plan, *known_)))
+    known_.reset();
+  Context context = context_;
+  if (known_) context.guess = &*known_;
+  GroundState state = detail::solve(plan, context);
+  if (course_ == Course::path && seeks_multiplicity(plan.calculation)) settle_spin(state, plan);
+  return known_ && course_ == Course::star ? aside_ = std::move(state)
+                                           : known_.emplace(std::move(state));
+}
+
+}  // namespace orthowave::detail

@@ -1,0 +1,198 @@
+// The first orbitals of a run, what one stage hands to the next, and the result.
+#include "orthowave/ground_state/objective/orbital_manifold.hpp"
+#include "orthowave/ground_state/objective/stored_densities.hpp"
+#include "orthowave/ground_state/run/cheap_model.hpp"
+#include "orthowave/ground_state/run/findings.hpp"
+#include "orthowave/ground_state/run/moments.hpp"
+#include "orthowave/ground_state/run/stages.hpp"
+#include "orthowave/ground_state/run/summary.hpp"
+#include "orthowave/ground_state/start/differences.hpp"
+#include "orthowave/ground_state/start/guess.hpp"
+#include "orthowave/ground_state/start/noise.hpp"
+#include "orthowave/ground_state/start/start.hpp"
+#include "orthowave/structure/notes.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+/// A guess for the same problem with a residual below this goes straight to the last stage.
+constexpr double finished_residual = 1e-4;
+
+/// Empty levels err by the square of their residual, so they need none below this.
+constexpr double empty_level_residual = 1e-5;
+
+bool needs_complex_start(const RunPlan& plan, const GroundState* guess) {
+  if (!plan.sizes.real_orbitals) return true;
+  return guess && !guess->real_orbitals && plan.options.orbitals != OrbitalField::real;
+}
+
+Ladder::Start kind_of_start(const RunPlan& plan, const GroundState* guess, bool is_complex) {
+  if (!guess) return Ladder::Start::afresh;
+  const bool may_lie_lower = is_complex && guess->real_orbitals && guess->gap.value_or(0) <= 0;
+  const bool is_finished = guess->residual < finished_residual && !may_lie_lower &&
+                           !plan.unstrained && Differences(plan, *guess).is_same_problem();
+  return is_finished ? Ladder::Start::from_result : Ladder::Start::from_guess;
+}
+
+}  // namespace
+
+Stages::Stages(const RunPlan& plan, const Context& context)
+    : plan_(plan),
+      options_(plan.options),
+      context_(context),
+      journal_(context),
+      system_(plan.calculation.structure, plan.calculation.pseudopotentials, plan.calculation.model,
+              plan.calculation.basis, plan.filling.spins(), context.ranks,
+              {plan.reduction.operations, plan.unstrained}),
+      ladder_{options_.tolerance, single_floor_of(plan), cheap_grids(plan).has_value(),
+              has_costly_term(system_.model), options_.method == Method::afbb_paper},
+      is_complex_(needs_complex_start(plan, context.guess)),
+      start_(kind_of_start(plan, context.guess, is_complex_)),
+      state_(outline_of(plan)),
+      direct_(ladder_.as_published),
+      gap_(plan, system_.blocks, context.guess, journal_),
+      spare_bands_(plan, start_ == Ladder::Start::from_result, journal_) {
+  system_of(ladder_.first(start_).stage);
+  journal_.book(&Timings::setup);
+}
+
+const System& Stages::system_of(const Stage& stage) {
+  if (!stage.is_cheap) return system_;
+  if (cheap_system_) return *cheap_system_;
+  const CheapGrids grids = cheap_grids(plan_).value();
+  return cheap_system_.emplace(system_, grids.of_fields, grids.of_orbitals);
+}
+
+template <class Scalar>
+void Stages::set_up(const Stage& stage, Bench<Scalar>& bench) {
+  const System& system = system_of(stage);
+  const bool is_corrected = stage.kind == Stage::Kind::corrected;
+  if (options_.method == Method::scf && stage.kind != Stage::Kind::measure) {
+    if (!scf_ || &scf_->system() != &system) scf_.emplace(system, plan_.filling, options_);
+    if (is_corrected) scf_->begin_anew();
+    if (bench.point.x.empty() && !context_.guess && options_.start == Start::atomic)
+      scf_->begin_with(atomic_densities(system, plan_.filling));
+  }
+  if (!bench.energy) bench.energy = std::make_unique<KohnSham<Scalar>>(system, plan_.filling);
+  if constexpr (!is_single<Scalar>)
+    amplifier_.restore(*bench.energy, bench.point);
+  else if (is_corrected)
+    amplifier_.correct(*bench.energy);
+  if (bench.point.x.empty()) bench.point = first_orbitals(*bench.energy);
+  if constexpr (detail::is_complex<Scalar>) {
+    if (std::exchange(leaves_real_orbitals_, false))
+      gap_.empty_levels().mix_into(blocks(), bench.point);
+  }
+}
+
+template <class Scalar>
+Orbitals<Scalar> Stages::first_orbitals(KohnSham<Scalar>& energy) {
+  const Blocks& blocks = energy.blocks();
+  const Filling& filling = plan_.filling;
+  if (const auto* overlap = energy.hamiltonian().overlap()) overlap->check(blocks);
+  if (context_.guess) {
+    auto point = carry_over<Scalar>(*context_.guess, energy.system(), filling, plan_.calculation);
+    for (Index b = 0; b < blocks.size() && start_ == Ladder::Start::from_guess; ++b)
+      add_noise<Scalar>(blocks[b], options_.seed, symmetry_breaking_noise, point.x[b]);
+    return point;
+  }
+
+  energy.hamiltonian().set_densities(atomic_densities(energy.system(), filling));
+  Orbitals<Scalar> point{BlockMatrices<Scalar>(blocks.size()),
+                         BlockMatrices<Scalar>(filling.smeared() ? blocks.size() : 0)};
+  const bool keeps_virtuals = options_.method == Method::afbb && !filling.smeared();
+  std::vector<VirtualOrbitals<Scalar>> virtuals(keeps_virtuals ? blocks.size() : 0);
+  blocks.for_each([&](Index b) {
+    const PlaneWaves& waves = *blocks[b].waves;
+    const Index count = filling.orbitals[blocks[b].spin];
+    // One vector more is a first guess at the lowest empty level.
+    const Index spare = gap_.is_on() && 2 * count + 2 < std::ssize(waves.miller) ? 1 : 0;
+    RitzVectors<Scalar> ritz =
+        starting_vectors(energy.system(), energy.hamiltonian(), b, count + spare, options_.start,
+                         options_.seed, keeps_virtuals ? count : 0);
+    gap_.empty_levels().suggest(b,
+                                convert<Complex, Scalar>(waves, ritz.x.middleCols(count, spare)));
+    if (const Index beyond = ritz.x.cols() - count; keeps_virtuals && count > 0)
+      virtuals[b] = {ritz.x.rightCols(beyond), ritz.values.tail(beyond) - ritz.values[count - 1]};
+    point.x[b] = std::move(ritz.x);
+    point.x[b].conservativeResize(Eigen::NoChange, count);
+    if (filling.smeared()) point.eta[b] = diagonal_matrix<Scalar>(ritz.values);
+  });
+  direct_.adopt(std::move(virtuals));
+  journal_.count(1);
+  journal_.book(&Timings::start);
+  return point;
+}
+
+template <class Scalar>
+void Stages::hand_on(const Stage& done, const Finding& found, const Stage& next,
+                     Bench<Scalar>& bench) {
+  Orbitals<Scalar> gradient = std::exchange(bench.gradient, {});
+  if (found.needs_complex) {
+    is_complex_ = leaves_real_orbitals_ = true;
+    direct_.forget();
+    state_.notes.emplace_back(
+        "a filled level lay above an empty one, so the orbitals became complex");
+  } else if (next.kind == Stage::Kind::corrected) {
+    amplifier_.prepare(*bench.energy, bench.point, std::move(gradient), next.gain);
+  } else if (done.kind == Stage::Kind::measure) {
+    scf_.reset();
+    if (next.kind == Stage::Kind::plain && next.precision == done.precision) {
+      bench.energy->repeat(std::move(gradient));
+      journal_.count(-1);  // which the descent will count again
+      return;
+    }
+  }
+  bench.energy.reset();
+}
+
+template <class Scalar>
+GroundState Stages::finish(Bench<Scalar>& bench) {
+  if constexpr (!is_single<Scalar>) {
+    KohnSham<Scalar>& energy = *bench.energy;
+    Orbitals<Scalar>& point = bench.point;
+    bench.gradient = {};
+    direct_.forget();
+    state_.status = status_.value();
+    state_.gap = gap_.gap();
+    state_.feasibility = OrbitalManifold<Scalar>(energy).feasibility(point);
+
+    const std::optional<int> bands = plan_.calculation.electrons.bands;
+    EmptyLevels* empty =
+        bands && !plan_.filling.smeared() && !interrupted_ ? &gap_.empty_levels() : nullptr;
+    if (empty) {
+      if (!empty->find(energy, point, *bands, std::max(options_.tolerance, empty_level_residual)))
+        state_.notes.push_back(warning("the empty levels did not converge"));
+      journal_.count(empty->evaluations());
+    }
+    summarize(energy, point, empty, state_);
+    store(energy.densities(), state_);
+
+    if (plan_.filling.smeared()) energy.to_natural_frame(point);
+    const BlockValues& electrons = energy.occupations().electrons;
+    const Hamiltonian<Scalar>& hamiltonian = energy.hamiltonian();
+    BlockMatrices<Scalar> projected;
+    for (Index b = 0; b < energy.blocks().size(); ++b)
+      projected.push_back(energy.state(b).projected);
+    if (options_.forces)
+      state_.forces = hamiltonian.forces(point.x, electrons, energy.densities(), projected);
+    if (options_.stress)
+      state_.stress = hamiltonian.stress(point.x, electrons, energy.densities(), projected);
+    add_moments(state_);
+    journal_.describe(state_);
+    add_findings(system_, plan_.filling.smearing, energy.occupations().highest_band, state_);
+    journal_.book(&Timings::properties);
+    journal_.describe(state_);
+  }
+
+  return std::move(state_);
+}
+
+#define INSTANTIATE(S)                                                                  \
+  template void Stages::set_up(const Stage&, Bench<S>&);                                \
+  template void Stages::hand_on(const Stage&, const Finding&, const Stage&, Bench<S>&); \
+  template GroundState Stages::finish(Bench<S>&);
+ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
+#undef INSTANTIATE
+
+}  // namespace orthowave::detail

@@ -1,0 +1,88 @@
+// What happens within a stage, and what lasts from one to the next. A stage only reports what it
+// found: the ladder decides how the run goes on.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "orthowave/ground_state/direct/direct.hpp"
+#include "orthowave/ground_state/levels/gap_watch.hpp"
+#include "orthowave/ground_state/levels/spare_bands.hpp"
+#include "orthowave/ground_state/run/amplifier.hpp"
+#include "orthowave/ground_state/run/ladder.hpp"
+#include "orthowave/ground_state/scf/scf.hpp"
+
+namespace orthowave::detail {
+
+/// What a stage works on, in its number type.
+template <class Scalar>
+struct Bench {
+  Orbitals<Scalar> point;     ///< empty before the first stage
+  Orbitals<Scalar> gradient;  ///< after a measurement
+  std::unique_ptr<KohnSham<Scalar>> energy;
+};
+
+class Stages {
+ public:
+  Stages(const RunPlan& plan, const Context& context);
+
+  const Ladder& ladder() const { return ladder_; }
+  Ladder::Start start() const { return start_; }
+  const Blocks& blocks() const { return system_.blocks; }
+  bool is_complex() const { return is_complex_; }
+
+  template <class Scalar>
+  Finding perform(const Rung& rung, Bench<Scalar>& bench);
+
+  /// Keeps what the next stage can use, and frees the rest.
+  template <class Scalar>
+  void hand_on(const Stage& done, const Finding& found, const Stage& next, Bench<Scalar>& bench);
+
+  template <class Scalar>
+  GroundState finish(Bench<Scalar>& bench);
+
+ private:
+  /// Why a descent has paused.
+  enum class Pause { none, for_bands, for_gap };
+
+  const System& system_of(const Stage& stage);
+  template <class Scalar>
+  void set_up(const Stage& stage, Bench<Scalar>& bench);
+  template <class Scalar>
+  Orbitals<Scalar> first_orbitals(KohnSham<Scalar>& energy);
+
+  template <class Scalar>
+  Finding measure(const Stage& stage, Bench<Scalar>& bench);
+  template <class Scalar>
+  Finding solve(const Rung& rung, KohnSham<Scalar>& energy, Orbitals<Scalar>& point);
+  template <class Scalar>
+  Pause descend(const Stage& stage, KohnSham<Scalar>& energy, Orbitals<Scalar>& point);
+  /// Returns whether the spare bands were due to be polished.
+  template <class Scalar>
+  bool polish(KohnSham<Scalar>& energy, Orbitals<Scalar>& point);
+
+  template <class Scalar>
+  void report(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool moved);
+  std::optional<Termination> verdict(double residual, double target) const;
+
+  const RunPlan& plan_;
+  const SolverOptions& options_;
+  const Context& context_;
+  Journal journal_;
+  System system_;
+  std::optional<System> cheap_system_;
+  Ladder ladder_;
+  Amplifier amplifier_;
+  bool is_complex_;
+  bool leaves_real_orbitals_ = false;  // at the next stage
+  Ladder::Start start_;  // early stages, noise or new spare bands would only spoil a result
+  GroundState state_;    // until the end, only what all snapshots have in common
+  DirectMinimizer direct_;
+  std::optional<SelfConsistentField> scf_;
+  GapWatch gap_;
+  SpareBands spare_bands_;
+  std::optional<Termination> status_;  // of the last stage
+  bool interrupted_ = false;
+};
+
+}  // namespace orthowave::detail

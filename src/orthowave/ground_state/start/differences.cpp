@@ -1,0 +1,68 @@
+#include "orthowave/ground_state/start/differences.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "orthowave/ground_state/run/spin_search.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+/// By their numbers, since the same file may have another path.
+bool are_same_pseudopotentials(const Pseudopotentials& a, const Pseudopotentials& b) {
+  return std::ranges::equal(a, b, [](const auto& first, const auto& second) {
+    const Pseudopotential& p = first.second;
+    const Pseudopotential& q = second.second;
+    return p.valence == q.valence && p.projectors.size() == q.projectors.size() &&
+           (p.coupling - q.coupling).norm() < 1e-9 &&
+           std::abs(p.short_range.transform(1) - q.short_range.transform(1)) < 1e-9 &&
+           std::abs(p.core_density.transform(1) - q.core_density.transform(1)) < 1e-9;
+  });
+}
+
+}  // namespace
+
+Differences::Differences(const Calculation& wanted, const Filling& filling,
+                         const Reduction& reduction, const GroundState& state)
+    : wanted_(wanted),
+      counts_(
+          fmt::format("they hold {:g} electrons, not {:g}", state.electrons, filling.electrons())) {
+  const auto& [cell, atoms] = wanted.structure;
+  const std::vector<Atom>& found = state.structure.atoms;
+  atoms_ = !std::ranges::equal(found, atoms, {}, &Atom::element, &Atom::element);
+  moments_ = !std::ranges::equal(found, atoms, {}, &Atom::moment, &Atom::moment);
+  electrons_ = std::abs(state.electrons - filling.electrons()) > 1e-6;
+  const bool any_spin = seeks_multiplicity(wanted) && !state.fermi_level;
+  const auto spins =
+      static_cast<std::size_t>(any_spin && multiplicity_of(state) > 1 ? 2 : filling.spins());
+  spins_ = state.blocks.empty() || state.blocks.size() % spins != 0;
+  for (std::size_t i = 0; i < state.blocks.size(); ++i)
+    spins_ |= state.blocks[i].spin != static_cast<int>(i * spins / state.blocks.size());
+  const double excess = filling.counts.front() - filling.counts.back();
+  magnetization_ = !filling.one_fermi_level && std::abs(state.magnetization - excess) > 1e-3;
+  smearing_ = state.fermi_level.has_value() != filling.smeared();
+  cutoff_ = std::abs(state.ecut - wanted.basis.ecut) > 1e-6;
+  if (atoms_ || spins_) return;
+  kpoints_ = !has_kpoints_of(state, wanted, reduction);
+  distance_ = (cell.vectors() - state.structure.cell.vectors()).norm();
+  for (std::size_t a = 0; a < atoms.size(); ++a)
+    distance_ = std::max(distance_, cell.wrapped(atoms[a].position - found[a].position).norm());
+}
+
+std::string Differences::misfit() const {
+  if (atoms_) return "they are for other atoms";
+  if (moments_) return "they come from other starting moments";
+  if (electrons_) return counts_;
+  return kpoints_ ? "they are for other spins or k-points" : "";
+}
+
+bool Differences::is_same_potential(const Calculation& stored) const {
+  return distance_ < 1e-2 && !cutoff_ && !electrons_ &&
+         !(magnetization_ && wanted_.electrons.multiplicity) &&
+         wanted_.electrons.magnetization == stored.electrons.magnetization &&
+         wanted_.model.xc == stored.model.xc && wanted_.model.boundary == stored.model.boundary &&
+         are_same_pseudopotentials(wanted_.pseudopotentials, stored.pseudopotentials);
+}
+
+}  // namespace orthowave::detail

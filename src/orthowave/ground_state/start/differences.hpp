@@ -1,0 +1,36 @@
+// How a state differs from the one that a plan asks for: the one test of "the same problem".
+#pragma once
+
+#include "orthowave/ground_state/run_plan.hpp"
+
+namespace orthowave::detail {
+
+class Differences {
+ public:
+  Differences(const RunPlan& plan, const GroundState& state)
+      : Differences(plan.calculation, plan.filling, plan.reduction, state) {}
+  /// For a reduced calculation.
+  Differences(const Calculation& wanted, const Filling& filling, const Reduction& reduction,
+              const GroundState& state);
+
+  /// Why the state's orbitals cannot be a start. Empty if they can.
+  std::string misfit() const;
+
+  /// Whether a state that fits needs nothing but a measurement.
+  bool is_same_problem() const {
+    return !magnetization_ && !smearing_ && !cutoff_ && distance_ < 1e-11;
+  }
+
+  /// Whether the state, which `stored` gave, has the potential that is wanted, as far as the digits
+  /// of an input can say.
+  bool is_same_potential(const Calculation& stored) const;
+
+ private:
+  const Calculation& wanted_;
+  bool atoms_, moments_, electrons_, spins_, magnetization_, smearing_, cutoff_;
+  bool kpoints_ = true;
+  double distance_ = HUGE_VAL;  // of the cell, or of the atom that is farthest off
+  std::string counts_;
+};
+
+}  // namespace orthowave::detail

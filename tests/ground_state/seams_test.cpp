@@ -1,0 +1,79 @@
+// What the code around the terms must handle without knowing them.
+#include <catch2/catch.hpp>
+#include <fstream>
+
+#include "orthowave/energy/system.hpp"
+#include "orthowave/ground_state/plan.hpp"
+#include "orthowave/ground_state/scf/mixing.hpp"
+#include "orthowave/ground_state/solve.hpp"
+#include "orthowave/io/result_file.hpp"
+#include "support.hpp"
+
+namespace orthowave::detail {
+
+TEST_CASE("the manual's table of combinations is that of the terms' traits") {
+  std::ifstream manual(TEST_DATA "/../../docs/deck.md");
+  std::string line;
+  while (std::getline(manual, line) && line != "## Combinations") {
+  }
+  int rows = 0;
+  while (std::getline(manual, line) && !line.starts_with("## ")) {
+    if (!line.starts_with("| `")) continue;
+    const std::size_t end = line.find('`', 3);
+    const Model model = test::deck("system = {cell = [9, 9, 9], atoms = 'He 0 0 0'}\nmodel." +
+                                   line.substr(3, end - 3))
+                            .model;
+    std::string expected = "` |";
+    for (int use = 0; use <= static_cast<int>(Use::symmetry); ++use)
+      expected += allows(model, static_cast<Use>(use)) ? " yes |" : " no |";
+    CHECK(line.substr(end) == expected);
+    ++rows;
+  }
+  CHECK(rows >= 4);
+}
+
+TEST_CASE("a barred use is refused by the name of its term") {
+  const Calculation hybrid =
+      test::deck("system = {cell = [4, 4, 4], atoms = 'He 0 0 0'}\nmodel.xc = 'pbe0'");
+  CHECK_THROWS_WITH(plan(hybrid, {.stress = true}),
+                    Catch::StartsWith("a hybrid functional has no stress"));
+}
+
+TEST_CASE("τ goes wherever ρ goes") {
+  const Calculation c =
+      test::deck("system = {cell = [3, 3, 3], atoms = 'He 0 0 0'}\nbasis.ecut = 6");
+  const System exact(c.structure, c.pseudopotentials, c.model, c.basis, 1, {});
+  const System cheap(exact, {9, 9, 9}, {9, 9, 9});
+  const auto wave = [](const Grid& grid, double size) {
+    SpinField field(grid.size(), 1);
+    for (Index i = 0; i < grid.size(); ++i)
+      field(i) = 1 + size * std::cos(2 * M_PI * grid.fractional(i)[0]);
+    return Densities{field, 2 * field};
+  };
+  const Densities moved = exact.from_grid_of(cheap, wave(cheap.grid, 0.3));
+  CHECK((moved.kinetic - wave(exact.grid, 0.3).kinetic).abs().maxCoeff() < 1e-12);
+
+  // Pulay's mixing solves a linear problem with one mode in two steps.
+  PulayMixer mixer(exact.fields, 1, 0.5, 0);
+  Densities input = wave(exact.grid, 0);
+  for (int step = 0; step < 2; ++step) mixer.mix(input, moved);
+  CHECK((input.kinetic - moved.kinetic).abs().maxCoeff() < 1e-8);
+}
+
+TEST_CASE("two kinds of one element keep their own pseudopotentials, in a run and in its file") {
+  const Calculation pair = test::deck(R"(
+    system = {cell = [3, 3, 3], atoms = "Li1 0 0 0\nLi2 1.5 1.5 1.5"}
+    basis = {ecut = 4, kpoints = [2, 2, 2]}
+    pseudopotentials = {Li = "GTH-PADE-q1", Li2 = "GTH-PADE-q3"})");
+  CHECK(pair.structure.atoms[0].label == 0);  // which no setting names
+  const GroundState state = solve(pair, {.tolerance = 1e-3});
+  CHECK(state.electrons == 4);
+  CHECK(state.space_group == "Pm-3m (221)");  // of CsCl, and not of the bcc metal
+
+  const auto path = std::filesystem::temp_directory_path() / "orthowave_two_kinds.h5";
+  write_result(path, pair, state, "");
+  CHECK(plan(read_result(path).calculation).electrons == 4);
+  std::filesystem::remove(path);
+}
+
+}  // namespace orthowave::detail
