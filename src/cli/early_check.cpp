@@ -47,8 +47,7 @@ void check_address_space(int /*argc*/, char** /*argv*/, char** environment) {
   if (!is_known || needed <= limit.rlim_cur) return;
   constexpr std::string_view message =
       "orthowave: error: `ulimit -v` leaves too little memory to start: OpenBLAS maps 128 MiB for "
-      "each thread "
-      "and one more. Raise the limit, or lower OMP_NUM_THREADS\n";
+      "each thread and one more. Raise the limit, or lower OMP_NUM_THREADS\n";
   [[maybe_unused]] const auto written = write(STDERR_FILENO, message.data(), message.size());
   _exit(bad_input);
 }

@@ -32,22 +32,22 @@ void check_cost(const GroundState& state, int measured) {
 }  // namespace
 
 TEST_CASE("each path of the ladder keeps to its count of evaluations") {
-  const auto [path, system, settings, measured] =
-      GENERATE(table<std::string, std::string, std::string, int>({
-          {"the small grid, corrected", molecule, "basis.ecut = 16", 29},
-          {"an amplified step", molecule, "basis.ecut = 16\nsolver.tolerance = 1e-9", 44},
-          {"no small grid", molecule, "basis.ecut = 5", 20},
-          {"SCF", molecule, "basis.ecut = 16\nsolver.method = 'scf'", 68},
-          {"the paper's algorithm", molecule, "basis.ecut = 5\nsolver.method = 'afbb-paper'", 44},
-          {"a costly term", molecule, "basis.ecut = 8\nmodel.xc = 'pbe0'", 37},
-          {"k-points with a gap", insulator, "basis = {ecut = 15, kpoints = [3, 3, 3]}", 28},
-          {"spare bands", metal, "", 32},
-          {"spare bands under SCF", metal, "solver.method = 'scf'", 43},
-          {"an overlap", augmented, "", 22},
-          {"two spins", open_shell, "basis.ecut = 16\nelectrons.multiplicity = 3", 26},
-          {"no gap, and complex orbitals", open_shell, "basis.ecut = 16", 110},
-          {"the search for spin", open_shell, "basis.ecut = 8\nelectrons.multiplicity = 'auto'", 125},
-      }));
+  const auto [path, system, settings,
+              measured] = GENERATE(table<std::string, std::string, std::string, int>({
+      {"the small grid, corrected", molecule, "basis.ecut = 16", 29},
+      {"an amplified step", molecule, "basis.ecut = 16\nsolver.tolerance = 1e-9", 44},
+      {"no small grid", molecule, "basis.ecut = 5", 20},
+      {"SCF", molecule, "basis.ecut = 16\nsolver.method = 'scf'", 68},
+      {"the paper's algorithm", molecule, "basis.ecut = 5\nsolver.method = 'afbb-paper'", 44},
+      {"a costly term", molecule, "basis.ecut = 8\nmodel.xc = 'pbe0'", 37},
+      {"k-points with a gap", insulator, "basis = {ecut = 15, kpoints = [3, 3, 3]}", 28},
+      {"spare bands", metal, "", 32},
+      {"spare bands under SCF", metal, "solver.method = 'scf'", 43},
+      {"an overlap", augmented, "", 22},
+      {"two spins", open_shell, "basis.ecut = 16\nelectrons.multiplicity = 3", 26},
+      {"no gap, and complex orbitals", open_shell, "basis.ecut = 16", 110},
+      {"the search for spin", open_shell, "basis.ecut = 8\nelectrons.multiplicity = 'auto'", 125},
+  }));
   CAPTURE(path);
   const Deck deck = parse_deck(system + "\n" + settings);
   check_cost(solve(deck.calculation, deck.solver), measured);

@@ -17,7 +17,7 @@ ORDER: dict[str, list[str]] = {
     "parallel": [],
     "pseudo": [],
     "basis": [],
-    "energy": ["atomic", "xc", "augmentation", "exchange", "dispersion", "terms"],
+    "energy": ["atomic", "xc", "coulomb", "augmentation", "exchange", "dispersion", "terms"],
     "ground_state": ["objective", "start", "levels", "direct", "scf", "run", "ions"],
     "io": ["text", "hdf5", "structures", "pseudo", "matrices", "decks", "espresso", "results",
            "report"],

@@ -8,10 +8,10 @@
 #include <optional>
 
 #include "cli/commands.hpp"
-#include "orthowave/io/matrix_file.hpp"
-#include "orthowave/io/results/summary_fields.hpp"
-#include "orthowave/structure/error.hpp"
 #include "cli/outputs.hpp"
+#include "orthowave/io/matrix_file.hpp"
+#include "orthowave/io/results/plain_text.hpp"
+#include "orthowave/structure/error.hpp"
 
 namespace orthowave::cli {
 namespace {
@@ -56,7 +56,9 @@ class CorrelationCommand {
 
   int operator()(const Communicator& world) const {
     // An HDF5 path may name a data set after a colon.
-    const auto file_of = [](const std::string& name) { return std::filesystem::exists(name) ? name : name.substr(0, name.rfind(':')); };
+    const auto file_of = [](const std::string& name) {
+      return std::filesystem::exists(name) ? name : name.substr(0, name.rfind(':'));
+    };
     if (!std::filesystem::is_other(output_))
       check_outputs({output_}, {file_of(matrix_), file_of(weights_), file_of(fixed_)}, world);
     LabelledMatrix matrix = read_matrix(matrix_);

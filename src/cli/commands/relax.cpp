@@ -1,7 +1,6 @@
 // orthowave relax: the nearest minimum of the energy over the positions, and the cell.
 #include "cli/commands.hpp"
 #include "cli/job.hpp"
-#include "orthowave/ground_state/run/spin_search.hpp"
 #include "orthowave/io/names.hpp"
 #include "orthowave/io/report.hpp"
 #include "orthowave/io/results/plain_text.hpp"

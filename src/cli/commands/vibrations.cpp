@@ -5,7 +5,7 @@
 #include "cli/stored_state.hpp"
 #include "orthowave/io/json.hpp"
 #include "orthowave/io/report.hpp"
-#include "orthowave/io/results/vibration_files.hpp"
+#include "orthowave/io/results/plain_text.hpp"
 #include "orthowave/io/text/on_root.hpp"
 #include "orthowave/io/text/safe_file.hpp"
 #include "orthowave/structure/elements.hpp"

@@ -18,8 +18,7 @@ void require_room(const std::vector<Miller>& waves, const GridShape& shape) {
     if (needed > shape[axis]) {
       throw InputError(
           fmt::format("fft_grid has {} points along axis {}, but the orbitals alone need {} and "
-                      "the density twice "
-                      "that: enlarge fft_grid or leave it out",
+                      "the density twice that: enlarge fft_grid or leave it out",
                       shape[axis], axis + 1, needed));
     }
   }

@@ -1,6 +1,5 @@
 #include "orthowave/basis/sphere.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include "orthowave/structure/units.hpp"

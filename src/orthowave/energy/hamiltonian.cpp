@@ -13,9 +13,8 @@ Hamiltonian<Scalar>::Hamiltonian(const System& system)
   for (const Sites& sites : system.site_sets) projector_sets_.emplace_back(system.blocks, sites);
   if (system.augmentation) overlap_.emplace(projector_sets_.front());
   transforms_.reserve(system.blocks.size());
-  for (Index b = 0; b < system.blocks.size(); ++b) {
+  for (Index b = 0; b < system.blocks.size(); ++b)
     transforms_.emplace_back(system.orbital_fields().grid(), *system.blocks[b].waves);
-  }
   for (const Term& entry : system.terms) {
     if (const auto make = std::get<Term::Maker<OrbitalTerm<Scalar>>>(entry.of_orbitals))
       terms_.push_back({entry.reported_as, make(system)});

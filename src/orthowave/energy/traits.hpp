@@ -16,7 +16,7 @@ class FormFactor;
 /// &Species::projectors or &Species::orbitals
 using Family = std::vector<FormFactor> Species::*;
 
-/// What a run may ask of its terms. docs/method.md has the table of combinations.
+/// What a run may ask of its terms. docs/deck.md has the table of combinations.
 enum class Use {
   stress,
   kpoints,

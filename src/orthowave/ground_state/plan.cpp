@@ -10,7 +10,7 @@
 
 #include "orthowave/basis/blocks.hpp"
 #include "orthowave/basis/brillouin_zone.hpp"
-#include "orthowave/energy/dispersion/damping.hpp"
+#include "orthowave/energy/dispersion/d3.hpp"
 #include "orthowave/energy/traits.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/objective/budget.hpp"

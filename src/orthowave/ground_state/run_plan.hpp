@@ -1,12 +1,12 @@
 // A calculation that has been checked and sized. It is made once, and then handed on.
 #pragma once
 
+#include <functional>
+
 #include "orthowave/ground_state/objective/filling.hpp"
 #include "orthowave/ground_state/plan.hpp"
 #include "orthowave/ground_state/relax.hpp"
 #include "orthowave/ground_state/start/reduction.hpp"
-
-#include <functional>
 
 namespace orthowave::detail {
 
@@ -34,11 +34,24 @@ struct RunPlan {
 /// Whether any atom is ultrasoft or PAW.
 bool is_augmented(const Calculation& calculation);
 
+bool seeks_multiplicity(const Calculation& calculation);
+
+/// Of a state with whole occupations.
+int multiplicity_of(const GroundState& state);
+
 // The public functions of the same names, for a caller that has the plan already.
 void check_guess(const RunPlan& plan, const GroundState& guess);
 /// Any guess must have passed check_guess.
 GroundState solve(const RunPlan& plan, const Context& context);
 Relaxation relax(RunPlan plan, const RelaxOptions& options, const Context& context,
                  const FrameObserver& on_frame);
+
+/// A run is a list of stages, each of which takes the orbitals of the one before. See
+/// run/ladder.hpp.
+GroundState run_stages(const RunPlan& plan, const Context& context);
+
+/// Gives the ground state its levels at the k-points without weight, if there are any.
+void add_unweighted_levels(const Calculation& calculation, const Communicator& ranks,
+                           GroundState& state);
 
 }  // namespace orthowave::detail

@@ -1,14 +1,8 @@
 #include "orthowave/ground_state/solve.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-
-#include "orthowave/ground_state/levels/unweighted.hpp"
 #include "orthowave/ground_state/run/findings.hpp"
-#include "orthowave/ground_state/run/run.hpp"
 #include "orthowave/ground_state/run/spin_search.hpp"
+#include "orthowave/ground_state/run_plan.hpp"
 #include "orthowave/ground_state/start/differences.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/notes.hpp"

@@ -4,7 +4,7 @@
 #include "io/reader_support.hpp"
 #include "orthowave/io/espresso/namelist.hpp"
 #include "orthowave/io/espresso/pw_lattice.hpp"
-#include "orthowave/io/espresso/pw_letters.hpp"
+#include "orthowave/io/espresso/pw_settings.hpp"
 #include "orthowave/io/text/text.hpp"
 
 using namespace orthowave;

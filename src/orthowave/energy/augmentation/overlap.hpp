@@ -46,8 +46,7 @@ class Overlap {
       while (sites.projectors(atom).end() <= largest) ++atom;
       message = fmt::format(
           "the overlap S is not positive: it has an eigenvalue of {:.3g} at atom {} ({}). That "
-          "atom "
-          "is too close to another for its ultrasoft or PAW potential, or its file is faulty",
+          "atom is too close to another for its ultrasoft or PAW potential, or its file is faulty",
           1 + excess[0], atom + 1, element_symbol(sites.ions().atoms()[atom].element));
     }
     message = blocks.world().first_message(message);

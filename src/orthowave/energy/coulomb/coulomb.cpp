@@ -1,7 +1,5 @@
 #include "orthowave/energy/coulomb/coulomb.hpp"
 
-#include <algorithm>
-
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/units.hpp"
 

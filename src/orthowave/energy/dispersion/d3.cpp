@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 
 #include "orthowave/energy/coulomb/boundary.hpp"
-#include "orthowave/energy/dispersion/damping.hpp"
-#include "orthowave/energy/dispersion/reference.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
 

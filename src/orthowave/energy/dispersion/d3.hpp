@@ -12,4 +12,37 @@ void check_dispersion(const Model& model, const Structure& structure);
 
 IonTerm d3_dispersion(const Model& model, const Structure& structure);
 
+/// The parameters of D3 that are fitted to each functional.
+struct D3Damping {
+  double s8 = 0;
+  double radius_scale = 0;  ///< s_r,6 of zero damping, or a₁ of Becke and Johnson's
+  double radius_shift = 0;  ///< a₂, in bohr
+};
+
+/// Throws InputError for a functional that has none.
+D3Damping damping_of(const Model& model);
+
+bool has_damping(const Model& model);
+
+struct D3Reference {
+  static constexpr int last_element = 94;
+
+  struct Element {
+    double covalent_radius;
+    double multipole_ratio;       ///< C₈ = 3·C₆ times this of both atoms
+    Eigen::ArrayXd coordination;  ///< of each reference system
+  };
+  struct Pair {
+    double radius;
+    Eigen::MatrixXd c6;  ///< between the reference systems
+  };
+
+  static const D3Reference& get();
+  const Element& element(int z) const { return elements[z - 1]; }
+  Pair pair(int first, int second) const;
+
+  std::vector<Element> elements;
+  std::vector<Pair> pairs;  ///< with first ≥ second
+};
+
 }  // namespace orthowave::detail

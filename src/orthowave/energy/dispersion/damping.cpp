@@ -1,4 +1,4 @@
-#include "orthowave/energy/dispersion/damping.hpp"
+#include "orthowave/energy/dispersion/d3.hpp"
 
 #include <fmt/format.h>
 

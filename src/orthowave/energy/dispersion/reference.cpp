@@ -1,7 +1,8 @@
-#include "orthowave/energy/dispersion/reference.hpp"
+// Grimme's reference data for D3 (J. Chem. Phys. 132, 154104), from dispersion/d3.txt. Hartree and
+// bohr.
+#include "orthowave/energy/dispersion/d3.hpp"
 
 #include <charconv>
-#include <string_view>
 
 #include "orthowave/structure/units.hpp"
 

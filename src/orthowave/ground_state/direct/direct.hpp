@@ -3,7 +3,7 @@
 
 #include "orthowave/ground_state/direct/virtual_orbitals.hpp"
 #include "orthowave/ground_state/levels/empty_levels.hpp"
-#include "orthowave/ground_state/objective/descent.hpp"
+#include "orthowave/ground_state/objective/kohn_sham.hpp"
 #include "orthowave/stiefel/detail/secant_model.hpp"
 
 #include <tuple>

@@ -3,7 +3,6 @@
 #include <Eigen/LU>
 #include <cmath>
 
-#include "orthowave/ground_state/ions/model_hessian.hpp"
 #include "orthowave/parallel/row_algebra.hpp"
 #include "orthowave/structure/units.hpp"
 

@@ -40,4 +40,8 @@ class Coordinates {
 
 Eigen::Matrix3Xd free_forces(const Structure& structure, Eigen::Matrix3Xd forces);
 
+/// Positive definite, in hartree/bohr². A fixed component is coupled to no other.
+/// Nine more rows and columns are for the entries of a deformation of the cell.
+Eigen::MatrixXd model_hessian(const Structure& structure);
+
 }  // namespace orthowave::detail

@@ -1,4 +1,5 @@
-#include "orthowave/ground_state/ions/displacements.hpp"
+// Which atoms to move for a Hessian, and the derivatives that the moves and their images give.
+#include "orthowave/ground_state/ions/normal_modes.hpp"
 
 #include <Eigen/LU>
 #include <algorithm>

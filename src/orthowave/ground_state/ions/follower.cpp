@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "orthowave/ground_state/run/spin_search.hpp"
 #include "orthowave/ground_state/start/differences.hpp"
 #include "orthowave/structure/notes.hpp"
 

@@ -1,4 +1,4 @@
-#include "orthowave/ground_state/ions/model_hessian.hpp"
+#include "orthowave/ground_state/ions/coordinates.hpp"
 
 #include <cmath>
 #include <initializer_list>

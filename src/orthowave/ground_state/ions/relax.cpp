@@ -2,7 +2,6 @@
 // model Hessian.
 #include "orthowave/ground_state/relax.hpp"
 
-#include <fmt/core.h>
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -160,9 +159,8 @@ std::optional<std::string> warning_of_free_vacuum(const EnergySurface& surface) 
     if (detail::has_vacuum(surface.structure(), axis) &&
         surface.coordinates().can_change_height(axis))
       return detail::warning(
-          "the cell is free across the vacuum along axis {}, which will shrink. For a "
-          "layer "
-          "in the xy plane, use --cell=2dxy or cell_dofree = '2Dxy'",
+          "the cell is free across the vacuum along axis {}, which will shrink. For a layer in the "
+          "xy plane, use --cell=2dxy or cell_dofree = '2Dxy'",
           axis + 1);
   }
   return std::nullopt;
@@ -195,8 +193,8 @@ Relaxation detail::relax(RunPlan plan, const RelaxOptions& options, const Contex
       const bool met = surface.excess(last) <= 1 || basis_is_to_blame;
       if (basis_is_to_blame && surface.excess(last) > 1) {
         surface.state().notes.push_back(
-            detail::warning("a fresh basis leaves a stress of {:.2g} GPa and a force of "
-                            "{:.1e} hartree/bohr at the relaxed cell: raise ecut",
+            detail::warning("a fresh basis leaves a stress of {:.2g} GPa and a force of {:.1e} "
+                            "hartree/bohr at the relaxed cell: raise ecut",
                             last.largest_stress / units::gigapascal, last.largest_force));
       }
       const bool spent = std::ssize(path.frames) > options.max_steps;

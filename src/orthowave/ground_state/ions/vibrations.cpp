@@ -1,7 +1,5 @@
 #include "orthowave/ground_state/vibrations.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <numeric>
 
@@ -10,7 +8,6 @@
 #include "orthowave/ground_state/ions/follower.hpp"
 #include "orthowave/ground_state/ions/normal_modes.hpp"
 #include "orthowave/ground_state/run/findings.hpp"
-#include "orthowave/ground_state/run/spin_search.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/notes.hpp"
@@ -76,15 +73,13 @@ void warn_unless_minimum(const Eigen::Matrix3Xd& forces, Vibrations& result) {
   }
   if (largest > resting_force)
     result.notes.push_back(
-        detail::warning("the geometry is not a minimum, as a force is {:.1e} hartree/bohr: "
-                        "relax it first, "
-                        "with the same functional and cutoff",
+        detail::warning("the geometry is not a minimum, as a force is {:.1e} hartree/bohr: relax "
+                        "it first, with the same functional and cutoff",
                         largest));
   if (const auto count = (result.frequencies.array() < imaginary_noise).count(); count > 0)
     result.notes.push_back(
-        detail::warning("the geometry is not a minimum, as {} of its frequencies {} "
-                        "imaginary: move the atoms "
-                        "along the lowest mode, and relax again",
+        detail::warning("the geometry is not a minimum, as {} of its frequencies {} imaginary: "
+                        "move the atoms along the lowest mode, and relax again",
                         count, count == 1 ? "is" : "are"));
 }
 

@@ -1,14 +1,13 @@
 #include "orthowave/ground_state/bands.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 
 #include "orthowave/ground_state/levels/lobpcg.hpp"
-#include "orthowave/ground_state/levels/unweighted.hpp"
 #include "orthowave/ground_state/objective/smearing.hpp"
 #include "orthowave/ground_state/objective/stored_densities.hpp"
 #include "orthowave/ground_state/plan.hpp"
+#include "orthowave/ground_state/run_plan.hpp"
 #include "orthowave/ground_state/start/start.hpp"
 #include "orthowave/structure/error.hpp"
 

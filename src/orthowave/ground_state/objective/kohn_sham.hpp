@@ -7,9 +7,10 @@
 // gradients make sense.
 #pragma once
 
+#include <functional>
 #include <optional>
 
-#include "orthowave/ground_state/objective/occupations.hpp"
+#include "orthowave/ground_state/objective/filling.hpp"
 #include "orthowave/ground_state/objective/orbitals.hpp"
 
 namespace orthowave::detail {
@@ -122,5 +123,11 @@ class KohnSham {
   std::array<double, 2> offsets_ = {};
   BlockMatrices<Scalar> rotated_;  // Ψ
 };
+
+/// Is shown each iterate just after its evaluation, with the applications of H since the last call,
+/// in whole blocks. `moved` is false for the point that the descent began with. Returns whether to
+/// go on.
+template <class Scalar>
+using Watcher = std::function<bool(const Orbitals<Scalar>& point, double evaluations, bool moved)>;
 
 }  // namespace orthowave::detail

@@ -1,4 +1,5 @@
-#include "orthowave/ground_state/objective/occupations.hpp"
+// The occupations of all blocks, from their levels.
+#include "orthowave/ground_state/objective/filling.hpp"
 
 #include <algorithm>
 

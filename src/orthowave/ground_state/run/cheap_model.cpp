@@ -1,4 +1,5 @@
-#include "orthowave/ground_state/run/cheap_model.hpp"
+// What a run can afford to get wrong: the grids of its cheap model, and single precision.
+#include "orthowave/ground_state/run/stages.hpp"
 
 #include "orthowave/energy/system.hpp"
 

@@ -1,7 +1,5 @@
 #include "orthowave/ground_state/run/findings.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -73,10 +71,9 @@ void add_findings(const System& system, Smearing smearing, double highest_band,
       moments.edge_density < 1e-3 && system.blocks.kpoints().size() == 1 && system.symmetry.empty();
   if (isolated || in_vacuum) state.dipole = moments.dipole;
   if (isolated && moments.edge_density > 5e-5) {
-    state.notes.push_back(
-        warning("the density reaches {:.1e} per bohr³ at the edge of the box: enlarge "
-                "the cell or vacuum",
-                moments.edge_density));
+    state.notes.push_back(warning(
+        "the density reaches {:.1e} per bohr³ at the edge of the box: enlarge the cell or vacuum",
+        moments.edge_density));
   }
   const double negative =
       system.ions.are_augmented()
@@ -92,23 +89,21 @@ void add_findings(const System& system, Smearing smearing, double highest_band,
   if (isolated && state.electrons > system.ions.charges().sum() + 1e-6 && highest > 0 &&
       allows(system.model, Use::symmetry) && has_had_time(state)) {
     state.notes.push_back(
-        warning("the anion's last electron is unbound, at {:+.3f} hartree above the "
-                "vacuum: only the box holds it, so the energy depends on the box. This "
-                "functional's self-interaction is the usual cause",
+        warning("the anion's last electron is unbound, at {:+.3f} hartree above the vacuum: only "
+                "the box holds it, so the energy depends on the box. This functional's "
+                "self-interaction is the usual cause",
                 highest));
   }
   if (state.gap && *state.gap < 0.01 && has_had_time(state)) {
     state.notes.push_back(
-        warning("there is no gap to speak of ({:.1e} hartree), so whole occupations "
-                "are doubtful: try "
-                "smearing = \"fermi-dirac\" with width = 0.01",
+        warning("there is no gap to speak of ({:.1e} hartree), so whole occupations are doubtful: "
+                "try smearing = \"fermi-dirac\" with width = 0.01",
                 *state.gap));
   }
   if (highest_band > negligible_occupation) {
-    state.notes.push_back(
-        warning("too few bands, as the last one has an occupation of {:.1e}: raise "
-                "bands or leave it out",
-                highest_band));
+    state.notes.push_back(warning(
+        "too few bands, as the last one has an occupation of {:.1e}: raise bands or leave it out",
+        highest_band));
   }
   if (!is_monotonic(smearing) && state.status == Termination::stalled &&
       state.method != Method::scf) {

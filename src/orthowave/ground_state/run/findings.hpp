@@ -1,4 +1,4 @@
-// What a finished run has to tell beyond its numbers: the dipole, and warnings.
+// What a finished run has to tell beyond its energy: moments, the dipole, and warnings.
 #pragma once
 
 #include "orthowave/energy/system.hpp"
@@ -15,5 +15,8 @@ Vector3 dipole_about_origin(const Pseudopotentials& pseudopotentials, const Grou
 
 /// Whether the run has gone far enough for its levels to mean something.
 bool has_had_time(const GroundState& state);
+
+/// Sets the absolute magnetization and the atoms' moments from the density.
+void add_moments(GroundState& state);
 
 }  // namespace orthowave::detail

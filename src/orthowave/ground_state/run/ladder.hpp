@@ -11,7 +11,6 @@
 // measurements apply the true one.
 #pragma once
 
-#include <cmath>
 #include <optional>
 
 #include "orthowave/energy/term_kinds.hpp"

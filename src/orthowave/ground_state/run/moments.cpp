@@ -1,4 +1,4 @@
-#include "orthowave/ground_state/run/moments.hpp"
+#include "orthowave/ground_state/run/findings.hpp"
 
 #include <algorithm>
 #include <cmath>

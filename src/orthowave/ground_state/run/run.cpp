@@ -1,4 +1,4 @@
-#include "orthowave/ground_state/run/run.hpp"
+#include "orthowave/ground_state/run_plan.hpp"
 
 #include <variant>
 

@@ -7,7 +7,7 @@
 #include "orthowave/energy/traits.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/run/orbital_values.hpp"
-#include "orthowave/ground_state/run/run.hpp"
+#include "orthowave/ground_state/run_plan.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/units.hpp"
 

@@ -5,11 +5,6 @@
 
 namespace orthowave::detail {
 
-bool seeks_multiplicity(const Calculation& calculation);
-
-/// Of a state with whole occupations.
-int multiplicity_of(const GroundState& state);
-
 /// Whether the exchange energy that a flipped spin gains could outweigh the gap. Collective.
 bool may_gain_by_spin_flip(const GroundState& state, const Communicator& ranks);
 

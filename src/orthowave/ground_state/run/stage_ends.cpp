@@ -1,13 +1,9 @@
 // The first orbitals of a run, what one stage hands to the next, and the result.
 #include "orthowave/ground_state/objective/orbital_manifold.hpp"
 #include "orthowave/ground_state/objective/stored_densities.hpp"
-#include "orthowave/ground_state/run/cheap_model.hpp"
 #include "orthowave/ground_state/run/findings.hpp"
-#include "orthowave/ground_state/run/moments.hpp"
 #include "orthowave/ground_state/run/stages.hpp"
-#include "orthowave/ground_state/run/summary.hpp"
 #include "orthowave/ground_state/start/differences.hpp"
-#include "orthowave/ground_state/start/guess.hpp"
 #include "orthowave/ground_state/start/noise.hpp"
 #include "orthowave/ground_state/start/start.hpp"
 #include "orthowave/structure/notes.hpp"

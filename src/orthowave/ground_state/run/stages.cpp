@@ -3,7 +3,6 @@
 
 #include "orthowave/ground_state/objective/orbital_manifold.hpp"
 #include "orthowave/ground_state/objective/stored_densities.hpp"
-#include "orthowave/ground_state/run/summary.hpp"
 #include "orthowave/structure/notes.hpp"
 
 namespace orthowave::detail {

@@ -85,4 +85,25 @@ class Stages {
   bool interrupted_ = false;
 };
 
+/// What a run can afford to get wrong: the grids of its cheap model, and single precision.
+struct CheapGrids {
+  GridShape of_fields, of_orbitals;
+};
+
+/// None if a cheap model would not pay.
+std::optional<CheapGrids> cheap_grids(const RunPlan& plan);
+
+/// The residual at which the rounding errors of single precision show.
+double single_floor_of(const RunPlan& plan);
+
+/// What is known of the result before the run.
+GroundState outline_of(const RunPlan& plan);
+
+/// Fills in the energy and orbitals of `point`, which `energy` evaluated last. The
+/// orbitals become eigenvectors of X*HX, or with smearing of η, and are followed by those of
+/// `empty`, if any.
+template <class Scalar>
+void summarize(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
+               const EmptyLevels* empty, GroundState& state);
+
 }  // namespace orthowave::detail

@@ -1,4 +1,5 @@
-#include "orthowave/ground_state/run/summary.hpp"
+// From the solver's variables to a GroundState.
+#include "orthowave/ground_state/run/stages.hpp"
 
 namespace orthowave::detail {
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "orthowave/ground_state/levels/lobpcg.hpp"
 

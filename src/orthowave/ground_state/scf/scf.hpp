@@ -1,7 +1,7 @@
 // The self-consistent field iteration: diagonalize H at an input density, and mix the result in.
 #pragma once
 
-#include "orthowave/ground_state/objective/descent.hpp"
+#include "orthowave/ground_state/objective/kohn_sham.hpp"
 #include "orthowave/ground_state/scf/mixing.hpp"
 
 namespace orthowave::detail {

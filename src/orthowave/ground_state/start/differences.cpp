@@ -4,8 +4,6 @@
 
 #include <algorithm>
 
-#include "orthowave/ground_state/run/spin_search.hpp"
-
 namespace orthowave::detail {
 namespace {
 

@@ -1,7 +1,7 @@
-#include "orthowave/ground_state/start/guess.hpp"
+// Orbitals from an earlier result, carried into the present basis, geometry and ranks.
+#include "orthowave/ground_state/start/start.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 
 #include "orthowave/energy/atomic/atomic_functions.hpp"

@@ -1,7 +1,6 @@
 #include "orthowave/ground_state/start/start.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <stdexcept>
 
 #include "orthowave/energy/atomic/atomic_field.hpp"

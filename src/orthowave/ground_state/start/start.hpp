@@ -1,8 +1,9 @@
-// The first orbitals.
+// The first orbitals: from the atoms, or from an earlier result.
 #pragma once
 
 #include <cstdint>
 
+#include "orthowave/ground_state/ground_state.hpp"
 #include "orthowave/ground_state/objective/filling.hpp"
 #include "orthowave/ground_state/objective/orbitals.hpp"
 
@@ -24,5 +25,10 @@ template <class Scalar>
 RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& hamiltonian,
                                      Index b, Index count, Start start, std::uint64_t seed,
                                      Index more = 0);
+
+/// For a guess that has passed check_guess. The result is only nearly orthonormal.
+template <class Scalar>
+Orbitals<Scalar> carry_over(const GroundState& guess, const System& system, const Filling& filling,
+                            const Calculation& calculation);
 
 }  // namespace orthowave::detail

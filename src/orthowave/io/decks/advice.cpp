@@ -1,4 +1,5 @@
-#include "orthowave/io/decks/advice.hpp"
+// Warnings about input that can be run, but is unlikely to be what was meant.
+#include "orthowave/io/decks/completion.hpp"
 
 #include <fmt/format.h>
 

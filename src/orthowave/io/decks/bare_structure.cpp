@@ -1,4 +1,5 @@
-#include "orthowave/io/decks/bare_structure.hpp"
+// What a structure file alone leaves open, chosen so that the calculation is sound.
+#include "orthowave/io/decks/completion.hpp"
 
 #include <fmt/format.h>
 

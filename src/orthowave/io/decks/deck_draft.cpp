@@ -7,12 +7,7 @@
 #include <cstdlib>
 
 #include "orthowave/energy/coulomb/boundary.hpp"
-#include "orthowave/io/decks/advice.hpp"
-#include "orthowave/io/decks/bare_structure.hpp"
-#include "orthowave/io/decks/exact_symmetry.hpp"
-#include "orthowave/io/decks/kpoint_images.hpp"
-#include "orthowave/io/decks/named_method.hpp"
-#include "orthowave/io/decks/overrides.hpp"
+#include "orthowave/io/decks/completion.hpp"
 #include "orthowave/io/pseudo/functional_names.hpp"
 #include "orthowave/io/pseudopotentials.hpp"
 #include "orthowave/io/structures/atom_lines.hpp"

@@ -1,4 +1,5 @@
-#include "orthowave/io/decks/exact_symmetry.hpp"
+// A text gives 1/3 as 0.3333. The symmetry that was meant is restored here, and nowhere later.
+#include "orthowave/io/decks/completion.hpp"
 
 #include <fmt/format.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "orthowave/energy/coulomb/boundary.hpp"
-#include "orthowave/io/decks/named_method.hpp"
+#include "orthowave/io/decks/completion.hpp"
 
 namespace orthowave::detail {
 

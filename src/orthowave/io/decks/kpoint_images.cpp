@@ -1,4 +1,5 @@
-#include "orthowave/io/decks/kpoint_images.hpp"
+// Lists of k-points filled up by the rotations of the lattice. Images share their point's weight.
+#include "orthowave/io/decks/completion.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,5 @@
-#include "orthowave/io/decks/named_method.hpp"
+// The functional that a geometry file names, beside the one that is run.
+#include "orthowave/io/decks/completion.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "orthowave/io/decks/overrides.hpp"
+#include "orthowave/io/decks/completion.hpp"
 
 #include <fmt/format.h>
 

@@ -7,7 +7,6 @@
 
 #include "orthowave/io/decks/settings.hpp"
 #include "orthowave/io/decks/toml_system.hpp"
-#include "orthowave/io/text/spelling.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
 

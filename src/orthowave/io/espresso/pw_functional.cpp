@@ -1,4 +1,5 @@
-#include "orthowave/io/espresso/pw_functional.hpp"
+// pw.x's keywords for the functional, exact exchange and dispersion.
+#include "orthowave/io/espresso/pw_settings.hpp"
 
 #include <fmt/format.h>
 

@@ -2,14 +2,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
-#include "orthowave/io/espresso/pw_functional.hpp"
-#include "orthowave/io/espresso/pw_keywords.hpp"
-#include "orthowave/io/espresso/pw_kpoints.hpp"
 #include "orthowave/io/espresso/pw_lattice.hpp"
-#include "orthowave/io/espresso/pw_spin.hpp"
+#include "orthowave/io/espresso/pw_settings.hpp"
 #include "orthowave/io/espresso/pw_structure.hpp"
 #include "orthowave/io/names.hpp"
 #include "orthowave/io/text/text.hpp"
@@ -148,8 +144,7 @@ void read_pw_basis(Namelists& namelists, DeckDraft& draft) {
     if (given < basis.ecutrho * (1 - 1e-8))
       draft.deck.notes.push_back(
           warning("ecutrho is raised to 4·ecutwfc, which holds the whole density. pw.x cuts the "
-                  "density off, "
-                  "so its energy will differ a little"));
+                  "density off, so its energy will differ a little"));
     basis.ecutrho = std::max(basis.ecutrho, given);
   }
   // Exchange and correlation are summed on the grid, so the energy is pw.x's only on pw.x's grid.

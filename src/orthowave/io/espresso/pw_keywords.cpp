@@ -1,5 +1,5 @@
 // A keyword passes only if it is listed here, so one from a later pw.x is refused, never ignored.
-#include "orthowave/io/espresso/pw_keywords.hpp"
+#include "orthowave/io/espresso/pw_settings.hpp"
 
 #include <fmt/format.h>
 
@@ -21,20 +21,20 @@ constexpr std::string_view pw_steering =
     "conv_thr_init conv_thr_multi mixing_mode mixing_beta mixing_ndim mixing_fixed_ns "
     "diagonalization diago_thr_init diago_cg_maxiter diago_ppcg_maxiter diago_david_ndim "
     "diago_rmm_ndim diago_rmm_conv diago_gs_nblock diago_full_acc startingpot startingwfc "
-    "starting_charge noinv wmass cell_factor "
-    "nr1s nr2s nr3s ion_dynamics pot_extrapolation wfc_extrapolation upscale bfgs_ndim "
-    "trust_radius_max trust_radius_min trust_radius_ini w_1 w_2 edir emaxpos eopreg eamp "
-    "london_s6 london_rcut ecutvcut ecfixed q2sigma lda_plus_u_kind u_projection_type ace";
+    "starting_charge noinv wmass cell_factor nr1s nr2s nr3s ion_dynamics pot_extrapolation "
+    "wfc_extrapolation upscale bfgs_ndim trust_radius_max trust_radius_min trust_radius_ini w_1 "
+    "w_2 edir emaxpos eopreg eamp london_s6 london_rcut ecutvcut ecfixed q2sigma lda_plus_u_kind "
+    "u_projection_type ace";
 
 /// Approximations of pw.x's own, which change its result a little when they are on.
 constexpr std::string_view pw_approximations = "tqr tq_smoothing tbeta_smoothing";
 
 /// Features that we lack, which are off when false, zero or "none".
 constexpr std::string_view pw_switches =
-    "noncolin lspinorb lda_plus_u hubbard_u hubbard_j0 hubbard_alpha hubbard_beta tefield "
-    "lelfield lberry lorbm gate lfcpopt lfcp trism twochem london xdm ts_vdw qcutz "
-    "constrained_magnetization one_atom_occupations no_t_rev space_group "
-    "real_space remove_rigid_rot lforcet starting_spin_angle";
+    "noncolin lspinorb lda_plus_u hubbard_u hubbard_j0 hubbard_alpha hubbard_beta tefield lelfield "
+    "lberry lorbm gate lfcpopt lfcp trism twochem london xdm ts_vdw qcutz "
+    "constrained_magnetization one_atom_occupations no_t_rev space_group real_space "
+    "remove_rigid_rot lforcet starting_spin_angle";
 
 bool is_switched_off(const NamelistValue& value) {
   const auto number = parse_number(value.text);
@@ -63,10 +63,9 @@ void account_for_pw_keywords(const Namelists& namelists, std::vector<std::string
       steering.push_back(key);
     } else if (lists_word(pw_approximations, name)) {
       if (value.logical())
-        notes.push_back(
-            warning("{} is an approximation of pw.x's that is not made here, so its "
-                    "energy will differ",
-                    key));
+        notes.push_back(warning(
+            "{} is an approximation of pw.x's that is not made here, so its energy will differ",
+            key));
     } else if (name == "dipfield") {
       if (value.logical())
         notes.push_back(warning("dipfield has no effect without tefield, as in pw.x"));

@@ -1,9 +1,8 @@
-#include "orthowave/io/espresso/pw_kpoints.hpp"
+#include "orthowave/io/espresso/pw_settings.hpp"
 
 #include <fmt/core.h>
 
-#include "orthowave/io/decks/kpoint_images.hpp"
-#include "orthowave/io/espresso/pw_letters.hpp"
+#include "orthowave/io/decks/completion.hpp"
 #include "orthowave/io/limits.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/notes.hpp"
@@ -99,8 +98,7 @@ void read_pw_kpoints(Namelists& namelists, const PwCards& cards, const PwCell& l
       points = pw_band_path(cards, corners, lattice.cell).kpoints;
       deck.notes.push_back(
           warning("as in pw.x, the points of the path make the density, with equal weights. They "
-                  "sample the "
-                  "zone badly: for bands, set calculation = 'bands'"));
+                  "sample the zone badly: for bands, set calculation = 'bands'"));
     }
     set_kpoints(points, basis);
     if (unfolds) unfold_pw_kpoints(lattice.cell, deck);

@@ -1,4 +1,6 @@
-#include "orthowave/io/espresso/pw_letters.hpp"
+// pw.x's names for points of the Brillouin zone. They go by ibrav and the given axes, where the
+// standard ones go by the lattice and its sorted axes.
+#include "orthowave/io/espresso/pw_settings.hpp"
 
 #include <cmath>
 

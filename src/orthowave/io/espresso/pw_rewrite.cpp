@@ -6,8 +6,8 @@
 
 #include "orthowave/basis/brillouin_zone.hpp"
 #include "orthowave/io/decks/toml_writer.hpp"
-#include "orthowave/io/espresso/pw_functional.hpp"
 #include "orthowave/io/espresso/pw_lattice.hpp"
+#include "orthowave/io/espresso/pw_settings.hpp"
 #include "orthowave/io/names.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"

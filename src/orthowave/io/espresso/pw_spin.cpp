@@ -1,4 +1,5 @@
-#include "orthowave/io/espresso/pw_spin.hpp"
+// Spin in a pw.x input, read as version 7.3 and later ones do.
+#include "orthowave/io/espresso/pw_settings.hpp"
 #include "orthowave/structure/notes.hpp"
 
 #include <fmt/format.h>

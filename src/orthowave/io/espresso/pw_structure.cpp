@@ -8,7 +8,6 @@
 #include "orthowave/io/pseudopotentials.hpp"
 #include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/text/text.hpp"
-#include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/notes.hpp"
 #include "orthowave/structure/units.hpp"

@@ -6,7 +6,7 @@
 #include <limits>
 #include <sstream>
 
-#include "orthowave/io/matrices/csv_layout.hpp"
+#include "orthowave/io/matrices/csv_cells.hpp"
 #include "orthowave/io/matrices/formats.hpp"
 #include "orthowave/io/text/code_page.hpp"
 #include "orthowave/io/text/safe_file.hpp"

@@ -31,4 +31,15 @@ std::optional<double> cell_number(std::string_view cell);
 /// The cell with its doubled quotes undone.
 std::string cell_text(std::string_view cell);
 
+struct CsvLayout {
+  bool header = false;   ///< the first row holds labels
+  bool index = false;    ///< the first column does
+  std::size_t rows = 0;  ///< of the matrix
+  std::size_t columns = 0;
+};
+
+/// Fills in the corner that R leaves out of a header. Unless the matrix has the expected `size` as
+/// it stands, removes titles, notes, and empty rows and columns. A size of 0 is unknown.
+CsvLayout find_layout(std::vector<CsvRow>& rows, std::size_t size);
+
 }  // namespace orthowave::detail

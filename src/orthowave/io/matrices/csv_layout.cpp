@@ -1,7 +1,7 @@
-#include "orthowave/io/matrices/csv_layout.hpp"
+// Which cells of a table are labels, and which are the matrix.
+#include "orthowave/io/matrices/csv_cells.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <set>
 #include <span>
 

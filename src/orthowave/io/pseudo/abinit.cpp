@@ -7,7 +7,6 @@
 #include "orthowave/io/pseudo/formats.hpp"
 #include "orthowave/io/pseudo/functional_names.hpp"
 #include "orthowave/io/pseudo/gth_lines.hpp"
-#include "orthowave/io/pseudo/psp8.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/elements.hpp"
 

@@ -3,6 +3,7 @@
 
 #include <array>
 
+#include "orthowave/io/text/lines.hpp"
 #include "orthowave/pseudo/pseudopotential.hpp"
 
 namespace orthowave::detail {
@@ -29,5 +30,17 @@ inline constexpr std::array pseudo_formats = {&cp2k_format, &upf_format, &rrkj3_
 /// Sets the local part from the whole potential V(r) on a mesh, as `tabulated` takes it.
 void set_local_potential(Pseudopotential& pseudo, const Eigen::ArrayXd& radius,
                          const Eigen::ArrayXd& spacing, const Eigen::ArrayXd& potential);
+
+/// The first three lines of every ABINIT file.
+struct AbinitHeader {
+  int element = 0;
+  double valence = 0;
+  int format = 0;  ///< pspcod
+  int max_l = 0;
+  Words third_line = {};
+};
+
+/// What follows the header in format 8.
+Pseudopotential parse_psp8(Lines& lines, const AbinitHeader& header);
 
 }  // namespace orthowave::detail

@@ -1,13 +1,11 @@
 // ABINIT's format 8: tables of "index r values…" on a uniform mesh that starts at r = 0.
-#include "orthowave/io/pseudo/psp8.hpp"
+#include "orthowave/io/pseudo/formats.hpp"
 
 #include <fmt/core.h>
 
 #include <array>
-#include <cmath>
 
 #include "orthowave/io/limits.hpp"
-#include "orthowave/io/pseudo/formats.hpp"
 #include "orthowave/pseudo/mesh.hpp"
 #include "orthowave/structure/units.hpp"
 

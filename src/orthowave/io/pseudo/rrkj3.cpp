@@ -1,5 +1,4 @@
 // Dal Corso's RRKJ3, which pw.x read before UPF. Its header has fixed columns.
-#include <fmt/format.h>
 
 #include "orthowave/io/limits.hpp"
 #include "orthowave/io/pseudo/formats.hpp"

@@ -1,4 +1,4 @@
-#include "orthowave/io/pseudo/spin_orbit.hpp"
+#include "orthowave/io/pseudo/upf_tables.hpp"
 
 #include <algorithm>
 

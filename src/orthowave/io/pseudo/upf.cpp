@@ -6,7 +6,7 @@
 
 #include "orthowave/io/pseudo/formats.hpp"
 #include "orthowave/io/pseudo/functional_names.hpp"
-#include "orthowave/io/pseudo/upf_augmentation.hpp"
+#include "orthowave/io/pseudo/upf_tables.hpp"
 #include "orthowave/io/pseudo/upf_tags.hpp"
 #include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/text/text.hpp"

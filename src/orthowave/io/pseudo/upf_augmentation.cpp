@@ -1,4 +1,5 @@
-#include "orthowave/io/pseudo/upf_augmentation.hpp"
+// The parts of a UPF file that only ultrasoft and PAW potentials need.
+#include "orthowave/io/pseudo/upf_tables.hpp"
 
 #include <fmt/format.h>
 

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "orthowave/io/pseudo/formats.hpp"
-#include "orthowave/io/pseudo/spin_orbit.hpp"
 #include "orthowave/pseudo/mesh.hpp"
 #include "orthowave/structure/units.hpp"
 

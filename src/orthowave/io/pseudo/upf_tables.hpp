@@ -5,6 +5,7 @@
 #include <array>
 #include <map>
 
+#include "orthowave/io/pseudo/upf_tags.hpp"
 #include "orthowave/io/text/lines.hpp"
 #include "orthowave/pseudo/pseudopotential.hpp"
 
@@ -55,5 +56,17 @@ Eigen::ArrayXd read_upf_array(Lines& lines, Eigen::Index count, std::string_view
 /// Fills in the radial functions. The integrals run over the same points as in pw.x. `place` is
 /// blamed if the tables contradict each other.
 void convert_upf_tables(UpfTables tables, const Lines& place, Pseudopotential& pseudo);
+
+/// Returns whether the tables had projectors with j = l ± ½.
+bool average_spin_orbit(const Lines& place, UpfTables& tables);
+
+// For tables that have their mesh and projectors. They add the charges, orbitals and density.
+void read_upf1_augmentation(const UpfTag& root, int orbitals, UpfTables& tables);
+void read_upf2_augmentation(const UpfTag& root, int orbitals, UpfTables& tables);
+
+void read_upf_sphere(const UpfTag& root, UpfTables& tables);
+
+/// The numbers inside a tag.
+Eigen::ArrayXd numbers_in(const UpfTag& parent, std::string_view name, Eigen::Index count);
 
 }  // namespace orthowave::detail

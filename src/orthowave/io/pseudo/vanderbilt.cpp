@@ -5,7 +5,6 @@
 #include "orthowave/io/pseudo/formats.hpp"
 #include "orthowave/io/pseudo/functional_names.hpp"
 #include "orthowave/io/pseudo/upf_tables.hpp"
-#include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {

@@ -1,4 +1,4 @@
-#include "orthowave/io/report/density_slice.hpp"
+#include "orthowave/io/report/html.hpp"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,6 @@
 #include <array>
 #include <cmath>
 
-#include "orthowave/io/report/png.hpp"
 #include "orthowave/parallel/lapack.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/units.hpp"

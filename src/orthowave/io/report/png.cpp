@@ -1,4 +1,4 @@
-#include "orthowave/io/report/png.hpp"
+#include "orthowave/io/report/html.hpp"
 
 #include <zlib.h>
 

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "orthowave/io/names.hpp"
-#include "orthowave/io/report/density_slice.hpp"
 #include "orthowave/io/report/html.hpp"
 #include "orthowave/io/report/svg_plot.hpp"
 #include "orthowave/io/results/plain_text.hpp"

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <complex>
 #include <iterator>
 
 #include "orthowave/basis/grid.hpp"

@@ -1,9 +1,13 @@
 // Results as text for a terminal.
 #pragma once
 
+#include <filesystem>
 #include <string>
+#include <utility>
+#include <variant>
 #include <vector>
 
+#include "orthowave/ground_state/vibrations.hpp"
 #include "orthowave/io/json.hpp"
 
 namespace orthowave::detail {
@@ -21,5 +25,22 @@ std::string text_of(const Bands& bands, const BandPath& path, const GroundState&
 /// Such as "The gap is 0.021 hartree (0.57 eV), and indirect: …". Empty if it is not known.
 std::string gap_sentence(const Bands& bands, const BandPath& path, const GroundState& state);
 std::string text_of(const DensityOfStates& dos, double fermi_level);
+
+using SummaryFields =
+    std::vector<std::pair<std::string, std::variant<bool, long, double, std::string>>>;
+
+std::string summary_as_json(const SummaryFields& fields);
+std::string summary_as_text(const SummaryFields& fields);
+
+std::string text_of(const Vibrations& vibrations);
+
+/// Molden's format, which Jmol, Avogadro and Molden animate.
+std::string molden_of(const Vibrations& vibrations);
+
+/// The displacements that have been run around `state`, as JSON.
+std::string record_of(const std::vector<Displacement>& done, const GroundState& state);
+
+/// Throws InputError if the file is damaged, or was written for another state.
+std::vector<Displacement> read_record(const std::filesystem::path& path, const GroundState& state);
 
 }  // namespace orthowave::detail

@@ -6,7 +6,7 @@
 #include <complex>
 #include <optional>
 
-#include "orthowave/ground_state/run/moments.hpp"
+#include "orthowave/ground_state/run/findings.hpp"
 #include "orthowave/io/results/result_layout.hpp"
 #include "orthowave/io/text/on_root.hpp"
 #include "orthowave/io/text/safe_file.hpp"

@@ -1,4 +1,5 @@
-#include "orthowave/io/results/summary_fields.hpp"
+// A flat list of named values, as a JSON object or as lines of text.
+#include "orthowave/io/results/plain_text.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,6 @@
-#include "orthowave/io/results/vibration_files.hpp"
+// Vibrations as a table, as modes for a viewer, and as a record that an interrupted run resumes
+// from.
+#include "orthowave/io/results/plain_text.hpp"
 
 #include <fmt/format.h>
 

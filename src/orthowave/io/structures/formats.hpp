@@ -4,6 +4,7 @@
 #include <array>
 
 #include "orthowave/io/geometry.hpp"
+#include "orthowave/io/text/lines.hpp"
 
 namespace orthowave::detail {
 
@@ -39,5 +40,17 @@ const StructureFormat* find_structure_format(std::string_view text,
 
 /// "an SDF or MOL file, a POSCAR, …", for messages.
 std::string structure_format_names();
+
+/// The boundary, charge, multiplicity and functional.
+std::string record_of_state(const Geometry& geometry);
+
+/// The atoms' moments and masses, for a format that has no columns for them.
+std::string record_of_atoms(const Geometry& geometry);
+
+/// The same for their fixed components.
+std::string record_of_fixed(const Geometry& geometry);
+
+/// Takes all three from `line` into a geometry that has its atoms, if Orthowave wrote the line.
+void read_own_record(std::string_view line, const Lines& place, Geometry& geometry);
 
 }  // namespace orthowave::detail

@@ -1,4 +1,6 @@
-#include "orthowave/io/structures/own_record.hpp"
+// What a run's structure needs beyond the atoms and the cell, as key=value pairs on one line. It
+// stands where a format has room for a comment.
+#include "orthowave/io/structures/formats.hpp"
 
 #include <fmt/format.h>
 

@@ -8,7 +8,6 @@
 
 #include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/structures/formats.hpp"
-#include "orthowave/io/structures/own_record.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"

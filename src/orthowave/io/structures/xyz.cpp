@@ -9,7 +9,6 @@
 
 #include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/structures/formats.hpp"
-#include "orthowave/io/structures/own_record.hpp"
 #include "orthowave/io/structures/xyz_comment.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/io/text/unused.hpp"

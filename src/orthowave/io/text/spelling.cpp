@@ -1,11 +1,9 @@
-#include "orthowave/io/text/spelling.hpp"
+#include "orthowave/io/text/text.hpp"
 
 #include <algorithm>
 #include <numeric>
 #include <utility>
 #include <vector>
-
-#include "orthowave/io/text/text.hpp"
 
 namespace orthowave::detail {
 namespace {

@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -42,5 +43,9 @@ std::string lowercase(std::string_view text);
 
 /// Users' text made fit for a message: in quotes, on one line, and cut short if long.
 std::string quote(std::string_view text);
+
+/// The known word that `word` is most likely a slip for, if any is near enough.
+std::optional<std::string_view> nearest_word(std::string_view word,
+                                             std::span<const std::string_view> known);
 
 }  // namespace orthowave::detail

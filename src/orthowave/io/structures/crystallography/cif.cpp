@@ -5,9 +5,8 @@
 #include <cmath>
 #include <map>
 
-#include "orthowave/io/structures/crystallography/cif_symmetry.hpp"
+#include "orthowave/io/structures/crystallography/cif_block.hpp"
 #include "orthowave/io/structures/formats.hpp"
-#include "orthowave/io/structures/own_record.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/io/text/unused.hpp"
 #include "orthowave/structure/elements.hpp"
@@ -24,14 +23,12 @@ constexpr std::array cif_angles = {"alpha", "beta", "gamma"};
 /// Sources, the experiment, the refinement, names, and what follows from the atoms and the cell.
 constexpr std::string_view idle_cif_tags =
     "_audit _journal _publ _citation _database _cod _[local] _entry _entity _struct _pdbx _chem "
-    "_amcsd "
-    "_diffrn _exptl _refine _refln _computing _software _pd_ _shelx _olex _platon _vrf _geom "
-    "_cell_ "
-    "_symmetry_ _space_group_ _parent_ _atom_type _atom_sites_ _atom_site_aniso _atom_site_u_ "
-    "_atom_site_b_ _atom_site_adp _atom_site_thermal _atom_site_refinement _atom_site_symmetry "
-    "_atom_site_site_symmetry _atom_site_wyckoff _atom_site_id _atom_site_label_ _atom_site_auth_ "
-    "_atom_site_pdbx_ _atom_site_disorder_assembly _atom_site_moment_symmform "
-    "_atom_site_moment_magnitude";
+    "_amcsd _diffrn _exptl _refine _refln _computing _software _pd_ _shelx _olex _platon _vrf "
+    "_geom _cell_ _symmetry_ _space_group_ _parent_ _atom_type _atom_sites_ _atom_site_aniso "
+    "_atom_site_u_ _atom_site_b_ _atom_site_adp _atom_site_thermal _atom_site_refinement "
+    "_atom_site_symmetry _atom_site_site_symmetry _atom_site_wyckoff _atom_site_id "
+    "_atom_site_label_ _atom_site_auth_ _atom_site_pdbx_ _atom_site_disorder_assembly "
+    "_atom_site_moment_symmform _atom_site_moment_magnitude";
 
 /// With these, the listed atoms are not the structure.
 constexpr std::string_view modulated_cif_tags =
@@ -106,10 +103,9 @@ std::vector<SiteProperties> read_cif_sites(const CifBlock& block,
   if (magnetic_sites.size() < moments.size()) block.fail("a moment has a label that no site has");
   atoms.move_into(geometry);
   if (hydrogens > 0)
-    geometry.notes.push_back(
-        warning("the sites of {} have attached hydrogen atoms without "
-                "positions, which are left out",
-                block.file()));
+    geometry.notes.push_back(warning(
+        "the sites of {} have attached hydrogen atoms without positions, which are left out",
+        block.file()));
   return sites;
 }
 

@@ -2,11 +2,11 @@
 #pragma once
 
 #include <fmt/format.h>
-
 #include <algorithm>
 #include <set>
 
 #include "orthowave/io/structures/atom_lines.hpp"
+#include "orthowave/io/structures/crystallography/asymmetric_unit.hpp"
 #include "orthowave/io/structures/crystallography/cif_syntax.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
@@ -77,5 +77,13 @@ class CifBlock {
   CifColumns columns_;
   mutable std::set<std::string> asked_;
 };
+
+/// expand_by_symmetry, with the operations that the block lists or else those of the group that it
+/// names. The filled cell must have every symmetry that the block states.
+std::vector<SiteProperties> fill_cif_cell(const CifBlock& block, Geometry& geometry,
+                                          const std::vector<SiteProperties>& sites);
+
+/// Warns if the atoms are not those of the block's formula. Hydrogen is often not located.
+void compare_with_formula(const CifBlock& block, Geometry& geometry);
 
 }  // namespace orthowave::detail

@@ -1,4 +1,4 @@
-#include "orthowave/io/structures/crystallography/cif_symmetry.hpp"
+#include "orthowave/io/structures/crystallography/cif_block.hpp"
 #include "orthowave/structure/notes.hpp"
 
 #include <cmath>

@@ -1,7 +1,7 @@
 // A Gaussian input: % lines, a route, a title, the charge and multiplicity, the atoms, and the
 // variables of a Z-matrix. Blank lines part the sections.
 #include "orthowave/io/structures/formats.hpp"
-#include "orthowave/io/structures/jobs/gaussian_route.hpp"
+#include "orthowave/io/structures/jobs/job.hpp"
 #include "orthowave/io/structures/jobs/z_matrix.hpp"
 
 namespace orthowave::detail {

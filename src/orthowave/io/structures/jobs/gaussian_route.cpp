@@ -1,4 +1,5 @@
-#include "orthowave/io/structures/jobs/gaussian_route.hpp"
+// The route of a Gaussian input: keywords with options, as in opt=(ts,calcfc) or B3LYP/6-31G(d).
+#include "orthowave/io/structures/jobs/job.hpp"
 
 #include <algorithm>
 
@@ -12,9 +13,8 @@ namespace {
 /// The basis, the solver, printing, and the kinds of job that the subcommand chooses.
 constexpr std::string_view idle_gaussian_keywords =
     "sp force opt fopt freq scf int pop nosym sym test gfinput gfprint gen pseudo extrabasis "
-    "chkbas 5d 6d 7f "
-    "10f 3-21 6-31 sto- def2 cc-p aug- lanl sdd dens output punch maxdisk geom unit em pbc guess "
-    "stable";
+    "chkbas 5d 6d 7f 10f 3-21 6-31 sto- def2 cc-p aug- lanl sdd dens output punch maxdisk geom "
+    "unit em pbc guess stable";
 
 /// Solvents, fields, excited states and fragments.
 constexpr std::string_view omitted_gaussian_keywords =

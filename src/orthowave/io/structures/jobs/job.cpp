@@ -48,8 +48,7 @@ constexpr auto job_methods = std::to_array<JobMethod>({
 /// How the names of methods start that are not available.
 constexpr std::string_view other_job_methods =
     "mp2 mp3 mp4 rimp2 cc qci dlpno casscf nevpt m05 m06 m08 m11 mn1 tpss revtpss scan r2scan b2 "
-    "dsd pwp "
-    "pw6 wb97 b97 apf pbeh hf3c xtb gfn am1 pm3 pm6 pm7 dftb uff amber cbs g3 g4";
+    "dsd pwp pw6 wb97 b97 apf pbeh hf3c xtb gfn am1 pm3 pm6 pm7 dftb uff amber cbs g3 g4";
 
 }  // namespace
 
@@ -117,8 +116,8 @@ void warn_of_omission(const Lines& place, std::string_view what, Geometry& geome
 void bar_relaxing(const Lines& place, std::string_view what, Geometry& geometry) {
   if (geometry.bars_relaxing.empty())
     geometry.bars_relaxing = fmt::format(
-        "{}: the job asks for {}, but a relaxation seeks a minimum and holds "
-        "only Cartesian components",
+        "{}: the job asks for {}, but a relaxation seeks a minimum and holds only Cartesian "
+        "components",
         place.place(), quote(what));
 }
 

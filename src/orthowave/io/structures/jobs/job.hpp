@@ -1,6 +1,8 @@
 // What the inputs of Gaussian and ORCA share: several jobs in a file, and a method by name.
 #pragma once
 
+#include <map>
+
 #include "orthowave/io/geometry.hpp"
 #include "orthowave/io/text/lines.hpp"
 
@@ -24,5 +26,20 @@ void warn_of_omission(const Lines& place, std::string_view what, Geometry& geome
 
 /// The first such cause is kept.
 void bar_relaxing(const Lines& place, std::string_view what, Geometry& geometry);
+
+class GaussianRoute {
+ public:
+  /// Sets the geometry's method, and accounts for every keyword. `place` is at the route.
+  GaussianRoute(std::string_view text, const Lines& place, Geometry& geometry);
+
+  /// Whether a keyword has an option, either of which may be given by its start.
+  bool has(std::string_view keyword, std::string_view option = "") const;
+
+  /// In bohr.
+  double unit() const;
+
+ private:
+  std::multimap<std::string, std::string> options_;  // in lower case, with blanks between
+};
 
 }  // namespace orthowave::detail

@@ -9,12 +9,9 @@ namespace {
 /// The basis, the solver, printing, and the kinds of job that the subcommand chooses.
 constexpr std::string_view idle_orca_keywords =
     "def2 ma-def2 cc-p aug- 6-31 3-21 sto- pc- sv tzv qzv autoaux ri nori cosx grid defgrid "
-    "finalgrid "
-    "tight verytight normal loose sloppy strong extreme slowconv veryslowconv soscf kdiis trah "
-    "notrah noautostart "
-    "moread pal print largeprint miniprint smallprint keep xyzfile pdbfile usesym nousesym sp "
-    "energy engrad opt copt "
-    "freq numfreq anfreq rks uks angs";
+    "finalgrid tight verytight normal loose sloppy strong extreme slowconv veryslowconv soscf "
+    "kdiis trah notrah noautostart moread pal print largeprint miniprint smallprint keep xyzfile "
+    "pdbfile usesym nousesym sp energy engrad opt copt freq numfreq anfreq rks uks angs";
 
 constexpr std::string_view idle_orca_blocks =
     "maxcore pal base moinp basis output plots scf geom coords freq elprop eprnmr";
@@ -27,8 +24,7 @@ constexpr std::string_view omitted_in_orca =
 /// Other aims of an optimization, and other ways to hold atoms.
 constexpr std::string_view unrelaxable_in_orca =
     "optts scants neb zoom-neb fast-neb irc opth scan ts_ invertconstraints optimizehydrogens "
-    "freezehydrogens "
-    "fixfrags rigidfrags connectfragments";
+    "freezehydrogens fixfrags rigidfrags connectfragments";
 
 }  // namespace
 

@@ -1,0 +1,48 @@
+// The steps by which complete_deck fills the gaps of a draft, each in a source of its own.
+#pragma once
+
+#include "orthowave/basis/settings.hpp"
+#include "orthowave/io/decks/deck_draft.hpp"
+
+namespace orthowave::detail {
+
+/// Also drops whatever in the draft an override has made stale. Throws InputError.
+void apply_overrides(const DeckOverrides& overrides, DeckDraft& draft);
+
+/// Makes the functional that the geometry file names the draft's. Throws InputError if there is
+/// none, or it is not available.
+void take_named_method(DeckDraft& draft);
+
+/// For a draft whose model is settled: warns if nobody chose a functional and the file names
+/// another, and notes it if somebody did.
+void compare_with_named_method(DeckDraft& draft);
+
+/// As a file would name that of `model`.
+NamedMethod method_of(const Model& model);
+
+/// Whether atoms touch their periodic images along some axis.
+bool is_extended(const Calculation& calculation);
+
+/// Smearing and starting moments for a crystal; a search for the multiplicity for a molecule. What
+/// `overrides` or the file have settled stays.
+void choose_electrons_of_bare_structure(const DeckOverrides& overrides, Deck& deck);
+
+/// Moves the atoms and the cell by no more than `rounding`, if symmetry will reduce the k-points.
+void make_symmetry_exact(const Rounding& rounding, Deck& deck);
+
+/// Warns of what a complete deck is unlikely to mean.
+void add_advice(Deck& deck);
+
+/// The one with the highest suggested cutoff. There must be one.
+const Pseudopotential& hardest_of(const Pseudopotentials& pseudopotentials);
+
+/// The one that suggests the highest ecutrho, or null if all are norm-conserving.
+const Pseudopotential* hardest_augmented(const Pseudopotentials& pseudopotentials);
+
+/// pw.x takes a point to stand for all its images, since it symmetrizes the density.
+std::vector<KPoint> unfold_by_lattice_symmetry(const Cell& cell, const std::vector<KPoint>& points);
+
+/// The images of a shifted grid under those rotations that would keep it if it had no shift.
+std::vector<KPoint> complete_shifted_grid(const Cell& cell, const std::vector<KPoint>& points);
+
+}  // namespace orthowave::detail

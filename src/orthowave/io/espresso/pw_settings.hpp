@@ -1,0 +1,48 @@
+// The settings of a pw.x input that have a source of their own.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "orthowave/io/decks/deck_draft.hpp"
+#include "orthowave/io/espresso/namelist.hpp"
+#include "orthowave/io/espresso/pw_cards.hpp"
+#include "orthowave/io/espresso/pw_structure.hpp"
+#include "orthowave/structure/cell.hpp"
+
+namespace orthowave::detail {
+
+/// Returns the keywords of exact exchange, whose meaning may depend on the pseudopotentials.
+Namelists read_pw_functional(Namelists& namelists, DeckDraft& draft);
+
+/// For a draft that has its pseudopotentials, which name the functional if the input does not.
+void read_pw_exchange(Namelists& namelists, DeckDraft& draft);
+
+/// The value of input_dft.
+std::string pw_name_of(const std::string& xc);
+
+/// Sets the symmetry and the k-points of the ground state, and those of any bands.
+void read_pw_kpoints(Namelists& namelists, const PwCards& cards, const PwCell& lattice,
+                     DeckDraft& draft);
+
+/// Refuses by name every keyword left in `namelists` that could change the result. Notes the
+/// others, but for those of pw.x's files and printing.
+void account_for_pw_keywords(const Namelists& namelists, std::vector<std::string>& notes);
+
+/// In units of the reciprocal vectors, with G for Γ. Empty for a lattice that pw.x has none for.
+std::map<std::string, Vector3> pw_letters(int ibrav, const Cell& cell);
+
+class PwSpin {
+ public:
+  PwSpin(Namelists& namelists, int species_count, Deck& deck);
+
+  /// For a draft whose atoms have their elements and pseudopotentials.
+  void set_moments(const PwCards& cards, DeckDraft& draft) const;
+
+ private:
+  std::vector<double> starts_;  // of each species
+  bool in_magnetons_ = false;
+  double total_ = 0;
+};
+
+}  // namespace orthowave::detail
