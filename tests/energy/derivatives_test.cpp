@@ -18,6 +18,7 @@ Calculation model_system(const std::string& xc, Boundary boundary, bool is_augme
   calculation.model = {xc, boundary, 0.3, xc == "pbe0" ? Dispersion::d3 : Dispersion::d3bj,
                        boundary == Boundary::isolated};
   if (!is_hybrid(calculation.model)) calculation.model.dispersion = Dispersion::none;
+  if (boundary == Boundary::isolated) calculation.model.field = {0.01, -0.02, 0.03};
   const bool has_exchange = is_hybrid(calculation.model);  // which needs a grid of k-points
   calculation.basis.kpoints = {{has_exchange
                                     ? Vector3(boundary == Boundary::isolated ? 0 : 0.5, 0, 0)
@@ -128,7 +129,9 @@ TEST_CASE("each term's gradient, forces and stress are derivatives of its energy
                        },
                        1e-5)));
 
-    const Forces shift = Forces::Random(3, 2);
+    Forces shift = Forces::Random(3, 2);
+    // The field's jump follows the atoms' middle, and random orbitals leave no vacuum there.
+    if (term->reported_as == &EnergyTerms::field) shift.col(1) = -shift.col(0);
     CHECK(-forces.cwiseProduct(shift).sum() ==
           agrees(test::derivative(
               [&](double t) {

@@ -39,6 +39,32 @@ TEST_CASE("a barred use is refused by the name of its term") {
                     Catch::StartsWith("a hybrid functional has no stress"));
 }
 
+TEST_CASE("a field moves a harmonic well's electrons rigidly, and pulls an ion by its charge") {
+  // Kohn's theorem: the energy falls by N·E²/2ω², whatever the interaction.
+  Calculation dot = test::deck(R"(
+    system = {units = "bohr", cell = [10, 10, 10]}
+    model = {xc = "lda_x", boundary = "isolated", harmonic_frequency = 1}
+    basis.ecut = 12
+    electrons.count = 2)");
+  const double at_rest = solve(dot).energy.total();
+  dot.model.field = {0.06, -0.06, 0};  // across the centre's position, which then adds nothing
+  CHECK(solve(dot).energy.total() - at_rest ==
+        Approx(-dot.model.field.squaredNorm()).epsilon(1e-3));
+
+  const Calculation ion = test::deck(R"(
+    system = {atoms = "Li 0 0 0"}
+    model.field = [0, 0.01, 0.02]
+    basis.ecut = 10
+    electrons.charge = 1)");
+  const Vector3 force = solve(ion, {.forces = true}).forces.value().col(0);
+  CHECK((force - ion.model.field).norm() < 2e-4);
+
+  CHECK_THROWS_WITH(
+      plan(test::deck(
+          "system = {cell = [3, 3, 12], atoms = 'He 0 0 0'}\nmodel.field = [0, 0.01, 0.01]")),
+      Catch::Contains("cell vector 2"));
+}
+
 TEST_CASE("τ goes wherever ρ goes") {
   const Calculation c =
       test::deck("system = {cell = [3, 3, 3], atoms = 'He 0 0 0'}\nbasis.ecut = 6");

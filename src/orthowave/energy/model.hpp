@@ -45,6 +45,7 @@ struct Model {
   Dispersion dispersion = Dispersion::none;
   bool three_body = false;  ///< D3's Axilrod–Teller–Muto term
   ExactExchange exchange = {};
+  Vector3 field = Vector3::Zero();  ///< uniform and electric, in hartree per bohr and charge
 };
 
 }  // namespace orthowave

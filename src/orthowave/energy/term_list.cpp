@@ -1,6 +1,7 @@
 // The Kohn–Sham energy, equation (6.5) of Jiang and Dai, term by term.
 #include "orthowave/energy/term_kinds.hpp"
 #include "orthowave/energy/terms/dispersion.hpp"
+#include "orthowave/energy/terms/electric_field.hpp"
 #include "orthowave/energy/terms/ewald.hpp"
 #include "orthowave/energy/terms/exact_exchange.hpp"
 #include "orthowave/energy/terms/exchange_correlation.hpp"
@@ -65,6 +66,7 @@ std::vector<Term> list_terms(const Model& model, const Pseudopotentials& pseudop
   };
   if (model.harmonic_frequency != 0)
     terms.push_back(of_densities<External>(&EnergyTerms::external));
+  if (!model.field.isZero(0)) terms.push_back(of_densities<ElectricField>(&EnergyTerms::field));
   if (has_spheres) terms.push_back(of_densities<OneCentre>(&EnergyTerms::one_centre));
   if (is_hybrid(model)) terms.push_back(of_orbitals<Exchange>(&EnergyTerms::exact_exchange));
   if (model.exchange.skips_flat_points && canonical_name(model.xc) == "hse" && !is_isolated(model))

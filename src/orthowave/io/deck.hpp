@@ -55,6 +55,7 @@ struct DeckOverrides {
   std::optional<double> screening = {};       ///< 1/bohr
   std::optional<double> magnetization = {};
   bool keeps_rounded_atoms = false;  ///< where they would be moved to have their symmetry exactly
+  std::optional<Vector3> field = {};
 };
 
 /// Reads a file of any supported kind, with the files that it names. Throws InputError.

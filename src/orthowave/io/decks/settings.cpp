@@ -17,6 +17,9 @@ std::vector<Setting> model_settings(Model& model, DeckOverrides& given) {
                 &given.xc),
       row("boundary", &model.boundary),
       row("harmonic_frequency", &model.harmonic_frequency).within(0, 1e3).not_in_ase(),
+      row("field", &model.field)
+          .within(-1, 1, {.of_ase = units::electronvolt / units::angstrom})
+          .flag("A uniform electric field, in hartree per bohr and charge", &given.field),
       row("dispersion", &model.dispersion).flag("Grimme's correction", &given.dispersion),
       row("three_body", &model.three_body).flag("Add D3's term of triples", &given.three_body),
       row("exact_exchange", &exchange.fraction)
