@@ -2,6 +2,7 @@
 
 #include <csignal>
 
+#include "orthowave/ground_state/objective/stored_parts.hpp"
 #include "orthowave/io/result_file.hpp"
 #include "orthowave/io/text/on_root.hpp"
 #include "orthowave/io/text/safe_file.hpp"
@@ -37,7 +38,7 @@ Job::Job(const std::filesystem::path& path, const DeckFlags& flags, const Commun
 
 void Job::replan() {
   try {
-    plan_.emplace(deck_.calculation, deck_.solver, world_);
+    plan_.emplace(deck_.calculation, deck_.solver, world_).defers_orbitals = true;
   } catch (const InputError& error) {
     std::string message = fmt::format("{}: {}", input_.string(), error.what());
     for (const std::string& note : deck_.notes) {
@@ -71,7 +72,8 @@ void Job::read_restart() {
     return console_.progress(
         fmt::format("* {} does not exist yet: starting afresh\n", deck_.restart.string()));
   }
-  guess_ = read_result(deck_.restart, world_).state;
+  guess_ = detail::open_result(deck_.restart, world_).state;
+  detail::store({}, *guess_);  // a start needs no densities
   try {
     detail::check_guess(plan(), *guess_);
   } catch (const InputError& error) {

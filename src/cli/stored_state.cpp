@@ -36,7 +36,7 @@ Bands SourceState::levels_at(const std::vector<KPoint>& kpoints, std::optional<i
 SourceState state_of(Job& job, const Communicator& world) {
   const Deck& deck = job.deck();
   if (deck.bands && job.has_restart()) {
-    StoredResult stored = read_result(deck.restart, world);
+    StoredResult stored = detail::open_result(deck.restart, world);
     if (!detail::Differences(job.plan(), stored.state).is_same_potential(stored.calculation))
       throw InputError(deck.restart.string() +
                        ": it is the state of other atoms, or of another cell, cutoff, functional, "
@@ -60,7 +60,7 @@ SourceState state_of(const std::string& file, const DeckFlags& flags, const Comm
   if (detail::Hdf5Group::is_file(file) || detail::is_named_like(file, "*.h5 *.hdf5")) {
     other_outputs.emplace_back(flags.report);
     check_outputs(other_outputs, {file}, world);
-    StoredResult stored = read_result(file, world);
+    StoredResult stored = detail::open_result(file, world);
     const SolverOptions solver = flags.apply_to_stored(stored.calculation, stored.state.notes);
     return with_verdict({std::move(stored.calculation), std::move(stored.state), {}, solver},
                         Console(world, flags.json));

@@ -67,7 +67,16 @@ struct TermAlone {
   }
 
   double energy(const BlockMatrices<Complex>& x) {
-    return hamiltonian.evaluate(x, electrons, density, hx).total();
+    EnergyTerms terms = hamiltonian.take_orbitals(
+        [&](Index b, Matrix<Complex> & /*spare*/) -> auto& { return x[b]; }, electrons, density);
+    hx = x;
+    for (Index b = 0; b < system.blocks.size(); ++b) {
+      Matrix<Complex> projected;
+      hamiltonian.add_terms(
+          hamiltonian.residual(b, taken[b] = x[b], electrons[b], hx[b], projected), terms);
+      hx[b] += hamiltonian.overlapped(b, x[b]) * projected;
+    }
+    return terms.total();
   }
 
   System system;
@@ -75,6 +84,7 @@ struct TermAlone {
   BlockValues electrons;
   Densities density;
   BlockMatrices<Complex> hx;
+  StoredBlocks<Complex> taken = system.blocks.new_matrices<Complex>();
 };
 
 }  // namespace
@@ -112,9 +122,10 @@ TEST_CASE("each term's gradient, forces and stress are derivatives of its energy
     TermAlone alone(calculation, spins, *term);
     const BlockMatrices<Complex> x = alone.random_orbitals(), step = alone.random_orbitals();
     CHECK(std::abs(alone.energy(x)) > 1e-3);  // or the rest would say nothing
-    const Forces forces = alone.hamiltonian.forces(x, alone.electrons, alone.density);
+    const Forces forces = alone.hamiltonian.forces(alone.taken, alone.electrons, alone.density);
     const Matrix3 stress =
-        has_stress ? alone.hamiltonian.stress(x, alone.electrons, alone.density) : Matrix3::Zero();
+        has_stress ? alone.hamiltonian.stress(alone.taken, alone.electrons, alone.density)
+                   : Matrix3::Zero();
     const auto agrees = [](double slope) { return Approx(slope).epsilon(1e-6).margin(1e-8); };
 
     double slope = 0;

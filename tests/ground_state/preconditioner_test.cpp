@@ -11,10 +11,11 @@ namespace orthowave::detail {
 TEST_CASE("virtual orbitals speed up the turns into low levels, and never slow one") {
   // H = diag(0, 0.25, 0.7, 3, …) with the first level filled, and the next three known.
   const Matrix<double> known = Matrix<double>::Identity(5, 5).middleCols(1, 3);
-  const VirtualOrbitals<double> virtuals(known, Eigen::Array3d(0.25, 0.7, 3));
+  VirtualOrbitals<double> virtuals(1, nullptr);
+  virtuals.set(0, known, Eigen::Array3d(0.25, 0.7, 3));
   const Matrix<double> in = Matrix<double>::Ones(5, 2);
-  Matrix<double> out = Matrix<double>::Zero(5, 2);
-  virtuals.add_response({}, Eigen::Array2d(0, 0.9), in, out);
+  const Matrix<double> out =
+      virtuals.vectors(0) * virtuals.turns(0, {}, Eigen::Array2d(0, 0.9), in);
 
   // max(0, 0.3/(Δ + 0.05) − 0.2)
   const Matrix<double> expected{{0, 0}, {0.8, 0.05}, {0.2, 0}, {0, 0}, {0, 0}};
@@ -28,10 +29,12 @@ TEST_CASE("a look at the gap leaves the preconditioner of a descent as it was") 
   const Calculation& argon = plan.calculation;
   const System system(argon.structure, argon.pseudopotentials, argon.model, argon.basis, 1, {});
   KohnSham<Complex> energy(system, plan.filling);
-  Orbitals<Complex> point{{Matrix<Complex>::Zero(system.blocks[0].waves->rows(), 4)}, {}};
+  const auto none = [&] { return new_orbitals<Complex>(system.blocks, false); };
+  Orbitals<Complex> point = none();
+  point.x[0].setZero(system.blocks[0].waves->rows(), 4);
   add_noise<Complex>(system.blocks[0], 1, 1, point.x[0]);
   OrbitalManifold<Complex>(energy).project(point);
-  Orbitals<Complex> gradient, before = point, after = point;
+  Orbitals<Complex> gradient, before = none(), after = none();
   energy(point, gradient);
 
   EmptyLevels empty(system.blocks, 1);

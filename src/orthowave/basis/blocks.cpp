@@ -23,7 +23,7 @@ int group_count(int blocks, int ranks) {
 }
 
 Blocks::Blocks(const Grid& grid, double ecut, std::vector<KPoint> kpoints, int spins,
-               Communicator world)
+               Communicator world, std::optional<double> capacity)
     : kpoints_(std::move(kpoints)), spins_(spins), world_(std::move(world)) {
   const int groups = group_count(total(), world_.size());
   const int mine = world_.rank() * groups / world_.size();
@@ -37,14 +37,18 @@ Blocks::Blocks(const Grid& grid, double ecut, std::vector<KPoint> kpoints, int s
     if (!waves) waves = std::make_shared<PlaneWaves>(grid, ecut, point.k, group_);
     local_.push_back({index, spin_of(index), point.weight, waves});
   }
+  if (capacity) store_ = std::make_shared<BlockStore>(size(), *capacity);
+}
+
+// Only the main thread may communicate, and few blocks would leave threads idle.
+bool threads_take_blocks(Index blocks, Index kpoints, int ranks, int threads) {
+  return ranks == 1 && ((blocks % threads == 0 && kpoints > 1) || blocks >= 4 * threads);
 }
 
 void Blocks::for_each(const std::function<void(Index)>& body) const {
-  // Only the main thread may communicate, and few blocks would leave threads idle.
-  const bool even = size() % thread_count() == 0 && kpoints_.size() > 1;
-  if (group_.size() == 1 && (even || size() >= 4 * thread_count()))
-    return parallel_for(size(), body);
-  for (Index b = 0; b < size(); ++b) body(b);
+  if (threads_take_blocks(size(), std::ssize(kpoints_), group_.size(), thread_count()))
+    return parallel_for(size(), [&](Index b) { visit(b, body); });
+  for (Index b = 0; b < size(); ++b) visit(b, body);
 }
 
 double Blocks::sum(const std::function<double(Index)>& body) const {

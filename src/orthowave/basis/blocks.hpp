@@ -7,10 +7,11 @@
 
 #include "orthowave/basis/grid.hpp"
 #include "orthowave/basis/plane_waves.hpp"
+#include "orthowave/parallel/packed_blocks.hpp"
 
 namespace orthowave::detail {
 
-/// One matrix for each block of this group.
+/// One small matrix for each block of this group. Tall ones are StoredBlocks.
 template <class Scalar>
 using BlockMatrices = std::vector<Matrix<Scalar>>;
 
@@ -27,7 +28,9 @@ struct Block {
 /// The ranks form groups. Each group takes some of the blocks, and its ranks share their rows.
 class Blocks {
  public:
-  Blocks(const Grid& grid, double ecut, std::vector<KPoint> kpoints, int spins, Communicator world);
+  /// With a `capacity` in bytes, tall matrices beyond it wait in a scratch file.
+  Blocks(const Grid& grid, double ecut, std::vector<KPoint> kpoints, int spins, Communicator world,
+         std::optional<double> capacity = {});
 
   /// The blocks of this rank's group.
   Index size() const { return std::ssize(local_); }
@@ -42,6 +45,17 @@ class Blocks {
 
   const Communicator& world() const { return world_; }
   const Communicator& group() const { return group_; }
+
+  const std::shared_ptr<BlockStore>& store() const { return store_; }
+  template <class T>
+  StoredBlocks<T> new_matrices() const {
+    return {size(), store_};
+  }
+
+  /// All work on a block's tall matrices goes through this or for_each.
+  void visit(Index b, const std::function<void(Index)>& body) const {
+    store_ ? store_->visit(b, body) : body(b);
+  }
 
   /// Calls body(b) for each block of this group, with a thread for each where that pays.
   void for_each(const std::function<void(Index)>& body) const;
@@ -65,7 +79,11 @@ class Blocks {
   Communicator world_;
   Communicator group_;
   std::vector<Block> local_;
+  std::shared_ptr<BlockStore> store_;
 };
+
+/// Whether each thread takes blocks of its own, of which a group of `ranks` has `blocks`.
+bool threads_take_blocks(Index blocks, Index kpoints, int ranks, int threads);
 
 /// The number of groups that leaves the least work with the busiest rank.
 int group_count(int blocks, int ranks);

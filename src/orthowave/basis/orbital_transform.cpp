@@ -19,8 +19,7 @@ OrbitalTransform<Scalar>::OrbitalTransform(const Grid& grid, const PlaneWaves& w
       size_(std::ssize(waves.miller)),
 
       transform_(LaneTransform<Real>::make(grid.shape, waves.miller)),
-      exchange_(waves.ranks, waves.shares),
-      buffers_(thread_count()) {}
+      exchange_(waves.ranks, waves.shares) {}
 
 template <class Scalar>
 void OrbitalTransform<Scalar>::add_density(const View<Scalar>& x, const Eigen::ArrayXd& weights,
@@ -53,8 +52,8 @@ void OrbitalTransform<Scalar>::apply_potential(const ArrayOf<Real>& potential,
 
 template <class Scalar>
 auto OrbitalTransform<Scalar>::buffer() -> Value* {
-  ArrayOf<Value>& mine = buffers_[thread_index()];
-  mine.resize(size_);
+  thread_local ArrayOf<Value> mine;  // which all blocks share
+  if (mine.size() < size_) mine.resize(size_);
   return mine.data();
 }
 

@@ -40,7 +40,6 @@ class OrbitalTransform {
   Index size_;
   std::shared_ptr<const LaneTransform<Real>> transform_;
   ColumnExchange<Scalar> exchange_;
-  std::vector<ArrayOf<Value>> buffers_;  // one for each thread
 };
 
 }  // namespace orthowave::detail

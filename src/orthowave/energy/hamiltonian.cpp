@@ -1,84 +1,61 @@
 #include "orthowave/energy/hamiltonian.hpp"
-#include "orthowave/energy/terms/correction.hpp"
 
 namespace orthowave::detail {
 
 template <class Scalar>
-Hamiltonian<Scalar>::Hamiltonian(const System& system)
+Hamiltonian<Scalar>::Hamiltonian(const System& system, bool keeps_projectors)
     : system_(system),
-      tallies_(system.blocks.spins()),
+
       stiff_directions_(system.blocks.size()),
       order_(system.orbital_fields().grid().shape),
       ordered_potentials_(system.blocks.spins(), ArrayOf<RealOf<Scalar>>::Zero(order_.size())) {
-  for (const Sites& sites : system.site_sets) projector_sets_.emplace_back(system.blocks, sites);
-  if (system.augmentation) overlap_.emplace(projector_sets_.front());
-  transforms_.reserve(system.blocks.size());
-  for (Index b = 0; b < system.blocks.size(); ++b)
+  auto& projectors = all_projectors_.emplace_back(system.blocks, system.sites, keeps_projectors);
+  for (const Sites& sites : system.site_sets) {
+    if (sites.family() != system.sites.family())
+      all_projectors_.emplace_back(system.blocks, sites, keeps_projectors);
+    occupied_sets_.push_back(&all_projectors_.back());
+  }
+  if (system.augmentation) overlap_.emplace(projectors);
+  for (Index b = 0; b < std::min(system.blocks.size(), std::ssize(system.blocks.kpoints())); ++b)
     transforms_.emplace_back(system.orbital_fields().grid(), *system.blocks[b].waves);
   for (const Term& entry : system.terms) {
-    if (const auto make = std::get<Term::Maker<OrbitalTerm<Scalar>>>(entry.of_orbitals))
-      terms_.push_back({entry.reported_as, make(system)});
+    if (const auto make = std::get<Term::Maker<Scalar>>(entry.of_orbitals))
+      terms_.push_back({entry.reported_as, make(system, projectors)});
   }
 }
 
 template <class Scalar>
-EnergyTerms Hamiltonian<Scalar>::evaluate(const BlockMatrices<Scalar>& x,
-                                          const BlockValues& electrons, Densities& densities,
-                                          BlockMatrices<Scalar>& y) {
-  compute_densities(x, electrons, densities);
-  EnergyTerms energy = set_densities(densities);
-
-  for (const auto& made : terms_) made.term->take_orbitals(x, electrons);
-  y.resize(x.size());
-  const Index count = std::ssize(terms_);
-  const auto sums =
-      system_.blocks.sum_of<Eigen::ArrayXd>(Eigen::ArrayXd::Zero(count), [&](Index b) {
-        y[b].resizeLike(x[b]);
-        transforms_[b].apply_potential(ordered_potentials_[system_.blocks[b].spin], x[b], y[b]);
-        for (const auto& set : projector_sets_)
-          set.add(b, coupled(set, b, set.projections(b)), y[b]);
-        Eigen::ArrayXd energies(count);
-        for (Index t = 0; t < count; ++t)
-          energies[t] = (electrons[b] * terms_[t].term->apply(b, x[b], y[b])).sum();
-        return energies;
-      });
-  for (Index t = 0; t < count; ++t) energy.*terms_[t].reported_as += sums[t];
-  return energy;
-}
-
-template <class Scalar>
-void Hamiltonian<Scalar>::tally_density(const BlockMatrices<Scalar>& x,
-                                        const BlockValues& electrons, SpinField& density) {
+void Hamiltonian<Scalar>::tally(const OrbitalSource<Scalar>& x, const BlockValues& electrons,
+                                SpinField& charge, OnSite& occupancies) {
   const Blocks& blocks = system_.blocks;
-  for (auto& of_threads : tallies_) {
-    of_threads.resize(thread_count());
+  std::vector tallies(blocks.spins(), typename OrbitalTransform<Scalar>::Tallies(thread_count()));
+  for (auto& of_threads : tallies)
     parallel_for(thread_count(), [&](Index thread) { of_threads[thread].setZero(order_.size()); });
-  }
-  blocks.for_each(
-      [&](Index b) { transforms_[b].add_density(x[b], electrons[b], tallies_[blocks[b].spin]); });
+  occupancies = blocks.sum_of(system_.no_occupancies(), [&](Index b) {
+    Matrix<Scalar> spare;
+    const Matrix<Scalar>& psi = x(b, spare);
+    transform(b).add_density(psi, electrons[b], tallies[blocks[b].spin]);
+    OnSite mine = system_.no_occupancies();
+    for (auto* set : occupied_sets_) set->take_orbitals(b, psi, electrons[b], mine);
+    return mine;
+  });
 
-  density.resize(system_.orbital_fields().grid().size(), blocks.spins());
+  charge.resize(system_.orbital_fields().grid().size(), blocks.spins());
   for (int spin = 0; spin < blocks.spins(); ++spin) {
     std::vector<const RealOf<Scalar>*> parts;
-    for (const auto& tally : tallies_[spin]) parts.push_back(tally.data());
-    order_.add_up(parts, false, &density(0, spin));
+    for (const auto& part : tallies[spin]) parts.push_back(part.data());
+    order_.add_up(parts, false, &charge(0, spin));
   }
-  blocks.world().sum({density.data(), density.data() + density.size()});
+  blocks.world().sum({charge.data(), charge.data() + charge.size()});
 }
 
 template <class Scalar>
-void Hamiltonian<Scalar>::compute_densities(const BlockMatrices<Scalar>& x,
-                                            const BlockValues& electrons, Densities& densities) {
+EnergyTerms Hamiltonian<Scalar>::take_orbitals(const OrbitalSource<Scalar>& x,
+                                               const BlockValues& electrons, Densities& densities) {
   SpinField smooth;
   SpinField& charge = densities.charge;
-  tally_density(x, electrons, system_.smooth ? smooth : charge);
-  if (const OnSite none = system_.no_occupancies(); !projector_sets_.empty()) {
-    densities.on_site = system_.blocks.sum_of(none, [&](Index b) {
-      OnSite mine = none;
-      for (auto& set : projector_sets_) set.take_orbitals(b, x[b], electrons[b], mine);
-      return mine;
-    });
-  }
+  tally(x, electrons, system_.smooth ? smooth : charge, densities.on_site);
+  for (const auto& made : terms_) made.term->take_orbitals(x, electrons);
   const auto& augmentation = system_.augmentation;
   const auto added = augmentation ? augmentation->density(densities.on_site) : Eigen::ArrayXXcd();
   charge.resize(system_.grid.size(), system_.blocks.spins());
@@ -92,6 +69,7 @@ void Hamiltonian<Scalar>::compute_densities(const BlockMatrices<Scalar>& x,
     }
   }
   system_.symmetrize(densities);
+  return set_densities(densities);
 }
 
 template <class Scalar>
@@ -132,24 +110,63 @@ template <class Scalar>
 Matrix<Scalar> Hamiltonian<Scalar>::constrained(const Projectors<Scalar>& set, Index b,
                                                 const BlockMatrices<Scalar>& projected) const {
   Matrix<Scalar> weights = coupled(set, b, set.projections(b));
-  if (overlap_ && &set == &projector_sets_.front() && !projected.empty())
+  if (overlap_ && &set == &all_projectors_.front() && !projected.empty())
     weights -= overlap_->weights(RowAlgebra<Scalar>::product(set.projections(b), projected[b]));
   return weights;
 }
 
 template <class Scalar>
+auto Hamiltonian<Scalar>::act(Index b, const View<Scalar>& x, bool was_taken, Columns<Scalar> y)
+    -> std::pair<Matrix<Scalar>, Eigen::ArrayXXd> {
+  transform(b).apply_potential(ordered_potentials_[system_.blocks[b].spin], x, y);
+  Eigen::ArrayXXd energies = Eigen::ArrayXXd::Zero(x.cols(), no_shares().size());
+  for (Index t = 0; const auto& made : terms_) energies.col(t++) = made.term->apply(b, x, y);
+  Matrix<Scalar> projections, weights;
+  for (const auto* set : occupied_sets_) {
+    Matrix<Scalar> mine = was_taken ? set->projections(b) : set->project(b, x);
+    if (set == &all_projectors_.front())
+      weights = coupled(*set, b, projections = std::move(mine));
+    else
+      set->add(b, coupled(*set, b, mine), y);
+  }
+  if (correction_) energies.rightCols(1) = correction_->apply(b, x, projections, y, weights);
+  return {std::move(weights), std::move(energies)};
+}
+
+template <class Scalar>
 void Hamiltonian<Scalar>::apply(Index b, const View<Scalar>& x, Columns<Scalar> y) {
-  transforms_[b].apply_potential(ordered_potentials_[system_.blocks[b].spin], x, y);
-  for (const auto& made : terms_) made.term->apply(b, x, y);
-  for (const auto& set : projector_sets_) set.add(b, coupled(set, b, set.project(b, x)), y);
+  all_projectors_.front().add(b, act(b, x, false, y).first, y);
+}
+
+// The parts of Hx and Sx along P go into one product.
+template <class Scalar>
+Eigen::ArrayXd Hamiltonian<Scalar>::residual(Index b, const Matrix<Scalar>& x,
+                                             const Eigen::ArrayXd& electrons, Matrix<Scalar>& y,
+                                             Matrix<Scalar>& projected) {
+  const RowAlgebra<Scalar> algebra(system_.blocks.group());
+  const Matrix<Scalar>& projections = all_projectors_.front().projections(b);
+  auto [weights, energies] = act(b, x, true, y);
+  projected = algebra.hermitian_overlap(x, y);
+  if (weights.size() > 0) projected += RowAlgebra<Scalar>().hermitian_overlap(projections, weights);
+  if (overlap_) weights -= overlap_->weights(algebra.product(projections, projected));
+  algebra.add_product(x, -projected, y);
+  all_projectors_.front().add(b, weights, y);
+  return (energies.colwise() * electrons).colwise().sum().transpose();
+}
+
+template <class Scalar>
+void Hamiltonian<Scalar>::add_terms(const Eigen::ArrayXd& shares, EnergyTerms& energy) const {
+  for (Index t = 0; const auto& made : terms_) energy.*made.reported_as += shares[t++];
+  energy.xc += shares[shares.size() - 1];
 }
 
 // K_j = 1/(T + shift_j), where the shift grows with the depth. On the molecules in inputs/ this
 // takes a third fewer steps than Teter, Payne and Allan's form.
 template <class Scalar>
 void Hamiltonian<Scalar>::precondition(Index b, const Eigen::ArrayXd& levels, double top,
-                                       const View<Scalar>& in, Columns<Scalar> out) {
+                                       Columns<Scalar> x) {
   const PlaneWaves& waves = *system_.blocks[b].waves;
+  using Real = RealOf<Scalar>;
   const double least_shift = system_.potential.typical_size();
   if (!stiff_directions_[b]) {
     // H − εS is positive for an ε so many hartree below the top.
@@ -159,59 +176,49 @@ void Hamiltonian<Scalar>::precondition(Index b, const Eigen::ArrayXd& levels, do
             ? OnSite(potentials_.on_site.col(system_.blocks[b].spin).head(system_.sites.size()) -
                      (top - valence_depth) * overlap_->charges())
             : system_.sites.of_species(&Species::coupling);
-    stiff_directions_[b].emplace(waves, system_.ions, couplings, least_shift);
+    stiff_directions_[b].emplace(all_projectors_.front(), b, waves, couplings, least_shift);
   }
-  const auto& [stiff, changes] = *stiff_directions_[b];
-  const auto apply_k = [&](const View<Scalar>& from, bool only_root) {
-    parallel_ranges(in.rows(), light_work / std::max<Index>(in.cols(), 1), [&](Range rows) {
+  const StiffDirections<Scalar>& stiff = *stiff_directions_[b];
+
+  // Calls body(x_j, its place and size in a block, T, shift_j) on real numbers.
+  Matrix<Scalar> other(x.rows(), stiff.columns.empty() ? 0 : x.cols());
+  const auto for_each_column = [&](const auto& body) {
+    parallel_ranges(x.rows(), light_work / std::max<Index>(x.cols(), 1), [&](Range rows) {
       const auto kinetic = factors_for_reals<Scalar>(waves.kinetic.data() + rows.first, rows.size);
-      for (Index j = 0; j < in.cols(); ++j) {
-        const auto shift = RealOf<Scalar>(least_shift + std::max(top - levels[j], 0.0));
-        const auto source = as_reals(from.col(j).data() + rows.first, rows.size);
-        auto target = as_reals(out.col(j).data() + rows.first, rows.size);
-        if (only_root)
-          target = source * (kinetic + shift).rsqrt();
-        else
-          target = source / (kinetic + shift);
-      }
+      for (Index j = 0; j < x.cols(); ++j)
+        body(as_reals(x.col(j).data() + rows.first, rows.size), j * x.rows() + rows.first,
+             rows.size, kinetic, Real(least_shift + std::max(top - levels[j], 0.0)));
     });
   };
-  apply_k(in, stiff.cols() > 0);
-  if (stiff.cols() == 0) return;
-  const RowAlgebra<Scalar> algebra(waves.ranks);
-  algebra.add_product(
-      stiff,
-      changes.matrix().template cast<RealOf<Scalar>>().asDiagonal() * algebra.overlap(stiff, out),
-      out);
-  apply_k(out, true);
-}
-
-template <class Scalar>
-double Hamiltonian<Scalar>::correct(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
-                                    BlockMatrices<Scalar> wanted, BlockMatrices<Scalar>& y) {
-  const Blocks& blocks = system_.blocks;
-  auto term = std::make_unique<Correction<Scalar>>(blocks.group(), blocks.size());
-  const double energy = blocks.sum([&](Index b) {
-    const RowAlgebra<Scalar> algebra(blocks.group());
-    algebra.combine(1, wanted[b], -1, y[b], y[b]);
-    term->set(b, x[b], overlapped(b, x[b], true), y[b]);
-    return (electrons[b] * algebra.column_inner(x[b], y[b])).sum();
+  if (stiff.columns.empty())
+    return for_each_column([](auto column, Index /*at*/, Index /*size*/, const auto& kinetic,
+                              Real shift) { column /= kinetic + shift; });
+  const auto roots = [&](const auto& kinetic, Real shift) {
+    return ((kinetic + shift) * (kinetic + Real(least_shift))).rsqrt();
+  };
+  for_each_column([&](auto column, Index at, Index size, const auto& kinetic, Real shift) {
+    as_reals(other.data() + at, size) = column * roots(kinetic, shift);
   });
-  y = std::move(wanted);
-  terms_.push_back({&EnergyTerms::xc, std::move(term)});
-  return energy;
+  const Projectors<Scalar>& projectors = all_projectors_.front();
+  const Matrix<Scalar> weights =
+      RowAlgebra<Scalar>::product(stiff.changes, projectors.project(b, other, stiff.columns));
+  other.setZero();
+  projectors.add(b, weights, other, stiff.columns);
+  for_each_column([&](auto column, Index at, Index size, const auto& kinetic, Real shift) {
+    column = column / (kinetic + shift) + as_reals(other.data() + at, size) * roots(kinetic, shift);
+  });
 }
 
 template <class Scalar>
-Forces Hamiltonian<Scalar>::forces(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
+Forces Hamiltonian<Scalar>::forces(const StoredBlocks<Scalar>& x, const BlockValues& electrons,
                                    const Densities& densities,
                                    const BlockMatrices<Scalar>& projected) const {
   const Forces none = Forces::Zero(3, system_.ions.count());
   Forces total = system_.potential.forces(densities) + system_.blocks.sum_of(none, [&](Index b) {
     Forces sum = none;
     for (const auto& made : terms_) made.term->add_forces(b, x[b], electrons[b], sum);
-    for (const auto& set : projector_sets_)
-      set.add_forces(b, x[b], electrons[b], constrained(set, b, projected), sum);
+    for (const auto* set : occupied_sets_)
+      set->add_forces(b, x[b], electrons[b], constrained(*set, b, projected), sum);
     return sum;
   });
   if (system_.augmentation)
@@ -220,15 +227,15 @@ Forces Hamiltonian<Scalar>::forces(const BlockMatrices<Scalar>& x, const BlockVa
 }
 
 template <class Scalar>
-Matrix3 Hamiltonian<Scalar>::stress(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
+Matrix3 Hamiltonian<Scalar>::stress(const StoredBlocks<Scalar>& x, const BlockValues& electrons,
                                     const Densities& densities,
                                     const BlockMatrices<Scalar>& projected) const {
   Matrix3 total = system_.potential.stress(densities) +
                   system_.blocks.sum_of<Matrix3>(Matrix3::Zero(), [&](Index b) {
                     Matrix3 sum = Matrix3::Zero();
                     for (const auto& made : terms_) sum += made.term->stress(b, x[b], electrons[b]);
-                    for (const auto& set : projector_sets_)
-                      sum += set.stress(b, x[b], electrons[b], constrained(set, b, projected));
+                    for (const auto* set : occupied_sets_)
+                      sum += set->stress(b, x[b], electrons[b], constrained(*set, b, projected));
                     return sum;
                   });
   if (system_.augmentation)

@@ -6,6 +6,7 @@
 #include "orthowave/basis/orbital_transform.hpp"
 #include "orthowave/energy/atomic/stiff_projectors.hpp"
 #include "orthowave/energy/augmentation/overlap.hpp"
+#include "orthowave/energy/correction.hpp"
 #include "orthowave/energy/system.hpp"
 
 namespace orthowave::detail {
@@ -14,14 +15,22 @@ namespace orthowave::detail {
 template <class Scalar>
 class Hamiltonian {
  public:
-  explicit Hamiltonian(const System& system);
+  /// Unless it `keeps_projectors`, they are made anew for each block in hand.
+  explicit Hamiltonian(const System& system, bool keeps_projectors = true);
 
   const System& system() const { return system_; }
 
-  /// The energy (6.5) of the orbitals x. Sets `densities` to theirs, makes H that of those, and
-  /// sets y = Hx.
-  EnergyTerms evaluate(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
-                       Densities& densities, BlockMatrices<Scalar>& y);
+  /// Sets `densities` to those of the orbitals x, and makes H theirs. Returns the terms of the
+  /// energy (6.5) but for those that `residual` gives.
+  EnergyTerms take_orbitals(const OrbitalSource<Scalar>& x, const BlockValues& electrons,
+                            Densities& densities);
+
+  /// For the x that was taken last: sets y = Hx − Sx·projected, where projected = x*Hx. Returns the
+  /// block's share of the other terms, for `add_terms`.
+  Eigen::ArrayXd residual(Index b, const Matrix<Scalar>& x, const Eigen::ArrayXd& electrons,
+                          Matrix<Scalar>& y, Matrix<Scalar>& projected);
+  Eigen::ArrayXd no_shares() const { return Eigen::ArrayXd::Zero(std::ssize(terms_) + 1); }
+  void add_terms(const Eigen::ArrayXd& shares, EnergyTerms& energy) const;
 
   /// Makes H that of `densities`, and returns the terms that need no orbitals.
   EnergyTerms set_densities(const Densities& densities);
@@ -29,38 +38,36 @@ class Hamiltonian {
   /// Null where S is the identity.
   const Overlap<Scalar>* overlap() const { return overlap_ ? &*overlap_ : nullptr; }
 
-  /// Sx in block b. If x is what was evaluated last, say so, which saves a product.
-  Matrix<Scalar> overlapped(Index b, const View<Scalar>& x, bool was_evaluated = false) const {
-    return overlap_ ? overlap_->times(b, x, was_evaluated) : Matrix<Scalar>(x);
+  /// Sx in block b.
+  Matrix<Scalar> overlapped(Index b, const View<Scalar>& x) const {
+    return overlap_ ? overlap_->times(b, x) : Matrix<Scalar>(x);
   }
 
   /// y = Hx in block b.
   void apply(Index b, const View<Scalar>& x, Columns<Scalar> y);
 
-  /// out_j ≈ (H − ε_j·S)⁻¹·in_j, for these levels ε, where `top` is the highest filled one. `out`
-  /// may be `in`.
-  void precondition(Index b, const Eigen::ArrayXd& levels, double top, const View<Scalar>& in,
-                    Columns<Scalar> out);
+  /// x_j ← (H − ε_j·S)⁻¹·x_j, roughly, for these levels ε, where `top` is the highest filled one.
+  void precondition(Index b, const Eigen::ArrayXd& levels, double top, Columns<Scalar> x);
 
-  /// Adds the term that turns y = Hx, as `evaluate` has just left it, into `wanted`, and sets y to
-  /// that. Returns the term's energy, which later evaluations count as exchange and correlation.
-  double correct(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
-                 BlockMatrices<Scalar> wanted, BlockMatrices<Scalar>& y);
+  /// A part of H, whose energy counts as exchange and correlation.
+  std::optional<Correction<Scalar>>& correction() { return correction_; }
 
   /// The Hellmann–Feynman derivatives of the whole energy, for the x that was evaluated last. With
   /// an overlap they need `projected`, which is X*HX, to keep X*SX fixed.
-  Forces forces(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
+  Forces forces(const StoredBlocks<Scalar>& x, const BlockValues& electrons,
                 const Densities& densities, const BlockMatrices<Scalar>& projected = {}) const;
-  Matrix3 stress(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
+  Matrix3 stress(const StoredBlocks<Scalar>& x, const BlockValues& electrons,
                  const Densities& densities, const BlockMatrices<Scalar>& projected = {}) const;
 
  private:
-  /// ρ = Σ electrons_j·|ψ_j|² over all blocks, on the grid of the orbitals.
-  void tally_density(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
-                     SpinField& density);
+  /// On the grid of the orbitals, and without the augmentation charges.
+  void tally(const OrbitalSource<Scalar>& x, const BlockValues& electrons, SpinField& charge,
+             OnSite& occupancies);
 
-  void compute_densities(const BlockMatrices<Scalar>& x, const BlockValues& electrons,
-                         Densities& densities);
+  /// Hx = y + P·weights, where P are the pseudopotentials' projectors. Returns the weights, which
+  /// are empty unless those have occupancies, and each term's energies of the columns.
+  std::pair<Matrix<Scalar>, Eigen::ArrayXXd> act(Index b, const View<Scalar>& x, bool was_taken,
+                                                 Columns<Scalar> y);
 
   /// D·B, where D are the couplings of a set of projectors and B = P*x.
   Matrix<Scalar> coupled(const Projectors<Scalar>& set, Index b,
@@ -72,12 +79,15 @@ class Hamiltonian {
   /// Of the local potential, with a column for each spin.
   Eigen::ArrayXXcd potential_components() const;
 
+  OrbitalTransform<Scalar>& transform(Index b) { return transforms_[b % transforms_.size()]; }
+
   const System& system_;
   std::vector<MadeTerm<OrbitalTerm<Scalar>>> terms_;
-  std::deque<Projectors<Scalar>> projector_sets_;  // that have occupancies
+  std::deque<Projectors<Scalar>> all_projectors_;  // the pseudopotentials' come first
+  std::vector<Projectors<Scalar>*> occupied_sets_;
+  std::optional<Correction<Scalar>> correction_;
   std::optional<Overlap<Scalar>> overlap_;
-  std::vector<OrbitalTransform<Scalar>> transforms_;
-  std::vector<typename OrbitalTransform<Scalar>::Tallies> tallies_;  // for each spin
+  std::vector<OrbitalTransform<Scalar>> transforms_;  // of each k-point
   Potentials potentials_;
   std::vector<std::optional<StiffDirections<Scalar>>>
       stiff_directions_;  // of each block, once needed

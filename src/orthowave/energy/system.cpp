@@ -70,7 +70,7 @@ System::System(const Structure& structure, const Pseudopotentials& pseudopotenti
       grid{structure.cell,
            basis.fft_grid ? *basis.fft_grid : default_grid(structure.cell, basis.field_ecut()),
            extras.unstrained},
-      blocks(grid, basis.ecut, basis.kpoints, spins, world),
+      blocks(grid, basis.ecut, basis.kpoints, spins, world, extras.capacity),
       fields(grid, basis.field_ecut()),
       smooth(smooth_grid(fields, orbital_grid(grid, basis), basis.ecut)),
       symmetry(std::move(extras.symmetry)),

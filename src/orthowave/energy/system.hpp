@@ -27,6 +27,7 @@ struct SystemExtras {
   SymmetryOperations symmetry = {};
   std::optional<Cell> unstrained = {};  ///< see Grid
   std::vector<Term> only = {};          ///< if there are any, these in place of the model's terms
+  std::optional<double> capacity = {};  ///< see Blocks
 };
 
 struct System {

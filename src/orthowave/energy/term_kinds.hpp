@@ -17,6 +17,8 @@
 namespace orthowave::detail {
 
 struct System;
+template <class Scalar>
+class Projectors;
 
 /// The force on each atom, one in each column.
 using Forces = Eigen::Matrix3Xd;
@@ -59,6 +61,10 @@ class OnSiteTerm : public DensityTerm {
   bool sees_spin() const override { return true; }
 };
 
+/// Gives the orbitals of block b. It may put them into `spare`.
+template <class Scalar>
+using OrbitalSource = std::function<const Matrix<Scalar>&(Index b, Matrix<Scalar>& spare)>;
+
 /// E = Σ_j electrons_j·⟨x_j|A|x_j⟩ in each block b.
 template <class Scalar>
 class OrbitalTerm {
@@ -66,7 +72,7 @@ class OrbitalTerm {
   virtual ~OrbitalTerm() = default;
 
   /// For an A that depends on the orbitals.
-  virtual void take_orbitals(const BlockMatrices<Scalar>& /*x*/,
+  virtual void take_orbitals(const OrbitalSource<Scalar>& /*x*/,
                              const BlockValues& /*electrons*/) const {}
 
   /// y += Ax. Returns the energy of an electron in each column: ⟨x_j|A|x_j⟩, or half of it for such
@@ -82,18 +88,18 @@ class OrbitalTerm {
 
 /// An entry in the list of terms: where its energy is reported, and how to make it for a system.
 struct Term {
-  template <class Kind>
-  using Maker = std::unique_ptr<Kind> (*)(const System&);
+  /// It also gets the pseudopotentials' projectors.
+  template <class Scalar>
+  using Maker = std::unique_ptr<OrbitalTerm<Scalar>> (*)(const System&, const Projectors<Scalar>&);
 
   double EnergyTerms::*reported_as;
   Traits traits = {};
 
   // Just one of these is set.
   IonTerm (*of_ions)(const System&) = nullptr;
-  Maker<DensityTerm> of_densities = nullptr;
-  std::tuple<Maker<OrbitalTerm<float>>, Maker<OrbitalTerm<double>>,
-             Maker<OrbitalTerm<std::complex<float>>>, Maker<OrbitalTerm<Complex>>>
-      of_orbitals = {};
+  std::unique_ptr<DensityTerm> (*of_densities)(const System&) = nullptr;
+  std::tuple<Maker<float>, Maker<double>, Maker<std::complex<float>>, Maker<Complex>> of_orbitals =
+      {};
 };
 
 /// A term that has been made.

@@ -16,9 +16,18 @@
 namespace orthowave::detail {
 namespace {
 
-template <class Made, class Kind>
-std::unique_ptr<Kind> make_term(const System& system) {
+template <class Made>
+std::unique_ptr<DensityTerm> make_term(const System& system) {
   return std::make_unique<Made>(system);
+}
+
+template <template <class> class Made, class Scalar>
+std::unique_ptr<OrbitalTerm<Scalar>> make_orbital_term(const System& system,
+                                                       const Projectors<Scalar>& projectors) {
+  if constexpr (std::is_constructible_v<Made<Scalar>, const System&>)
+    return std::make_unique<Made<Scalar>>(system);
+  else
+    return std::make_unique<Made<Scalar>>(projectors);
 }
 
 template <class Made>
@@ -34,13 +43,13 @@ Term of_ions(double EnergyTerms::*reported_as) {
 
 template <class Made>
 Term of_densities(double EnergyTerms::*reported_as) {
-  return {reported_as, stated_traits<Made>(), nullptr, make_term<Made, DensityTerm>};
+  return {reported_as, stated_traits<Made>(), nullptr, make_term<Made>};
 }
 
 template <template <class> class Made>
 Term of_orbitals(double EnergyTerms::*reported_as) {
   const auto makers = []<class... Scalars>(Scalars... /*samples*/) {
-    return std::tuple(&make_term<Made<Scalars>, OrbitalTerm<Scalars>>...);
+    return std::tuple(&make_orbital_term<Made, Scalars>...);
   };
   return {.reported_as = reported_as,
           .traits = stated_traits<Made<double>>(),

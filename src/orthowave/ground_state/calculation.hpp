@@ -68,6 +68,7 @@ struct SolverOptions {
   double mixing = 0.7;  ///< SCF: the share of the new density
   /// SCF: Kerker's screening wave number in 1/bohr; 0 turns it off. Unset, it is on with smearing.
   std::optional<double> kerker = {};
+  double memory = 0;  ///< bytes for each process; 0 is what the machine or its control group allows
 };
 
 /// How a relaxation may change the cell. The names are those of pw.x's cell_dofree: `x` frees the x

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "orthowave/ground_state/objective/stored_parts.hpp"
 #include "orthowave/ground_state/run_plan.hpp"
 #include "orthowave/structure/error.hpp"
 
@@ -34,7 +35,7 @@ Comparison compare(const Calculation& calculation, SolverOptions options, int st
   std::vector<detail::RunPlan> plans;
   for (const MethodRecord& record : table.methods) {
     options.method = record.method;
-    plans.emplace_back(calculation, options, context.ranks);
+    plans.emplace_back(calculation, options, context.ranks).defers_orbitals = true;
   }
   if (context.guess) detail::check_guess(plans.front(), *context.guess);
 
@@ -44,7 +45,7 @@ Comparison compare(const Calculation& calculation, SolverOptions options, int st
       GroundState& state = table.state;
       state = detail::solve(plans[m], context);
       ++plans[m].options.seed;
-      for (OrbitalBlock& block : state.blocks) block.coefficients = {};
+      detail::drop_orbitals(state);
       add_run(state, table.starts, table.methods[m]);
 
       stopped |= state.status == Termination::interrupted;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "orthowave/ground_state/run_plan.hpp"
 #include "orthowave/structure/error.hpp"
 
 namespace orthowave {
@@ -33,7 +34,9 @@ CutoffScan scan_cutoff(Calculation calculation, SolverOptions solver, const Scan
        ecut = std::ceil(2 * ecut * options.ratio) / 2) {
     calculation.basis.ecut = ecut;
     calculation.basis.ecutrho = dual * ecut;
-    state = solve(calculation, solver, context);
+    const detail::RunPlan plan(calculation, solver, context.ranks, 1);
+    if (context.guess) detail::check_guess(plan, *context.guess);
+    state = detail::solve(plan, context);
     context.guess = &state;
     points.push_back({ecut, context.ranks.broadcast(state.energy.total()), 0, state.plane_waves,
                       state.evaluations, state.seconds.total(), state.converged()});

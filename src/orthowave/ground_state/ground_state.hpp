@@ -1,6 +1,7 @@
 // What a calculation finds. Hartree and bohr.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -28,6 +29,13 @@ struct OrbitalBlock {
   /// The rows that this rank holds. Taken in the order of the ranks, they make up the block.
   std::vector<Miller> miller;
   Eigen::MatrixXcd coefficients;
+  /// If the orbitals did not fit in memory, `coefficients` is empty, and this gets them.
+  std::function<Eigen::MatrixXcd(Eigen::Index first, Eigen::Index count)> fetch = {};
+
+  /// Some columns of the coefficients, wherever they are.
+  Eigen::MatrixXcd columns(Eigen::Index first, Eigen::Index count) const {
+    return fetch ? fetch(first, count) : Eigen::MatrixXcd(coefficients.middleCols(first, count));
+  }
 };
 
 struct Step {

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
-#include <numeric>
 #include <utility>
 
 #include "orthowave/basis/blocks.hpp"
@@ -13,7 +12,6 @@
 #include "orthowave/energy/dispersion/d3.hpp"
 #include "orthowave/energy/traits.hpp"
 #include "orthowave/energy/xc/functional.hpp"
-#include "orthowave/ground_state/objective/budget.hpp"
 #include "orthowave/ground_state/objective/filling.hpp"
 #include "orthowave/ground_state/run_plan.hpp"
 #include "orthowave/parallel/machine.hpp"
@@ -43,6 +41,7 @@ const Calculation& checked(const Calculation& calculation, const SolverOptions& 
   require(options.max_iterations.value_or(0) >= 0, "max_iterations cannot be negative");
   require(options.threads >= 0 && options.threads <= max_threads, "threads must be from 0 to 1024");
   require(options.mixing > 0 && options.mixing <= 1, "mixing must be above 0 and at most 1");
+  require(options.memory >= 0, "memory cannot be negative");
   require(options.kerker.value_or(0) >= 0, "kerker cannot be negative");
   check_atoms(calculation.structure);
   for (const Atom& atom : calculation.structure.atoms) {
@@ -81,53 +80,6 @@ int threads_of_rank(const SolverOptions& options, const Communicator& machine) {
   return std::min(cores, detail::thread_count());
 }
 
-double projector_count(const Calculation& calculation) {
-  double count = 0;
-  for (const Atom& atom : calculation.structure.atoms) {
-    for (const auto& projector : calculation.pseudopotentials.at(atom.species()).projectors) {
-      count += 2 * projector.l + 1;
-    }
-  }
-  return count;
-}
-
-double peak_bytes(const Plan& sizes, const Calculation& calculation, const SolverOptions& options,
-                  double grid_points, bool uses_gradient, int ranks) {
-  const auto spins = static_cast<double>(sizes.orbitals.size());
-  const double column = static_cast<double>(sizes.plane_waves) * (sizes.real_orbitals ? 8 : 16) *
-                        sizes.kpoints / ranks;
-  const double orbitals =
-      column * std::accumulate(sizes.orbitals.begin(), sizes.orbitals.end(), 0.0);
-  const bool smeared = calculation.electrons.width > 0;
-  const auto conditioning = smeared ? detail::Conditioning::smeared : detail::Conditioning::gapped;
-  const int pairs =
-      options.method == Method::afbb ? detail::secant_pairs(orbitals, conditioning) : 1;
-  const int virtuals = options.method == Method::afbb && !smeared ? 1 : 0;
-  const int copies = (options.method == Method::scf ? 10 : 4 + 2 * pairs) + virtuals +
-                     (smeared ? 2 : 0) + (detail::is_augmented(calculation) ? 2 : 0);
-  const double fields = 4 + spins * (2 + sizes.threads + (uses_gradient ? 3 : 0) +
-                                     (options.method == Method::scf ? 7 : 0));
-  // Empty levels take an eigensolver's nine arrays, and two complex copies.
-  const double empty =
-      smeared
-          ? 0
-          : std::max(0, calculation.electrons.bands.value_or(0) - std::ranges::min(sizes.orbitals));
-  // Exact exchange has all orbitals on every rank, and some on the grid: each complex, and with its
-  // sum.
-  const double held = std::min<double>(
-      4 * sizes.threads,
-      std::ranges::max(sizes.orbitals) * (sizes.real_orbitals ? 0.5 : sizes.threads) + 0.5);
-  const double exchange = detail::has_costly_term(calculation.model)
-                              ? (sizes.real_orbitals ? 4 : 2) * ranks * orbitals +
-                                    8 * grid_points * (4 * held + 4 + 6 * sizes.threads)
-                              : 0;
-  constexpr double libraries = 40e6;
-  return libraries + exchange + copies * orbitals +
-         column * (13 * spins * empty +
-                   (detail::is_augmented(calculation) ? 2 : 1) * projector_count(calculation)) +
-         8 * fields * grid_points;
-}
-
 /// For a calculation that has been reduced.
 Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
               const detail::Filling& filling, const detail::SymmetryOperations& symmetry,
@@ -163,16 +115,11 @@ Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
   require(std::ranges::min(sizes.grid) >= 1, "fft_grid needs three positive sizes");
 
   const double points = 1.0 * sizes.grid[0] * sizes.grid[1] * sizes.grid[2];
-  sizes.bytes =
-      peak_bytes(sizes, calculation, options, points, functional.uses_gradient(), ranks.size());
-  const double available = -ranks.max(-detail::memory_limit(machine.size(), sizes.threads));
-  if (sizes.bytes > available || points > max_grid_points) {
+  if (points > max_grid_points) {
     throw InputError(fmt::format(
-        "the run needs about {:.3g} GB of memory for each process and {:.3g} grid points, but has "
-        "{:.3g} GB and at most {:.0e} points: lower ecut, shrink the cell or use more machines",
-        sizes.bytes / 1e9, points, available / 1e9, max_grid_points));
+        "the run needs {:.3g} grid points, which no memory holds: lower ecut or shrink the cell",
+        points));
   }
-
   for (int axis = 0; axis < 3; ++axis) {
     const double reach = radius * cell.vectors().col(axis).norm() / (2 * pi);
     if (2 * std::floor(reach) > sizes.grid[axis]) {
@@ -210,13 +157,15 @@ bool detail::is_augmented(const Calculation& calculation) {
   });
 }
 
-detail::RunPlan::RunPlan(Calculation wanted, SolverOptions solver, const Communicator& ranks)
+detail::RunPlan::RunPlan(Calculation wanted, SolverOptions solver, const Communicator& ranks,
+                         int other_states)
     : calculation(std::move(wanted)),
       options(solver),
       filling(checked(calculation, options)),
       grid_is_given(calculation.basis.fft_grid),
       reduction(reduce(calculation)),
       sizes(sizes_of(calculation, options, filling, reduction.operations, ranks)) {
+  plan_memory(*this, ranks, other_states);
   sizes.notes.insert(sizes.notes.end(), reduction.notes.begin(), reduction.notes.end());
   if (reduction.kpoints_break_symmetry && (options.forces || options.stress))
     sizes.notes.push_back(detail::warning(

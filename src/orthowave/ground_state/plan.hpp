@@ -21,6 +21,8 @@ struct Plan {
   std::vector<std::string> notes;
   std::string space_group = {};  ///< such as "Fd-3m (227)"; empty if symmetry is not used
   int operations = 1;            ///< those of it that are used
+  /// What `bytes` consists of, from the largest part down.
+  std::vector<std::pair<std::string, double>> memory_parts = {};
 };
 
 /// Throws InputError if `solve` would, as for a run that cannot fit in memory.

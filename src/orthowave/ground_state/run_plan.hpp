@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "orthowave/ground_state/objective/budget.hpp"
 #include "orthowave/ground_state/objective/filling.hpp"
 #include "orthowave/ground_state/plan.hpp"
 #include "orthowave/ground_state/relax.hpp"
@@ -11,8 +12,11 @@
 namespace orthowave::detail {
 
 struct RunPlan {
-  /// Throws InputError for anything that would keep the calculation from running.
-  RunPlan(Calculation wanted, SolverOptions solver, const Communicator& ranks);
+  /// Throws InputError for anything that would keep the calculation from running. Its memory has
+  /// room for
+  /// so many `other_states` of the same size.
+  RunPlan(Calculation wanted, SolverOptions solver, const Communicator& ranks,
+          int other_states = 0);
 
   /// Stops using the operations that `keeps` refuses. The others must be a group.
   void restrict_symmetry(const std::function<bool(const SymmetryOperation&)>& keeps);
@@ -29,7 +33,13 @@ struct RunPlan {
   Reduction reduction;
   Plan sizes;
   std::optional<Cell> unstrained;  ///< the cell of the basis, while a relaxation strains it
+  Budget budget;
+  bool defers_orbitals =
+      false;  ///< whether the caller takes results whose orbitals must be fetched
 };
+
+/// Chooses the budget and the estimate of a plan. Throws InputError if nothing would fit.
+void plan_memory(RunPlan& plan, const Communicator& ranks, int other_states);
 
 /// Whether any atom is ultrasoft or PAW.
 bool is_augmented(const Calculation& calculation);

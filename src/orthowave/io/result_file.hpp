@@ -23,4 +23,9 @@ void write_result(const std::filesystem::path& path, const Calculation& calculat
 /// Each rank gets a share of the orbitals' rows, however many ranks wrote them. Throws InputError.
 StoredResult read_result(const std::filesystem::path& path, const Communicator& ranks = {});
 
+namespace detail {
+/// The same, but the orbitals stay in the file until they are fetched.
+StoredResult open_result(const std::filesystem::path& path, const Communicator& ranks);
+}  // namespace detail
+
 }  // namespace orthowave

@@ -20,11 +20,7 @@ void ColumnExchange<Scalar>::run(const View<Scalar>& x, const Work& work, Column
   // Each batch makes the ranks wait for each other, and a larger one takes more memory.
   constexpr Index batches = 4;
   const Index batch = 2 * threads_ * (1 + (x.cols() - 1) / (2 * threads_ * size * batches));
-  if (whole_.cols() < batch) {
-    packed_.resize(rows_.back().end(), batch);
-    whole_.resizeLike(packed_);
-  }
-
+  Matrix<Scalar> packed(rows_.back().end(), batch), whole(packed.rows(), batch);
   for (Index first = 0; first < x.cols(); first += batch * size) {
     const Index width = std::min(batch * size, x.cols() - first);
     const auto columns_of = [&](int rank) {
@@ -39,15 +35,15 @@ void ColumnExchange<Scalar>::run(const View<Scalar>& x, const Work& work, Column
       by_columns[rank] = static_cast<int>(rows_[rank].size * mine.size);
     }
     const auto piece = [&](Range rows) {
-      return Matrix<Scalar>::Map(packed_.data() + rows.first * mine.size, rows.size, mine.size);
+      return Matrix<Scalar>::Map(packed.data() + rows.first * mine.size, rows.size, mine.size);
     };
 
-    ranks_.all_to_all(x.data() + first * x.rows(), by_rows, packed_.data(), by_columns);
-    for (const Range rows : rows_) whole_.block(rows.first, 0, rows.size, mine.size) = piece(rows);
-    work(first + mine.first, whole_.leftCols(mine.size), whole_.leftCols(returns ? mine.size : 0));
+    ranks_.all_to_all(x.data() + first * x.rows(), by_rows, packed.data(), by_columns);
+    for (const Range rows : rows_) whole.block(rows.first, 0, rows.size, mine.size) = piece(rows);
+    work(first + mine.first, whole.leftCols(mine.size), whole.leftCols(returns ? mine.size : 0));
     if (!returns) continue;
-    for (const Range rows : rows_) piece(rows) = whole_.block(rows.first, 0, rows.size, mine.size);
-    ranks_.all_to_all(packed_.data(), by_columns, y.data() + first * y.rows(), by_rows);
+    for (const Range rows : rows_) piece(rows) = whole.block(rows.first, 0, rows.size, mine.size);
+    ranks_.all_to_all(packed.data(), by_columns, y.data() + first * y.rows(), by_rows);
   }
 }
 

@@ -28,7 +28,6 @@ class ColumnExchange {
   Communicator ranks_;
   std::vector<Range> rows_;
   Index threads_;  // of the rank that has the most
-  Matrix<Scalar> packed_, whole_;
 };
 
 }  // namespace orthowave::detail

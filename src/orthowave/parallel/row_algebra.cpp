@@ -52,17 +52,27 @@ Eigen::ArrayXd RowAlgebra<Scalar>::column_inner(In a, In b) const {
 }
 
 template <class Scalar>
-template <class Kernel>
-Matrix<Scalar> RowAlgebra<Scalar>::sum_over_rows(In a, In b, const Kernel& kernel) const {
-  using Wide = Matrix<DoubleOf<Scalar>>;
-  std::vector<Wide> sums(available_threads(), Wide::Zero(a.cols(), b.cols()));
-  parallel_ranges(a.rows(), product_grain(a.cols(), b.cols()), [&](Range rows) {
-    Dense part = Dense::Zero(a.cols(), b.cols());
-    for (Index i = rows.first; i < rows.end(); i += stretch) {
-      const Index size = std::min(stretch, rows.end() - i);
-      kernel(a.middleRows(i, size), b.middleRows(i, size), part);
-      sums[sums.size() > 1 ? thread_index() : 0] += part.template cast<DoubleOf<Scalar>>();
+void RowAlgebra<Scalar>::for_each_stretch(Index rows, Index width,
+                                          const std::function<void(Range)>& body) {
+  parallel_ranges(rows, product_grain(width, 1), [&](Range mine) {
+    const Index count = 1 + (mine.size - 1) / stretch;
+    for (Index i = 0; i < count && mine.size > 0; ++i) {
+      const Range part = share(mine.size, count, i);
+      body({mine.first + part.first, part.size});
     }
+  });
+}
+
+template <class Scalar>
+Matrix<Scalar> RowAlgebra<Scalar>::sum_of_stretches(
+    Index rows, Index height, Index width, const std::function<void(Range, Dense&)>& term) const {
+  using Wide = Matrix<DoubleOf<Scalar>>;
+  std::vector<Wide> sums(available_threads(), Wide::Zero(height, width));
+  std::vector<Dense> parts(sums.size(), Dense::Zero(height, width));
+  for_each_stretch(height * width > 0 ? rows : 0, height * width, [&](Range part) {
+    const int mine = sums.size() > 1 ? thread_index() : 0;
+    term(part, parts[mine]);
+    sums[mine] += parts[mine].template cast<DoubleOf<Scalar>>();
   });
   Wide& total = sums.front();
   for (std::size_t i = 1; i < sums.size(); ++i) total += sums[i];
@@ -73,14 +83,17 @@ Matrix<Scalar> RowAlgebra<Scalar>::sum_over_rows(In a, In b, const Kernel& kerne
 
 template <class Scalar>
 Matrix<Scalar> RowAlgebra<Scalar>::overlap(In a, In b) const {
-  return sum_over_rows(a, b, [](In left, In right, Dense& part) {
-    Lapack<Scalar>::adjoint_multiply(left, right, part);
+  return sum_of_stretches(a.rows(), a.cols(), b.cols(), [&](Range rows, Dense& part) {
+    Lapack<Scalar>::adjoint_multiply(a.middleRows(rows.first, rows.size),
+                                     b.middleRows(rows.first, rows.size), part);
   });
 }
 
 template <class Scalar>
 Matrix<Scalar> RowAlgebra<Scalar>::hermitian_overlap(In a, In b) const {
-  Dense lower = sum_over_rows(a, b, [](In left, In right, Dense& part) {
+  Dense lower = sum_of_stretches(a.rows(), a.cols(), b.cols(), [&](Range rows, Dense& part) {
+    const View<Scalar> left = a.middleRows(rows.first, rows.size),
+                       right = b.middleRows(rows.first, rows.size);
     if (left.data() == right.data()) return Lapack<Scalar>::gram(left, part);
     // BLAS has no triangular A*B, so take the lower triangle in panels.
     constexpr Index panel = 64;
@@ -110,6 +123,14 @@ Matrix<Scalar> RowAlgebra<Scalar>::product(In a, In c) {
   Dense y(a.rows(), c.cols());
   multiply(a, c, y);
   return y;
+}
+
+template <class Scalar>
+void RowAlgebra<Scalar>::transform(Dense& a, In c) {
+  for_each_stretch(a.rows(), c.size(), [&](Range rows) {
+    const Dense before = a.middleRows(rows.first, rows.size);
+    Lapack<Scalar>::multiply(before, c, 0, a.middleRows(rows.first, rows.size));
+  });
 }
 
 template <class Scalar>

@@ -35,6 +35,16 @@ class RowAlgebra {
   /// Y += A·C
   static void add_product(In a, In c, Columns<Scalar> y);
   static Dense product(In a, In c);
+  /// A ← A·C for a square C, with no second A.
+  static void transform(Dense& a, In c);
+
+  /// Calls body on every stretch of some rows that suits the cache, from several threads. `width`
+  /// is the number of products for each row.
+  static void for_each_stretch(Index rows, Index width, const std::function<void(Range)>& body);
+  /// The sum over the stretches and the ranks of what `term` writes into its matrix of this shape.
+  Dense sum_of_stretches(Index rows, Index height, Index width,
+                         const std::function<void(Range, Dense&)>& term) const;
+
   /// Y = αA + βB. Y may be A or B.
   static void combine(double alpha, const Dense& a, double beta, const Dense& b, Dense& y);
 
@@ -47,9 +57,6 @@ class RowAlgebra {
   Spectrum<Scalar> diagonalize(const Dense& a, const Dense& s) const;
 
  private:
-  template <class Kernel>
-  Dense sum_over_rows(In a, In b, const Kernel& kernel) const;
-
   Communicator ranks_;
 };
 

@@ -44,4 +44,18 @@ concept WeightedManifold = Manifold<M> && requires(M m, typename M::Point& vecto
   m.fade_weightless(vector);
 };
 
+/// A manifold for points so large that each copy counts. A minimization then holds only the point,
+/// the gradient and the direction, and its secant pairs in the type `Packed`, which may round them.
+/// S is taken to be the tangent step. The preconditioner must allow `out` to be `in`, and a run
+/// that fails returns its last point, not its best.
+template <class M>
+concept LeanManifold = Manifold<M> &&
+    requires(M m, typename M::Point& point, typename M::Packed& packed, double t) {
+  // `inner`, `combine` and the members of a WeightedManifold take both types, in any mixture.
+  { m.inner(packed, point) } -> std::convertible_to<double>;
+  m.combine(t, point, t, packed, packed);
+  // move(x, e, from, to): takes x from Y(from) to Y(to) on the curve that `aim` prepared.
+  m.move(point, point, t, t);
+};
+
 }  // namespace orthowave::stiefel

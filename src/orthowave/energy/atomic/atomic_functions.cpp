@@ -9,13 +9,6 @@
 namespace orthowave::detail {
 namespace {
 
-/// The real factor of one column, which all atoms of a species share. It has the sign of (−i)ˡ.
-template <class Scalar>
-struct Profile {
-  int l;
-  ArrayOf<RealOf<Scalar>> values;  ///< for as_reals
-};
-
 /// Makes the profiles at some wave vectors, with each harmonic worked out once.
 class Profiler {
  public:
@@ -28,8 +21,9 @@ class Profiler {
     if (axis) slopes_ = solid_harmonics(most_l, vectors_, axis);
   }
 
-  template <class Scalar>
-  void add(const FormFactor& radial, std::vector<Profile<Scalar>>& profiles) {
+  /// Writes a column for each m, from number `column` on.
+  template <class Profiles>
+  void add(const FormFactor& radial, Profiles profiles, Index& column) {
     const int l = radial.l();
     Eigen::ArrayXd g(length_.size()), slope_over_q(length_.size());
     radial.sample(length_, g, axis_ ? &slope_over_q : nullptr);
@@ -40,7 +34,7 @@ class Profiler {
         values = slope_over_q * vectors_.row(*axis_).transpose().array() * harmonic +
                  g * slopes_.col(l * l + m);
       values *= l < 2 ? scale_ : -scale_;
-      profiles.push_back({l, factors_for_reals<Scalar>(values.data(), values.size())});
+      profiles.col(column++) = values.matrix().cast<typename Profiles::Scalar>();
     }
   }
 
@@ -65,50 +59,86 @@ std::vector<Index> first_columns(const Ions& ions, Family family) {
 }
 
 template <class Scalar>
-Matrix<Scalar> atomic_functions(const PlaneWaves& waves, const Ions& ions, Family family,
-                                std::optional<int> axis) {
-  const std::vector<Index> firsts = first_columns(ions, family);
+AtomicFunctions<Scalar>::AtomicFunctions(const PlaneWaves& waves, const Ions& ions, Family family,
+                                         std::optional<int> axis)
+    : first_row_(waves.local.first) {
+  int most_l = 0;
+  Index count = 0;
+  std::map<int, Index> firsts;
+  for (const auto& [key, species] : ions.species()) {
+    firsts[key] = count;
+    for (const FormFactor& radial : species.*family)
+      most_l = std::max(most_l, radial.l()), count += 2 * radial.l() + 1;
+  }
+  for (int atom = 0; atom < ions.count(); ++atom) {
+    Index profile = firsts.at(ions.atoms()[atom].species());
+    for (const FormFactor& radial : ions.species_of(atom).*family) {
+      for (int m = 0; m <= 2 * radial.l(); ++m)
+        columns_.push_back({atom, profile++, radial.l() % 2 == 1});
+    }
+  }
+  profiles_.resize(waves.rows(), count);
+  phases_.resize(waves.rows(), count > 0 ? ions.count() : 0);
+  if (count == 0) return;
   const std::span<const Miller> miller = waves.local_miller();
   const Phases phases(waves.cell, ions.positions(), miller);
   const Vector3 k = waves.cell.reciprocal() * waves.k;
-
-  Matrix<Scalar> functions(waves.rows(), firsts.back());
-  int most_l = 0;
-  for (const auto& [key, species] : ions.species()) {
-    for (const FormFactor& radial : species.*family) most_l = std::max(most_l, radial.l());
-  }
-  constexpr Index stretch = 1024;  // rows whose profiles stay in the cache
+  constexpr Index stretch = 1024;  // rows whose harmonics stay in the cache
   parallel_for((waves.rows() + stretch - 1) / stretch, [&](Index piece) {
     const Range rows{piece * stretch, std::min(stretch, waves.rows() - piece * stretch)};
     Profiler profiler(waves, rows, most_l, axis);
-    std::map<int, std::vector<Profile<Scalar>>> profiles;
+    Index column = 0;
     for (const auto& [key, species] : ions.species()) {
-      for (const FormFactor& radial : species.*family) profiler.add(radial, profiles[key]);
+      for (const FormFactor& radial : species.*family)
+        profiler.add(radial, profiles_.middleRows(rows.first, rows.size), column);
     }
-    ArrayOf<Scalar> even(rows.size);  // the phase, for even l
-    ArrayOf<Scalar> odd(rows.size);   // −i times the phase
     for (int atom = 0; atom < ions.count(); ++atom) {
-      if (firsts[atom] == firsts[atom + 1]) continue;
       const Complex bloch = std::polar(1.0, -k.dot(ions.atoms()[atom].position));
-      for (Index i = rows.first; i < rows.end(); ++i) {
-        const Complex phase = bloch * phases(atom, miller[i]);
-        even[i - rows.first] = stored<Scalar>(waves.local.first + i, phase);
-        odd[i - rows.first] = stored<Scalar>(waves.local.first + i, {phase.imag(), -phase.real()});
-      }
-      Index column = firsts[atom];
-      for (const Profile<Scalar>& profile : profiles.at(ions.atoms()[atom].species())) {
-        as_reals(&functions(rows.first, column++), rows.size) =
-            profile.values * as_reals((profile.l % 2 == 0 ? even : odd).data(), rows.size);
+      for (Index i = rows.first; i < rows.end(); ++i)
+        phases_(i, atom) = stored<Scalar>(first_row_ + i, bloch * phases(atom, miller[i]));
+    }
+  });
+}
+
+template <class Scalar>
+void AtomicFunctions<Scalar>::fill(Range rows, Selection selection, Columns<Scalar> out) const {
+  using Real = RealOf<Scalar>;
+  ArrayOf<Scalar> turned(rows.size);  // −i times a phase
+  int turned_atom = -1;
+  for (Index j = 0; j < out.cols(); ++j) {
+    const auto [atom, profile, is_odd] = columns_[selection.empty() ? j : selection[j]];
+    const Scalar* phase = &phases_(rows.first, atom);
+    for (Index i = 0; is_odd && atom != turned_atom && i < rows.size; ++i) {
+      if constexpr (is_complex<Scalar>) {
+        turned[i] = {phase[i].imag(), -phase[i].real()};
+      } else {
+        const Index row = first_row_ + rows.first + i;
+        turned[i] = row % 2 == 1 ? phase[i + 1] : row == 0 ? 0 : phase[i - 1];
       }
     }
+    if (is_odd) turned_atom = atom;
+    const Real* factor = &profiles_(rows.first, profile);
+    const auto* from = reinterpret_cast<const Real*>(is_odd ? turned.data() : phase);
+    auto* to = reinterpret_cast<Real*>(out.col(j).data());
+#pragma omp simd
+    for (Index i = 0; i < rows.size; ++i) {
+      if constexpr (is_complex<Scalar>)
+        to[2 * i] = factor[i] * from[2 * i], to[2 * i + 1] = factor[i] * from[2 * i + 1];
+      else
+        to[i] = factor[i] * from[i];
+    }
+  }
+}
+
+template <class Scalar>
+Matrix<Scalar> AtomicFunctions<Scalar>::whole() const {
+  Matrix<Scalar> functions(phases_.rows(), count());
+  parallel_ranges(functions.rows(), 1024, [&](Range rows) {
+    if (rows.size > 0) fill(rows, {}, functions.middleRows(rows.first, rows.size));
   });
   return functions;
 }
 
-#define INSTANTIATE(S)                                                           \
-  template Matrix<S> atomic_functions<S>(const PlaneWaves&, const Ions&, Family, \
-                                         std::optional<int>);
-ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
-#undef INSTANTIATE
+ORTHOWAVE_INSTANTIATE_CLASS(AtomicFunctions);
 
 }  // namespace orthowave::detail

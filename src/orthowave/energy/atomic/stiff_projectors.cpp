@@ -92,40 +92,41 @@ std::pair<Eigen::MatrixXd, Eigen::MatrixXd> radial_stiffness(
 }
 
 template <class Scalar>
-StiffDirections<Scalar>::StiffDirections(const PlaneWaves& waves, const Ions& ions,
-                                         const OnSite& couplings, double shift) {
-  const Sites sites(ions);
-  std::vector<Spectrum<double>> of_atoms;
+StiffDirections<Scalar>::StiffDirections(const Projectors<Scalar>& projectors, Index b,
+                                         const PlaneWaves& waves, const OnSite& couplings,
+                                         double shift) {
+  const Sites& sites = projectors.sites();
   std::vector<double> excess;
-  for (int atom = 0; atom < ions.count(); ++atom) {
-    const auto& found = of_atoms.emplace_back(
-        unusual_combinations(ions.species_of(atom), sites.matrix(couplings, atom)));
-    excess.insert(excess.end(), found.values.begin(), found.values.end());
+  Matrix<Scalar> c;  // the unusual combinations of those columns
+  std::vector<Eigen::MatrixXd> of_atoms;
+  for (int atom = 0; atom < sites.ions().count(); ++atom) {
+    const auto [values, vectors] =
+        unusual_combinations(sites.ions().species_of(atom), sites.matrix(couplings, atom));
+    std::vector<Index> used;
+    for (Index i = 0; i < vectors.rows() && values.size() > 0; ++i) {
+      if (vectors.row(i).norm() > 1e-7 * vectors.norm())
+        used.push_back(i), columns.push_back(sites.projectors(atom).first + i);
+    }
+    of_atoms.emplace_back(vectors(used, Eigen::all));
+    excess.insert(excess.end(), values.begin(), values.end());
   }
   if (excess.empty()) return;
-
-  // U = √K·P·c
-  const RowAlgebra<Scalar> algebra(waves.ranks);
-  const Matrix<Scalar> projectors = atomic_functions<Scalar>(waves, ions, &Species::projectors);
-  Matrix<Scalar> u(waves.rows(), std::ssize(excess));
-  Index column = 0;
-  for (int atom = 0; atom < ions.count(); ++atom) {
-    const Matrix<Scalar> c = of_atoms[atom].vectors.template cast<Scalar>();
-    algebra.multiply(projectors.middleCols(sites.projectors(atom).first, c.rows()), c,
-                     u.middleCols(column, c.cols()));
-    column += c.cols();
+  c.setZero(std::ssize(columns), std::ssize(excess));
+  for (Index row = 0, column = 0; const Eigen::MatrixXd& part : of_atoms) {
+    c.block(row, column, part.rows(), part.cols()) = part.cast<Scalar>();
+    row += part.rows(), column += part.cols();
   }
-  const Eigen::ArrayXd root = (waves.kinetic + shift).rsqrt();
-  const auto factors = factors_for_reals<Scalar>(root.data(), root.size());
-  for (Index j = 0; j < u.cols(); ++j) as_reals(u.col(j).data(), u.rows()) *= factors;
 
-  // The eigenpairs of U·diag(excess)·U*, in which the atoms' directions may add up.
-  const Matrix<Scalar> gram = algebra.hermitian_overlap(u, u);
+  // The eigenpairs of U·diag(excess)·U* with U = √K·P·c, in which the atoms' directions may add up.
+  const RowAlgebra<Scalar> algebra(waves.ranks);
+  const Matrix<Scalar> gram =
+      algebra.in_frame(projectors.gram(b, (waves.kinetic + shift).rsqrt(), columns), c);
   const Matrix<Scalar> diagonal =
-      Eigen::VectorXd::Map(excess.data(), u.cols()).template cast<Scalar>().asDiagonal();
+      Eigen::VectorXd::Map(excess.data(), c.cols()).template cast<Scalar>().asDiagonal();
   const Spectrum<Scalar> whole = algebra.diagonalize(algebra.in_frame(diagonal, gram), gram);
-  vectors = algebra.product(u, whole.vectors);
-  changes = (1 + whole.values.array()).max(least_stiffness).inverse() - 1;
+  const Eigen::VectorXd factors = (1 + whole.values.array()).max(least_stiffness).inverse() - 1;
+  changes = algebra.in_frame(Matrix<Scalar>(factors.cast<Scalar>().asDiagonal()),
+                             algebra.product(c, whole.vectors).adjoint());
 }
 
 template struct StiffDirections<float>;

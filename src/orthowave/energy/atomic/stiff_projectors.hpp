@@ -7,7 +7,7 @@
 #pragma once
 
 #include "orthowave/basis/plane_waves.hpp"
-#include "orthowave/energy/atomic/on_site.hpp"
+#include "orthowave/energy/atomic/projectors.hpp"
 
 namespace orthowave::detail {
 
@@ -16,14 +16,15 @@ namespace orthowave::detail {
 std::pair<Eigen::MatrixXd, Eigen::MatrixXd> radial_stiffness(
     const Pseudopotential& pseudo, const std::vector<FormFactor>& projectors, double reach);
 
-/// √K·(I + W·diag(changes)·W*)·√K is the inverse of T + shift + the unusual directions of P·M·P*.
+/// √K·(I + √K·P·C·P*·√K)·√K is the inverse of T + shift + the unusual directions of P·M·P*.
 template <class Scalar>
 struct StiffDirections {
   /// `couplings` are M, in one column.
-  StiffDirections(const PlaneWaves& waves, const Ions& ions, const OnSite& couplings, double shift);
+  StiffDirections(const Projectors<Scalar>& projectors, Index b, const PlaneWaves& waves,
+                  const OnSite& couplings, double shift);
 
-  Matrix<Scalar> vectors;  ///< W, which is orthonormal and often has no columns
-  Eigen::ArrayXd changes;
+  std::vector<Index> columns;  ///< of P that take part, which are often none
+  Matrix<Scalar> changes;      ///< C
 };
 
 }  // namespace orthowave::detail

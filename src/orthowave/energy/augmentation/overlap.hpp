@@ -23,11 +23,12 @@ class Overlap {
     return projectors_.sites().times(charges_, 0, projections);
   }
 
-  /// Sx. Say if x is what the projectors took last, which saves a product.
-  Matrix<Scalar> times(Index b, const View<Scalar>& x, bool was_taken) const {
+  const Projectors<Scalar>& projectors() const { return projectors_; }
+
+  /// Sx
+  Matrix<Scalar> times(Index b, const View<Scalar>& x) const {
     Matrix<Scalar> y = x;
-    projectors_.add(b, weights(was_taken ? projectors_.projections(b) : projectors_.project(b, x)),
-                    y);
+    projectors_.add(b, weights(projectors_.project(b, x)), y);
     return y;
   }
 
@@ -36,7 +37,7 @@ class Overlap {
   void check(const Blocks& blocks) const {
     const RowAlgebra<Scalar> algebra(blocks.group());
     const Sites& sites = projectors_.sites();
-    const Matrix<Scalar> gram = algebra.hermitian_overlap(projectors_[0], projectors_[0]);
+    const Matrix<Scalar> gram = projectors_.gram(0, Eigen::ArrayXd::Ones(blocks[0].waves->rows()));
     const auto [excess, vectors] = algebra.diagonalize(algebra.product(gram, weights(gram)), gram);
     std::string message;
     if (excess.size() > 0 && !(excess[0] > -1)) {

@@ -44,13 +44,16 @@ FockOperator<Real>::FockOperator(const System& system)
 }
 
 template <class Real>
-void FockOperator<Real>::set_orbitals(const BlockMatrices<Value>& x, const BlockValues& electrons) {
+void FockOperator<Real>::set_orbitals(const std::function<Matrix<Value>(Index b)>& x,
+                                      const BlockValues& electrons) {
   fractions_ = blocks_.from_all_groups(electrons);
   orbitals_.resize(blocks_.total());
   for (int index = 0; index < blocks_.total(); ++index) {
     fractions_[index] *= blocks_.spins() / (2 * blocks_.kpoint_of(index).weight);
     const Index b = index - blocks_[0].index, count = fractions_[index].size();
-    const Matrix<Value> mine = b >= 0 && b < blocks_.size() ? x[b].transpose() : Matrix<Value>();
+    Matrix<Value> mine;
+    if (b >= 0 && b < blocks_.size())
+      blocks_.visit(b, [&](Index /*b*/) { mine = x(b).transpose(); });
     const std::vector<Value> all =
         blocks_.world().concatenate<Value>(std::span(mine.data(), mine.size()));
     orbitals_[index] =

@@ -15,7 +15,7 @@ class FockOperator {
   explicit FockOperator(const System& system);
 
   /// Takes the φ from this group's blocks. Every rank then holds those of all blocks.
-  void set_orbitals(const BlockMatrices<Value>& x, const BlockValues& electrons);
+  void set_orbitals(const std::function<Matrix<Value>(Index b)>& x, const BlockValues& electrons);
 
   /// V·x in block b.
   Matrix<Value> apply(Index b, const Matrix<Value>& x) const;

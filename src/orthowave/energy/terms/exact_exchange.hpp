@@ -19,11 +19,13 @@ class Exchange : public OrbitalTerm<Scalar> {
 
   explicit Exchange(const System& system) : blocks_(system.blocks), fock_(system) {}
 
-  void take_orbitals(const BlockMatrices<Scalar>& x, const BlockValues& electrons) const override {
-    BlockMatrices<Value> complex;
-    for (Index b = 0; b < blocks_.size(); ++b)
-      complex.push_back(convert<Value>(*blocks_[b].waves, x[b]));
-    fock_.set_orbitals(complex, electrons);
+  void take_orbitals(const OrbitalSource<Scalar>& x, const BlockValues& electrons) const override {
+    fock_.set_orbitals(
+        [&](Index b) {
+          Matrix<Scalar> spare;
+          return convert<Value>(*blocks_[b].waves, x(b, spare));
+        },
+        electrons);
   }
 
   Eigen::ArrayXd apply(Index b, const View<Scalar>& x, Columns<Scalar> y) const override {

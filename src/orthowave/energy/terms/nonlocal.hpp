@@ -9,9 +9,9 @@ namespace orthowave::detail {
 template <class Scalar>
 class Nonlocal : public OrbitalTerm<Scalar> {
  public:
-  explicit Nonlocal(const System& system)
-      : sites_(system.sites),
-        projectors_(system.blocks, sites_),
+  explicit Nonlocal(const Projectors<Scalar>& projectors)
+      : sites_(projectors.sites()),
+        projectors_(projectors),
         couplings_(sites_.of_species(&Species::coupling)) {}
 
   Eigen::ArrayXd apply(Index b, const View<Scalar>& x, Columns<Scalar> y) const override {
@@ -37,7 +37,7 @@ class Nonlocal : public OrbitalTerm<Scalar> {
   }
 
   const Sites& sites_;
-  Projectors<Scalar> projectors_;
+  const Projectors<Scalar>& projectors_;
   OnSite couplings_;
 };
 

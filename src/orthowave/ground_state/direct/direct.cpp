@@ -5,8 +5,7 @@
 #include <utility>
 
 #include "orthowave/ground_state/direct/direct_preconditioner.hpp"
-#include "orthowave/ground_state/objective/budget.hpp"
-#include "orthowave/ground_state/objective/orbital_manifold.hpp"
+#include "orthowave/ground_state/direct/lean_manifold.hpp"
 #include "orthowave/stiefel/detail/afbb.hpp"
 
 namespace orthowave::detail {
@@ -18,17 +17,18 @@ constexpr double sloshing_residual = 0.01;
 
 /// Of the rank that holds the most.
 template <class Scalar>
-double bytes_of(const Blocks& blocks, const Orbitals<Scalar>& point) {
-  double bytes = 0;
-  for (const Matrix<Scalar>& x : point.x) bytes += static_cast<double>(x.size() * sizeof(Scalar));
-  return blocks.world().max(bytes);
+double numbers_of(const Blocks& blocks, const Orbitals<Scalar>& point) {
+  double count = 0;
+  for (Index b = 0; b < blocks.size(); ++b)
+    count += static_cast<double>(blocks[b].waves->rows() * point.x.cols(b));
+  return blocks.world().max(is_complex<Scalar> ? 2 * count : count);
 }
 
 }  // namespace
 
 template <class Scalar>
 void DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point, EmptyLevels* empty,
-                              const Watcher<Scalar>& watch) {
+                              bool is_amplified, const Watcher<Scalar>& watch) {
   // The watcher applies the residual test and the iteration limit. Perdew and Zunger's LDA jumps at
   // r_s = 1, which makes the energy jump by some 1e-7 whenever a grid point crosses that density.
   stiefel::Options options{.tolerance = 0,
@@ -40,18 +40,18 @@ void DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
   // gradients.
   if (energy.filling().smearing == Smearing::methfessel_paxton) options.value_noise = 1e-2;
   stiefel::Hooks<Orbitals<Scalar>> hooks;
-  std::span<const VirtualOrbitals<Scalar>> virtuals;
-  if constexpr (is_single<Scalar>) virtuals = std::get<Virtuals<Scalar>>(virtuals_);
+  const VirtualOrbitals<Scalar>* virtuals = nullptr;
+  if constexpr (is_single<Scalar>) virtuals = &std::get<VirtualOrbitals<Scalar>>(virtuals_);
   DirectPreconditioner<Scalar> preconditioner(energy, as_published_ ? nullptr : empty, virtuals);
+  const Conditioning conditioning = empty                        ? Conditioning::gapless
+                                    : energy.filling().smeared() ? Conditioning::smeared
+                                                                 : Conditioning::gapped;
   auto pairs = stiefel::detail::Pairs::as_taken;
   if (as_published_) {
     options.stopping = stiefel::Stopping::paper;
   } else {
-    const Conditioning conditioning = empty                        ? Conditioning::gapless
-                                      : energy.filling().smeared() ? Conditioning::smeared
-                                                                   : Conditioning::gapped;
     options.step_rule = stiefel::StepRule::lbfgs;
-    options.memory = secant_pairs(bytes_of(energy.blocks(), point), conditioning);
+    options.memory = budget_.pairs(numbers_of(energy.blocks(), point), conditioning, is_amplified);
     if (conditioning == Conditioning::gapped) pairs = stiefel::detail::Pairs::conjugate;
     options.initial_step = step_;
     options.search = stiefel::Search::zhang_hager;
@@ -73,10 +73,17 @@ void DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
   Memory<Scalar> memory;
   if constexpr (is_single<Scalar>) memory = std::move(std::get<Memory<Scalar>>(memories_));
   forget();
+  while (std::ssize(memory.pairs) > options.memory) memory.pairs.pop_front();
   if (!memory.pairs.empty()) options.initial_step = memory.curvature_step;
-  OrbitalManifold<Scalar> manifold(energy, rough);
-  auto result =
-      stiefel::detail::Afbb(manifold, energy, options, hooks, pairs).run(std::move(point), memory);
+  const auto result_of = [&] {
+    if constexpr (!is_single<Scalar>) {
+      if (OrbitalManifold<Scalar> plain(energy); as_published_)
+        return stiefel::detail::Afbb(plain, energy, options, hooks).run(std::move(point));
+    }
+    LeanManifold<Scalar> lean(energy, rough, Budget::pair_bits(conditioning));
+    return stiefel::detail::Afbb(lean, energy, options, hooks, pairs).run(std::move(point), memory);
+  };
+  auto result = result_of();
   point = std::move(result.x);
   if (result.iterations > 0) step_ = std::clamp(result.curvature_step, 0.05, 2.0);
   if (result.status == stiefel::Status::stopped) {
@@ -84,13 +91,12 @@ void DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
     return;
   }
 
-  Orbitals<Scalar> gradient;
-  energy(point, gradient);
+  energy.measure(point);
   watch(point, result.evaluations - counted + 1, false);
 }
 
-#define INSTANTIATE(S)                                                             \
-  template void DirectMinimizer::descend(KohnSham<S>&, Orbitals<S>&, EmptyLevels*, \
+#define INSTANTIATE(S)                                                                   \
+  template void DirectMinimizer::descend(KohnSham<S>&, Orbitals<S>&, EmptyLevels*, bool, \
                                          const Watcher<S>&);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
 #undef INSTANTIATE

@@ -1,8 +1,6 @@
 // AFBB's approximation to the inverse Hessian of the energy, at the last point evaluated.
 #pragma once
 
-#include <span>
-
 #include "orthowave/ground_state/direct/long_waves.hpp"
 #include "orthowave/ground_state/direct/virtual_orbitals.hpp"
 #include "orthowave/ground_state/levels/empty_levels.hpp"
@@ -13,27 +11,32 @@ template <class Scalar>
 class DirectPreconditioner {
  public:
   /// With `empty`, it also knows the slow directions of a system without a gap. Otherwise it uses
-  /// the `virtuals` of each block, if there are any.
+  /// the `virtuals`, if there are any.
   DirectPreconditioner(KohnSham<Scalar>& energy, EmptyLevels* empty,
-                       std::span<const VirtualOrbitals<Scalar>> virtuals)
+                       const VirtualOrbitals<Scalar>* virtuals)
       : energy_(energy), empty_(empty), virtuals_(virtuals) {
     if (empty_) take_empty_levels();
     if (energy.filling().smeared()) long_waves_.emplace(energy.system(), level_step);
   }
 
+  /// `out` may be `in`.
   void operator()(const Orbitals<Scalar>& at, const Orbitals<Scalar>& in, Orbitals<Scalar>& out) {
     const Blocks& blocks = energy_.blocks();
     blocks.for_each([&](Index b) {
-      if (in.x[b].cols() == 0) return;
+      Matrix<Scalar>& x = &in == &out ? out.x[b] : (out.x.overwrite(b, 0, 0) = in.x[b]);
+      if (x.cols() == 0) return;
       const BlockState<Scalar>& state = energy_.state(b);
       const Eigen::ArrayXd levels =
           state.by_column(state.projected.diagonal().real().template cast<double>());
       const double top = in.eta.empty() ? levels.maxCoeff() : energy_.fermi_level(blocks[b].spin);
-      energy_.hamiltonian().precondition(b, levels, top, in.x[b], out.x[b]);
-      if (empty_)
-        add_soft_directions(b, in.x[b], out.x[b]);
-      else if (!virtuals_.empty())
-        virtuals_[b].add_response(energy_.algebra(), top - levels, in.x[b], out.x[b]);
+      const Matrix<Scalar> turns = empty_ ? soft_turns(b, x)
+                                   : virtuals_
+                                       ? virtuals_->turns(b, energy_.algebra(), top - levels, x)
+                                       : Matrix<Scalar>();
+      energy_.hamiltonian().precondition(b, levels, top, x);
+      if (turns.size() > 0)
+        energy_.algebra().add_product(
+            empty_ ? std::as_const(empty_vectors_)[b] : virtuals_->vectors(b), turns, x);
       if (in.eta.empty()) return;
       out.eta[b] = in.eta[b].array() * level_steps(b).template cast<RealOf<Scalar>>();
     });
@@ -97,17 +100,17 @@ class DirectPreconditioner {
 
   void take_empty_levels() {
     const Blocks& blocks = energy_.blocks();
-    empty_vectors_.resize(blocks.size());
+    empty_vectors_ = blocks.new_matrices<Scalar>();
     empty_values_.resize(blocks.size());
-    for (Index b = 0; b < blocks.size(); ++b) {
+    blocks.for_each([&](Index b) {
       empty_vectors_[b] = convert<Scalar>(*blocks[b].waves, empty_->vectors(b));
       empty_values_[b] = empty_->values(b);
-    }
+    });
   }
 
-  /// Adds the response of turning filled orbitals into the lowest empty ones: 1/(ε_a − ε_j),
+  /// The response of turning filled orbitals into the lowest empty ones: 1/(ε_a − ε_j),
   /// softened. The kinetic energy knows nothing of these directions.
-  void add_soft_directions(Index b, const Matrix<Scalar>& in, Matrix<Scalar>& out) const {
+  Matrix<Scalar> soft_turns(Index b, const Matrix<Scalar>& in) const {
     const RowAlgebra<Scalar>& algebra = energy_.algebra();
     const Spectrum<Scalar>& filled = energy_.ritz_pairs(b);
     Matrix<Scalar> turns = algebra.product(algebra.overlap(empty_vectors_[b], in), filled.vectors);
@@ -115,14 +118,14 @@ class DirectPreconditioner {
       const Eigen::ArrayXd distance = (empty_values_[b] - filled.values[j]).abs() + softening;
       turns.col(j).array() *= distance.inverse().cast<RealOf<Scalar>>();
     }
-    algebra.add_product(empty_vectors_[b], algebra.product(turns, filled.vectors.adjoint()), out);
+    return algebra.product(turns, filled.vectors.adjoint());
   }
 
   KohnSham<Scalar>& energy_;
   EmptyLevels* empty_;
-  std::span<const VirtualOrbitals<Scalar>> virtuals_;
+  const VirtualOrbitals<Scalar>* virtuals_;
   // Copies, since a look at the gap leaves `empty_` with fewer levels.
-  BlockMatrices<Scalar> empty_vectors_;
+  StoredBlocks<Scalar> empty_vectors_;
   BlockValues empty_values_;
   std::optional<LongWaves> long_waves_;
   long revision_ = -1;

@@ -1,7 +1,7 @@
 #include "orthowave/ground_state/direct/long_waves.hpp"
 
 #include <algorithm>
-#include <map>
+#include <numeric>
 
 #include "orthowave/parallel/lapack.hpp"
 #include "orthowave/structure/units.hpp"
@@ -22,7 +22,8 @@ using SingleLapack = Lapack<std::complex<float>>;
 
 }  // namespace
 
-LongWaves::LongWaves(const System& system, double unit_step) : system_(system) {
+LongWaves::LongWaves(const System& system, double unit_step)
+    : system_(system), elements_(system.blocks.new_matrices<std::complex<float>>()) {
   choose_waves(unit_step);
 }
 
@@ -67,21 +68,25 @@ void LongWaves::find_shifts(Index b) {
     low.push_back(waves.local_miller()[row]);
   }
   low = waves.ranks.concatenate<Miller>(low);
-  std::map<Miller, int> rows;
-  for (const Miller& m : low) rows.emplace(m, rows.size());
-  for (const Miller& g : waves_) {
-    std::vector<int>& shifted = blocks_[b].shifted.emplace_back();
-    for (const Miller& m : low) {
-      const auto found = rows.find({m[0] + g[0], m[1] + g[1], m[2] + g[2]});
-      shifted.push_back(found == rows.end() ? -1 : found->second);
-    }
+  Miller reach = {};  // of a low wave plus any G
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto size = [axis](const Miller& m) { return std::abs(m[axis]); };
+    reach[axis] = size(std::ranges::max(low, {}, size)) + size(std::ranges::max(waves_, {}, size));
   }
+  OfBlock& block = blocks_[b];
+  block.strides = {1, 2 * reach[0] + 1, (2 * reach[0] + 1) * (2 * reach[1] + 1)};
+  block.rows_in_box.assign(std::size_t{1} * block.strides[2] * (2 * reach[2] + 1), -1);
+  const int centre = static_cast<int>(block.rows_in_box.size() / 2);
+  for (int row = 0; const Miller& m : low)
+    block.rows_in_box[block.places.emplace_back(
+        std::inner_product(m.begin(), m.end(), block.strides.begin(), centre))] = row++;
 }
 
 auto LongWaves::matrix_elements(Index b, const Dense& x) const -> Dense {
   const OfBlock& block = blocks_[b];
-  const Index p = x.cols(), rows = std::ssize(block.shifted[0]);
-  Dense low(rows, p), moved(rows, p), overlap(p, p), elements(p * p, coulomb_.cols());
+  const Index p = x.cols(), rows = std::ssize(block.places);
+  Dense low(rows, p), moved(rows, p), overlap(p, p), elements(p * p, coulomb_.cols() + 1);
+  elements.rightCols(1) = Dense::Identity(p, p).reshaped();
   for (Index j = 0; j < p; ++j) {
     std::vector<std::complex<float>> column;
     for (const Index row : block.low_rows) column.push_back(x(row, j));
@@ -89,9 +94,13 @@ auto LongWaves::matrix_elements(Index b, const Dense& x) const -> Dense {
                       low.col(j).data());
   }
   for (Index g = 0; g < std::ssize(waves_); ++g) {
+    const int shift =
+        std::inner_product(waves_[g].begin(), waves_[g].end(), block.strides.begin(), 0);
+    std::vector<int> shifted;
+    for (const int place : block.places) shifted.push_back(block.rows_in_box[place + shift]);
     for (Index j = 0; j < p; ++j) {
       for (Index row = 0; row < rows; ++row)
-        moved(row, j) = block.shifted[g][row] < 0 ? 0 : low(block.shifted[g][row], j);
+        moved(row, j) = shifted[row] < 0 ? 0 : low(shifted[row], j);
     }
     overlap = RowAlgebra<std::complex<float>>().overlap(moved, low);  // X*·e^(iGr)·X
     for (Index n = 0; n < p * p; ++n) {
@@ -111,23 +120,14 @@ void LongWaves::follow(const std::function<BlockInput(Index)>& input) {
   const auto chi =
       blocks.sum_of<Eigen::MatrixXd>(Eigen::MatrixXd::Zero(count + 1, count + 1), [&](Index b) {
         OfBlock& block = blocks_[b];
-        if (block.shifted.empty()) find_shifts(b);
+        if (block.places.empty()) find_shifts(b);
         const BlockInput given = input(b);
-        const Index p = given.x.cols();
-        const Dense elements = matrix_elements(b, given.x);
-        block.weighted.resize(p * p, count + 1);
-        block.stepped.resize(p * p, count + 1);
-        for (Index m = 0; m <= count; ++m) {
-          for (Index n = 0; n < p * p; ++n) {
-            const std::complex<float> element = m < count          ? elements(n, m)
-                                                : n % (p + 1) == 0 ? 1.0F
-                                                                   : 0.0F;
-            block.weighted(n, m) = static_cast<float>(given.weights(n)) * element;
-            block.stepped(n, m) = static_cast<float>(given.steps(n)) * element;
-          }
-        }
+        block.weights = given.weights.reshaped().cast<float>();
+        block.steps = given.steps.reshaped().cast<float>();
+        const Dense& elements = elements_.overwrite(b, 0, 0) = matrix_elements(b, given.x);
+        const Dense weighted = (block.weights * block.steps).matrix().asDiagonal() * elements;
         Dense products(count + 1, count + 1);
-        SingleLapack::adjoint_multiply(block.weighted, block.stepped, products);
+        SingleLapack::adjoint_multiply(weighted, elements, products);
         return Eigen::MatrixXd(products.real().cast<double>());
       });
 
@@ -145,15 +145,16 @@ void LongWaves::screen(std::vector<Dense>& steps) const {
   const auto charges =
       blocks.sum_of<Eigen::MatrixXd>(Eigen::MatrixXd::Zero(screened_.cols(), 1), [&](Index b) {
         Dense products(screened_.cols(), 1);
-        SingleLapack::adjoint_multiply(blocks_[b].weighted,
-                                       Dense::Map(steps[b].data(), steps[b].size(), 1), products);
+        const Dense weighted = blocks_[b].weights.matrix().asDiagonal() * steps[b].reshaped();
+        SingleLapack::adjoint_multiply(elements_[b], weighted, products);
         return Eigen::MatrixXd(products.real().cast<double>());
       });
   const Dense potential =
       (-RowAlgebra<double>::product(screened_, charges)).cast<std::complex<float>>();
-  for (Index b = 0; b < blocks.size(); ++b)
-    SingleLapack::multiply(blocks_[b].stepped, potential, 1,
-                           Dense::Map(steps[b].data(), steps[b].size(), 1));
+  blocks.for_each([&](Index b) {
+    steps[b].reshaped() += blocks_[b].steps.matrix().asDiagonal() *
+                           RowAlgebra<std::complex<float>>::product(elements_[b], potential);
+  });
 }
 
 }  // namespace orthowave::detail

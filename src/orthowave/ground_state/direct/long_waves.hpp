@@ -39,9 +39,10 @@ class LongWaves {
  private:
   struct OfBlock {
     std::vector<Index> low_rows;  // among this rank's
-    /// For each G and low row of the group, the low row at its wave plus G, or −1.
-    std::vector<std::vector<int>> shifted;
-    Dense weighted, stepped;  // weights∘M and D∘M, with a column for each wave
+    /// The low row of the group at each place in a box of waves, or −1.
+    std::vector<int> rows_in_box, places;  // and the place of each low row
+    Miller strides;
+    Eigen::ArrayXf weights, steps;  // of each entry of η
   };
 
   void choose_waves(double unit_step);
@@ -54,6 +55,7 @@ class LongWaves {
   Eigen::MatrixXd coulomb_;   // v, with the average over the space group
   Eigen::MatrixXd screened_;  // (I + vχ)⁻¹v
   std::vector<OfBlock> blocks_;
+  StoredBlocks<std::complex<float>> elements_;  // M, with a column for each wave
 };
 
 }  // namespace orthowave::detail

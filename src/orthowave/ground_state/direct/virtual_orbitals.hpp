@@ -3,6 +3,7 @@
 // them far too slowly.
 #pragma once
 
+#include "orthowave/basis/blocks.hpp"
 #include "orthowave/parallel/row_algebra.hpp"
 
 namespace orthowave::detail {
@@ -12,20 +13,26 @@ class VirtualOrbitals {
  public:
   VirtualOrbitals() = default;
 
-  /// From Ritz vectors of the start, and their ascending `heights` above its highest filled level.
-  VirtualOrbitals(const View<Scalar>& vectors, const Eigen::ArrayXd& heights)
-      : heights_(heights.head((weights(heights) > 0).count())),
-        vectors_(vectors.leftCols(heights_.size())) {}
+  VirtualOrbitals(Index blocks, const std::shared_ptr<BlockStore>& store)
+      : heights_(blocks), vectors_(blocks, store) {}
 
-  /// out_j += Σ_a v_a·w(ε_a − ε_j)·⟨v_a, in_j⟩, for orbitals at these `depths` below the highest.
-  void add_response(const RowAlgebra<Scalar>& algebra, const Eigen::ArrayXd& depths,
-                    const Matrix<Scalar>& in, Matrix<Scalar>& out) const {
-    if (heights_.size() == 0) return;
-    Matrix<Scalar> turns = algebra.overlap(vectors_, in);
-    for (Index j = 0; j < turns.cols(); ++j)
-      turns.col(j).array() *= weights(heights_ + depths[j]).template cast<RealOf<Scalar>>();
-    algebra.add_product(vectors_, turns, out);
+  /// From Ritz vectors of the start, and their ascending `heights` above its highest filled level.
+  void set(Index b, const View<Scalar>& vectors, const Eigen::ArrayXd& heights) {
+    heights_[b] = heights.head((weights(heights) > 0).count());
+    vectors_[b] = vectors.leftCols(heights_[b].size());
   }
+
+  /// The response to `in` is Σ_a v_a·w(ε_a − ε_j)·⟨v_a, in_j⟩, for orbitals at these `depths` below
+  /// the highest. These are its factors of the v_a.
+  Matrix<Scalar> turns(Index b, const RowAlgebra<Scalar>& algebra, const Eigen::ArrayXd& depths,
+                       const Matrix<Scalar>& in) const {
+    if (heights_.empty() || heights_[b].size() == 0) return {};
+    Matrix<Scalar> turns = algebra.overlap(vectors_[b], in);
+    for (Index j = 0; j < turns.cols(); ++j)
+      turns.col(j).array() *= weights(heights_[b] + depths[j]).template cast<RealOf<Scalar>>();
+    return turns;
+  }
+  const Matrix<Scalar>& vectors(Index b) const { return vectors_[b]; }
 
  private:
   /// A share of the bare response 1/(ε_a − ε_j), since the charge that moves opposes the turn, less
@@ -35,8 +42,8 @@ class VirtualOrbitals {
     return (share / (distances + softening) - kinetic_response).max(0);
   }
 
-  Eigen::ArrayXd heights_;
-  Matrix<Scalar> vectors_;
+  BlockValues heights_;
+  StoredBlocks<Scalar> vectors_;
 };
 
 }  // namespace orthowave::detail

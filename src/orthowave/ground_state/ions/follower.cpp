@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "orthowave/ground_state/objective/stored_parts.hpp"
 #include "orthowave/ground_state/start/differences.hpp"
 #include "orthowave/structure/notes.hpp"
 
@@ -35,7 +36,15 @@ GroundState& Follower::solve(RunPlan& plan) {
       (!Differences(plan, *known_).misfit().empty() || may_mislead_moments(plan, *known_)))
     known_.reset();
   Context context = context_;
-  if (known_) context.guess = &*known_;
+  // A run has taken what it needs of its guess by the first step.
+  std::optional<GroundState> used =
+      course_ == Course::star ? std::nullopt : std::exchange(known_, {});
+  if (used || known_) context.guess = used ? &*used : &*known_;
+  context.on_step = [&](const Step& step) {
+    if (used) drop_orbitals(*used), store({}, *used);
+    return context_.on_step ? context_.on_step(step) : Request::proceed;
+  };
+  aside_ = {};
   GroundState state = detail::solve(plan, context);
   if (course_ == Course::path && seeks_multiplicity(plan.calculation)) settle_spin(state, plan);
   return known_ && course_ == Course::star ? aside_ = std::move(state)

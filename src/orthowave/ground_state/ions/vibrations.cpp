@@ -98,7 +98,8 @@ Vibrations vibrations(const Calculation& calculation, const GroundState& state,
   SolverOptions with_forces = solver;
   with_forces.forces = true;
   with_forces.stress = false;
-  detail::RunPlan at_rest(settled, with_forces, context.ranks);
+  detail::RunPlan at_rest(settled, with_forces, context.ranks, 1);
+  at_rest.defers_orbitals = true;
   detail::check_guess(at_rest, state);
   detail::Follower follower(detail::Follower::Course::star,
                             {context.ranks, &state, context.on_step});
@@ -141,7 +142,8 @@ Vibrations vibrations(const Calculation& calculation, const GroundState& state,
     Calculation moved = settled;
     moved.structure = rest.structure;
     moved.structure.atoms[run.atom].position += run.shift;
-    detail::RunPlan plan(moved, with_forces, context.ranks);
+    detail::RunPlan plan(moved, with_forces, context.ranks, 2);
+    plan.defers_orbitals = true;
     const GroundState& found = follower.solve(plan);
     result.status = found.status;
     if (!found.converged()) break;

@@ -5,7 +5,7 @@
 
 #include "orthowave/ground_state/levels/lobpcg.hpp"
 #include "orthowave/ground_state/objective/smearing.hpp"
-#include "orthowave/ground_state/objective/stored_densities.hpp"
+#include "orthowave/ground_state/objective/stored_parts.hpp"
 #include "orthowave/ground_state/plan.hpp"
 #include "orthowave/ground_state/run_plan.hpp"
 #include "orthowave/ground_state/start/start.hpp"
@@ -21,7 +21,7 @@ detail::BlockValues lowest_levels(const detail::System& system, const GroundStat
                                   Index count, double tolerance, bool& converged) {
   using detail::Complex;
   const detail::Blocks& blocks = system.blocks;
-  detail::Hamiltonian<Complex> hamiltonian(system);
+  detail::Hamiltonian<Complex> hamiltonian(system, false);
   hamiltonian.set_densities(detail::densities_of(state));
   // Spare vectors, which need not converge, keep a level from being missed at the top.
   const Index columns = count + 2 + count / 8;
@@ -61,7 +61,7 @@ Bands band_energies(const Calculation& calculation, const GroundState& state,
   const auto spins = static_cast<int>(state.density.cols());
   Bands bands{kpoints, std::vector<Eigen::MatrixXd>(spins, Eigen::MatrixXd(count, kpoints.size()))};
 
-  // A few k-points at a time, since each has projectors of its own.
+  // A few k-points at a time, since each has plane waves of its own.
   const Index batch = 16 * ranks.size();
   for (Index first = 0; first < std::ssize(kpoints); first += batch) {
     const Index size = std::min(batch, std::ssize(kpoints) - first);

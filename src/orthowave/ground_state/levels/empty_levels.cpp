@@ -33,7 +33,7 @@ bool EmptyLevels::search(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point
   seed_ = scrambled(seed_);
   const Eigen::Array3d sums = blocks.sum_of(Eigen::Array3d::Zero().eval(), [&](Index b) {
     const PlaneWaves& waves = *blocks[b].waves;
-    const Index room = std::ssize(waves.miller) - point.x[b].cols();
+    const Index room = std::ssize(waves.miller) - point.x.cols(b);
     Matrix<Scalar> x = Matrix<Scalar>::Zero(waves.rows(), std::clamp<Index>(count(b), 0, room));
     // Guesses get noise too: the lowest level may have another symmetry.
     const Index known = std::min(x.cols(), vectors_[b].cols());
@@ -47,7 +47,7 @@ bool EmptyLevels::search(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point
                 max_iterations);
     vectors_[b] = convert<Complex>(waves, x);
     values_[b] = found.values;
-    return Eigen::Array3d(found.applications, point.x[b].cols(), found.converged ? 0 : 1);
+    return Eigen::Array3d(found.applications, point.x.cols(b), found.converged ? 0 : 1);
   });
   evaluations_ = sums[0] / sums[1];
   return sums[2] == 0;
@@ -67,7 +67,7 @@ double EmptyLevels::find_gap(KohnSham<Scalar>& energy, const Orbitals<Scalar>& p
     return limit.min(0.1);
   };
   search(
-      energy, point, [&](Index b) { return point.x[b].cols() > 0 ? probes : 0; }, limits,
+      energy, point, [&](Index b) { return point.x.cols(b) > 0 ? probes : 0; }, limits,
       searches ? 0.1 : 0, searches ? 200 : 0);
   const Eigen::Array2d lowest = -largest_by_spin(blocks, [&](Index b) { return -values_[b]; });
   return (lowest - highest).minCoeff();
@@ -77,7 +77,7 @@ template <class Scalar>
 bool EmptyLevels::find(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, Index total,
                        double tolerance) {
   // Spare vectors, which need not converge, speed up the last wanted ones.
-  const auto wanted = [&](Index b) { return std::max<Index>(total - point.x[b].cols(), 0); };
+  const auto wanted = [&](Index b) { return std::max<Index>(total - point.x.cols(b), 0); };
   const auto limits = [&](Index b, const Eigen::ArrayXd& values) {
     Eigen::ArrayXd limit = Eigen::ArrayXd::Constant(values.size(), 0.03);
     limit.head(std::min(wanted(b), limit.size())) = tolerance;
@@ -85,17 +85,17 @@ bool EmptyLevels::find(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, 
   };
   const bool converged = search(
       energy, point, [&](Index b) { return wanted(b) > 0 ? wanted(b) + 2 : 0; }, limits);
-  for (Index b = 0; b < std::ssize(values_); ++b) {
+  energy.blocks().for_each([&](Index b) {
     values_[b].conservativeResize(std::min(wanted(b), values_[b].size()));
     vectors_[b].conservativeResize(Eigen::NoChange, values_[b].size());
-  }
+  });
   return converged;
 }
 
 template <class Scalar>
 double EmptyLevels::track(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point) {
   const auto count = [&](Index b) {  // no fewer than find_gap will expect
-    return point.x[b].cols() > 0 ? std::clamp<Index>(point.x[b].cols(), probes, 16) : 0;
+    return point.x.cols(b) > 0 ? std::clamp<Index>(point.x.cols(b), probes, 16) : 0;
   };
   const auto limits = [](Index /*b*/, const Eigen::ArrayXd& values) {
     return Eigen::ArrayXd::Constant(values.size(), 0.02).eval();
@@ -108,7 +108,7 @@ template <class Real>
 void EmptyLevels::mix_into(const Blocks& blocks, Orbitals<std::complex<Real>>& point) const {
   using Scalar = std::complex<Real>;
   blocks.for_each([&](Index b) {
-    Matrix<Scalar> shares(vectors_[b].cols(), point.x[b].cols());
+    Matrix<Scalar> shares(vectors_[b].cols(), point.x.cols(b));
     for (Index n = 0; n < shares.size(); ++n)
       shares(n) = {0, Real(scrambled(seed_ + n) % 2 == 0 ? 0.05 : -0.05)};
     RowAlgebra<Scalar>::add_product(vectors_[b].cast<Scalar>(), shares, point.x[b]);

@@ -14,7 +14,7 @@ class EmptyLevels {
   static constexpr Index probes = 2;
 
   EmptyLevels(const Blocks& blocks, std::uint64_t seed)
-      : seed_(seed), vectors_(blocks.size()), values_(blocks.size()) {}
+      : seed_(seed), vectors_(blocks.new_matrices<Complex>()), values_(blocks.size()) {}
 
   /// Offers first guesses for block b.
   void suggest(Index b, Matrix<Complex> vectors) { vectors_[b] = std::move(vectors); }
@@ -51,7 +51,7 @@ class EmptyLevels {
               const Limits& limits, double noise = 0.1, int max_iterations = 200);
 
   std::uint64_t seed_;
-  BlockMatrices<Complex> vectors_;
+  StoredBlocks<Complex> vectors_;
   BlockValues values_;
   double evaluations_ = 0;
 };

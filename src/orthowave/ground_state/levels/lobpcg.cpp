@@ -56,7 +56,7 @@ Eigenpairs Lobpcg<Scalar>::solve(Index b, Matrix<Scalar>& x, const View<Scalar>&
     }
     auto w = basis_.middleCols(first_new, count);
     parallel_for(count, [&](Index i) { w.col(i) = residuals.col(active[i]); });
-    hamiltonian_.precondition(b, found.values(active), found.values.maxCoeff(), w, w);
+    hamiltonian_.precondition(b, found.values(active), found.values.maxCoeff(), w);
     project_out(basis_.leftCols(p), overlapped().leftCols(p), w);
     apply(first_new, count);
     found.values = rayleigh_ritz(p, first_new + count);

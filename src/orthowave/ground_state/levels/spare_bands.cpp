@@ -103,11 +103,11 @@ void SpareBands::renew(KohnSham<Scalar>& energy, Orbitals<Scalar>& point) {
     wanted = std::max(before, std::min(needed, most_));
   }
 
-  for (Index b = 0; b < blocks.size(); ++b) {
+  blocks.for_each([&](Index b) {
     const Index count = std::min(wanted, levels[b].size());
     point.x[b].conservativeResize(Eigen::NoChange, count);
     point.eta[b] = diagonal_matrix<Scalar>(levels[b].head(count));
-  }
+  });
   renewed_at_ = journal_.iterations();
   journal_.count(applications / static_cast<double>(wanted * blocks.total()));
 }

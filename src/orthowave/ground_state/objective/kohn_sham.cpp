@@ -6,104 +6,139 @@
 
 namespace orthowave::detail {
 template <class Scalar>
-KohnSham<Scalar>::KohnSham(const System& system, const Filling& filling)
+KohnSham<Scalar>::KohnSham(const System& system, const Filling& filling, bool keeps_projectors)
     : system_(system),
       filling_(filling),
       algebra_(system.blocks.group()),
-      hamiltonian_(system),
+      hamiltonian_(system, keeps_projectors),
       states_(system.blocks.size()),
-      ritz_pairs_(system.blocks.size()),
-      rotated_(system.blocks.size()) {}
+      ritz_pairs_(system.blocks.size()) {}
 
 template <class Scalar>
 double KohnSham<Scalar>::operator()(const Orbitals<Scalar>& point, Orbitals<Scalar>& gradient) {
-  if (repeated_) {
-    gradient = *std::exchange(repeated_, {});
+  if (gradient.x.empty()) gradient.x = blocks().template new_matrices<Scalar>();
+  if (const auto known = std::exchange(repeated_, {})) {
+    blocks().for_each([&](Index b) { gradient.x.overwrite(b, 0, 0) = known->x.unpacked(b); });
+    gradient.eta = known->eta;
     return value_;
   }
+  // Rotating X twice costs less than a round trip to the scratch file.
+  evaluate(
+      point, blocks().store() ? nullptr : &gradient.x, gradient.eta,
+      [&](Index b, Matrix<Scalar>& block) { gradient.x.overwrite(b, 0, 0) = std::move(block); });
+  return value_;
+}
+
+template <class Scalar>
+void KohnSham<Scalar>::measure(const Orbitals<Scalar>& point, PackedOrbitals<Scalar>* gradient) {
+  BlockMatrices<Scalar> dropped;
+  if (gradient) gradient->x = {blocks().size(), blocks().store()};
+  evaluate(point, nullptr, gradient ? gradient->eta : dropped,
+           [&](Index b, const Matrix<Scalar>& block) {
+             if (gradient) gradient->x.set(b, block);
+           });
+}
+
+template <class Scalar>
+template <class Keep>
+void KohnSham<Scalar>::evaluate(const Orbitals<Scalar>& point, StoredBlocks<Scalar>* spare,
+                                BlockMatrices<Scalar>& eta_gradient, const Keep& keep) {
   const bool smeared = filling_.smeared();
-  gradient.eta.resize(point.eta.size());
+  eta_gradient.resize(point.eta.size());
   ++revision_;
   occupy(point);
-  const BlockMatrices<Scalar>& psi = smeared ? rotated_ : point.x;
-  energy_ = hamiltonian_.evaluate(psi, occupations_.electrons, densities_, gradient.x);
+  const auto psi_of = [&](Index b, Matrix<Scalar>& room) -> const Matrix<Scalar>& {
+    if (!smeared) return point.x[b];
+    Matrix<Scalar>& psi = spare ? (*spare)[b] : room;
+    psi.resizeLike(point.x[b]);
+    algebra_.multiply(point.x[b], states_[b].frame, psi);
+    return psi;
+  };
+  energy_ = hamiltonian_.take_orbitals(psi_of, occupations_.electrons, densities_);
   energy_.entropy = occupations_.entropy_term;
-  if (reference_) adopt_reference(psi, gradient.x);
-  energy_.xc += energy_shift_;
-  double squared_residual =
-      blocks().sum([&](Index b) { return project_gradient(b, psi[b], gradient.x[b]); });
 
+  if (reference_) hamiltonian_.correction().emplace(blocks(), reference_->x);
+  Eigen::ArrayXd squares(blocks().size());
+  const Eigen::ArrayXd shares = blocks().sum_of(hamiltonian_.no_shares(), [&](Index b) {
+    BlockState<Scalar>& state = states_[b];
+    Matrix<Scalar> room = spare ? spare->take(b) : Matrix<Scalar>(), gradient;
+    const Matrix<Scalar>& psi = smeared && spare ? room : psi_of(b, room);
+    if (!smeared) gradient = std::move(room);
+    gradient.resizeLike(psi);
+    Eigen::ArrayXd mine =
+        hamiltonian_.residual(b, psi, occupations_.electrons[b], gradient, state.projected);
+    if (reference_) mine.tail(1) += adopt_reference(b, gradient);
+    ritz_pairs_[b].reset();
+    squares[b] =
+        blocks()[b].weight *
+        (occupations_.fractions[b].square() * algebra_.column_inner(gradient, gradient)).sum();
+    if (smeared) {
+      const double mu = occupations_.fermi_levels[blocks()[b].spin];
+      state.response = response(filling_.smearing, filling_.width, state.levels - mu);
+      weigh_levels(b);
+      algebra_.multiply(gradient, state.frame.adjoint(), room);
+    }
+    keep(b, smeared ? room : gradient);
+    return mine;
+  });
+  hamiltonian_.add_terms(shares, energy_);
+  if (reference_) energy_shift_ = std::exchange(reference_, {})->energy - energy_.total();
+  energy_.xc += energy_shift_;
+
+  double squared_residual = blocks().sum([&](Index b) { return squares[b]; });
   double penalty = 0;
   if (smeared) {
     find_level_offsets();
     for (int spin = 0; spin < filling_.spins(); ++spin)
       energy_.entropy -= fermi_level(spin) * occupations_.surplus[spin];
-    penalty = blocks().sum([&](Index b) {
-      algebra_.multiply(gradient.x[b], states_[b].frame.adjoint(), rotated_[b]);
-      std::swap(gradient.x[b], rotated_[b]);
-      return level_gradient(b, gradient.eta[b]);
-    });
+    penalty = blocks().sum([&](Index b) { return level_gradient(b, eta_gradient[b]); });
     squared_residual += occupation_residual();
   }
 
   // Every rank branches on these two, so every rank gets the same bits.
   std::array verdict = {energy_.total() + penalty, std::sqrt(squared_residual)};
   blocks().world().broadcast(std::span<double>(verdict));
+  value_ = verdict[0];
   residual_ = verdict[1];
-  return value_ = verdict[0];
 }
 
 template <class Scalar>
-void KohnSham<Scalar>::adopt_reference(const BlockMatrices<Scalar>& psi,
-                                       BlockMatrices<Scalar>& image) {
-  BlockMatrices<Scalar>& wanted = reference_->image;
-  blocks().for_each([&](Index b) {
-    if (filling_.smeared()) {
-      wanted[b] = algebra_.product(wanted[b], states_[b].frame);
-    } else if (system_.stands_in) {
-      // PBE keeps its own levels. With its own response, they make a Hessian much like the
-      // hybrid's.
-      algebra_.add_product(psi[b],
-                           algebra_.overlap(psi[b], image[b]) - algebra_.overlap(psi[b], wanted[b]),
-                           wanted[b]);
-    }
-  });
-  energy_.xc += hamiltonian_.correct(psi, occupations_.electrons, std::move(wanted), image);
-  energy_shift_ = reference_->energy - energy_.total();
-  reference_.reset();
+double KohnSham<Scalar>::adopt_reference(Index b, Matrix<Scalar>& gradient) {
+  BlockState<Scalar>& state = states_[b];
+  const bool smeared = filling_.smeared();
+  Matrix<Scalar> wanted = reference_->gradient.unpacked(b), projected = reference_->projected[b];
+  reference_->gradient.clear(b);
+  if (smeared) {
+    algebra_.transform(wanted, state.frame);
+    projected = algebra_.in_frame(projected, state.frame);
+  } else if (system_.stands_in) {
+    // PBE keeps its own levels. With its own response, they make a Hessian much like the hybrid's.
+    projected = state.projected;
+  }
+  const Matrix<Scalar> shift = projected - state.projected;
+  algebra_.combine(1, wanted, -1, gradient, gradient);
+  if (smeared) algebra_.transform(gradient, state.frame.adjoint());
+  const Overlap<Scalar>* overlap = hamiltonian_.overlap();
+  hamiltonian_.correction()->set(b, gradient,
+                                 smeared ? algebra_.in_frame(shift, state.frame.adjoint()) : shift,
+                                 overlap ? overlap->weights(projections(b)) : Matrix<Scalar>());
+  gradient = std::move(wanted);
+  state.projected = std::move(projected);
+  return (occupations_.electrons[b] * shift.diagonal().real().template cast<double>().array())
+      .sum();
 }
 
 template <class Scalar>
 void KohnSham<Scalar>::occupy(const Orbitals<Scalar>& point) {
   BlockValues levels(blocks().size());
   blocks().for_each([&](Index b) {
-    levels[b].setZero(point.x[b].cols());
+    levels[b].setZero(point.x.cols(b));
     if (!filling_.smeared()) return;
     Spectrum<Scalar> spectrum = algebra_.diagonalize(point.eta[b]);
     levels[b] = states_[b].levels = spectrum.values;
     states_[b].frame = std::move(spectrum.vectors);
-    rotated_[b].resizeLike(point.x[b]);
-    algebra_.multiply(point.x[b], states_[b].frame, rotated_[b]);
   });
   occupations_ = Occupations(blocks(), filling_, levels);
-}
-
-template <class Scalar>
-double KohnSham<Scalar>::project_gradient(Index b, const Matrix<Scalar>& psi,
-                                          Matrix<Scalar>& gradient) {
-  BlockState<Scalar>& state = states_[b];
-  state.projected = algebra_.hermitian_overlap(psi, gradient);
-  ritz_pairs_[b].reset();
-  if (hamiltonian_.overlap()) state.overlapped = hamiltonian_.overlapped(b, psi, true);
-  algebra_.add_product(hamiltonian_.overlap() ? state.overlapped : psi, -state.projected, gradient);
-  if (filling_.smeared()) {
-    const double mu = occupations_.fermi_levels[blocks()[b].spin];
-    state.response = response(filling_.smearing, filling_.width, state.levels - mu);
-    weigh_levels(b);
-  }
-
-  const Eigen::ArrayXd squares = algebra_.column_inner(gradient, gradient);
-  return blocks()[b].weight * (occupations_.fractions[b].square() * squares).sum();
 }
 
 template <class Scalar>
@@ -122,7 +157,7 @@ template <class Scalar>
 void KohnSham<Scalar>::to_natural_frame(Orbitals<Scalar>& point) const {
   blocks().for_each([&](Index b) {
     const Spectrum<Scalar> frame = natural_frame(b);
-    point.x[b] = algebra_.product(point.x[b], frame.vectors);
+    algebra_.transform(point.x[b], frame.vectors);
     if (!point.eta.empty()) point.eta[b] = diagonal_matrix<Scalar>(frame.values);
   });
 }

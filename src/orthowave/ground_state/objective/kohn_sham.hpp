@@ -18,10 +18,9 @@ namespace orthowave::detail {
 /// One block at the last point evaluated, in the frame Ψ = XU. Without smearing U = I.
 template <class Scalar>
 struct BlockState {
-  Matrix<Scalar> frame;       ///< U; empty without smearing
-  Eigen::ArrayXd levels;      ///< the eigenvalues of η
-  Matrix<Scalar> projected;   ///< Ψ*HΨ
-  Matrix<Scalar> overlapped;  ///< SΨ; empty where S = I
+  Matrix<Scalar> frame;      ///< U; empty without smearing
+  Eigen::ArrayXd levels;     ///< the eigenvalues of η
+  Matrix<Scalar> projected;  ///< Ψ*HΨ
 
   Eigen::ArrayXXd response;  ///< χ of the smearing
   Eigen::MatrixXd shares;    ///< |U_ij|²
@@ -38,7 +37,9 @@ struct BlockState {
 /// What a cheap model is to give at one point.
 template <class Scalar>
 struct Reference {
-  BlockMatrices<Scalar> image;  ///< HX
+  std::shared_ptr<const StoredBlocks<Scalar>> x;
+  PackedBlocks<Scalar> gradient;    ///< HX − SX(X*HX)
+  BlockMatrices<Scalar> projected;  ///< X*HX
   double energy = 0;
 };
 
@@ -47,17 +48,20 @@ class KohnSham {
  public:
   static constexpr bool overwrites_gradient = true;
 
-  KohnSham(const System& system, const Filling& filling);
+  KohnSham(const System& system, const Filling& filling, bool keeps_projectors = true);
 
   /// Returns the energy, and writes the gradient without its weights and occupations: HX − SX(X*HX)
   /// for X, and η − X*HX for η. OrbitalManifold's inner product puts those factors back.
   double operator()(const Orbitals<Scalar>& point, Orbitals<Scalar>& gradient);
 
+  /// The same with one block of the gradient at a time, which it packs into `gradient` or drops.
+  void measure(const Orbitals<Scalar>& point, PackedOrbitals<Scalar>* gradient = nullptr);
+
   /// Corrects H, at the next point evaluated, so that it gives `reference` there.
   void match(Reference<Scalar> reference) { reference_ = std::move(reference); }
 
   /// The next point is the last one again, which had this gradient. That saves the evaluation.
-  void repeat(Orbitals<Scalar> gradient) { repeated_ = std::move(gradient); }
+  void repeat(PackedOrbitals<Scalar> gradient) { repeated_ = std::move(gradient); }
 
   /// Notes that the last point has been rotated to Ψ.
   void adopt_frame();
@@ -81,11 +85,9 @@ class KohnSham {
   const Densities& densities() const { return densities_; }
   const Occupations& occupations() const { return occupations_; }
   const BlockState<Scalar>& state(Index b) const { return states_[b]; }
-  /// SX, where there is an overlap.
-  Matrix<Scalar> overlapped_point(Index b) const {
-    const BlockState<Scalar>& state = states_[b];
-    return filling_.smeared() ? algebra_.product(state.overlapped, state.frame.adjoint())
-                              : state.overlapped;
+  /// P*X, where there is an overlap.
+  Matrix<Scalar> projections(Index b) const {
+    return to_frame_of_x(b, hamiltonian_.overlap()->projectors().projections(b));
   }
   /// The eigenpairs of Ψ*HΨ, which are worked out when first asked for.
   const Spectrum<Scalar>& ritz_pairs(Index b) const;
@@ -95,9 +97,16 @@ class KohnSham {
 
  private:
   void occupy(const Orbitals<Scalar>& point);
-  void adopt_reference(const BlockMatrices<Scalar>& psi, BlockMatrices<Scalar>& image);
-  /// Turns HΨ into HΨ − SΨ(Ψ*HΨ), and returns that block's share of the squared residual.
-  double project_gradient(Index b, const Matrix<Scalar>& psi, Matrix<Scalar>& gradient);
+  /// Ψ may wait in `spare`, and keep(b, gradient) takes each block.
+  template <class Keep>
+  void evaluate(const Orbitals<Scalar>& point, StoredBlocks<Scalar>* spare,
+                BlockMatrices<Scalar>& eta_gradient, const Keep& keep);
+  /// Corrects H in block b, and the gradient in the frame of Ψ with it. Returns the energy of that.
+  double adopt_reference(Index b, Matrix<Scalar>& gradient);
+  /// A·U*
+  Matrix<Scalar> to_frame_of_x(Index b, const Matrix<Scalar>& a) const {
+    return filling_.smeared() ? algebra_.product(a, states_[b].frame.adjoint()) : a;
+  }
   void weigh_levels(Index b);
   void find_level_offsets();
   double level_gradient(Index b, Matrix<Scalar>& gradient) const;
@@ -110,7 +119,7 @@ class KohnSham {
 
   long revision_ = 0;
   std::optional<Reference<Scalar>> reference_;
-  std::optional<Orbitals<Scalar>> repeated_;
+  std::optional<PackedOrbitals<Scalar>> repeated_;
   double value_ = 0;
   double energy_shift_ = 0;  // that the last reference called for
   EnergyTerms energy_;
@@ -121,7 +130,6 @@ class KohnSham {
   mutable std::vector<std::optional<Spectrum<Scalar>>> ritz_pairs_;
   // What η's levels of each spin exceed H's by. A constant in η changes nothing.
   std::array<double, 2> offsets_ = {};
-  BlockMatrices<Scalar> rotated_;  // Ψ
 };
 
 /// Is shown each iterate just after its evaluation, with the applications of H since the last call,

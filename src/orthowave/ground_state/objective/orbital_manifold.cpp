@@ -15,8 +15,7 @@ OrbitalManifold<Scalar>::OrbitalManifold(KohnSham<Scalar>& energy, double rough_
                Factor({.rotation_invariant = true, .control_feasibility = !is_single<Scalar>}, {},
                       energy.algebra())),
       generalized_factors_(blocks_.size()),
-      column_weights_(blocks_.size()),
-      spares_(thread_count()) {}
+      column_weights_(blocks_.size()) {}
 
 template <class Scalar>
 template <class Visit>
@@ -64,19 +63,22 @@ double OrbitalManifold<Scalar>::inner(const Point& a, const Point& b) const {
   Eigen::ArrayXd sums(blocks_.size());
   blocks_.for_each([&](Index i) {
     sums[i] = (column_weights_[i] * Algebra::local_column_inner(a.x[i], b.x[i])).sum();
-    if (a.eta.empty() || !blocks_.group().is_root()) return;
-    const auto products = (a.eta[i].array().conjugate() * b.eta[i].array()).real();
-    sums[i] += (energy_.state(i).level_weights * products.template cast<double>()).sum();
+    sums[i] += eta_inner(i, a.eta, b.eta);
   });
   return blocks_.world().sum(sums.sum());
 }
 
 template <class Scalar>
-void OrbitalManifold<Scalar>::shape_like(const Point& a, Point& y) {
-  y.x.resize(a.x.size());
-  y.eta.resize(a.eta.size());
-  for (std::size_t b = 0; b < a.x.size(); ++b) y.x[b].resizeLike(a.x[b]);
-  for (std::size_t b = 0; b < a.eta.size(); ++b) y.eta[b].resizeLike(a.eta[b]);
+double OrbitalManifold<Scalar>::eta_inner(Index b, const BlockMatrices<Scalar>& first,
+                                          const BlockMatrices<Scalar>& second) const {
+  if (first.empty() || !blocks_.group().is_root()) return 0;
+  const auto products = (first[b].array().conjugate() * second[b].array()).real();
+  return (energy_.state(b).level_weights * products.template cast<double>()).sum();
+}
+
+template <class Scalar>
+void OrbitalManifold<Scalar>::shape_like(const Point& a, Point& y) const {
+  if (y.x.empty()) y = new_orbitals<Scalar>(blocks_, !a.eta.empty());
 }
 
 template <class Scalar>
@@ -84,7 +86,9 @@ void OrbitalManifold<Scalar>::combine(double alpha, const Point& a, double beta,
                                       Point& y) const {
   shape_like(a, y);
   blocks_.for_each([&](Index i) {
-    RowAlgebra<Scalar>::combine(alpha, a.x[i], beta, b.x[i], y.x[i]);
+    const Matrix<Scalar>&first = a.x[i], &second = b.x[i];
+    RowAlgebra<Scalar>::combine(alpha, first, beta, second,
+                                y.x.overwrite(i, first.rows(), first.cols()));
     if (!a.eta.empty()) RowAlgebra<Scalar>::combine(alpha, a.eta[i], beta, b.eta[i], y.eta[i]);
   });
 }
@@ -105,7 +109,8 @@ double OrbitalManifold<Scalar>::aim(const Point& point, const Point& gradient, P
       if constexpr (std::is_same_v<Kind, Factor>)
         factor.prepare_curve(point.x[b], direction.x[b]);
       else
-        factor.prepare_curve(point.x[b], energy_.overlapped_point(b), direction.x[b]);
+        factor.prepare_curve(point.x[b], energy_.hamiltonian().overlapped(b, point.x[b]),
+                             direction.x[b]);
     });
   });
   return -inner(gradient, direction);
@@ -113,13 +118,12 @@ double OrbitalManifold<Scalar>::aim(const Point& point, const Point& gradient, P
 
 template <class Scalar>
 void OrbitalManifold<Scalar>::step(const Point& point, const Point& direction, double tau,
-                                   Point& scratch, Point& y) const {
-  shape_like(point, scratch);
+                                   Point& /*scratch*/, Point& y) const {
   shape_like(point, y);
   blocks_.for_each([&](Index b) {
-    with_factor(b, point.x[b], [&](auto& factor) {
-      factor.step(point.x[b], direction.x[b], tau, scratch.x[b], y.x[b]);
-    });
+    Matrix<Scalar> scratch, &next = y.x.overwrite(b, point.x[b].rows(), point.x[b].cols());
+    with_factor(b, point.x[b],
+                [&](auto& factor) { factor.step(point.x[b], direction.x[b], tau, scratch, next); });
     if (point.eta.empty()) return;
     RowAlgebra<Scalar>::combine(1, point.eta[b], -tau, direction.eta[b], y.eta[b]);
   });
@@ -140,10 +144,7 @@ template <class Scalar>
 void OrbitalManifold<Scalar>::to_new_frame(Point& vector) {
   blocks_.for_each([&](Index b) {
     const Matrix<Scalar>& frame = energy_.state(b).frame;
-    Matrix<Scalar>& spare = spares_[thread_index()];
-    spare.resizeLike(vector.x[b]);
-    RowAlgebra<Scalar>::multiply(vector.x[b], frame, spare);
-    std::swap(vector.x[b], spare);
+    RowAlgebra<Scalar>::transform(vector.x[b], frame);
     vector.eta[b] = RowAlgebra<Scalar>::in_frame(vector.eta[b], frame);
   });
 }
@@ -156,18 +157,21 @@ void OrbitalManifold<Scalar>::adopt_new_frame() {
 
 // A band whose occupation is below the residual cannot matter yet. It takes plain gradient steps.
 template <class Scalar>
+Eigen::ArrayXd OrbitalManifold<Scalar>::fade(Index b, Matrix<Scalar>& eta) const {
+  const double faint = std::min(0.01, energy_.residual()) + 1e-30;
+  const double full = energy_.filling().capacity * blocks_[b].weight;
+  const Eigen::ArrayXXd response = energy_.state(b).level_weights / full;
+  eta.array() *= (response / (response + faint)).cast<RealOf<Scalar>>();
+  const Eigen::ArrayXd f = column_weights_[b] / (2 * full);
+  return f / (f + faint);
+}
+
+template <class Scalar>
 void OrbitalManifold<Scalar>::fade_weightless(Point& vector) const {
   if (vector.eta.empty()) return;
-  const Filling& filling = energy_.filling();
-  const double faint = std::min(0.01, energy_.residual()) + 1e-30;
   blocks_.for_each([&](Index b) {
-    const double full = filling.capacity * blocks_[b].weight;
-    const Eigen::ArrayXd f = column_weights_[b] / (2 * full);
-    for (Index j = 0; j < f.size(); ++j)
-      as_reals(vector.x[b].col(j).data(), vector.x[b].rows()) *=
-          RealOf<Scalar>(f[j] / (f[j] + faint));
-    const Eigen::ArrayXXd response = energy_.state(b).level_weights / full;
-    vector.eta[b].array() *= (response / (response + faint)).cast<RealOf<Scalar>>();
+    const Eigen::ArrayXd factors = fade(b, vector.eta[b]);
+    vector.x[b] *= factors.matrix().cast<RealOf<Scalar>>().asDiagonal();
   });
 }
 

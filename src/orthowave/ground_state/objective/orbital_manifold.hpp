@@ -28,7 +28,8 @@ class OrbitalManifold {
   double feasibility(const Point& point) const;
   double rows(const Point& point) const;
   double inner(const Point& a, const Point& b) const;
-  static void shape_like(const Point& a, Point& y);
+  /// Leaves the tall matrices to whoever writes them.
+  void shape_like(const Point& a, Point& y) const;
   void combine(double alpha, const Point& a, double beta, const Point& b, Point& y) const;
   /// KohnSham's gradient is tangent already, so this only renews the weights.
   void to_gradient(const Point& /*point*/, Point& /*gradient*/) { renew_weights(); }
@@ -42,8 +43,14 @@ class OrbitalManifold {
   void fade_weightless(Point& vector) const;
   bool outruns_pairs() const { return energy_.residual() > rough_residual_; }
 
- private:
+ protected:
   void renew_weights();
+
+  /// The share of η in the inner product of block b.
+  double eta_inner(Index b, const BlockMatrices<Scalar>& first,
+                   const BlockMatrices<Scalar>& second) const;
+  /// Fades η, and returns the factor of each column.
+  Eigen::ArrayXd fade(Index b, Matrix<Scalar>& eta) const;
 
   /// Calls visit(factor) with the manifold of block b, whose point is x. Without columns it has
   /// none.
@@ -56,7 +63,6 @@ class OrbitalManifold {
   mutable std::vector<Factor> factors_;
   mutable std::vector<std::optional<GeneralizedFactor>> generalized_factors_;  // once needed
   BlockValues column_weights_;
-  BlockMatrices<Scalar> spares_;  // one for each thread
 };
 
 }  // namespace orthowave::detail

@@ -13,18 +13,22 @@ constexpr double largest_level_gradient = 0.3;
 // With h = X*HX, the gradient is HX − SXh for X and η − h for η.
 template <class Scalar>
 void Amplifier::prepare(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
-                        Orbitals<Scalar> gradient, double gain) {
+                        PackedOrbitals<Scalar> gradient, double gain) {
   using Real = RealOf<Scalar>;
   const RowAlgebra<Scalar>& algebra = energy.algebra();
-  auto& reference = std::get<Reference<SingleOf<Scalar>>>(references_);
+  using Single = SingleOf<Scalar>;
+  auto& origin = std::get<Origin<Single>>(origins_);
+  Reference<Single>& reference = origin.reference;
   reference.energy = energy_ = energy.energy().total();
-  reference.image.resize(point.x.size());
+  reference.projected.resize(energy.blocks().size());
+  if constexpr (!is_single<Scalar>) {
+    if (gain > 1) origin.rest = {{energy.blocks().size(), energy.blocks().store()}, point.eta};
+  }
   gain_ = gain;
   const auto gain_within = [gain](const auto& sizes, double largest) {
     return (largest / (sizes + 1e-300)).min(gain).max(1).template cast<Real>().eval();
   };
   energy.blocks().for_each([&](Index b) {
-    Matrix<Scalar> image = std::move(gradient.x[b]);
     Matrix<Scalar> h = energy.state(b).projected;
     if (!point.eta.empty()) {
       const Matrix<Scalar>& mismatch = gradient.eta[b];
@@ -33,46 +37,47 @@ void Amplifier::prepare(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& 
       h.array() -= (gain_within(sizes, largest_level_gradient * energy.filling().width) - 1) *
                    mismatch.array();
     }
-    const auto gains =
-        gain_within(algebra.column_inner(image, image).sqrt().eval(), largest_band_gradient);
-    for (Index j = 0; j < image.cols(); ++j)
-      as_reals(image.col(j).data(), image.rows()) *= gains[j];
-    if (energy.hamiltonian().overlap())
-      algebra.add_product(energy.overlapped_point(b), h, image);
-    else
-      algebra.add_product(point.x[b], h, image);
-    reference.image[b] = image.template cast<SingleOf<Scalar>>();
+    reference.projected[b] = h.template cast<Single>();
+    if (gain == 1) return;
+    Matrix<Scalar> block = gradient.x.unpacked(b);
+    gradient.x.scale(
+        b, gain_within(algebra.column_inner(block, block).sqrt().eval(), largest_band_gradient)
+               .template cast<double>());
+    const Matrix<Single> rounded = point.x[b].template cast<Single>();
+    block = point.x[b] - rounded.template cast<Scalar>();
+    origin.rest.x.set(b, block);
   });
-  if constexpr (!is_single<Scalar>) {
-    if (gain > 1) std::get<Orbitals<Scalar>>(origins_) = point;
-  }
+  reference.gradient = PackedBlocks<Single>(std::move(gradient.x));
 }
 
 template <class Double>
 void Amplifier::restore(const KohnSham<Double>& energy, Orbitals<Double>& point) {
   const double share = 1 / std::exchange(gain_, 1);
   if (share == 1) return;
-  const Orbitals<Double> origin = std::exchange(std::get<Orbitals<Double>>(origins_), {});
+  const auto origin = std::exchange(std::get<Origin<SingleOf<Double>>>(origins_), {});
   const RowAlgebra<Double>& algebra = energy.algebra();
   energy.blocks().for_each([&](Index b) {
+    Matrix<Double> start = origin.rest.x.unpacked(b);
+    start += (*origin.rounded)[b].template cast<Double>();
     // The solver may have turned the frame. The unitary factor of X₀*SX turns X₀ along.
     const Matrix<Double> overlap =
-        algebra.overlap(origin.x[b], energy.hamiltonian().overlapped(b, point.x[b]));
+        algebra.overlap(start, energy.hamiltonian().overlapped(b, point.x[b]));
     const auto [squares, axes] =
         algebra.diagonalize(RowAlgebra<Double>().overlap(overlap, overlap));
     const Matrix<Double> turn = algebra.product(
         overlap, algebra.in_frame(diagonal_matrix<Double>(squares.array().max(1e-12).rsqrt()),
                                   axes.adjoint()));
     algebra.combine(share, point.x[b], 0, point.x[b], point.x[b]);
-    algebra.add_product(origin.x[b], (1 - share) * turn, point.x[b]);
+    algebra.add_product(start, (1 - share) * turn, point.x[b]);
     if (!point.eta.empty())
-      algebra.combine(share, point.eta[b], 1 - share, algebra.in_frame(origin.eta[b], turn),
+      algebra.combine(share, point.eta[b], 1 - share, algebra.in_frame(origin.rest.eta[b], turn),
                       point.eta[b]);
   });
 }
 
-#define INSTANTIATE(S) \
-  template void Amplifier::prepare(const KohnSham<S>&, const Orbitals<S>&, Orbitals<S>, double);
+#define INSTANTIATE(S)                                                                        \
+  template void Amplifier::prepare(const KohnSham<S>&, const Orbitals<S>&, PackedOrbitals<S>, \
+                                   double);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
 #undef INSTANTIATE
 template void Amplifier::restore(const KohnSham<double>&, Orbitals<double>&);

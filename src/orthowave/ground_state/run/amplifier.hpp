@@ -15,12 +15,17 @@ class Amplifier {
   /// For a `point` that `energy` evaluated last, with this gradient.
   template <class Scalar>
   void prepare(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
-               Orbitals<Scalar> gradient, double gain);
+               PackedOrbitals<Scalar> gradient, double gain);
 
-  /// Corrects the cheap model, whose next point must be the prepared one.
+  /// Corrects the cheap model at the prepared point, which has been rounded to single precision.
   template <class Single>
-  void correct(KohnSham<Single>& model) {
-    model.match(std::move(std::get<Reference<Single>>(references_)));
+  void correct(KohnSham<Single>& model, const Orbitals<Single>& point) {
+    Origin<Single>& origin = std::get<Origin<Single>>(origins_);
+    auto x = std::make_shared<StoredBlocks<Single>>(model.blocks().size(), model.blocks().store());
+    model.blocks().for_each([&](Index b) { (*x)[b] = point.x[b]; });
+    origin.reference.x = x;
+    if (gain_ > 1) origin.rounded = x;
+    model.match(std::move(origin.reference));
   }
 
   /// The true figures for those of the corrected model.
@@ -34,8 +39,15 @@ class Amplifier {
   void restore(const KohnSham<Double>& energy, Orbitals<Double>& point);
 
  private:
-  std::tuple<Reference<float>, Reference<std::complex<float>>> references_;
-  std::tuple<Orbitals<double>, Orbitals<Complex>> origins_;
+  template <class Single>
+  struct Origin {
+    Reference<Single> reference;
+    // With a gain: X₀, as two parts, and η₀.
+    std::shared_ptr<const StoredBlocks<Single>> rounded;
+    PackedOrbitals<DoubleOf<Single>> rest;
+  };
+
+  std::tuple<Origin<float>, Origin<std::complex<float>>> origins_;
   double energy_ = 0;
   double gain_ = 1;
 };

@@ -8,8 +8,8 @@
 namespace orthowave::detail {
 namespace {
 
-/// From this many coefficients in a block, a stage's memory is worth giving back to the system.
-constexpr long many_coefficients = 2'000'000;
+/// Above this estimate, a stage's memory is worth giving back to the system.
+constexpr double many_bytes = 400e6;
 
 using AnyBench =
     std::variant<Bench<float>, Bench<double>, Bench<std::complex<float>>, Bench<Complex>>;
@@ -38,12 +38,11 @@ GroundState run_stages(const RunPlan& plan, const Context& context) {
   AnyBench bench;
   for (Rung rung = ladder.first(stages.start());;) {
     convert_for(rung.stage, stages.is_complex(), stages.blocks(), bench);
+    if (plan.sizes.bytes > many_bytes || plan.budget.capacity) release_freed_memory();
     const Finding found = std::visit([&](auto& at) { return stages.perform(rung, at); }, bench);
     const std::optional<Rung> next = ladder.next(rung, found);
     if (!next) return std::visit([&](auto& at) { return stages.finish(at); }, bench);
     std::visit([&](auto& at) { stages.hand_on(rung.stage, found, next->stage, at); }, bench);
-    if (plan.sizes.plane_waves * std::ranges::max(plan.filling.orbitals) > many_coefficients)
-      release_freed_memory();
     rung = *next;
   }
 }

@@ -1,6 +1,6 @@
 // The first orbitals of a run, what one stage hands to the next, and the result.
 #include "orthowave/ground_state/objective/orbital_manifold.hpp"
-#include "orthowave/ground_state/objective/stored_densities.hpp"
+#include "orthowave/ground_state/objective/stored_parts.hpp"
 #include "orthowave/ground_state/run/findings.hpp"
 #include "orthowave/ground_state/run/stages.hpp"
 #include "orthowave/ground_state/start/differences.hpp"
@@ -39,13 +39,13 @@ Stages::Stages(const RunPlan& plan, const Context& context)
       journal_(context),
       system_(plan.calculation.structure, plan.calculation.pseudopotentials, plan.calculation.model,
               plan.calculation.basis, plan.filling.spins(), context.ranks,
-              {plan.reduction.operations, plan.unstrained}),
+              {plan.reduction.operations, plan.unstrained, {}, plan.budget.capacity}),
       ladder_{options_.tolerance, single_floor_of(plan), cheap_grids(plan).has_value(),
               has_costly_term(system_.model), options_.method == Method::afbb_paper},
       is_complex_(needs_complex_start(plan, context.guess)),
       start_(kind_of_start(plan, context.guess, is_complex_)),
       state_(outline_of(plan)),
-      direct_(ladder_.as_published),
+      direct_(ladder_.as_published, plan.budget),
       gap_(plan, system_.blocks, context.guess, journal_),
       spare_bands_(plan, start_ == Ladder::Start::from_result, journal_) {
   system_of(ladder_.first(start_).stage);
@@ -69,11 +69,14 @@ void Stages::set_up(const Stage& stage, Bench<Scalar>& bench) {
     if (bench.point.x.empty() && !context_.guess && options_.start == Start::atomic)
       scf_->begin_with(atomic_densities(system, plan_.filling));
   }
-  if (!bench.energy) bench.energy = std::make_unique<KohnSham<Scalar>>(system, plan_.filling);
+  const bool keeps_projectors =
+      plan_.budget.keeps_projectors && (is_single<Scalar> || stage.kind != Stage::Kind::measure);
+  if (!bench.energy)
+    bench.energy = std::make_unique<KohnSham<Scalar>>(system, plan_.filling, keeps_projectors);
   if constexpr (!is_single<Scalar>)
     amplifier_.restore(*bench.energy, bench.point);
   else if (is_corrected)
-    amplifier_.correct(*bench.energy);
+    amplifier_.correct(*bench.energy, bench.point);
   if (bench.point.x.empty()) bench.point = first_orbitals(*bench.energy);
   if constexpr (detail::is_complex<Scalar>) {
     if (std::exchange(leaves_real_orbitals_, false))
@@ -88,16 +91,17 @@ Orbitals<Scalar> Stages::first_orbitals(KohnSham<Scalar>& energy) {
   if (const auto* overlap = energy.hamiltonian().overlap()) overlap->check(blocks);
   if (context_.guess) {
     auto point = carry_over<Scalar>(*context_.guess, energy.system(), filling, plan_.calculation);
-    for (Index b = 0; b < blocks.size() && start_ == Ladder::Start::from_guess; ++b)
-      add_noise<Scalar>(blocks[b], options_.seed, symmetry_breaking_noise, point.x[b]);
+    if (start_ == Ladder::Start::from_guess)
+      blocks.for_each([&](Index b) {
+        add_noise<Scalar>(blocks[b], options_.seed, symmetry_breaking_noise, point.x[b]);
+      });
     return point;
   }
 
   energy.hamiltonian().set_densities(atomic_densities(energy.system(), filling));
-  Orbitals<Scalar> point{BlockMatrices<Scalar>(blocks.size()),
-                         BlockMatrices<Scalar>(filling.smeared() ? blocks.size() : 0)};
+  Orbitals<Scalar> point = new_orbitals<Scalar>(blocks, filling.smeared());
   const bool keeps_virtuals = options_.method == Method::afbb && !filling.smeared();
-  std::vector<VirtualOrbitals<Scalar>> virtuals(keeps_virtuals ? blocks.size() : 0);
+  VirtualOrbitals<Scalar> virtuals(blocks.size(), blocks.store());
   blocks.for_each([&](Index b) {
     const PlaneWaves& waves = *blocks[b].waves;
     const Index count = filling.orbitals[blocks[b].spin];
@@ -109,7 +113,7 @@ Orbitals<Scalar> Stages::first_orbitals(KohnSham<Scalar>& energy) {
     gap_.empty_levels().suggest(b,
                                 convert<Complex, Scalar>(waves, ritz.x.middleCols(count, spare)));
     if (const Index beyond = ritz.x.cols() - count; keeps_virtuals && count > 0)
-      virtuals[b] = {ritz.x.rightCols(beyond), ritz.values.tail(beyond) - ritz.values[count - 1]};
+      virtuals.set(b, ritz.x.rightCols(beyond), ritz.values.tail(beyond) - ritz.values[count - 1]);
     point.x[b] = std::move(ritz.x);
     point.x[b].conservativeResize(Eigen::NoChange, count);
     if (filling.smeared()) point.eta[b] = diagonal_matrix<Scalar>(ritz.values);
@@ -123,7 +127,7 @@ Orbitals<Scalar> Stages::first_orbitals(KohnSham<Scalar>& energy) {
 template <class Scalar>
 void Stages::hand_on(const Stage& done, const Finding& found, const Stage& next,
                      Bench<Scalar>& bench) {
-  Orbitals<Scalar> gradient = std::exchange(bench.gradient, {});
+  PackedOrbitals<Scalar> gradient = std::exchange(bench.gradient, {});
   if (found.needs_complex) {
     is_complex_ = leaves_real_orbitals_ = true;
     direct_.forget();
@@ -149,6 +153,8 @@ GroundState Stages::finish(Bench<Scalar>& bench) {
     Orbitals<Scalar>& point = bench.point;
     bench.gradient = {};
     direct_.forget();
+    scf_.reset();
+    cheap_system_.reset();
     state_.status = status_.value();
     state_.gap = gap_.gap();
     state_.feasibility = OrbitalManifold<Scalar>(energy).feasibility(point);
@@ -174,6 +180,9 @@ GroundState Stages::finish(Bench<Scalar>& bench) {
       state_.forces = hamiltonian.forces(point.x, electrons, energy.densities(), projected);
     if (options_.stress)
       state_.stress = hamiltonian.stress(point.x, electrons, energy.densities(), projected);
+    if (!plan_.filling.smeared()) energy.to_natural_frame(point);
+    attach_orbitals(blocks(), std::move(point.x), empty, plan_.defers_orbitals || blocks().store(),
+                    state_);
     add_moments(state_);
     journal_.describe(state_);
     add_findings(system_, plan_.filling.smearing, energy.occupations().highest_band, state_);

@@ -2,7 +2,7 @@
 #include "orthowave/ground_state/run/stages.hpp"
 
 #include "orthowave/ground_state/objective/orbital_manifold.hpp"
-#include "orthowave/ground_state/objective/stored_densities.hpp"
+#include "orthowave/ground_state/objective/stored_parts.hpp"
 #include "orthowave/structure/notes.hpp"
 
 namespace orthowave::detail {
@@ -55,7 +55,7 @@ Finding Stages::measure(const Stage& stage, Bench<Scalar>& bench) {
   KohnSham<Scalar>& energy = *bench.energy;
   do {
     OrbitalManifold<Scalar>(energy).project(bench.point);
-    energy(bench.point, bench.gradient);
+    energy.measure(bench.point, &bench.gradient);
     journal_.count(1);
     report(energy, bench.point, false);
     journal_.book(&Timings::iterations);
@@ -111,7 +111,8 @@ auto Stages::descend(const Stage& stage, KohnSham<Scalar>& energy, Orbitals<Scal
     OrbitalManifold<Scalar>(energy).project(point);
     scf_->descend(energy, point, stage.gain * stage.target, watch);
   } else {
-    direct_.descend(energy, point, gap_.is_narrow() ? &gap_.empty_levels() : nullptr, watch);
+    direct_.descend(energy, point, gap_.is_narrow() ? &gap_.empty_levels() : nullptr,
+                    stage.gain > 1, watch);
   }
   journal_.book(&Timings::iterations);
   if (pause == Pause::none && !status_) status_ = Termination::stalled;
@@ -138,6 +139,12 @@ void Stages::report(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& poin
   snapshot.gap = gap_.gap();
   summarize(energy, point, nullptr, snapshot);
   store(system_.from_grid_of(energy.system(), energy.densities()), snapshot);
+  StoredBlocks<Scalar> x = blocks().new_matrices<Scalar>();
+  blocks().for_each([&](Index b) {
+    x[b] = energy.algebra().product(point.x[b], energy.natural_frame(b).vectors);
+  });
+  attach_orbitals(blocks(), std::move(x), nullptr, plan_.defers_orbitals || blocks().store(),
+                  snapshot);
   journal_.describe(snapshot);
   context_.on_checkpoint(snapshot);
 }

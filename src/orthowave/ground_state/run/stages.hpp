@@ -17,8 +17,8 @@ namespace orthowave::detail {
 /// What a stage works on, in its number type.
 template <class Scalar>
 struct Bench {
-  Orbitals<Scalar> point;     ///< empty before the first stage
-  Orbitals<Scalar> gradient;  ///< after a measurement
+  Orbitals<Scalar> point;           ///< empty before the first stage
+  PackedOrbitals<Scalar> gradient;  ///< after a measurement
   std::unique_ptr<KohnSham<Scalar>> energy;
 };
 
@@ -99,11 +99,15 @@ double single_floor_of(const RunPlan& plan);
 /// What is known of the result before the run.
 GroundState outline_of(const RunPlan& plan);
 
-/// Fills in the energy and orbitals of `point`, which `energy` evaluated last. The
-/// orbitals become eigenvectors of X*HX, or with smearing of η, and are followed by those of
-/// `empty`, if any.
+/// Fills in the energy and levels of `point`, which `energy` evaluated last, and those of `empty`.
 template <class Scalar>
 void summarize(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
                const EmptyLevels* empty, GroundState& state);
+
+/// Adds the orbitals x, which are in their natural frame. If it `defers`, they stay as they are
+/// until they are fetched.
+template <class Scalar>
+void attach_orbitals(const Blocks& blocks, StoredBlocks<Scalar> x, const EmptyLevels* empty,
+                     bool defers, GroundState& state);
 
 }  // namespace orthowave::detail

@@ -26,7 +26,7 @@ void summarize(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
 
   state.real_orbitals = !is_complex<Scalar>;
   state.orbitals =
-      static_cast<int>(blocks.sum([&](Index b) { return static_cast<double>(point.x[b].cols()); }));
+      static_cast<int>(blocks.sum([&](Index b) { return static_cast<double>(point.x.cols(b)); }));
   if (filling.smeared()) state.fermi_level = energy.fermi_level(0);
   if (filling.smeared() && !filling.one_fermi_level) state.fermi_level_down = energy.fermi_level(1);
 
@@ -38,15 +38,13 @@ void summarize(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
     const Spectrum<Scalar> frame = energy.natural_frame(b);
     OrbitalBlock& block = state.blocks[blocks[b].index];
     block.miller.assign(waves.local_miller().begin(), waves.local_miller().end());
-    block.coefficients =
-        convert<Complex>(waves, energy.algebra().product(point.x[b], frame.vectors));
+
     levels[b] = frame.values;
     occupations[b] = filling.capacity * energy.occupations().fractions[b];
     if (!empty) return;
     const Index extra = empty->values(b).size();
     const Index total = levels[b].size() + extra;
-    block.coefficients.conservativeResize(Eigen::NoChange, total);
-    block.coefficients.rightCols(extra) = empty->vectors(b);
+
     levels[b].conservativeResize(total);
     levels[b].tail(extra) = empty->values(b);
     occupations[b].conservativeResizeLike(Eigen::ArrayXd::Zero(total));
@@ -68,8 +66,38 @@ void summarize(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
   }
 }
 
-#define INSTANTIATE(S) \
-  template void summarize(const KohnSham<S>&, const Orbitals<S>&, const EmptyLevels*, GroundState&);
+template <class Scalar>
+void attach_orbitals(const Blocks& blocks, StoredBlocks<Scalar> x, const EmptyLevels* empty,
+                     bool defers, GroundState& state) {
+  const auto held = std::make_shared<StoredBlocks<Scalar>>(std::move(x));
+  const auto shared_blocks = std::make_shared<const Blocks>(blocks);
+  blocks.for_each([&](Index b) {
+    const PlaneWaves& waves = *blocks[b].waves;
+    if (const Index extra = empty ? empty->values(b).size() : 0; extra > 0) {
+      (*held)[b].conservativeResize(Eigen::NoChange, held->cols(b) + extra);
+      (*held)[b].rightCols(extra) = convert<Scalar>(waves, empty->vectors(b));
+    }
+    OrbitalBlock& block = state.blocks[blocks[b].index];
+    if (!defers) {
+      block.coefficients = convert<Complex>(waves, held->take(b));
+      return;
+    }
+    block.fetch = [held, shared_blocks, b](Index first, Index count) {
+      Eigen::MatrixXcd columns;
+      shared_blocks->visit(b, [&](Index /*b*/) {
+        columns = convert<Complex, Scalar>(*(*shared_blocks)[b].waves,
+                                           std::as_const(*held)[b].middleCols(first, count));
+      });
+      return columns;
+    };
+  });
+}
+
+#define INSTANTIATE(S)                                                                    \
+  template void summarize(const KohnSham<S>&, const Orbitals<S>&, const EmptyLevels*,     \
+                          GroundState&);                                                  \
+  template void attach_orbitals(const Blocks&, StoredBlocks<S>, const EmptyLevels*, bool, \
+                                GroundState&);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
 #undef INSTANTIATE
 

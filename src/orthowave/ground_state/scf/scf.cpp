@@ -27,11 +27,9 @@ void SelfConsistentField::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& po
                                   const Watcher<Scalar>& watch) {
   const Blocks& blocks = energy.blocks();
   std::vector solvers(thread_count(), Lobpcg<Scalar>(blocks, energy.hamiltonian()));
-  const double columns =
-      blocks.sum([&](Index b) { return static_cast<double>(point.x[b].cols()); });
-  Orbitals<Scalar> residuals;
+  const double columns = blocks.sum([&](Index b) { return static_cast<double>(point.x.cols(b)); });
 
-  energy(point, residuals);
+  energy.measure(point);
   if (input_.charge.size() == 0) begin_with(energy.densities());
   for (bool going = watch(point, 1, false); going;) {
     // The eigenvectors need only be a little better than the density, and empty ones less so.
@@ -51,7 +49,7 @@ void SelfConsistentField::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& po
       return static_cast<double>(found.applications);
     });
 
-    energy(point, residuals);
+    energy.measure(point);
     mixer_.mix(input_, energy.densities());
     for (const auto part : density_parts)
       blocks.world().broadcast(std::span((input_.*part).data(), (input_.*part).size()));

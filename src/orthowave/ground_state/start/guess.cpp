@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "orthowave/energy/atomic/atomic_functions.hpp"
+#include "orthowave/ground_state/objective/stored_parts.hpp"
 #include "orthowave/ground_state/start/noise.hpp"
 
 namespace orthowave::detail {
@@ -32,9 +33,9 @@ void copy_columns(const OrbitalBlock& source, Index count, const Communicator& w
                   const PlaneWaves* waves, Matrix<Scalar>& x) {
   const std::vector<Miller> known = world.concatenate<Miller>(source.miller);
   const auto places = waves ? places_in(known, waves->local_miller()) : std::vector<Index>();
+  WholeColumns columns(source, world);
   for (Index j = 0; j < count; ++j) {
-    const auto column =
-        world.concatenate<Complex>({source.coefficients.col(j).data(), source.miller.size()});
+    const auto column = columns(j);
     for (Index i = 0; i < std::ssize(places); ++i) {
       if (places[i] >= 0) x(i, j) = stored<Scalar>(waves->local.first + i, column[places[i]]);
     }
@@ -45,11 +46,11 @@ void copy_columns(const OrbitalBlock& source, Index count, const Communicator& w
 template <class Scalar>
 void follow_atoms(const PlaneWaves& waves, const Ions& before, const Ions& now, Matrix<Scalar>& x) {
   const RowAlgebra<Scalar> algebra(waves.ranks);
-  Matrix<Scalar> functions = atomic_functions<Scalar>(waves, before, &Species::orbitals);
+  Matrix<Scalar> functions = AtomicFunctions<Scalar>(waves, before, &Species::orbitals).whole();
   Matrix<Scalar> gram = algebra.hermitian_overlap(functions, functions);
   gram.diagonal().array() += RealOf<Scalar>(1e-2);  // damps nearly dependent combinations
   const Matrix<Scalar> shares = algebra.solve(gram, algebra.overlap(functions, x));
-  functions -= atomic_functions<Scalar>(waves, now, &Species::orbitals);
+  functions -= AtomicFunctions<Scalar>(waves, now, &Species::orbitals).whole();
   algebra.add_product(functions, -shares, x);
 }
 
@@ -65,7 +66,7 @@ template <class Scalar>
 Orbitals<Scalar> carry_over(const GroundState& guess, const System& system, const Filling& filling,
                             const Calculation& calculation) {
   const Blocks& blocks = system.blocks;
-  Orbitals<Scalar> orbitals;
+  Orbitals<Scalar> orbitals = new_orbitals<Scalar>(blocks, filling.smeared());
   for (int index = 0; index < blocks.total(); ++index) {
     const OrbitalBlock& source = guess.blocks[index];
     const Index known = source.eigenvalues.size();
@@ -79,12 +80,12 @@ Orbitals<Scalar> carry_over(const GroundState& guess, const System& system, cons
     copy_columns(source, copied, blocks.world(), mine ? blocks[b].waves.get() : nullptr, x);
     if (!mine) continue;
     add_noise<Scalar>(blocks[b], 0, 1, x.rightCols(columns - copied));
-    orbitals.x.push_back(std::move(x));
+    blocks.visit(b, [&](Index /*b*/) { orbitals.x[b] = std::move(x); });
     if (!filling.smeared()) continue;
     Eigen::ArrayXd levels =
         Eigen::ArrayXd::Constant(columns, 1 + (known > 0 ? source.eigenvalues.maxCoeff() : 0));
     levels.head(copied) = source.eigenvalues.head(copied);
-    orbitals.eta.push_back(diagonal_matrix<Scalar>(levels));
+    orbitals.eta[b] = diagonal_matrix<Scalar>(levels);
   }
 
   if (have_moved(guess.structure, system.ions.structure())) {

@@ -15,21 +15,25 @@ namespace {
 constexpr double most_symmetric_points = 1e8;
 
 /// ψ(Rx + t), or its conjugate, has the coefficient c_m·e^(2πi(k + m)·t) at ±Rᵀ(k + m).
-OrbitalBlock turned(OrbitalBlock block, const SymmetryOperation& operation, const KPoint& target) {
-  const Vector3 apart = operation.rotation.transpose() * block.kpoint.k - target.k;
+OrbitalBlock turned(const OrbitalBlock& source, const SymmetryOperation& operation,
+                    const KPoint& target) {
+  const Vector3 apart = operation.rotation.transpose() * source.kpoint.k - target.k;
   const double sign = (apart - apart.array().round().matrix()).norm() < 1e-6 ? 1 : -1;
-  for (Index row = 0; row < std::ssize(block.miller); ++row) {
-    const Vector3 wave = block.kpoint.k + as_vector(block.miller[row]);
-    const Vector3 m = sign * (operation.rotation.transpose() * wave) - target.k;
-    for (int axis = 0; axis < 3; ++axis)
-      block.miller[row][axis] = static_cast<int>(std::lround(m[axis]));
-    const std::complex<double> phase = std::polar(1.0, 2 * pi * wave.dot(operation.translation));
-    for (Index j = 0; j < block.coefficients.cols(); ++j) {
-      const std::complex<double> c = phase * block.coefficients(row, j);
-      block.coefficients(row, j) = sign > 0 ? c : std::conj(c);
-    }
+  OrbitalBlock block{target,        source.spin, source.eigenvalues, source.occupations,
+                     source.miller, {}};
+  for (Miller& miller : block.miller) {
+    const Vector3 m =
+        sign * (operation.rotation.transpose() * (source.kpoint.k + as_vector(miller))) - target.k;
+    for (int axis = 0; axis < 3; ++axis) miller[axis] = static_cast<int>(std::lround(m[axis]));
   }
-  block.kpoint = target;
+  block.fetch = [&source, sign, shift = operation.translation](Index first, Index count) {
+    Eigen::MatrixXcd c = source.columns(first, count);
+    for (Index row = 0; row < c.rows(); ++row)
+      c.row(row) *=
+          std::polar(1.0, 2 * pi * (source.kpoint.k + as_vector(source.miller[row])).dot(shift));
+    if (sign < 0) c = c.conjugate();
+    return c;
+  };
   return block;
 }
 
@@ -93,8 +97,15 @@ std::optional<GroundState> turned_to(const std::vector<KPoint>& kpoints, const G
   const std::vector<KPoint> known = stored_bands(guess).kpoints;
   if (are_same_points(known, kpoints)) return std::nullopt;
   const auto sources = sources_of(kpoints, known, near_symmetry(guess.structure));
-  GroundState state = guess;
-  state.blocks.clear();
+  GroundState state;
+  state.structure = guess.structure;
+  state.ecut = guess.ecut;
+  state.residual = guess.residual;
+  state.real_orbitals = guess.real_orbitals;
+  state.electrons = guess.electrons;
+  state.magnetization = guess.magnetization;
+  state.fermi_level = guess.fermi_level;
+  state.gap = guess.gap;
   for (std::size_t first = 0; first < guess.blocks.size(); first += known.size()) {
     for (std::size_t i = 0; i < kpoints.size(); ++i)
       state.blocks.push_back(turned(guess.blocks[first + sources[i].value().index],

@@ -24,7 +24,8 @@ Reduction reduce(Calculation& calculation);
 bool has_kpoints_of(const GroundState& guess, const Calculation& calculation,
                     const Reduction& reduction);
 
-/// `guess` with a block at each of these k-points, or none if it has just those already.
+/// What a start needs of `guess`, to which it refers, with a block at each of these k-points, or
+/// none if it has just those already.
 std::optional<GroundState> turned_to(const std::vector<KPoint>& kpoints, const GroundState& guess);
 
 }  // namespace orthowave::detail

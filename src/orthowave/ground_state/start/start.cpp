@@ -77,7 +77,7 @@ RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& 
   const RowAlgebra<Scalar> algebra(block.waves->ranks);
   Matrix<Scalar> basis(block.waves->rows(), 0);
   if (start == Start::atomic)
-    basis = atomic_functions<Scalar>(*block.waves, system.ions, &Species::orbitals);
+    basis = AtomicFunctions<Scalar>(*block.waves, system.ions, &Species::orbitals).whole();
 
   // In a crystal, or at a low cutoff, the functions may be dependent. Then more are drawn.
   for (Index missing = count - basis.cols(), round = 0; round < 20; ++round) {

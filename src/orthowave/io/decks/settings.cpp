@@ -96,6 +96,9 @@ std::vector<Setting> solver_settings(SolverOptions& solver, Deck& deck) {
           .within(0, 1e9)
           .flag("Default: 3000 for AFBB, 200 for SCF"),
       row("threads", &solver.threads).within(0, 4096).flag("For each process. Default: all cores"),
+      row("memory", &solver.memory)
+          .within(0, 1e12, memory_unit)
+          .flag("For each process, as in 800MB or 4GB. Default: what the machine allows"),
       row("forces", &solver.forces).flag("Also find the forces").not_in_ase(),
       row("stress", &solver.stress).flag("Also find the stress tensor").not_in_ase(),
       row("mixing", &solver.mixing).within(1e-3, 1),

@@ -1,6 +1,7 @@
 #include "orthowave/io/json.hpp"
 
 #include <algorithm>
+#include <map>
 #include <nlohmann/json.hpp>
 
 #include "orthowave/io/names.hpp"
@@ -130,6 +131,7 @@ std::string json_of(const Plan& sizes) {
                  {"real_orbitals", sizes.real_orbitals},
                  {"threads", sizes.threads},
                  {"memory_bytes", sizes.bytes},
+                 {"memory_parts", std::map(sizes.memory_parts.begin(), sizes.memory_parts.end())},
                  {"notes", sizes.notes},
                  {"symmetry_operations", sizes.operations}};
   if (!sizes.space_group.empty()) object["space_group"] = sizes.space_group;

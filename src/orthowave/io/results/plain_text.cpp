@@ -118,6 +118,9 @@ std::string text_of(const Calculation& calculation, const Plan& sizes) {
       fmt::join(sizes.grid, " × "));
   text += fmt::format("Resources  {} thread{} and about {:.0f} MB for each process\n",
                       sizes.threads, sizes.threads == 1 ? "" : "s", sizes.bytes / 1e6);
+  for (const auto& [name, bytes] : sizes.memory_parts) {
+    if (bytes >= 0.1 * sizes.bytes) text += fmt::format("{:15.0f} MB for {}\n", bytes / 1e6, name);
+  }
   for (const std::string& note : sizes.notes) text += fmt::format("* {}\n", note);
   return text;
 }

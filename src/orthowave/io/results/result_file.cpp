@@ -78,11 +78,16 @@ void read_rows(const Hdf5Group& group, const Communicator& ranks, OrbitalBlock& 
   const std::uint64_t first = mine.first;
   const std::uint64_t rows = mine.size;
   block.miller.resize(rows);
-  block.coefficients.resize(mine.size, block.eigenvalues.size());
+
   group.read("miller", reinterpret_cast<int*>(block.miller.data()), {rows, 3}, {first});
-  group.read("coefficients", reinterpret_cast<double*>(block.coefficients.data()),
-             {columns, rows, 2}, {0, first});
-  if (!block.coefficients.allFinite()) group.fail("coefficients", "are not finite");
+  block.fetch = [=](Eigen::Index from, Eigen::Index count) {
+    Eigen::MatrixXcd values(mine.size, count);
+    group.read("coefficients", reinterpret_cast<double*>(values.data()),
+               {static_cast<std::uint64_t>(count), rows, 2},
+               {static_cast<std::uint64_t>(from), first});
+    if (!values.allFinite()) group.fail("coefficients", "are not finite");
+    return values;
+  };
 }
 
 }  // namespace
@@ -110,9 +115,9 @@ void write_result(const std::filesystem::path& path, const Calculation& calculat
       group->write("miller", reinterpret_cast<const int*>(miller.data()), {miller.size(), 3});
       group->create_array<double>("coefficients", {columns, miller.size(), 2});
     });
+    detail::WholeColumns whole(block, ranks);
     for (std::uint64_t j = 0; j < columns; ++j) {
-      const auto column = ranks.concatenate<std::complex<double>>(
-          {block.coefficients.col(j).data(), block.miller.size()});
+      const auto column = whole(static_cast<Eigen::Index>(j));
       root.attempt([&] {
         group->write("coefficients", reinterpret_cast<const double*>(column.data()),
                      {1, column.size(), 2}, {j});
@@ -128,7 +133,7 @@ void write_result(const std::filesystem::path& path, const Calculation& calculat
   root.settle();
 }
 
-StoredResult read_result(const std::filesystem::path& path, const Communicator& ranks) {
+StoredResult detail::open_result(const std::filesystem::path& path, const Communicator& ranks) {
   const Hdf5Group file = Hdf5Group::open(path);
   check_format(file);
   StoredResult result;
@@ -146,6 +151,13 @@ StoredResult read_result(const std::filesystem::path& path, const Communicator& 
   for (std::size_t index = 0; index < result.state.blocks.size(); ++index) {
     read_rows(block_group(file, index), ranks, result.state.blocks[index]);
   }
+  return result;
+}
+
+StoredResult read_result(const std::filesystem::path& path, const Communicator& ranks) {
+  StoredResult result = detail::open_result(path, ranks);
+  for (OrbitalBlock& block : result.state.blocks)
+    block.coefficients = std::exchange(block.fetch, {})(0, block.eigenvalues.size());
   return result;
 }
 

@@ -2,7 +2,7 @@
 // A change here is a change of format; docs/outputs.md describes it.
 #pragma once
 
-#include "orthowave/ground_state/objective/stored_densities.hpp"
+#include "orthowave/ground_state/objective/stored_parts.hpp"
 #include "orthowave/io/decks/settings.hpp"
 #include "orthowave/io/hdf5/archive.hpp"
 #include "orthowave/pseudo/detail/fitting_parts.hpp"

@@ -48,4 +48,17 @@ std::optional<double> parse_pressure(std::string_view text) {
                                {"au", 1}});
 }
 
+std::optional<double> parse_size(std::string_view text) {
+  return parse_quantity(text, {{"", 1e6},
+                               {"kb", 1e3},
+                               {"m", 1e6},
+                               {"mb", 1e6},
+                               {"g", 1e9},
+                               {"gb", 1e9},
+                               {"t", 1e12},
+                               {"tb", 1e12},
+                               {"mib", 0x1p20},
+                               {"gib", 0x1p30}});
+}
+
 }  // namespace orthowave::detail

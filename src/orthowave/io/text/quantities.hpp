@@ -18,6 +18,9 @@ std::optional<double> parse_energy(std::string_view text);
 /// In hartree/bohr³. A bare number is in GPa.
 std::optional<double> parse_pressure(std::string_view text);
 
+/// In bytes. A bare number is in MB.
+std::optional<double> parse_size(std::string_view text);
+
 struct Unit {
   double size = 1;    ///< of a bare number in a deck or a flag, in atomic units
   double of_ase = 1;  ///< ASE's unit, in the deck's
@@ -26,6 +29,8 @@ struct Unit {
 };
 
 inline constexpr Unit energy_unit{1, units::electronvolt, parse_energy, energy_spelling};
+inline constexpr Unit memory_unit{1e6, 1, parse_size,
+                                  "a number and one of the units MB, GB, TB, MiB and GiB"};
 inline constexpr Unit pressure_unit{units::gigapascal, 1, parse_pressure, pressure_spelling};
 
 }  // namespace orthowave::detail

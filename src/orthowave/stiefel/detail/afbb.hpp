@@ -17,6 +17,7 @@ template <Manifold M, class Objective>
 class Afbb {
  public:
   using Point = typename M::Point;
+  using Vector = typename SecantVector<M>::type;
 
   Afbb(M& manifold, Objective& objective, const Options& options, const Hooks<Point>& hooks,
        Pairs pairs = Pairs::as_taken)
@@ -51,7 +52,7 @@ class Afbb {
   }
 
   /// The same, with the secant pairs of an earlier run. It leaves its own in their place.
-  Result<Point> run(Point start, SecantMemory<Point>& memory) {
+  Result<Point> run(Point start, SecantMemory<Vector>& memory) {
     model_.exchange(memory);
     Result<Point> result = run(std::move(start));
     model_.exchange(memory);
@@ -59,7 +60,12 @@ class Afbb {
   }
 
  private:
-  double norm(const Point& a) { return std::sqrt(manifold_.inner(a, a)); }
+  static constexpr bool is_lean = LeanManifold<M>;
+
+  /// A lean manifold works in the direction itself.
+  Point& scratch() { return is_lean ? direction_ : scratch_; }
+
+  double norm(const auto& a) { return std::sqrt(manifold_.inner(a, a)); }
 
   double noise() const {
     return options_.value_noise + 16 * M::epsilon * std::abs(now_.value) + landscape_.value_noise();
@@ -92,9 +98,10 @@ class Afbb {
     if (!(slope < 0)) return std::isfinite(slope) ? Status::stalled : Status::non_finite;
 
     model_.recycle(trial_, trial_gradient_);
+    if constexpr (is_lean) manifold_.combine(1, gradient_, 0, gradient_, trial_gradient_);
     const bool was_best = line_search_.at_best();
     std::optional<double> first_change;
-    if (now_.iterations == 0 && stopping_.watches_landscape()) {
+    if (now_.iterations == 0 && stopping_.watches_landscape() && !is_lean) {
       first_change = probe(step, slope);
       if (!first_change && stopping_.verdict(now_, true) == Status::converged)
         return Status::converged;
@@ -105,10 +112,11 @@ class Afbb {
     };
     const auto accepted = line_search_.search(change, step, slope);
     if (!accepted) {
+      if constexpr (is_lean) manifold_.move(x_, direction_, moved_, 0);
       if (!std::isfinite(trial_value_ + trial_norm_)) return Status::non_finite;
       return below_noise ? Status::stalled : Status::line_search_failed;
     }
-    if (was_best && !line_search_.at_best()) {
+    if (was_best && !is_lean && !line_search_.at_best()) {
       manifold_.combine(1, x_, 0, x_, best_x_);
       best_ = now_;
     }
@@ -118,7 +126,7 @@ class Afbb {
 
   /// Prepares the curve. Returns the first trial step, bounded by (4.4), and the slope.
   std::pair<double, double> aim() {
-    model_.direction(x_, gradient_, scratch_, direction_);
+    model_.direction(x_, gradient_, scratch(), direction_);
     const bool plain = !hooks_.preconditioner && !model_.has_pairs();
     const double length = plain ? now_.gradient_norm : norm(direction_);
     double step = model_.curvature_step();
@@ -153,29 +161,41 @@ class Afbb {
 
   /// F(Y(τ)) − F(X). Where that is lost in noise, the trapezoid rule on the gradients gives it.
   double try_step(double tau, double slope, bool below_noise) {
-    manifold_.step(x_, direction_, tau, scratch_, trial_);
-    trial_value_ = evaluate(trial_, trial_gradient_);
-    trial_norm_ = norm(trial_gradient_);
+    if constexpr (is_lean) {
+      manifold_.move(x_, direction_, std::exchange(moved_, tau), tau);
+      trial_value_ = evaluate(x_, gradient_);
+      trial_norm_ = norm(gradient_);
+    } else {
+      manifold_.step(x_, direction_, tau, scratch_, trial_);
+      trial_value_ = evaluate(trial_, trial_gradient_);
+      trial_norm_ = norm(trial_gradient_);
+    }
     if (!std::isfinite(trial_norm_)) return trial_norm_;
     const double change = trial_value_ - now_.value;
     if (!below_noise || !(std::abs(change) <= noise())) return change;
+    if (is_lean) return tau * (slope - manifold_.inner(direction_, gradient_)) / 2;
     manifold_.combine(1, trial_, -1, x_, scratch_);
     return tau * slope +
            (manifold_.inner(scratch_, trial_gradient_) - manifold_.inner(scratch_, gradient_)) / 2;
   }
 
   void accept(double tau, double slope) {
-    std::swap(x_, trial_);
-    std::swap(gradient_, trial_gradient_);
-    Point& s = trial_;
-    Point& y = trial_gradient_;
-    manifold_.combine(1, x_, -1, s, s);
+    Vector& s = trial_;
+    Vector& y = trial_gradient_;
+    if constexpr (is_lean) {
+      manifold_.combine(-std::exchange(moved_, 0), direction_, 0, direction_, s);
+    } else {
+      std::swap(x_, trial_);
+      std::swap(gradient_, trial_gradient_);
+      manifold_.combine(1, x_, -1, s, s);
+    }
     manifold_.combine(1, gradient_, -1, y, y);
     if (stopping_.watches_changes()) record_change(norm(s), tau);
     const double stretch = stopping_.watches_landscape() ? survey(s, y) : 0;
     compare_with_gradients(s, tau * slope);
     if constexpr (WeightedManifold<M>) follow_weights(s, y);
-    model_.update(x_, gradient_, s, y, scratch_, ++now_.iterations, tau, slope);
+    model_.update(x_, gradient_, s, y, scratch(), ++now_.iterations, tau, slope);
+    if (is_lean) direction_ = {};  // which leaves room for the callback
     if (stretch > 0 && model_.gives_way(stretch)) line_search_.use(options_.search);
     if constexpr (requires { manifold_.outruns_pairs(); }) {
       if (manifold_.outruns_pairs()) model_.forget();  // its metric changes too fast for a memory
@@ -187,17 +207,18 @@ class Afbb {
   }
 
   /// Returns ‖Y‖/‖S‖.
-  double survey(const Point& s, const Point& y) {
+  double survey(const Vector& s, const Vector& y) {
     const double distance = norm(s), gradient_change = norm(y);
     landscape_.visit(norm(x_), whole_gradient_norm_);
     landscape_.learn(distance, gradient_change);
     return gradient_change / distance;
   }
 
-  void follow_weights(Point& s, Point& y) {
+  void follow_weights(Vector& s, Vector& y) {
     if (manifold_.wants_new_frame()) {
-      for (Point* vector : {&x_, &gradient_, &s, &y}) manifold_.to_new_frame(*vector);
-      model_.for_each_vector([&](Point& vector) { manifold_.to_new_frame(vector); });
+      for (Point* vector : {&x_, &gradient_}) manifold_.to_new_frame(*vector);
+      for (Vector* vector : {&s, &y}) manifold_.to_new_frame(*vector);
+      model_.for_each_vector([&](Vector& vector) { manifold_.to_new_frame(vector); });
       manifold_.adopt_new_frame();
     }
     manifold_.fade_weightless(s);
@@ -215,7 +236,7 @@ class Afbb {
 
   /// A nonmonotone search can follow a wrong gradient all the way to its zero. There, short steps
   /// change the value far more than the gradients at their ends allow.
-  void compare_with_gradients(const Point& s, double predicted) {
+  void compare_with_gradients(const Vector& s, double predicted) {
     const double change = std::abs(trial_value_ - now_.value);
     const double scale = std::max(std::abs(start_value_), std::abs(now_.value));
     if (change <= 100 * noise() + std::sqrt(M::epsilon) * scale) return;
@@ -230,7 +251,7 @@ class Afbb {
     Result<Point> result{now_, std::move(x_), status};
     result.verdict = stopping_.last_verdict();
     if (result.converged() && doubt_ > 0) result.status = Status::line_search_failed;
-    if (!result.converged() && status != Status::stopped && !line_search_.at_best()) {
+    if (!result.converged() && status != Status::stopped && !is_lean && !line_search_.at_best()) {
       result.x = std::move(best_x_);
       result.value = best_.value;
       result.gradient_norm = best_.gradient_norm;
@@ -259,7 +280,9 @@ class Afbb {
   double trial_value_ = 0;
   double trial_norm_ = 0;
   double whole_gradient_norm_ = 0;  // ‖G‖ at the last point evaluated
-  Point x_, gradient_, direction_, trial_, trial_gradient_, scratch_, best_x_;
+  double moved_ = 0;                // how far along the curve a lean x is
+  Point x_, gradient_, direction_, scratch_, best_x_;
+  Vector trial_, trial_gradient_;  // which become S and Y; with a lean manifold, only those
 };
 
 }  // namespace orthowave::stiefel::detail

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -14,6 +15,12 @@
 #include "orthowave/stiefel/result.hpp"
 
 namespace orthowave::stiefel::detail {
+
+/// The type of S and Y.
+template <class M>
+struct SecantVector : std::type_identity<typename M::Point> {};
+template <LeanManifold M>
+struct SecantVector<M> : std::type_identity<typename M::Packed> {};
 
 template <class Point>
 struct SecantPair {
@@ -38,6 +45,7 @@ template <Manifold M>
 class SecantModel {
  public:
   using Point = typename M::Point;
+  using Vector = typename SecantVector<M>::type;
 
   SecantModel(M& manifold, const Options& options, const Hooks<Point>& hooks, Pairs kind)
       : manifold_(manifold),
@@ -53,7 +61,7 @@ class SecantModel {
 
   void forget() { pairs_.clear(); }
 
-  void exchange(SecantMemory<Point>& memory) {
+  void exchange(SecantMemory<Vector>& memory) {
     std::swap(pairs_, memory.pairs);
     std::swap(curvature_step_, memory.curvature_step);
   }
@@ -96,7 +104,7 @@ class SecantModel {
   }
 
   /// Hands over the storage of the pair that the next one will displace.
-  void recycle(Point& s, Point& y) {
+  void recycle(Vector& s, Vector& y) {
     if (std::ssize(pairs_) < options_.memory) return;
     s = std::move(pairs_.front().s);
     y = std::move(pairs_.front().y);
@@ -105,7 +113,7 @@ class SecantModel {
 
   /// Learns from iteration number `iteration`, which reached x and its gradient by a step τ along a
   /// curve of the given slope. May take s and y away.
-  void update(const Point& x, const Point& gradient, Point& s, Point& y, Point& scratch,
+  void update(const Point& x, const Point& gradient, Vector& s, Vector& y, Point& scratch,
               int iteration, double tau, double slope) {
     const double curvature = manifold_.inner(s, y);
     if (rule_ == StepRule::lbfgs && !(curvature > 0)) {
@@ -139,11 +147,11 @@ class SecantModel {
   }
 
  private:
-  using Pair = SecantPair<Point>;
+  using Pair = SecantPair<Vector>;
 
   /// Takes the last pair's share out of (S, Y), and returns the new ⟨S, Y⟩. It leaves them as they
   /// are unless one Hessian explains both, which makes ⟨S, Y₋⟩ = ⟨S₋, Y⟩.
-  double make_conjugate(Point& s, Point& y, double curvature) {
+  double make_conjugate(Vector& s, Vector& y, double curvature) {
     const Pair& last = pairs_.back();
     const double forth = manifold_.inner(s, last.y), back = manifold_.inner(last.s, y);
     const double rest = curvature - forth * back / last.curvature;
@@ -161,9 +169,14 @@ class SecantModel {
   }
 
   /// ⟨Y, KY⟩
-  double preconditioned_square(const Point& x, const Point& y, Point& scratch) {
+  double preconditioned_square(const Point& x, const Vector& y, Point& scratch) {
     if (!hooks_.preconditioner) return manifold_.inner(y, y);
-    precondition(x, y, scratch);
+    if constexpr (LeanManifold<M>) {
+      manifold_.combine(1, y, 0, y, scratch);
+      precondition(x, scratch, scratch);
+    } else {
+      precondition(x, y, scratch);
+    }
     return manifold_.inner(y, scratch);
   }
 
