@@ -4,20 +4,16 @@
 
 #include <numeric>
 
-#include "orthowave/energy/coulomb/boundary.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/run/stages.hpp"
 #include "orthowave/parallel/machine.hpp"
 #include "orthowave/structure/error.hpp"
-#include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
 namespace {
 
 using Parts = std::vector<std::pair<std::string, double>>;
 
-/// What the allocator holds for each byte of matrices that come and go.
-constexpr double streaming_overhead = 1.5;
 /// The share of a limit that the estimate may take.
 constexpr double safe_share = 0.9;
 
@@ -83,6 +79,10 @@ class Footprint {
     parts.emplace_back("the blocks in hand", most + hands_ * touched * block());
     return parts;
   }
+
+  /// The most that the allocator holds for each byte of matrices that come and go. Only large ones
+  /// get pages of their own, which leave no holes.
+  double streaming_overhead() const { return block() > 130e6 ? 1.2 : 2.5; }
 
   /// Of the tall matrices.
   double streamed(const Budget& budget) const {
@@ -200,8 +200,7 @@ void plan_memory(RunPlan& plan, const Communicator& ranks, int other_states) {
   const double wanted = total_of(footprint.whole(budget));
 
   std::string given_up;
-  for (; excess() > 0 && budget.pair_bytes > 1e6; budget.pair_bytes *= 0.9) {
-  }
+  while (excess() > 0 && budget.pair_bytes > 1e6) budget.pair_bytes *= 0.9;
   if (total_of(footprint.whole(budget)) < wanted) given_up = "fewer secant pairs are kept";
   if (excess() > 0) {
     budget.keeps_projectors = false;
@@ -221,8 +220,8 @@ void plan_memory(RunPlan& plan, const Communicator& ranks, int other_states) {
                     safe_share / 1e6),
           limit / 1e6));
     }
-    budget.capacity = (room - least) / streaming_overhead / (1 + other_states);
-    parts.emplace_back("blocks that stay in memory", room - least);
+    budget.capacity = (room - least) / footprint.streaming_overhead() / (1 + other_states);
+    parts.emplace_back("blocks that stay in memory", 0.85 * (room - least));
     given_up = fmt::format(
         "projectors are made anew for each block, and up to {:.0f} MB of orbitals wait in a "
         "scratch file in {}",
