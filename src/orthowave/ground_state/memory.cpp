@@ -72,11 +72,13 @@ class Footprint {
   /// With only the blocks in hand.
   Parts least(const Budget& budget) const {
     Parts parts = fixed(budget);
-    double most = 0;
-    for (const Parts& stage : stages(budget)) most = std::max(most, stage.back().second);
     const double touched =
         method() == Method::afbb_paper || is_smeared() ? 4 : 3;  // matrices of a block
-    parts.emplace_back("the blocks in hand", most + hands_ * touched * block());
+    const std::vector<Parts> all = stages(budget);
+    double most = all.front().back().second;  // the start touches nothing but its work space
+    for (const Parts& stage : std::span(all).subspan(1))
+      most = std::max(most, stage.back().second + hands_ * touched * block());
+    parts.emplace_back("the blocks in hand", most);
     return parts;
   }
 

@@ -116,8 +116,10 @@ Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
 
   const double points = 1.0 * sizes.grid[0] * sizes.grid[1] * sizes.grid[2];
   if (points > max_grid_points) {
-    throw InputError(fmt::format(
-        "the run needs {:.3g} grid points, at {:.3g} GB of memory for each field, and the limit is {:.0e} points: lower ecut or shrink the cell", points, 8e-9 * points, max_grid_points));
+    throw InputError(
+        fmt::format("the run needs {:.3g} grid points, at {:.3g} GB of memory for each field, and "
+                    "the limit is {:.0e} points: lower ecut or shrink the cell",
+                    points, 8e-9 * points, max_grid_points));
   }
   for (int axis = 0; axis < 3; ++axis) {
     const double reach = radius * cell.vectors().col(axis).norm() / (2 * pi);

@@ -63,7 +63,7 @@ void KohnSham<Scalar>::evaluate(const Orbitals<Scalar>& point, StoredBlocks<Scal
     BlockState<Scalar>& state = states_[b];
     Matrix<Scalar> room = spare ? spare->take(b) : Matrix<Scalar>(), gradient;
     const Matrix<Scalar>& psi = smeared && spare ? room : psi_of(b, room);
-    if (!smeared) gradient = std::move(room);
+    if (!smeared) gradient.swap(room);
     gradient.resizeLike(psi);
     Eigen::ArrayXd mine =
         hamiltonian_.residual(b, psi, occupations_.electrons[b], gradient, state.projected);
