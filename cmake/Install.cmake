@@ -13,6 +13,25 @@ orthowave_install_part(stiefel)
 orthowave_install_part(c)
 install(FILES src/bindings/c/orthowave.h src/bindings/fortran/orthowave.f90 TYPE INCLUDE)
 
+# For pkg-config: orthowave is the C library, and orthowave-stiefel the C++ headers. Their paths are
+# relative, so an installation may move.
+set(pc_dir ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig)
+cmake_path(RELATIVE_PATH CMAKE_INSTALL_FULL_INCLUDEDIR BASE_DIRECTORY ${pc_dir} OUTPUT_VARIABLE pc_includes)
+function(orthowave_install_pc name description rest)
+  file(WRITE "${PROJECT_BINARY_DIR}/${name}.pc" "libdir=\${pcfiledir}/..
+includedir=\${pcfiledir}/${pc_includes}
+
+Name: ${name}
+Description: Minimization under orthogonality constraints, ${description}
+Version: ${PROJECT_VERSION}
+Cflags: -I\${includedir}
+${rest}
+")
+  install(FILES "${PROJECT_BINARY_DIR}/${name}.pc" DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+endfunction()
+orthowave_install_pc(orthowave "for C and Fortran" "Libs: -L\${libdir} -lorthowave_c")
+orthowave_install_pc(orthowave-stiefel "for C++20" "Requires: eigen3 >= 3.4")
+
 if(ORTHOWAVE_CORE_ONLY)
   install(DIRECTORY src/orthowave/stiefel src/orthowave/problems
           DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/orthowave)

@@ -1,4 +1,8 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# Eigen 3.4's package refuses a range of versions, and Eigen 5's a request for 3.4.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "Orthowave needs Eigen 3.4 or later, and found ${Eigen3_VERSION}")
+endif()
 
 add_library(orthowave_stiefel INTERFACE)
 add_library(orthowave::stiefel ALIAS orthowave_stiefel)

@@ -59,6 +59,25 @@ MatrixXd noisy_factors(int n) {
   return c;
 }
 
+/// In place of Ex. 8: the correlations of n genes over 72 samples, perturbed as in the paper.
+MatrixXd perturbed_genes(int n) {
+  const Eigen::VectorXd strengths = Eigen::VectorXd::LinSpaced(72, 1, 72).array().pow(-0.7);
+  const MatrixXd v =
+      (strengths.asDiagonal() * stiefel::random_matrix<double>(72, n, 5)).colwise().normalized();
+  std::mt19937_64 engine(6);
+  MatrixXd noise(n, n);
+  for (double& entry : noise.reshaped()) entry = std::uniform_real_distribution(-1.0, 1.0)(engine);
+  MatrixXd c = 0.95 * v.transpose() * v + 0.05 * MatrixXd(noise.selfadjointView<Eigen::Lower>());
+  c.diagonal().setOnes();
+  return c;
+}
+
+/// In place of the weights of Ex. 4 and 8: how often two users, or two genes, were seen.
+MatrixXd activity_weights(int n) {
+  const Eigen::VectorXd activity = stiefel::random_matrix<double>(n, 1, 4).array().abs() + 1;
+  return activity * activity.transpose();
+}
+
 /// Ex. 10: up to three zeros at random places below the diagonal of each column.
 MatrixXd random_zeros(int n) {
   std::mt19937_64 engine(3);
@@ -88,6 +107,41 @@ void plain_correlation() {
       }
       fmt::print("\n");
     }
+  }
+}
+
+void generated_correlation() {
+  struct Row {
+    int example, rank;
+    std::array<int, 3> plain;     // Table 3's evaluations: OptM, AFBB, and that from a random start
+    std::array<int, 2> weighted;  // Table 4's
+  };
+  heading("Tables 3 and 4, on generated data", {"like", "r", "residual", "spread", "OptM", "AFBB",
+                                                "random start", "weighted: OptM", "AFBB"});
+  for (const Row& row :
+       {Row{4, 5, {120, 100, 147}, {1525, 1951}}, Row{4, 20, {340, 321, 244}, {748, 821}},
+        Row{4, 50, {252, 209, 243}, {533, 539}}, Row{4, 100, {125, 105, 131}, {338, 269}},
+        Row{4, 200, {109, 93, 109}, {318, 275}}, Row{8, 5, {101, 97, 116}, {1572, 352}},
+        Row{8, 20, {164, 137, 360}, {1026, 221}}, Row{8, 50, {91, 69, 368}, {703, 332}},
+        Row{8, 100, {118, 119, 557}, {470, 451}}, Row{8, 200, {143, 99, 455}, {1089, 611}}}) {
+    const MatrixXd c = row.example == 4 ? noisy_factors(943) : perturbed_genes(1255);
+    const auto solve = [&](const stiefel::Options& solver, const MatrixXd& weights,
+                           const MatrixXd& start) {
+      return nearest_correlation(
+          c, row.rank,
+          {.weights = weights, .start = start, .solver = solver, .precondition = false});
+    };
+    const MatrixXd h = activity_weights(static_cast<int>(c.rows()));
+    const std::array plain = {
+        solve(optm, {}, {}), solve(afbb, {}, {}),
+        solve(afbb, {}, stiefel::random_matrix<double>(row.rank, c.rows(), 7))};
+    const auto [least, most] =
+        std::minmax({plain[0].residual, plain[1].residual, plain[2].residual});
+    fmt::print("| Ex. {} | {} | {:.5g} | {:.0e} |", row.example, row.rank, plain[1].residual,
+               most / least - 1);
+    for (int i = 0; i < 3; ++i) fmt::print(" {} ({}) |", plain[i].evaluations, row.plain[i]);
+    fmt::print(" {} ({}) | {} ({}) |\n", solve(optm, h, {}).evaluations, row.weighted[0],
+               solve(afbb, h, {}).evaluations, row.weighted[1]);
   }
 }
 
@@ -124,8 +178,7 @@ void fixed_correlation() {
           {"H", "r", "residual", "violation", "evaluations", "status"});
   constexpr int n = 943;
   const MatrixXd c = noisy_factors(n), fixed = random_zeros(n);
-  const Eigen::VectorXd activity = stiefel::random_matrix<double>(n, 1, 4).array().abs() + 1;
-  const MatrixXd h = activity * activity.transpose();
+  const MatrixXd h = activity_weights(n);
   stiefel::Options solver = afbb;
   solver.max_iterations = 2000;
   struct Row {

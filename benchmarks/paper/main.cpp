@@ -14,6 +14,8 @@ int main(int argc, char** argv) try {
       {"examples", paper::plain_correlation},
       {"overhead", paper::update_overhead},
       {"table1", paper::update_costs},
+      {"rank2r", paper::low_rank_directions},
+      {"table3", paper::generated_correlation},
       {"table4", paper::weighted_correlation},
       {"table5", paper::fixed_correlation},
       {"tables78", [&] { paper::quadratics(starts, columns); }}};

@@ -20,6 +20,8 @@ void update_costs();                                // Table 1
 void update_overhead();                             // an iteration against its matrix products
 void feasibility_drift(const std::string& series);  // Figure 1
 void plain_correlation();                           // Ex. 2 and Ex. 3 with H = 1
+void generated_correlation();                       // Tables 3 and 4, on data like Ex. 4 and 8
+void low_rank_directions();                         // the remark before Lemma 3.2
 void weighted_correlation();                        // Table 4
 void fixed_correlation();                           // Table 5
 void quadratics(int starts, int columns);  // Tables 7 and 8; 0 means a quick choice, and all p

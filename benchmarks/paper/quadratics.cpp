@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "orthowave/problems/heterogeneous_quadratics.hpp"
+#include "orthowave/stiefel/manifolds/rank_two.hpp"
 #include "paper.hpp"
 
 namespace paper {
@@ -78,6 +79,25 @@ std::string comparison(const QuadraticsRow& row, int starts, Means base, Means o
 }
 
 }  // namespace
+
+void low_rank_directions() {
+  heading("Directions of rank 2r", {"r", "evaluations", "seconds", "error"});
+  const auto objective = orthowave::problems::balogh_quadratics(60, -Eigen::VectorXd::Ones(40));
+  const auto row = [&](std::string_view name, auto manifold) {
+    const Stopwatch watch;
+    const auto result =
+        stiefel::minimize(manifold, objective, stiefel::random_point<double>(60, 40, 1),
+                          {.tolerance = 1e-6,
+                           .step_tolerance = 0,
+                           .max_iterations = 100'000,
+                           .max_stalled_iterations = 100'000,
+                           .stopping = stiefel::Stopping::paper});
+    fmt::print("| {} | {} | {:.2f} | {:.0e} |\n", name, result.evaluations, watch.seconds(),
+               std::abs(result.value / 40 + 1));
+  };
+  for (const int r : {1, 2, 5, 10, 20}) row(std::to_string(r), stiefel::RankTwoStiefel<double>(r));
+  row("the whole D", stiefel::Stiefel<double>({.rho = 0.5}));
+}
 
 void quadratics(int starts, int columns) {
   heading("Table 7", {"l", "p", "starts", "evaluations, ρ = 1/2", "error", "evaluations, ρ = 1/4",

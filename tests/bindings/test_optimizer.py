@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import scipy.linalg
 import scipy.sparse
+import scipy.sparse.linalg
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "build" / "python"))
 import orthowave as package
@@ -121,3 +122,50 @@ def test_frames_keep_their_labels_and_are_matched_by_them():
     result = package.nearest_correlation(frame, fixed=fixed).matrix
     assert result.loc["b", "a"] == pytest.approx(0, abs=1e-7)
     assert result.loc["a", "c"] == pytest.approx(np.sqrt(0.5))
+
+
+LEVELS = np.arange(1.0, 21)[:, None]
+
+
+def diagonal_trace(x):
+    return np.vdot(x, LEVELS * x), 2 * LEVELS * x
+
+
+def test_a_stepper_on_a_product_has_the_iterates_and_multipliers_of_minimize():
+    def both(x):
+        values, gradients = zip(*map(diagonal_trace, x), strict=True)
+        return sum(values), gradients
+
+    start = [np.eye(20)[:, 1:3], np.eye(20)[:, 4:5] + 0j]
+    manifold = manifolds.Product(manifolds.Stiefel(), manifolds.GeneralizedStiefel(2 * np.eye(20)))
+    stepper = package.Stepper(start, manifold, escape_saddles=True)
+    with pytest.raises(ValueError, match="shape"):
+        stepper.tell(0, start[::-1][:1] * 2)
+    while not stepper.done:
+        stepper.tell(*both(stepper.ask()))
+    result = package.minimize(both, start, manifold=manifold, escape_saddles=True)
+    assert np.array_equal(stepper.result.x[1], result.x[1])
+    assert result.value == pytest.approx(3.5) and result.multipliers[1] == pytest.approx(1)
+    assert package.lowest_curvature(both, start, manifold=manifold).value == pytest.approx(-8, 1e-3)
+
+
+@pytest.mark.parametrize("count", [1, 6])
+def test_eigenpairs_needs_at_most_twice_the_products_of_lobpcg(count):
+    diagonal = 1 + np.arange(1500) ** 1.3
+    a = scipy.sparse.diags([diagonal, [0.5] * 1497, [0.5] * 1497], [0, 3, -3])
+    columns = []
+
+    def times(x):
+        columns.append(x.size // len(x))
+        return a @ x
+
+    counted = scipy.sparse.linalg.LinearOperator(a.shape, times, matmat=times, dtype=float)
+    start = np.random.default_rng(0).normal(size=(1500, count))
+    inverse = scipy.sparse.diags(1 / diagonal)
+    values, _ = scipy.sparse.linalg.lobpcg(
+        counted, start.copy(), M=inverse, largest=False, tol=1e-5, maxiter=200
+    )
+    theirs = sum(columns)
+    found = problems.eigenpairs(counted, count, start=start, preconditioner=inverse)
+    assert found.eigenvalues == pytest.approx(np.sort(values), abs=1e-8)
+    assert sum(columns) - theirs <= 2 * theirs

@@ -114,7 +114,10 @@ TEST_CASE("the polynomial preconditioner finds the same eigenvalues at any scale
   const double scale = GENERATE(1e-60, 1.0, 1e60);
   const int n = 300, count = GENERATE(1, 20);
   const Eigen::SparseMatrix<double> sparse = tridiagonal(n, 2 * scale, -scale);
-  const auto plain = eigenpairs<double>(sparse, count, {.precondition = false});
+  const auto plain = minimize(
+      Stiefel<double>({.rotation_invariant = true}), RayleighTrace<double>{sparse},
+      random_point<double>(n, count, 1),
+      {.tolerance = 1e-8, .step_rule = StepRule::lbfgs, .memory = 4, .escape_saddles = false});
   for (const auto& pairs :
        {eigenpairs<double>(sparse, count), eigenpairs<double>(MatrixXd(sparse), count)}) {
     CHECK(pairs.converged());
@@ -122,6 +125,53 @@ TEST_CASE("the polynomial preconditioner finds the same eigenvalues at any scale
     CHECK(pairs.eigenvalues[count - 1] / scale ==
           Approx(2 - 2 * std::cos(count * std::numbers::pi / (n + 1))).epsilon(1e-10));
   }
+}
+
+TEST_CASE("eigenpairs takes a start, a preconditioner and a callback") {
+  const int n = 2000, count = 6;
+  int products = 0, seen = 0;
+  const VectorXd levels = VectorXd::LinSpaced(n, 1, n).array().pow(1.5);
+  const HermitianOperator<double> a(n, [&](const MatrixXd& in, MatrixXd& out) {
+    products += static_cast<int>(in.cols());
+    out = levels.asDiagonal() * in;
+  });
+  EigenpairHooks<double> hooks{
+      .preconditioner = [&](const MatrixXd& in,
+                            MatrixXd& out) { out = levels.cwiseInverse().asDiagonal() * in; },
+      .callback = [&](const Progress& now, const auto&...) { return seen = now.iterations, true; }};
+  const auto found = eigenpairs(a, count, {}, hooks);
+  CHECK(found.converged());
+  CHECK((found.eigenvalues - levels.head(count)).norm() < 1e-10);
+  CHECK((products < 25 * count && seen == found.iterations));
+
+  hooks.start = MatrixXd::Identity(n, count + 1).rightCols(count);  // a saddle point
+  CHECK((eigenpairs(a, count, {}, hooks).eigenvalues - levels.head(count)).norm() < 1e-10);
+  hooks.start = random_matrix<double>(n, count, 3);
+  hooks.start.row(1).setZero();  // as a symmetry would
+  CHECK((eigenpairs(a, count, {}, hooks).eigenvalues - levels.head(count)).norm() < 1e-10);
+  CHECK(eigenpairs<double>(MatrixXd(levels.head(30).asDiagonal()), 1, {},
+                           {.start = MatrixXd::Identity(30, 2).col(1)})
+            .eigenvalues[0] == Approx(1));
+  hooks.callback = [](const Progress& now, const auto&...) { return now.iterations < 2; };
+  CHECK(eigenpairs(a, count, {}, hooks).status == Status::stopped);
+  hooks.start = MatrixXd::Ones(3, 1);
+  CHECK_THROWS_AS(eigenpairs(a, count, {}, hooks), std::invalid_argument);
+}
+
+TEST_CASE("eigenpairs is not misled by a nearly singular B") {
+  VectorXd b = VectorXd::Ones(20);
+  b[0] = GENERATE(1e-2, 1e-6, 1e-10, 1e-14);
+  const MatrixXd a = b.cwiseProduct(VectorXd::LinSpaced(20, 1, 20)).asDiagonal();
+  const auto found = eigenpairs<double>(a, MatrixXd(b.asDiagonal()), GENERATE(1, 3));
+  CHECK(found.converged());
+  CHECK(found.eigenvalues[0] == Approx(1).epsilon(1e-9));
+}
+
+TEST_CASE("the ready-made objectives leave a saddle point unasked") {
+  const Procrustes<double> problem(MatrixXd::Identity(3, 3), MatrixXd::Identity(3, 1));
+  const MatrixXd opposite = -MatrixXd::Identity(3, 1);
+  CHECK(minimize(problem, opposite).value < 1e-9);
+  CHECK(minimize(problem, opposite, {.escape_saddles = false}).value == Approx(2));
 }
 
 TEST_CASE("commuting matrices are diagonalized jointly") {

@@ -69,11 +69,11 @@ TEST_CASE("the steps are those of (4.1)") {
 
 TEST_CASE("the reference values follow (4.2), and Zhang and Hager's mean") {
   const auto accepts = [](detail::LineSearch search, double rise) {
-    return search.search([=](double) { return rise; }, 1, 0).has_value();
+    return search.accepts(rise, 1, 0);
   };
   const auto after = [](const Options& options, std::initializer_list<double> rises) {
     detail::LineSearch search(options);
-    for (const double rise : rises) REQUIRE(search.search([=](double) { return rise; }, 1, 0));
+    for (const double rise : rises) REQUIRE(search.accepts(rise, 1, 0));
     return search;
   };
   const Options adaptive, mean{.search = Search::zhang_hager}, monotone{.search = Search::monotone};

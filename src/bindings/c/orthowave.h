@@ -1,7 +1,7 @@
 /* Minimization under orthogonality constraints, for C. Link to orthowave::c.
  *
  * Matrices are contiguous and column-major. The library has no global state, keeps no pointer after
- * it returns, and never prints or exits. docs/library.md has an example. */
+ * it returns but in a stepper, and never prints or exits. docs/hosts.md has an example. */
 #ifndef ORTHOWAVE_H
 #define ORTHOWAVE_H
 
@@ -23,7 +23,8 @@ enum orthowave_status {
   ORTHOWAVE_NON_FINITE,         /* the objective gave NaN or infinity */
   ORTHOWAVE_STALLED,            /* the tolerance may be out of reach */
   ORTHOWAVE_INVALID_ARGUMENT,   /* x is untouched; see the message */
-  ORTHOWAVE_ERROR               /* likewise, such as when memory ran out */
+  ORTHOWAVE_ERROR               , /* likewise, such as when memory ran out */
+  ORTHOWAVE_CALLBACK_FAILED /* on some process; x is the last point accepted, or the best */
 };
 
 enum orthowave_constraint {
@@ -73,9 +74,9 @@ typedef struct orthowave_options {
   orthowave_operator metric;         /* H, positive semidefinite */
   const void* k;                     /* K, p-by-p, of the same type as x; null means I */
   orthowave_operator preconditioner; /* positive definite, near the inverse Hessian */
-  /* Sums values in place over all processes, if each holds n of the rows. */
+  /* Sums values in place over all processes, if each holds n of the rows. n may be 0. */
   void (*reduce)(int count, double* values, void* data);
-  /* Called at each accepted point. Return nonzero to stop. */
+  /* Called at each accepted point. Return nonzero, on any process, to stop. */
   int (*monitor)(int iteration, double value, double gradient_norm, void* data);
 } orthowave_options;
 
@@ -111,6 +112,63 @@ ORTHOWAVE_API orthowave_gradient_check orthowave_check_gradient(int n, int p, co
 ORTHOWAVE_API orthowave_gradient_check orthowave_check_gradient_complex(
     int n, int p, const orthowave_complex* x, orthowave_complex_objective objective, void* data,
     const orthowave_options* options);
+
+/* Several constraints at once, such as one for each spin and k-point. */
+
+/* An n-by-p matrix. Callbacks get blocks without the last two fields. */
+typedef struct orthowave_block {
+  int n, p;
+  int is_complex;
+  void* x;
+  const void* k;     /* as in the options */
+  void* multipliers; /* null, or room for the p-by-p L with G = HXL; for unit columns, 1-by-p */
+} orthowave_block;
+
+/* Zero it first. Each callback gets arrays of `count` blocks, and may be null. Those that return an
+ * int report an error by a nonzero one, which ends the run on all processes. The callbacks and k of
+ * the options are refused here, but for `reduce`. */
+typedef struct orthowave_problem {
+  int (*objective)(int count, const orthowave_block* x, double* value,
+                   const orthowave_block* gradient, void* data);
+  int (*preconditioner)(int count, const orthowave_block* x, const orthowave_block* in,
+                        const orthowave_block* out, void* data);
+  /* Return nonzero to stop. */
+  int (*monitor)(int count, const orthowave_block* x, int iteration, double value,
+                 double gradient_norm, void* data);
+  /* out = H in, for the block with this number, from 0. */
+  int (*metric)(int block, const orthowave_block* in, const orthowave_block* out, void* data);
+  void* data;
+  int escape_saddles; /* nonzero: look for negative curvature at the end, and go on downhill */
+} orthowave_problem;
+
+/* Replaces the start in each block by the result. */
+ORTHOWAVE_API orthowave_result orthowave_solve(int count, const orthowave_block* blocks,
+                                               const orthowave_problem* problem,
+                                               const orthowave_options* options);
+
+/* The same iterates, for a host that keeps its loop:
+ *
+ *   orthowave_stepper* stepper = orthowave_begin(count, blocks, NULL, NULL);
+ *   while (orthowave_ask(stepper)) {
+ *     ... F and G at the blocks' x ...
+ *     orthowave_tell(stepper, value, gradient);
+ *   }
+ *   result = orthowave_end(stepper);
+ *
+ * The problem may be null, and its objective is not used. The blocks' arrays must stay in place.
+ * After an error, orthowave_ask returns 0 and orthowave_end has the cause. */
+typedef struct orthowave_stepper orthowave_stepper;
+
+ORTHOWAVE_API orthowave_stepper* orthowave_begin(int count, const orthowave_block* blocks,
+                                                 const orthowave_problem* problem,
+                                                 const orthowave_options* options);
+/* Writes the next point into the blocks, or returns 0 if the run is over. */
+ORTHOWAVE_API int orthowave_ask(orthowave_stepper* stepper);
+/* A null gradient reports an error. */
+ORTHOWAVE_API void orthowave_tell(orthowave_stepper* stepper, double value,
+                                  const orthowave_block* gradient);
+/* Writes the result into the blocks, and frees the stepper. It stops a run that is not over. */
+ORTHOWAVE_API orthowave_result orthowave_end(orthowave_stepper* stepper);
 
 #ifdef __cplusplus
 }

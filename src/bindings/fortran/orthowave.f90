@@ -2,6 +2,7 @@
 !
 !   result = minimize(objective, x)      ! x(n, p), real or complex, is the start and the result
 !
+! For several blocks, or a loop of your own, see orthowave_solve and orthowave_begin.
 ! The types and constants are those of orthowave.h, which describes them.
 module orthowave
   use, intrinsic :: iso_c_binding
@@ -10,7 +11,9 @@ module orthowave
   public :: minimize, check_gradient, default_options, message, explanation
   public :: orthowave_converged, orthowave_stopped, orthowave_iteration_limit, &
             orthowave_line_search_failed, orthowave_non_finite, orthowave_stalled, &
-            orthowave_invalid_argument, orthowave_error
+            orthowave_invalid_argument, orthowave_error, orthowave_callback_failed
+  public :: orthowave_block_of, orthowave_real_view, orthowave_complex_view
+  public :: orthowave_solve, orthowave_begin, orthowave_ask, orthowave_tell, orthowave_end
   public :: orthowave_orthonormal_columns, orthowave_unit_columns
   public :: orthowave_alternating_bb, orthowave_long_bb, orthowave_short_bb, orthowave_lbfgs
   public :: orthowave_adaptive, orthowave_zhang_hager, orthowave_monotone
@@ -18,7 +21,7 @@ module orthowave
   enum, bind(c)
     enumerator :: orthowave_converged, orthowave_stopped, orthowave_iteration_limit, &
                   orthowave_line_search_failed, orthowave_non_finite, orthowave_stalled, &
-                  orthowave_invalid_argument, orthowave_error
+                  orthowave_invalid_argument, orthowave_error, orthowave_callback_failed
   end enum
   enum, bind(c)
     enumerator :: orthowave_orthonormal_columns, orthowave_unit_columns
@@ -49,6 +52,19 @@ module orthowave
     type(c_funptr) :: metric
     type(c_ptr) :: k
     type(c_funptr) :: preconditioner, reduce, monitor
+  end type
+
+  ! Make one with orthowave_block_of, and see it as an array through the two views.
+  type, bind(c), public :: orthowave_block
+    integer(c_int) :: n = 0, p = 0, is_complex = 0
+    type(c_ptr) :: x = c_null_ptr, k = c_null_ptr, multipliers = c_null_ptr
+  end type
+
+  type, bind(c), public :: orthowave_problem
+    type(c_funptr) :: objective = c_null_funptr, preconditioner = c_null_funptr, &
+                      monitor = c_null_funptr, metric = c_null_funptr
+    type(c_ptr) :: data = c_null_ptr
+    integer(c_int) :: escape_saddles = 0
   end type
 
   abstract interface
@@ -118,6 +134,45 @@ module orthowave
     end function
   end interface
 
+  interface
+    type(orthowave_result) function orthowave_solve(count, blocks, problem, options) bind(c)
+      import
+      integer(c_int), value :: count
+      type(orthowave_block), intent(in) :: blocks(*)
+      type(orthowave_problem), intent(in) :: problem
+      type(orthowave_options), intent(in) :: options
+    end function
+
+    type(c_ptr) function orthowave_begin(count, blocks, problem, options) bind(c)
+      import
+      integer(c_int), value :: count
+      type(orthowave_block), intent(in) :: blocks(*)
+      type(orthowave_problem), intent(in) :: problem
+      type(orthowave_options), intent(in) :: options
+    end function
+
+    integer(c_int) function orthowave_ask(stepper) bind(c)
+      import
+      type(c_ptr), value :: stepper
+    end function
+
+    type(orthowave_result) function orthowave_end(stepper) bind(c)
+      import
+      type(c_ptr), value :: stepper
+    end function
+
+    subroutine c_tell(stepper, value, gradient) bind(c, name="orthowave_tell")
+      import
+      type(c_ptr), value :: stepper, gradient
+      real(c_double), value :: value
+    end subroutine
+  end interface
+
+  ! The arrays must be contiguous targets, and outlive the block.
+  interface orthowave_block_of
+    module procedure real_block, complex_block
+  end interface
+
   interface check_gradient
     module procedure check_real, check_complex
   end interface
@@ -167,6 +222,46 @@ contains
     check = c_check_complex(size(x, 1, c_int), size(x, 2, c_int), x, &
       c_funloc(evaluate_complex), c_loc(user), or_default(options))
   end function
+
+  type(orthowave_block) function real_block(x, multipliers) result(made)
+    real(c_double), intent(in), target :: x(:, :)
+    real(c_double), intent(in), target, optional :: multipliers(:, :)
+    made = orthowave_block(size(x, 1), size(x, 2), 0)
+    if (size(x) > 0 .and. is_contiguous(x)) made%x = c_loc(x(1, 1))
+    if (present(multipliers)) made%multipliers = c_loc(multipliers(1, 1))
+  end function
+
+  type(orthowave_block) function complex_block(x, multipliers) result(made)
+    complex(c_double), intent(in), target :: x(:, :)
+    complex(c_double), intent(in), target, optional :: multipliers(:, :)
+    made = orthowave_block(size(x, 1), size(x, 2), 1)
+    if (size(x) > 0 .and. is_contiguous(x)) made%x = c_loc(x(1, 1))
+    if (present(multipliers)) made%multipliers = c_loc(multipliers(1, 1))
+  end function
+
+  function orthowave_real_view(given) result(x)
+    type(orthowave_block), intent(in) :: given
+    real(c_double), pointer :: x(:, :)
+    call c_f_pointer(given%x, x, [given%n, given%p])
+  end function
+
+  function orthowave_complex_view(given) result(x)
+    type(orthowave_block), intent(in) :: given
+    complex(c_double), pointer :: x(:, :)
+    call c_f_pointer(given%x, x, [given%n, given%p])
+  end function
+
+  ! Without a gradient, it reports an error.
+  recursive subroutine orthowave_tell(stepper, value, gradient)
+    type(c_ptr), intent(in) :: stepper
+    real(c_double), intent(in) :: value
+    type(orthowave_block), intent(in), target, optional :: gradient(*)
+    if (present(gradient)) then
+      call c_tell(stepper, value, c_loc(gradient(1)))
+    else
+      call c_tell(stepper, value, c_null_ptr)
+    end if
+  end subroutine
 
   ! The test that ended the run, with its figures, or else the message. It follows the message.
   function explanation(outcome) result(text)

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "bindings/python/any_manifold.hpp"
+#include "bindings/any_manifold.hpp"
 #include "bindings/python/signals.hpp"
 #include "orthowave/stiefel/hermitian_operator.hpp"
 #include "orthowave/stiefel/minimize.hpp"
@@ -18,6 +18,7 @@ namespace orthowave::python {
 
 namespace py = pybind11;
 using namespace py::literals;
+using namespace bindings;
 
 /// The enumerator whose place among `names` is that of `word`.
 template <class Enum>
@@ -69,6 +70,7 @@ inline stiefel::Options with_keywords(stiefel::Options options, const py::dict& 
   take("max_backtracks", options.max_backtracks);
   take("value_noise", options.value_noise);
   take("stopping", options.stopping, {"near_minimum", "paper"});
+  take("escape_saddles", options.escape_saddles);
   if (keywords.empty()) return options;
   throw py::type_error("unknown option " + py::repr(keywords.begin()->first).cast<std::string>() +
                        "; known are " + known);
@@ -84,6 +86,17 @@ stiefel::HermitianOperator<Scalar> operator_of(const py::handle& given) {
           }};
 }
 
+/// From None, or a function of the numbers of a Progress, the point and the gradient.
+template <class Point>
+decltype(stiefel::Hooks<Point>::callback) callback_of(const py::object& callback) {
+  if (callback.is_none()) return {};
+  return [callback](const stiefel::Progress& now, const Point& x, const Point& gradient) {
+    return callback(now.iterations, now.evaluations, now.value, now.gradient_norm, now.step,
+                    now.curvature_step, x, gradient)
+        .template cast<bool>();
+  };
+}
+
 template <class Point>
 py::dict as_dict(const stiefel::Result<Point>& result) {
   return py::dict("x"_a = result.x, "value"_a = result.value,
@@ -91,7 +104,8 @@ py::dict as_dict(const stiefel::Result<Point>& result) {
                   "iterations"_a = result.iterations, "evaluations"_a = result.evaluations,
                   "status"_a = to_string(result.status), "converged"_a = result.converged(),
                   "test"_a = to_string(result.verdict.test), "measured"_a = result.verdict.measured,
-                  "bound"_a = result.verdict.bound, "message"_a = result.message());
+                  "bound"_a = result.verdict.bound, "message"_a = result.message(),
+                  "multipliers"_a = result.multipliers, "curvature"_a = result.curvature);
 }
 
 }  // namespace orthowave::python

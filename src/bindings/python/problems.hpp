@@ -33,11 +33,24 @@ py::dict as_dict(const problems::Eigenpairs<Scalar>& pairs) {
   return py::dict("eigenvalues"_a = pairs.eigenvalues, **as_dict<Matrix<Scalar>>(pairs));
 }
 
+/// From the start, the preconditioner and the callback.
+template <class Scalar>
+problems::EigenpairHooks<Scalar> eigenpair_hooks(const py::tuple& given) {
+  problems::EigenpairHooks<Scalar> hooks{.start = given[0].cast<Matrix<Scalar>>(),
+                                         .callback = callback_of<Matrix<Scalar>>(given[2])};
+  if (const py::object apply = given[1]; !apply.is_none()) {
+    hooks.preconditioner = [apply](const Matrix<Scalar>& in, Matrix<Scalar>& out) {
+      out = apply(in).template cast<Matrix<Scalar>>();
+    };
+  }
+  return hooks;
+}
+
 template <class Stored>
 py::dict stored_eigenpairs(const Stored& a, Eigen::Index count, bool highest, std::uint64_t seed,
-                           const py::dict& keywords) {
-  return as_dict(
-      problems::eigenpairs<double>(a, count, eigenpair_options(highest, seed, keywords)));
+                           const py::dict& keywords, const py::tuple& hooks) {
+  return as_dict(problems::eigenpairs<double>(a, count, eigenpair_options(highest, seed, keywords),
+                                              eigenpair_hooks<double>(hooks)));
 }
 
 template <class Scalar>
@@ -48,13 +61,16 @@ void add_problems_of(py::module_ module) {
     for (const py::handle one : given) operators.push_back(operator_of<Scalar>(one));
     return operators;
   };
-  module.def("eigenpairs", [](const py::object& a, const py::object& b, Eigen::Index count,
-                              bool highest, std::uint64_t seed, const py::dict& keywords) {
-    const problems::EigenpairOptions options = eigenpair_options(highest, seed, keywords);
-    return as_dict(b.is_none() ? problems::eigenpairs(operator_of<Scalar>(a), count, options)
-                               : problems::eigenpairs(operator_of<Scalar>(a),
-                                                      operator_of<Scalar>(b), count, options));
-  });
+  module.def(
+      "eigenpairs", [](const py::object& a, const py::object& b, Eigen::Index count, bool highest,
+                       std::uint64_t seed, const py::dict& keywords, const py::tuple& given) {
+        const problems::EigenpairOptions options = eigenpair_options(highest, seed, keywords);
+        const auto hooks = eigenpair_hooks<Scalar>(given);
+        return as_dict(b.is_none()
+                           ? problems::eigenpairs(operator_of<Scalar>(a), count, options, hooks)
+                           : problems::eigenpairs(operator_of<Scalar>(a), operator_of<Scalar>(b),
+                                                  count, options, hooks));
+      });
   module.def("quadratics", [=](const py::list& matrices) {
     return as_function<Scalar>(problems::HeterogeneousQuadratics<Scalar>{operators_of(matrices)});
   });

@@ -1,19 +1,39 @@
-// orthowave._stiefel: the solver core. Every manifold is a product here, if only of one factor.
+// orthowave._stiefel: the solver core.
 #include "bindings/python/conversions.hpp"
 #include "bindings/python/problems.hpp"
 #include "orthowave/stiefel/check_gradient.hpp"
+#include "orthowave/stiefel/curvature.hpp"
+#include "orthowave/stiefel/curves/cayley.hpp"
+#include "orthowave/stiefel/curves/geodesic.hpp"
+#include "orthowave/stiefel/curves/projection.hpp"
 #include "orthowave/stiefel/manifolds/euclidean.hpp"
 #include "orthowave/stiefel/manifolds/generalized.hpp"
 #include "orthowave/stiefel/manifolds/product.hpp"
 #include "orthowave/stiefel/manifolds/rank_two.hpp"
 #include "orthowave/stiefel/manifolds/spheres.hpp"
 #include "orthowave/stiefel/manifolds/unitary.hpp"
+#include "orthowave/stiefel/stepper.hpp"
 
 namespace orthowave::python {
 namespace {
 
 using namespace stiefel;
-using Parts = std::vector<AnyMatrix>;
+
+template <class Scalar>
+struct AnyCurve {
+  std::variant<stiefel::JiangDai<Scalar>, stiefel::Geodesic<Scalar>, stiefel::Cayley<Scalar>,
+               stiefel::WenYin<Scalar>, stiefel::Polar<Scalar>, stiefel::Qr<Scalar>>
+      curve;
+
+  template <class... Arguments>
+  void prepare(const Arguments&... arguments) {
+    std::visit([&](auto& held) { held.prepare(arguments...); }, curve);
+  }
+  template <class... Arguments>
+  void at(Arguments&&... arguments) const {
+    std::visit([&](const auto& held) { held.at(arguments...); }, curve);
+  }
+};
 
 std::string kind_of(const py::handle& description) {
   return description.attr("kind").cast<std::string>();
@@ -47,7 +67,8 @@ AnyManifold factor_of(const py::handle& factor, const Matrix<Scalar>& start) {
   if (kind == "euclidean") return AnyManifold::of(Euclidean<Scalar>());
   if (kind == "spheres") return AnyManifold::of(Spheres<Scalar>());
   if (kind == "unitary") return AnyManifold::of(Unitary<Scalar>());
-  if (kind == "rank_two") return AnyManifold::of(RankTwoStiefel<Scalar>());
+  if (kind == "rank_two")
+    return AnyManifold::of(RankTwoStiefel<Scalar>(factor.attr("r").cast<Eigen::Index>()));
   if (kind == "generalized") {
     const py::tuple matrices = factor.attr("_matrices")(start);
     return AnyManifold::of(GeneralizedStiefel<Scalar>(
@@ -61,7 +82,7 @@ AnyManifold factor_of(const py::handle& factor, const Matrix<Scalar>& start) {
       Stiefel<Scalar, AnyCurve<Scalar>>(options, curve_of<Scalar>(factor.attr("curve"))));
 }
 
-Product<AnyManifold> product_of(const py::list& factors, const Parts& start) {
+AnyProduct product_of(const py::list& factors, const Parts& start) {
   std::vector<AnyManifold> made;
   for (std::size_t i = 0; i < start.size(); ++i)
     made.push_back(std::visit([&](const auto& x) { return factor_of(factors[i], x); }, start[i]));
@@ -93,25 +114,50 @@ struct PythonObjective {
   }
 };
 
+/// From the preconditioner, whether it is scaled, and the callback.
+Hooks<Parts> hooks_of(const py::tuple& given) {
+  const py::object preconditioner = given[0];
+  Hooks<Parts> hooks{.callback = callback_of<Parts>(given[2])};
+  if (preconditioner.is_none()) return hooks;
+  hooks.preconditioner = [preconditioner](const Parts& x, const Parts& in, Parts& out) {
+    out = parts_of(preconditioner(x, in));
+  };
+  hooks.preconditioner_is_scaled = given[1].cast<bool>();
+  return hooks;
+}
+
 py::dict minimize_product(const py::list& factors, const py::function& objective,
-                          const py::list& arrays, const py::dict& options,
-                          const py::object& preconditioner, bool is_scaled,
-                          const py::object& callback) {
-  Hooks<Parts> hooks{.preconditioner_is_scaled = is_scaled && !preconditioner.is_none()};
-  if (!preconditioner.is_none())
-    hooks.preconditioner = [&](const Parts& x, const Parts& in, Parts& out) {
-      out = parts_of(preconditioner(x, in));
-    };
-  if (!callback.is_none()) {
-    hooks.callback = [&](const Progress& now, const Parts& x, const Parts& gradient) {
-      return callback(now.iterations, now.evaluations, now.value, now.gradient_norm, now.step,
-                      now.curvature_step, x, gradient)
-          .cast<bool>();
-    };
-  }
+                          const py::list& arrays, const py::dict& options, const py::tuple& hooks) {
   const Parts start = parts_of(arrays);
   return as_dict(minimize(product_of(factors, start), PythonObjective{objective}, start,
-                          with_keywords({}, options), hooks));
+                          with_keywords({}, options), hooks_of(hooks)));
+}
+
+py::tuple curvature_of_product(const py::list& factors, const py::function& objective,
+                               const py::list& arrays, const py::tuple& hooks, double tolerance,
+                               int max_evaluations, std::uint64_t seed) {
+  const Parts x = parts_of(arrays);
+  const auto found = lowest_curvature(product_of(factors, x), PythonObjective{objective}, x,
+                                      {tolerance, max_evaluations, seed}, hooks_of(hooks));
+  return py::make_tuple(found.value, found.direction, found.residual, found.evaluations,
+                        found.converged);
+}
+
+void add_stepper(py::module_& module) {
+  using AnyStepper = Stepper<AnyProduct>;
+  py::class_<AnyStepper>(module, "Stepper")
+      .def(py::init([](const py::list& factors, const py::list& arrays, const py::dict& options,
+                       const py::tuple& hooks) {
+        const Parts start = parts_of(arrays);
+        return AnyStepper(product_of(factors, start), start, with_keywords({}, options),
+                          hooks_of(hooks));
+      }))
+      .def("done", &AnyStepper::done)
+      .def("ask", [](const AnyStepper& stepper) { return stepper.ask(); })
+      .def("tell", [](AnyStepper& stepper, double value,
+                      const py::list& gradient) { stepper.tell(value, parts_of(gradient)); })
+      .def("abandon", &AnyStepper::abandon)
+      .def("result", [](const AnyStepper& stepper) { return as_dict(stepper.result()); });
 }
 
 py::tuple check_product(const py::list& factors, const py::function& objective,
@@ -130,5 +176,7 @@ PYBIND11_MODULE(_stiefel, module) {
   module.attr("version") = ORTHOWAVE_VERSION;
   module.def("minimize", minimize_product);
   module.def("check_gradient", check_product);
+  module.def("lowest_curvature", curvature_of_product);
+  add_stepper(module);
   add_problems(module);
 }

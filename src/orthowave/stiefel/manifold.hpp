@@ -32,6 +32,14 @@ concept Manifold = requires(M m, const typename M::Point& in, typename M::Point&
   m.step(in, in, t, out, out);
 };
 
+// A manifold may also offer these. detail/offers.hpp has what holds without them.
+//   multipliers()          Λ at the point last given to `to_gradient`
+//   to_steepest(x, g)      the tangent vector that stands for g in `inner`, if D is another
+//   randomize(x, seed, y)  a random y of the shape of x, if a point is not a matrix
+//   anywhere(flag)         whether it is true on any process that shares the rows
+//   use_own_metric(on)     makes `inner` and D those of the constraint's metric, if there is one
+//   lower(v)               then turns a vector into the gradient that it stands for
+
 /// A manifold whose inner product weighs the entries of a point, in a frame that moves with it.
 template <class M>
 concept WeightedManifold = Manifold<M> && requires(M m, typename M::Point& vector) {

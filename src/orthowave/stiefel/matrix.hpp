@@ -2,6 +2,10 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <cstdint>
+#include <functional>
+#include <random>
+#include <stdexcept>
 
 namespace orthowave::stiefel {
 
@@ -24,7 +28,27 @@ struct Spectrum {
   Matrix<Scalar> vectors;
 };
 
+/// Independent standard normal entries (real and imaginary parts alike).
+template <class Scalar>
+Matrix<Scalar> random_matrix(Eigen::Index rows, Eigen::Index columns, std::uint64_t seed) {
+  if (rows < 0 || columns < 0) throw std::invalid_argument("a matrix cannot have a negative size");
+  std::mt19937_64 engine(seed);
+  std::normal_distribution<RealOf<Scalar>> normal;
+  Matrix<Scalar> a(rows, columns);
+  for (Scalar& entry : a.reshaped()) {
+    entry = normal(engine);
+    if constexpr (Eigen::NumTraits<Scalar>::IsComplex) entry.imag(normal(engine));
+  }
+  return a;
+}
+
 namespace detail {
+
+/// x enters the seed, so that processes with different rows draw different numbers.
+template <class Scalar>
+Matrix<Scalar> random_like(const Matrix<Scalar>& x, std::uint64_t seed) {
+  return random_matrix<Scalar>(x.rows(), x.cols(), seed + std::hash<double>()(dot(x, x)));
+}
 
 /// (A − A*)/2
 template <class Scalar>

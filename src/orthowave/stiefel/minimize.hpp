@@ -1,13 +1,14 @@
 // Minimization under orthogonality constraints by AFBB (Jiang and Dai, Math. Program. 153, 2015).
 //
 // The objective returns F(X) and writes G with dF = ⟨G, dX⟩. Bad arguments throw
-// std::invalid_argument; not converging is a status. docs/library.md has examples.
+// std::invalid_argument; not converging is a status. An objective with the member `static constexpr
+// bool has_saddles = true` turns `escape_saddles` on. docs/library.md has examples.
 #pragma once
 
 #include <type_traits>
 #include <utility>
 
-#include "orthowave/stiefel/detail/afbb.hpp"
+#include "orthowave/stiefel/detail/minimization.hpp"
 #include "orthowave/stiefel/manifolds/stiefel.hpp"
 
 namespace orthowave::stiefel {
@@ -23,10 +24,10 @@ template <class M, ObjectiveOn<PointOf<M>> Objective>
 requires Manifold<std::remove_cvref_t<M>> Result<PointOf<M>> minimize(
     M&& manifold, Objective&& objective, PointOf<M> start, const Options& options = {},
     const Hooks<PointOf<M>>& hooks = {}) {
-  options.validate();
-  detail::Afbb<std::remove_cvref_t<M>, std::remove_reference_t<Objective>> afbb(manifold, objective,
-                                                                                options, hooks);
-  return afbb.run(std::move(start));
+  detail::Oracle<std::remove_cvref_t<M>> oracle(manifold);
+  detail::Minimization minimization(
+      oracle, options, hooks, requires { requires std::decay_t<Objective>::has_saddles; });
+  return oracle.serve(minimization.run(std::move(start)), objective);
 }
 
 /// Minimizes over X*X = I with the paper's update (3.11).

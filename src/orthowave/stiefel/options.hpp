@@ -2,6 +2,7 @@
 // Dai's paper.
 #pragma once
 
+#include <cstdint>
 #include <limits>
 #include <optional>
 #include <stdexcept>
@@ -27,8 +28,7 @@ enum class Search {
 /// What `tolerance` means, and how steps are bounded.
 enum class Stopping {
   /// ‖D‖ has shrunk by ε, is ε of the objective's own size at this point, and the flattest
-  /// curvature
-  /// met puts the minimizer within √ε. Nothing in the iteration depends on the scale of F.
+  /// curvature met puts the minimizer within √ε. Nothing depends on the scale of F.
   near_minimum,
   /// Section 6.1: ‖D‖ ≤ ε‖D₀‖, or small changes of X and F. It ends early if F is stiff or tiny.
   paper,
@@ -71,6 +71,10 @@ struct Options {
 
   Stopping stopping = Stopping::near_minimum;
 
+  /// Look for negative curvature at the end, and go on downhill. Unset, it is on for the ready-made
+  /// problems and under a nearly singular H, unless `stopping` is the paper's.
+  std::optional<bool> escape_saddles = {};
+
   /// Throws std::invalid_argument, naming the first setting that is out of range.
   void validate() const {
     const auto require = [](bool holds, const char* rule) {
@@ -94,6 +98,13 @@ struct Options {
     require(max_backtracks >= 0, "max_backtracks >= 0");
     require(value_noise >= 0, "value_noise >= 0");
   }
+};
+
+struct CurvatureOptions {
+  /// Of the residual, against the curvature or its gap to the next, whichever is larger.
+  double tolerance = 1e-3;
+  int max_evaluations = 1000;
+  std::uint64_t seed = 1;
 };
 
 }  // namespace orthowave::stiefel

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdio>
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -12,7 +13,7 @@ namespace orthowave::stiefel {
 enum class Status {
   converged,           ///< ‖D‖ met its tolerance
   small_change,        ///< the point and the value met theirs
-  stopped,             ///< the callback asked to stop
+  stopped,             ///< the callback asked to stop, or a process had no answer
   iteration_limit,     ///< `max_iterations` was reached
   line_search_failed,  ///< the values do not bear out the gradient, which may be wrong
   non_finite,          ///< the objective gave NaN or infinity
@@ -76,6 +77,10 @@ struct Result : Progress {
   Status status = Status::iteration_limit;
   double feasibility = 0;
   Verdict verdict = {};
+  /// Λ with G = XΛ, or G = HXΛ, for each factor. Spheres give one row, and free variables none.
+  Point multipliers = {};
+  /// The lowest that `escape_saddles` found at x.
+  std::optional<double> curvature = {};
 
   bool converged() const { return status == Status::converged || status == Status::small_change; }
 
@@ -87,6 +92,16 @@ struct Result : Progress {
                   verdict.bound);
     return text.data();
   }
+};
+
+/// The lowest eigenvalue of the Hessian on the manifold. At a saddle point it is negative.
+template <class Point>
+struct Curvature {
+  double value = 0;      ///< never below the true one, but for the errors of differences
+  Point direction = {};  ///< a unit tangent vector
+  double residual = 0;
+  int evaluations = 0;
+  bool converged = false;
 };
 
 /// The caller's optional parts of the iteration.

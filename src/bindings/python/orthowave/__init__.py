@@ -4,7 +4,16 @@ The ASE calculator is `orthowave.ase.Orthowave`.
 """
 
 from . import curves, manifolds, problems
-from ._optimize import GradientCheck, Progress, Result, check_gradient, minimize
+from ._optimize import (
+    Curvature,
+    GradientCheck,
+    Progress,
+    Result,
+    Stepper,
+    check_gradient,
+    lowest_curvature,
+    minimize,
+)
 from ._stiefel import version as __version__
 from .problems import CorrelationResult, nearest_correlation
 
@@ -15,13 +24,16 @@ class InputError(ValueError):
 
 __all__ = [
     "CorrelationResult",
+    "Curvature",
     "GradientCheck",
     "InputError",
     "Progress",
     "Result",
+    "Stepper",
     "__version__",
     "check_gradient",
     "curves",
+    "lowest_curvature",
     "manifolds",
     "minimize",
     "nearest_correlation",

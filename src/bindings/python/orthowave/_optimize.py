@@ -33,6 +33,10 @@ class Result:
     measured: float = field(default=0.0, kw_only=True)
     bound: float = field(default=0.0, kw_only=True)
     message: str = field(default="", kw_only=True)
+    #: Λ with G = X @ Λ, or H @ X @ Λ. Spheres give one row, so that G = X * Λ.
+    multipliers: Any = field(default=None, kw_only=True)
+    #: The lowest that `escape_saddles` found at x.
+    curvature: float | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -59,11 +63,39 @@ class GradientCheck:
     passed: bool
 
 
+@dataclass(frozen=True)
+class Curvature:
+    """The lowest eigenvalue of the Hessian on the manifold, and its unit tangent vector."""
+
+    value: float
+    direction: Any
+    residual: float
+    evaluations: int
+    converged: bool
+
+
+Preconditioner = Callable[[Any, Any], Any]
+Callback = Callable[[Progress], bool | None]
+
+
+def watcher(
+    callback: Callback | None, point: Callable[[Any], Any] = lambda x: x
+) -> Callable[..., bool] | None:
+    """The callback as the compiled code calls it."""
+    if callback is None:
+        return None
+
+    def watch(*state: Any) -> bool:
+        verdict = callback(Progress(*(*state[:-2], point(state[-2]), point(state[-1]))))
+        return verdict is None or bool(verdict)
+
+    return watch
+
+
 class _Posed:
     """A problem as the compiled code takes it: on a product, if only of one factor."""
 
-    def __init__(self, objective: Objective, start: Any, manifold: Manifold | None) -> None:
-        self._objective = objective
+    def __init__(self, start: Any, manifold: Manifold | None) -> None:
         self._is_product = isinstance(manifold, Product)
         given = manifold.factors if isinstance(manifold, Product) else [manifold or Stiefel()]
         self.factors = list(given)
@@ -84,11 +116,35 @@ class _Posed:
     def point(self, parts: list[Array]) -> Any:
         return parts if self._is_product else parts[0]
 
-    def evaluate(self, parts: list[Array]) -> tuple[float, list[Array]]:
-        returned = self._objective(self.point(parts))
-        if not isinstance(returned, tuple | list) or len(returned) != 2:
-            raise TypeError("the objective must return the value and the gradient")
-        return float(np.real(returned[0])), self.parts(returned[1], "the gradient")
+    def told(self, value: Any, gradient: Any) -> tuple[float, list[Array]]:
+        return float(np.real(value)), self.parts(gradient, "the gradient")
+
+    def objective(self, given: Objective) -> Objective:
+        def evaluate(parts: list[Array]) -> tuple[float, list[Array]]:
+            returned = given(self.point(parts))
+            if not isinstance(returned, tuple | list) or len(returned) != 2:
+                raise TypeError("the objective must return the value and the gradient")
+            return self.told(*returned)
+
+        return evaluate
+
+    def hooks(
+        self, given: Preconditioner | None, is_scaled: bool, callback: Callback | None
+    ) -> tuple[Any, ...]:
+        def precondition(x: list[Array], vector: list[Array]) -> list[Array]:
+            assert given
+            image = given(self.point(x), self.point(vector))
+            return self.parts(image, "the preconditioner's result")
+
+        return precondition if given else None, is_scaled, watcher(callback, self.point)
+
+    def result(self, found: dict[str, Any]) -> Result:
+        points = {key: self.point(found[key]) for key in ("x", "multipliers") if found[key]}
+        return Result(**found | points)
+
+
+def _with_rule(options: dict[str, Any], lbfgs: bool) -> dict[str, Any]:
+    return {"step_rule": "lbfgs", **options} if lbfgs else options
 
 
 def minimize(
@@ -96,9 +152,9 @@ def minimize(
     start: Any,
     *,
     manifold: Manifold | None = None,
-    preconditioner: Callable[[Any, Any], Any] | None = None,
+    preconditioner: Preconditioner | None = None,
     preconditioner_is_scaled: bool = False,
-    callback: Callable[[Progress], bool | None] | None = None,
+    callback: Callback | None = None,
     lbfgs: bool = False,
     **options: Any,
 ) -> Result:
@@ -108,42 +164,89 @@ def minimize(
     decides between real and complex; it is projected if it is not feasible. `preconditioner(x, v)`
     returns Kv, for a positive definite K near the inverse Hessian. `callback` sees each accepted
     point, and stops the run by returning False. `options` are those of the C++ library, such as
-    `tolerance` and `max_iterations`; `lbfgs=True` is short for `step_rule="lbfgs"`.
+    `tolerance` and `escape_saddles`; `lbfgs=True` is short for `step_rule="lbfgs"`.
     """
-    posed = _Posed(objective, start, manifold)
+    posed = _Posed(start, manifold)
+    if getattr(objective, "has_saddles", False) and options.get("stopping") != "paper":
+        options = {"escape_saddles": True, **options}
+    hooks = posed.hooks(preconditioner, preconditioner_is_scaled, callback)
+    evaluate, options = posed.objective(objective), _with_rule(options, lbfgs)
+    return posed.result(_stiefel.minimize(posed.factors, evaluate, posed.start, options, hooks))
 
-    def precondition(x: list[Array], vector: list[Array]) -> list[Array]:
-        assert preconditioner
-        image = preconditioner(posed.point(x), posed.point(vector))
-        return posed.parts(image, "the preconditioner's result")
 
-    def watch(*state: Any) -> bool:
-        assert callback
-        numbers, x, gradient = state[:-2], posed.point(state[-2]), posed.point(state[-1])
-        verdict = callback(Progress(*(*numbers, x, gradient)))
-        return verdict is None or bool(verdict)
+class Stepper:
+    """`minimize` for a host that keeps its own loop, with the same keywords and iterates.
 
-    found = _stiefel.minimize(
-        posed.factors,
-        posed.evaluate,
-        posed.start,
-        {"step_rule": "lbfgs", **options} if lbfgs else options,
-        precondition if preconditioner else None,
-        preconditioner_is_scaled,
-        watch if callback else None,
+    while not stepper.done:
+        stepper.tell(*objective(stepper.ask()))
+    """
+
+    def __init__(
+        self,
+        start: Any,
+        manifold: Manifold | None = None,
+        *,
+        preconditioner: Preconditioner | None = None,
+        preconditioner_is_scaled: bool = False,
+        callback: Callback | None = None,
+        lbfgs: bool = False,
+        **options: Any,
+    ) -> None:
+        posed = self._posed = _Posed(start, manifold)
+        hooks = posed.hooks(preconditioner, preconditioner_is_scaled, callback)
+        self._core = _stiefel.Stepper(posed.factors, posed.start, _with_rule(options, lbfgs), hooks)
+
+    @property
+    def done(self) -> bool:
+        return bool(self._core.done())
+
+    def ask(self) -> Any:
+        """The point at which the value and the gradient are wanted."""
+        return self._posed.point(self._core.ask())
+
+    def tell(self, value: Any, gradient: Any) -> None:
+        self._core.tell(*self._posed.told(value, gradient))
+
+    def abandon(self) -> None:
+        """In place of `tell`: end the run as "stopped", at the last point accepted."""
+        self._core.abandon()
+
+    @property
+    def result(self) -> Result:
+        return self._posed.result(self._core.result())
+
+
+def lowest_curvature(
+    objective: Objective,
+    x: Any,
+    *,
+    manifold: Manifold | None = None,
+    preconditioner: Preconditioner | None = None,
+    tolerance: float = 1e-3,
+    max_evaluations: int = 1000,
+    seed: int = 1,
+) -> Curvature:
+    """From differences of gradients. It is negative at a saddle point."""
+    posed = _Posed(x, manifold)
+    problem = posed.factors, posed.objective(objective), posed.start
+    hooks = posed.hooks(preconditioner, False, None)
+    value, direction, *rest = _stiefel.lowest_curvature(
+        *problem, hooks, tolerance, max_evaluations, seed
     )
-    return Result(**found | {"x": posed.point(found["x"])})
+    return Curvature(value, posed.point(direction), *rest)
 
 
 def check_gradient(
     objective: Objective, x: Any, *, manifold: Manifold | None = None, seed: int = 0x5EED
 ) -> GradientCheck:
     """Compare the gradient with differences of values, near x, which should be random."""
-    posed = _Posed(objective, x, manifold)
+    posed = _Posed(x, manifold)
     normal = np.random.default_rng(seed).normal
     direction = [
         normal(size=part.shape) + (1j * normal(size=part.shape) if np.iscomplexobj(part) else 0)
         for part in posed.start
     ]
-    found = _stiefel.check_gradient(posed.factors, posed.evaluate, posed.start, direction)
+    found = _stiefel.check_gradient(
+        posed.factors, posed.objective(objective), posed.start, direction
+    )
     return GradientCheck(*found)

@@ -37,9 +37,10 @@ class Unitary:
 
 @dataclass(frozen=True)
 class RankTwoStiefel:
-    """X*X = I, with the cheap direction of the paper's Lemma 3.2."""
+    """X*X = I, with the cheap direction of the paper's Lemma 3.2, or a sum of `r` of them."""
 
     kind: ClassVar = "rank_two"
+    r: int = 1
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,14 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _stiefel
-from ._arrays import Array, as_matrix, as_operator, scalar_of
-from ._optimize import Objective, Result
+from ._arrays import Array, as_matrix, as_operator, scalar_of, shaped_like
+from ._optimize import Callback, Objective, Result, watcher
 
 
 @dataclass(frozen=True)
@@ -92,11 +92,33 @@ def nearest_correlation(
 
 
 def eigenpairs(
-    a: Any, count: int, *, b: Any = None, highest: bool = False, seed: int = 1, **options: Any
+    a: Any,
+    count: int,
+    *,
+    b: Any = None,
+    highest: bool = False,
+    seed: int = 1,
+    start: ArrayLike | None = None,
+    preconditioner: Any = None,
+    callback: Callback | None = None,
+    **options: Any,
 ) -> Eigenpairs:
-    """Extreme eigenpairs of Ax = λx or Ax = λBx, for arrays, sparse matrices or LinearOperators."""
-    rest = count, highest, seed, options
-    is_plain = b is None and scalar_of(a) is float
+    """Extreme eigenpairs of Ax = λx or Ax = λBx, for arrays, sparse matrices or LinearOperators.
+
+    `start` has up to `count` columns. `preconditioner` is a positive definite matrix, operator or
+    function of some columns, near |A − σB|⁻¹ for a σ beyond the wanted eigenvalues.
+    """
+
+    def precondition(columns: Array) -> Array:
+        is_matrix = hasattr(preconditioner, "shape")
+        image = preconditioner @ columns if is_matrix else preconditioner(columns)
+        return shaped_like(columns, image, "the preconditioner's result")
+
+    given = a, b, start, preconditioner if hasattr(preconditioner, "dtype") else None
+    first = as_matrix(start, "start", scalar_of(*given))
+    hooks = first, None if preconditioner is None else precondition, watcher(callback)
+    rest = count, highest, seed, options, hooks
+    is_plain = b is None and scalar_of(*given) is float
     if is_plain and isinstance(a, np.ndarray):
         return Eigenpairs(**_stiefel.dense_eigenpairs(as_matrix(a, "A"), *rest))
     if is_plain and hasattr(a, "tocsc"):
@@ -104,12 +126,23 @@ def eigenpairs(
         stored.sum_duplicates()
         return Eigenpairs(**_stiefel.sparse_eigenpairs(stored, *rest))
     metric = None if b is None else as_operator(b, "B")
-    return Eigenpairs(**_compiled_for(a, b).eigenpairs(as_operator(a, "A"), metric, *rest))
+    return Eigenpairs(**_compiled_for(*given).eigenpairs(as_operator(a, "A"), metric, *rest))
+
+
+@dataclass(frozen=True)
+class _ReadyMade:
+    """An objective for which `minimize` turns `escape_saddles` on."""
+
+    has_saddles: ClassVar = True
+    function: Objective
+
+    def __call__(self, x: Array) -> tuple[Any, Any]:
+        return self.function(x)
 
 
 def _of_operators(name: str, matrices: Sequence[Any]) -> Objective:
     operators = [as_operator(matrix, f"matrix {i}") for i, matrix in enumerate(matrices)]
-    return lambda x: getattr(_compiled_for(x), name)(operators)(x)
+    return _ReadyMade(lambda x: getattr(_compiled_for(x), name)(operators)(x))
 
 
 def heterogeneous_quadratics(matrices: Sequence[Any]) -> Objective:
@@ -124,19 +157,19 @@ def joint_diagonalization(matrices: Sequence[Any]) -> Objective:
 
 def balogh_quadratics(n: int, lowest: ArrayLike) -> Objective:
     """The paper's instance of those quadratics, whose minimum is the sum of `lowest`."""
-    objective: Objective = _stiefel.balogh_quadratics(n, np.asarray(lowest, dtype=float))
-    return objective
+    return _ReadyMade(_stiefel.balogh_quadratics(n, np.asarray(lowest, dtype=float)))
 
 
 def correlation_misfit(matrix: ArrayLike, weights: ArrayLike | None = None) -> Objective:
     """½‖H∘(VᵀV − C)‖², for V on `manifolds.Spheres`."""
     given = as_matrix(matrix, "matrix"), as_matrix(weights, "weights")
-    objective: Objective = _stiefel.correlation_misfit(*given)
-    return objective
+    return _ReadyMade(_stiefel.correlation_misfit(*given))
 
 
 class Procrustes:
     """The objective ½‖AX − B‖²."""
+
+    has_saddles: ClassVar = True
 
     def __init__(self, a: ArrayLike, b: ArrayLike) -> None:
         self._matrices = as_matrix(a, "A", scalar_of(a, b)), as_matrix(b, "B", scalar_of(a, b))

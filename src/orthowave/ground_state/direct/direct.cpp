@@ -75,13 +75,19 @@ void DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
   forget();
   while (std::ssize(memory.pairs) > options.memory) memory.pairs.pop_front();
   if (!memory.pairs.empty()) options.initial_step = memory.curvature_step;
+  const auto minimize_on = [&]<class M>(M manifold) {
+    stiefel::detail::Oracle oracle(manifold);
+    stiefel::detail::Afbb afbb(oracle, options, hooks, pairs);
+    if constexpr (stiefel::LeanManifold<M>) afbb.exchange(memory);
+    auto result = oracle.serve(afbb.run(std::move(point)), energy);
+    if constexpr (stiefel::LeanManifold<M>) afbb.exchange(memory);
+    return result;
+  };
   const auto result_of = [&] {
     if constexpr (!is_single<Scalar>) {
-      if (OrbitalManifold<Scalar> plain(energy); as_published_)
-        return stiefel::detail::Afbb(plain, energy, options, hooks).run(std::move(point));
+      if (as_published_) return minimize_on(OrbitalManifold<Scalar>(energy));
     }
-    LeanManifold<Scalar> lean(energy, rough, Budget::pair_bits(conditioning));
-    return stiefel::detail::Afbb(lean, energy, options, hooks, pairs).run(std::move(point), memory);
+    return minimize_on(LeanManifold<Scalar>(energy, rough, Budget::pair_bits(conditioning)));
   };
   auto result = result_of();
   point = std::move(result.x);

@@ -29,8 +29,12 @@ struct MisfitDescent {
     const bool is_stiff =
         solver.stopping != stiefel::Stopping::paper && HeavyWeights::are_in(misfit);
     if (is_stiff) return meet_heavy_weights(misfit, fixed, start);
-    return fixed.empty() ? once(misfit, fixed, start, solver)
-                         : meet_fixed_entries(misfit, fixed, start);
+    if (!fixed.empty()) return meet_fixed_entries(misfit, fixed, start);
+    // At full rank the problem is convex. The other two ways shake their start.
+    stiefel::Options options = solver;
+    options.escape_saddles = solver.escape_saddles.value_or(
+        solver.stopping != stiefel::Stopping::paper && start.rows() < start.cols());
+    return once(misfit, fixed, start, options);
   }
 
   Result once(const CorrelationMisfit& misfit, const FixedEntries& fixed, Eigen::MatrixXd start,
@@ -120,12 +124,15 @@ struct MisfitDescent {
     HeavyWeights heavy(misfit);
     stiefel::Options options = in_short_steps(start);
     options.tolerance = std::max(1e-3, solver.tolerance);
-    for (int round = 0; round < 100; ++round) {
+    for (int round = 0, stalls = 0; round < 100; ++round) {
       fixed.set_least_penalty(heavy.cap());
       if (!resume(heavy.softened(), fixed, options, result)) return result;
       const bool fixed_are_met = fixed.violation(result.x) <= violation_tolerance;
       const bool met = heavy.update(result.x, solver.tolerance) && fixed_are_met;
-      if (met && (accept_if_flat(result) || options.tolerance == solver.tolerance)) return result;
+      // So stiff a descent can stall just short of the end, where a fresh one gets through.
+      const bool is_last = met && options.tolerance == solver.tolerance &&
+                           (result.status != stiefel::Status::stalled || ++stalls > 3);
+      if ((met && accept_if_flat(result)) || is_last) return result;
       if (met) options.tolerance = solver.tolerance;
       fixed.update(result.x, fixed_are_met);
     }

@@ -1,4 +1,5 @@
-// Algorithm 4.1, the adaptive feasible BB-like method, on any Manifold.
+// Algorithm 4.1, the adaptive feasible BB-like method, on any Manifold. It awaits F and G from an
+// Oracle, so the same code serves `minimize` and a Stepper.
 #pragma once
 
 #include <algorithm>
@@ -7,25 +8,25 @@
 #include <utility>
 
 #include "orthowave/stiefel/detail/line_search.hpp"
-#include "orthowave/stiefel/detail/objective.hpp"
+#include "orthowave/stiefel/detail/oracle.hpp"
 #include "orthowave/stiefel/detail/secant_model.hpp"
 #include "orthowave/stiefel/detail/stopping.hpp"
 
 namespace orthowave::stiefel::detail {
 
-template <Manifold M, class Objective>
+template <Manifold M>
 class Afbb {
  public:
   using Point = typename M::Point;
   using Vector = typename SecantVector<M>::type;
 
-  Afbb(M& manifold, Objective& objective, const Options& options, const Hooks<Point>& hooks,
+  Afbb(Oracle<M>& oracle, const Options& options, const Hooks<Point>& hooks,
        Pairs pairs = Pairs::as_taken)
-      : manifold_(manifold),
-        objective_(objective),
+      : oracle_(oracle),
+        manifold_(oracle.manifold()),
         options_(options),
         hooks_(hooks),
-        model_(manifold, options, hooks, pairs),
+        model_(oracle.manifold(), options, hooks, pairs),
         line_search_(options),
         landscape_(M::epsilon),
         stopping_(options, landscape_) {
@@ -35,28 +36,38 @@ class Afbb {
       line_search_.use(Search::monotone);
   }
 
-  Result<Point> run(Point start) {
+  /// In a manifold's own metric, `inner` does not measure the objective's G.
+  void ignore_whole_gradient() { measures_whole_gradient_ = false; }
+
+  /// Swaps the secant pairs with those of another run: before this one, and again after it.
+  void exchange(SecantMemory<Vector>& memory) { model_.exchange(memory); }
+
+  /// What a change of F must exceed to be real.
+  double noise() const {
+    return options_.value_noise + 16 * oracle_.epsilon() * std::abs(now_.value) +
+           landscape_.value_noise();
+  }
+
+  Task<Result<Point>> run(Point start) {
     x_ = std::move(start);
     manifold_.project(x_);
     rows_ = manifold_.rows(x_);
-    now_.value = record_ = start_value_ = evaluate(x_, gradient_);
-    now_.gradient_norm = norm(gradient_);
-    if (stopping_.watches_landscape()) landscape_.visit(norm(x_), whole_gradient_norm_);
+    std::optional<Status> status;
+    try {
+      now_.value = record_ = start_value_ = co_await evaluate(x_, gradient_);
+      now_.gradient_norm = norm(gradient_);
+      if (stopping_.watches_landscape()) landscape_.visit(norm(x_), whole_gradient_norm_);
 
-    std::optional<Status> status = review();
-    while (!status) {
-      status = advance();
-      if (!status) status = review();
+      status = review();
+      while (!status) {
+        status = co_await advance();
+        if (!status) status = review();
+        if (status && may_be_noise(*status)) status = co_await allow_for_noise(*status);
+      }
+    } catch (const Abandoned&) {
+      status = Status::stopped;
     }
-    return finish(*status);
-  }
-
-  /// The same, with the secant pairs of an earlier run. It leaves its own in their place.
-  Result<Point> run(Point start, SecantMemory<Vector>& memory) {
-    model_.exchange(memory);
-    Result<Point> result = run(std::move(start));
-    model_.exchange(memory);
-    return result;
+    co_return finish(*status);
   }
 
  private:
@@ -65,63 +76,64 @@ class Afbb {
   /// A lean manifold works in the direction itself.
   Point& scratch() { return is_lean ? direction_ : scratch_; }
 
-  double norm(const auto& a) { return std::sqrt(manifold_.inner(a, a)); }
+  double norm(const auto& a) { return detail::norm(manifold_, a); }
 
-  double noise() const {
-    return options_.value_noise + 16 * M::epsilon * std::abs(now_.value) + landscape_.value_noise();
-  }
-
-  double evaluate(const Point& x, Point& gradient) {
-    const double value = call_objective(manifold_, objective_, x, gradient);
-    ++now_.evaluations;
-    if (stopping_.watches_landscape()) whole_gradient_norm_ = norm(gradient);
+  Task<double> evaluate(const Point& x, Point& gradient) {
+    const double value = co_await oracle_(x, gradient);
+    landscape_.set_objective_epsilon(oracle_.epsilon());
+    if (stopping_.watches_landscape() && measures_whole_gradient_)
+      whole_gradient_norm_ = norm(gradient);
     manifold_.to_gradient(x, gradient);
-    return value;
+    co_return value;
   }
 
   std::optional<Status> review() {
+    now_.evaluations = oracle_.evaluations();
+    copy_multipliers(manifold_, multipliers_);
     const bool lowest = now_.value < record_ - noise();
     if (lowest) record_ = now_.value;
     const auto verdict = stopping_.verdict(now_, lowest);
     if (verdict == Status::non_finite) return verdict;
-    const bool go_on = !hooks_.callback || hooks_.callback(now_, x_, gradient_);
-    return verdict || go_on ? verdict : Status::stopped;
+    const bool stops =
+        anywhere(manifold_, hooks_.callback && !hooks_.callback(now_, x_, gradient_));
+    return verdict || !stops ? verdict : Status::stopped;
   }
 
   /// Steps 2 to 4. Returns a status only if no step could be taken.
-  std::optional<Status> advance() {
-    auto [step, slope] = aim();
+  Task<std::optional<Status>> advance() {
+    double step = 0, slope = 0;
+    std::tie(step, slope) = aim();
     if (!(slope < 0) && model_.has_pairs()) {
       model_.forget();
       std::tie(step, slope) = aim();
     }
-    if (!(slope < 0)) return std::isfinite(slope) ? Status::stalled : Status::non_finite;
+    if (!(slope < 0)) co_return std::isfinite(slope) ? Status::stalled : Status::non_finite;
 
     model_.recycle(trial_, trial_gradient_);
     if constexpr (is_lean) manifold_.combine(1, gradient_, 0, gradient_, trial_gradient_);
     const bool was_best = line_search_.at_best();
-    std::optional<double> first_change;
+    std::optional<double> change;
     if (now_.iterations == 0 && stopping_.watches_landscape() && !is_lean) {
-      first_change = probe(step, slope);
-      if (!first_change && stopping_.verdict(now_, true) == Status::converged)
-        return Status::converged;
+      change = co_await probe(step, slope);
+      if (!change && stopping_.verdict(now_, true) == Status::converged)
+        co_return Status::converged;
     }
     const bool below_noise = -step * slope <= 100 * noise();
-    const auto change = [&, slope = slope](double tau) {
-      return first_change ? *std::exchange(first_change, {}) : try_step(tau, slope, below_noise);
-    };
-    const auto accepted = line_search_.search(change, step, slope);
-    if (!accepted) {
+    for (int cuts = 0;; ++cuts, step *= options_.backtracking, change.reset()) {
+      if (!change) change = co_await try_step(step, slope, below_noise);
+      if (line_search_.accepts(*change, step, slope)) break;
+      if (cuts < options_.max_backtracks) continue;
       if constexpr (is_lean) manifold_.move(x_, direction_, moved_, 0);
-      if (!std::isfinite(trial_value_ + trial_norm_)) return Status::non_finite;
-      return below_noise ? Status::stalled : Status::line_search_failed;
+      if (!std::isfinite(trial_value_ + trial_norm_)) co_return Status::non_finite;
+      co_return below_noise ? Status::stalled : Status::line_search_failed;
     }
     if (was_best && !is_lean && !line_search_.at_best()) {
       manifold_.combine(1, x_, 0, x_, best_x_);
       best_ = now_;
+      best_multipliers_ = std::move(multipliers_);
     }
-    accept(*accepted, slope);
-    return std::nullopt;
+    accept(step, slope);
+    co_return std::nullopt;
   }
 
   /// Prepares the curve. Returns the first trial step, bounded by (4.4), and the slope.
@@ -137,15 +149,15 @@ class Afbb {
 
   /// Tries the first step, which is a guess, and returns its change. If that is a rise, as from a
   /// start near the minimum, it returns none and cuts the step to the curvature that it has met.
-  std::optional<double> probe(double& step, double slope) {
-    const double change = try_step(step, slope, false);
-    if (!(change > 0 && std::isfinite(change))) return change;
+  Task<std::optional<double>> probe(double& step, double slope) {
+    const double change = co_await try_step(step, slope, false);
+    if (!(change > 0 && std::isfinite(change))) co_return change;
     manifold_.combine(1, trial_gradient_, -1, gradient_, scratch_);
     const double gradient_change = norm(scratch_);
     manifold_.combine(1, trial_, -1, x_, scratch_);
     landscape_.learn(norm(scratch_), gradient_change);
     step *= std::min(options_.backtracking, now_.gradient_norm / gradient_change);
-    return std::nullopt;
+    co_return std::nullopt;
   }
 
   /// (4.4) for a direction of this length.
@@ -160,23 +172,23 @@ class Afbb {
   }
 
   /// F(Y(τ)) − F(X). Where that is lost in noise, the trapezoid rule on the gradients gives it.
-  double try_step(double tau, double slope, bool below_noise) {
+  Task<double> try_step(double tau, double slope, bool below_noise) {
     if constexpr (is_lean) {
       manifold_.move(x_, direction_, std::exchange(moved_, tau), tau);
-      trial_value_ = evaluate(x_, gradient_);
+      trial_value_ = co_await evaluate(x_, gradient_);
       trial_norm_ = norm(gradient_);
     } else {
       manifold_.step(x_, direction_, tau, scratch_, trial_);
-      trial_value_ = evaluate(trial_, trial_gradient_);
+      trial_value_ = co_await evaluate(trial_, trial_gradient_);
       trial_norm_ = norm(trial_gradient_);
     }
-    if (!std::isfinite(trial_norm_)) return trial_norm_;
+    if (!std::isfinite(trial_norm_)) co_return trial_norm_;
     const double change = trial_value_ - now_.value;
-    if (!below_noise || !(std::abs(change) <= noise())) return change;
-    if (is_lean) return tau * (slope - manifold_.inner(direction_, gradient_)) / 2;
+    if (!below_noise || !(std::abs(change) <= noise())) co_return change;
+    if (is_lean) co_return tau*(slope - manifold_.inner(direction_, gradient_)) / 2;
     manifold_.combine(1, trial_, -1, x_, scratch_);
-    return tau * slope +
-           (manifold_.inner(scratch_, trial_gradient_) - manifold_.inner(scratch_, gradient_)) / 2;
+    co_return tau* slope +
+        (manifold_.inner(scratch_, trial_gradient_) - manifold_.inner(scratch_, gradient_)) / 2;
   }
 
   void accept(double tau, double slope) {
@@ -239,7 +251,7 @@ class Afbb {
   void compare_with_gradients(const Vector& s, double predicted) {
     const double change = std::abs(trial_value_ - now_.value);
     const double scale = std::max(std::abs(start_value_), std::abs(now_.value));
-    if (change <= 100 * noise() + std::sqrt(M::epsilon) * scale) return;
+    if (change <= 100 * noise() + std::sqrt(oracle_.epsilon()) * scale) return;
     const bool contradicted = change > -10 * predicted &&
                               change > 10 * norm(s) * (now_.gradient_norm + trial_norm_) &&
                               norm(s) < 1e-2 * norm(x_);
@@ -247,12 +259,32 @@ class Afbb {
     doubt_ = contradicted ? 5 : std::max(doubt_ - 1, 0);
   }
 
+  bool may_be_noise(Status status) {
+    const bool has_failed = status == Status::line_search_failed || status == Status::stalled ||
+                            (status == Status::converged && doubt_ > 0);
+    return has_failed && stopping_.watches_landscape() && !is_lean &&
+           !std::exchange(has_measured_noise_, true);
+  }
+
+  /// Goes on after a failure, if the objective proves noisier than its rounding suggests.
+  Task<std::optional<Status>> allow_for_noise(Status failure) {
+    const Noise found = co_await measure_noise(oracle_, x_, gradient_);
+    if (!(found.value > 4 * noise() || 16 * found.gradient > now_.gradient_norm)) co_return failure;
+    landscape_.set_measured_noise(found.value, found.gradient);
+    stopping_.forgive_stall();
+    doubt_ = 0;
+    co_return stopping_.verdict(now_, false);
+  }
+
   Result<Point> finish(Status status) {
     Result<Point> result{now_, std::move(x_), status};
+    result.evaluations = oracle_.evaluations();
     result.verdict = stopping_.last_verdict();
+    result.multipliers = std::move(multipliers_);
     if (result.converged() && doubt_ > 0) result.status = Status::line_search_failed;
     if (!result.converged() && status != Status::stopped && !is_lean && !line_search_.at_best()) {
       result.x = std::move(best_x_);
+      result.multipliers = std::move(best_multipliers_);
       result.value = best_.value;
       result.gradient_norm = best_.gradient_norm;
     }
@@ -261,8 +293,8 @@ class Afbb {
     return result;
   }
 
+  Oracle<M>& oracle_;
   M& manifold_;
-  Objective& objective_;
   const Options& options_;
   const Hooks<Point>& hooks_;
   SecantModel<M> model_;
@@ -281,7 +313,8 @@ class Afbb {
   double trial_norm_ = 0;
   double whole_gradient_norm_ = 0;  // ‖G‖ at the last point evaluated
   double moved_ = 0;                // how far along the curve a lean x is
-  Point x_, gradient_, direction_, scratch_, best_x_;
+  bool measures_whole_gradient_ = true, has_measured_noise_ = false;
+  Point x_, gradient_, direction_, scratch_, multipliers_, best_x_, best_multipliers_;
   Vector trial_, trial_gradient_;  // which become S and Y; with a lean manifold, only those
 };
 

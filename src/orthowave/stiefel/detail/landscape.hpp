@@ -10,7 +10,15 @@ namespace orthowave::stiefel::detail {
 class Landscape {
  public:
   /// `epsilon` is the relative rounding error of a point.
-  explicit Landscape(double epsilon) : epsilon_(epsilon) {}
+  explicit Landscape(double epsilon) : epsilon_(epsilon), objective_epsilon_(epsilon) {}
+
+  /// The objective may have fewer digits than the point.
+  void set_objective_epsilon(double epsilon) { objective_epsilon_ = epsilon; }
+  double objective_epsilon() const { return objective_epsilon_; }
+
+  void set_measured_noise(double of_value, double of_gradient) {
+    measured_value_noise_ = of_value, measured_gradient_noise_ = of_gradient;
+  }
 
   /// Notes ‖X‖ and the norm of the objective's whole gradient G at an accepted point.
   void visit(double point_norm, double whole_gradient_norm) {
@@ -37,14 +45,22 @@ class Landscape {
 
   /// What rounding X and G does to D, and to F.
   double gradient_noise() const {
-    return epsilon_ * std::max(whole_gradient_, stiffness() * size_);
+    const double of_rounding =
+        std::max(objective_epsilon_ * whole_gradient_, epsilon_ * stiffness() * size_);
+    // Noise that could hide a move of a few per cent is no excuse.
+    const bool is_harmless = measured_gradient_noise_ * flatness_ < 0.003 * size_;
+    return std::max(of_rounding, is_harmless ? measured_gradient_noise_ : 0);
   }
-  double value_noise() const { return epsilon_ * stiffness() * size_ * size_; }
+  double value_noise() const {
+    return measured_value_noise_ + epsilon_ * stiffness() * size_ * size_ +
+           (objective_epsilon_ - epsilon_) * whole_gradient_ * size_;
+  }
 
  private:
   double stiffness() const { return *std::max_element(curvatures_.begin(), curvatures_.end()); }
 
-  double epsilon_;
+  double epsilon_, objective_epsilon_;
+  double measured_value_noise_ = 0, measured_gradient_noise_ = 0;
   double size_ = 0;
   double whole_gradient_ = 0;
   double flatness_ = 0;

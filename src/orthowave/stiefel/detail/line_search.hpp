@@ -1,10 +1,9 @@
-// Nonmonotone backtracking, (4.2) and (4.3). It sees only changes of a function of τ.
+// The nonmonotone test of a step, (4.2) and (4.3). It sees only changes of a function of τ.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <optional>
 
 #include "orthowave/stiefel/options.hpp"
 
@@ -21,17 +20,12 @@ class LineSearch {
     reference_ = search == Search::adaptive ? std::numeric_limits<double>::infinity() : 0;
   }
 
-  /// The first τ in step, σ·step, … with change(τ) ≤ F_r − F + δ·τ·slope. It is the last one tried.
-  template <class Change>
-  std::optional<double> search(Change&& change, double step, double slope) {
-    for (int i = 0; i <= options_.max_backtracks; ++i, step *= options_.backtracking) {
-      const double rise = change(step);
-      if (std::isfinite(rise) && rise <= reference_ + options_.sufficient_decrease * step * slope) {
-        accept(rise);
-        return step;
-      }
-    }
-    return std::nullopt;
+  /// Whether F(Y(τ)) − F = rise ≤ F_r − F + δ·τ·slope. If so, that point becomes the current one.
+  bool accepts(double rise, double tau, double slope) {
+    const bool is_low =
+        std::isfinite(rise) && rise <= reference_ + options_.sufficient_decrease * tau * slope;
+    if (is_low) accept(rise);
+    return is_low;
   }
 
   /// Whether the current value is the lowest so far.

@@ -35,6 +35,8 @@ class StoppingRules {
 
   const Verdict& last_verdict() const { return verdict_; }
 
+  void forgive_stall() { stalled_ = 0; }
+
   /// Notes ‖X₊ − X‖/√n and |F₊ − F|/(|F| + 1).
   void record_change(double step, double value) {
     steps_.push_back(step);
@@ -80,16 +82,22 @@ class StoppingRules {
 
   double gradient_bound(const Progress& now) const {
     const double epsilon = options_.tolerance;
-    double bound = epsilon * first_.gradient_norm;
-    if (!watches_landscape()) return bound;
+    const double shrunk = epsilon * first_.gradient_norm;
+    if (!watches_landscape()) return shrunk;
     // One stiff direction can make D₀ as large as it likes, so D must also be small here and now.
     // Where F and G vanish together, as in an exact fit, it is enough that F has vanished.
-    const bool vanished = std::abs(now.value) <= std::pow(epsilon, 3) * std::abs(first_.value);
-    if (!vanished) bound = std::min(bound, epsilon * landscape_.gradient_scale(now.value));
+    const double nothing =
+        std::max(std::pow(epsilon, 3), std::pow(10 * landscape_.objective_epsilon(), 2));
+    const bool vanished = std::abs(now.value) <= nothing * std::abs(first_.value);
+    const double scale = landscape_.gradient_scale(now.value);
+    double bound = vanished ? shrunk : epsilon * scale;
     // A constant in F, or a multiple of X in G, inflates that scale but not this one.
     if (landscape_.flatness() > 0)
       bound = std::min(bound, std::sqrt(epsilon) * landscape_.size() / landscape_.flatness());
-    return bound;
+    // A start that was as good as an answer need not be improved on. Two steps show the curvature.
+    const bool began_there =
+        now.iterations >= 2 && first_.gradient_norm <= std::min(bound, Options().tolerance * scale);
+    return began_there ? bound : std::min(bound, shrunk);
   }
 
   std::optional<Verdict> small_change() const {

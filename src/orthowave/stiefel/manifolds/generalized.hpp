@@ -7,6 +7,7 @@
 
 #include "orthowave/stiefel/algebra.hpp"
 #include "orthowave/stiefel/detail/gram_power.hpp"
+#include "orthowave/stiefel/detail/metric_inverse.hpp"
 #include "orthowave/stiefel/hermitian_operator.hpp"
 #include "orthowave/stiefel/manifolds/matrix_space.hpp"
 
@@ -18,7 +19,8 @@ enum class GeneralizedGradient {
   paper,      ///< GX*H²X − HXG*HX, of Lemma 5.1
 };
 
-/// Follows the curve (5.3). An iteration applies H twice.
+/// Follows the curve (5.3). An iteration applies H twice, and more often in its own metric
+/// ⟨A, B⟩ = tr A*HBK⁻¹, in which the set is a plain Stiefel manifold however H and K are scaled.
 template <class Scalar, class Algebra = EigenAlgebra<Scalar>>
 class GeneralizedStiefel : public detail::MatrixSpace<Scalar, Algebra> {
  public:
@@ -38,6 +40,7 @@ class GeneralizedStiefel : public detail::MatrixSpace<Scalar, Algebra> {
     const Spectrum<Scalar> spectrum = this->algebra().diagonalize(k_);
     if (!detail::is_definite(spectrum)) throw std::invalid_argument("K must be positive definite");
     root_k_ = detail::power(this->algebra(), spectrum, 0.5);
+    inverse_k_ = detail::power(this->algebra(), spectrum, -1);
   }
 
   double feasibility(const Point& x) const { return (gram(x) - k_).norm(); }
@@ -57,21 +60,54 @@ class GeneralizedStiefel : public detail::MatrixSpace<Scalar, Algebra> {
     }
   }
 
-  void to_gradient(const Point& x, Point& gradient) {
+  double inner(const Point& a, const Point& b) const {
+    if (!has_own_metric_) return this->algebra().inner(a, b);
+    Point lowered = b;
+    lower(lowered);
+    const double product = this->algebra().inner(a, lowered);
+    return &a == &b ? std::abs(product) : product;
+  }
+
+  bool use_own_metric(bool on) {
+    has_own_metric_ = on;
+    return true;
+  }
+
+  void lower(Point& vector) const {
+    if (!has_own_metric_) return;
+    Point image;
+    h_.apply(vector, image);
+    vector = times(image, inverse_k_);
+  }
+
+  void to_steepest(const Point& x, Point& gradient) {
     this->require_same_shape(x, gradient);
     const auto& algebra = this->algebra();
     h_.apply(x, hx_);
-    const Point metric = algebra.hermitian_overlap(hx_, hx_);
     const Point overlap = algebra.overlap(hx_, gradient);
-    projected_ = gradient;
-    algebra.add_product(hx_, -solve_lyapunov(metric, overlap + overlap.adjoint()), projected_);
-    if (kind_ == GeneralizedGradient::projected) {
-      gradient = projected_;
-    } else {
-      gradient = times(gradient, metric);
-      algebra.add_product(hx_, -overlap.adjoint(), gradient);
+    multipliers_ = solve_lyapunov(algebra.hermitian_overlap(hx_, hx_), overlap + overlap.adjoint());
+    algebra.add_product(hx_, -multipliers_, gradient);
+    if (has_own_metric_) {  // what is left is small, so the errors of H⁻¹ are too
+      const Point rest =
+          times(inverse_k_,
+                times(detail::hermitian_part(times(algebra.overlap(x, gradient), k_)), inverse_k_));
+      algebra.add_product(hx_, -rest, gradient);
+      multipliers_ += rest;
     }
+    projected_ = gradient;
+    if (has_own_metric_) gradient = times(inverse_h_.solve(h_, algebra, gradient), k_);
   }
+
+  void to_gradient(const Point& x, Point& gradient) {
+    to_steepest(x, gradient);
+    if (kind_ == GeneralizedGradient::projected || has_own_metric_) return;
+    // The paper's D is the same for G and its tangent part.
+    gradient = times(projected_, this->algebra().hermitian_overlap(hx_, hx_));
+    this->algebra().add_product(hx_, -this->algebra().overlap(projected_, hx_), gradient);
+  }
+
+  /// Λ with G = HXΛ at a solution.
+  const Point& multipliers() const { return multipliers_; }
 
   /// `aim` without the slope, for a caller that has HX, and an objective that no rotation of X
   /// changes.
@@ -135,9 +171,11 @@ class GeneralizedStiefel : public detail::MatrixSpace<Scalar, Algebra> {
   }
 
   HermitianOperator<Scalar> h_;
-  Point k_, root_k_;
+  Point k_, root_k_, inverse_k_;
   GeneralizedGradient kind_;
-  Point hx_, hw_;
+  bool has_own_metric_ = false;
+  detail::MetricInverse<Scalar, Algebra> inverse_h_;
+  Point hx_, hw_, multipliers_;
   Point projected_;  // the tangent part of G
   Point gram_;       // W*HW
   Point rotation_;   // X*HE

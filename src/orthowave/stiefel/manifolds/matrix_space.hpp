@@ -20,6 +20,7 @@ class MatrixSpace {
   const Algebra& algebra() const { return algebra_; }
   double rows(const Point& x) const { return algebra_.sum(static_cast<double>(x.rows())); }
   double inner(const Point& a, const Point& b) const { return algebra_.inner(a, b); }
+  bool anywhere(bool here) const { return algebra_.sum(here ? 1.0 : 0.0) > 0; }
   static void shape_like(const Point& a, Point& y) { y.resize(a.rows(), a.cols()); }
 
   void combine(double alpha, const Point& a, double beta, const Point& b, Point& y) const {

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "orthowave/stiefel/detail/offers.hpp"
 #include "orthowave/stiefel/manifold.hpp"
 
 namespace orthowave::stiefel {
@@ -75,6 +76,33 @@ class Factorwise {
   void step(const Point& x, const Point& direction, double tau, Point& scratch, Point& y) {
     each([=](auto& m, auto& xi, auto& ei, auto&... outputs) { m.step(xi, ei, tau, outputs...); }, x,
          direction, sized(scratch), sized(y));
+  }
+
+  void to_steepest(const Point& x, Point& gradient) {
+    each([](auto& m, auto&... parts) { detail::to_steepest(m, parts...); }, x, gradient);
+  }
+
+  Point multipliers() {
+    Point all;
+    each([](auto& m, auto& part) { copy_multipliers(m, part); }, sized(all));
+    return all;
+  }
+
+  void randomize(const Point& x, std::uint64_t seed, Point& y) {
+    each([&](auto& m, auto& xi, auto& yi) { detail::randomize(m, xi, seed += 1U << 20, yi); }, x,
+         sized(y));
+  }
+
+  bool anywhere(bool here) {
+    return sum([=](auto& m) { return detail::anywhere(m, here); }) > 0;
+  }
+
+  bool use_own_metric(bool on) {
+    return sum([=](auto& m) { return detail::use_own_metric(m, on); }) > 0;
+  }
+
+  void lower(Point& vector) {
+    each([](auto& m, auto& part) { detail::lower(m, part); }, vector);
   }
 
  protected:

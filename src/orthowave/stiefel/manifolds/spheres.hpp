@@ -32,12 +32,17 @@ class Spheres : public detail::MatrixSpace<Scalar, EigenAlgebra<Scalar>> {
     }
   }
 
-  void to_gradient(const Point& x, Point& gradient) const {
+  void to_gradient(const Point& x, Point& gradient) {
     this->require_same_shape(x, gradient);
+    multipliers_.resize(1, x.cols());
     for (Eigen::Index i = 0; i < x.cols(); ++i) {
-      gradient.col(i) -= Eigen::numext::real(x.col(i).dot(gradient.col(i))) * x.col(i);
+      const Real multiplier = Eigen::numext::real(x.col(i).dot(gradient.col(i)));
+      gradient.col(i) -= multiplier * x.col(i);
+      multipliers_(0, i) = multiplier;
     }
   }
+
+  const Point& multipliers() const { return multipliers_; }
 
   double aim(const Point& x, const Point& gradient, Point& direction) {
     this->require_same_shape(x, direction);
@@ -67,6 +72,7 @@ class Spheres : public detail::MatrixSpace<Scalar, EigenAlgebra<Scalar>> {
 
  private:
   using Real = RealOf<Scalar>;
+  Point multipliers_;
   Eigen::VectorX<Real> squares_;      // w*w
   Eigen::VectorX<Scalar> rotations_;  // x*e, which is imaginary
 };

@@ -67,6 +67,14 @@ class Stiefel : public detail::MatrixSpace<Scalar, Algebra> {
     algebra.add_product(x, along_x, gradient);
   }
 
+  /// D with ρ = 1/4, which is a projection. It leaves out rotations if they change nothing.
+  void to_steepest(const Point& x, Point& gradient) const {
+    const Point along_x = this->algebra().overlap(x, gradient);
+    this->algebra().add_product(
+        x, options_.rotation_invariant ? Point(-along_x) : Point(-detail::hermitian_part(along_x)),
+        gradient);
+  }
+
   /// `aim` without the slope, for a manifold that weighs this one among others.
   void prepare_curve(const Point& x, Point& direction) {
     this->require_same_shape(x, direction);

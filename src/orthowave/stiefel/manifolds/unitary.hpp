@@ -22,10 +22,13 @@ class Unitary : public detail::MatrixSpace<Scalar, EigenAlgebra<Scalar>> {
 
   void to_gradient(const Point& x, Point& gradient) {
     this->require_same_shape(x, gradient);
-    torque_ = detail::skew_part(this->algebra().overlap(x, gradient));
+    multipliers_ = this->algebra().overlap(x, gradient);
+    torque_ = detail::skew_part(multipliers_);
     gradient.setZero();
     this->algebra().add_product(x, torque_, gradient);
   }
+
+  const Point& multipliers() const { return multipliers_; }
 
   double aim(const Point& x, const Point& gradient, Point& direction) {
     this->require_same_shape(x, direction);
@@ -42,8 +45,9 @@ class Unitary : public detail::MatrixSpace<Scalar, EigenAlgebra<Scalar>> {
   }
 
  private:
-  Point torque_;    // X*D
-  Point rotation_;  // X*E
+  Point multipliers_;  // X*G
+  Point torque_;       // X*D
+  Point rotation_;     // X*E
 };
 
 }  // namespace orthowave::stiefel

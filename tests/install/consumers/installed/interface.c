@@ -54,7 +54,58 @@ static int reaches(orthowave_result result, double minimum) {
          result.feasibility < 1e-13;
 }
 
+/* Two blocks, the second complex. `data` counts down to an error. */
+static int two_traces(int count, const orthowave_block* at, double* value,
+                      const orthowave_block* gradient, void* data) {
+  *value = real_trace(at[0].n, at[0].p, at[0].x, gradient[0].x, NULL) +
+           complex_trace(at[1].n, at[1].p, at[1].x, gradient[1].x, NULL);
+  return count != 2 || (data && --*(int*)data == 0);
+}
+
+static int halve(int count, const orthowave_block* at, const orthowave_block* in,
+                 const orthowave_block* out, void* data) {
+  for (int b = 0; b < count; ++b) {
+    for (int i = 0; i < in[b].n * in[b].p * (1 + in[b].is_complex); ++i)
+      ((double*)out[b].x)[i] = ((const double*)in[b].x)[i] / 2;
+  }
+  return at[1].p != 3;
+}
+
+static void check_blocks(void) {
+  double a[N * 2], multipliers[4], g[N * 2], found[N * 2];
+  double complex z[20 * 3], h[20 * 3];
+  const orthowave_block blocks[] = {{N, 2, 0, a, NULL, multipliers}, {20, 3, 1, z, NULL, NULL}};
+  const orthowave_block gradient[] = {{N, 2, 0, g, NULL, NULL}, {20, 3, 1, h, NULL, NULL}};
+  orthowave_problem problem = {.objective = two_traces, .preconditioner = halve, .escape_saddles = 1};
+  int countdown = 4;
+  for (int way = 0; way < 3; ++way) {
+    memset(a, 0, sizeof a), memset(z, 0, sizeof z);
+    a[2] = a[N + 3] = z[1] = z[20 + 2] = z[40 + 3] = 1; /* a saddle point */
+    if (way == 0) {
+      const orthowave_result result = orthowave_solve(2, blocks, &problem, NULL);
+      CHECK(result.status == ORTHOWAVE_CONVERGED && fabs(result.value - 9) < 1e-6);
+      CHECK(fabs(multipliers[0] + multipliers[3] - 6) < 1e-6);
+      memcpy(found, a, sizeof a);
+    } else if (way == 1) {
+      orthowave_stepper* stepper = orthowave_begin(2, blocks, &problem, NULL);
+      for (double value = 0; orthowave_ask(stepper); orthowave_tell(stepper, value, gradient))
+        two_traces(2, blocks, &value, gradient, NULL);
+      CHECK(orthowave_end(stepper).status == ORTHOWAVE_CONVERGED && !memcmp(found, a, sizeof a));
+    } else {
+      problem.data = &countdown;
+      CHECK(orthowave_solve(2, blocks, &problem, NULL).status == ORTHOWAVE_CALLBACK_FAILED);
+      CHECK(countdown == 0 && a[2] == 1);
+    }
+  }
+  orthowave_stepper* stepper = orthowave_begin(2, blocks, NULL, NULL);
+  orthowave_tell(stepper, 0, NULL);
+  CHECK(!orthowave_ask(stepper) && orthowave_end(stepper).status == ORTHOWAVE_CALLBACK_FAILED);
+  CHECK(orthowave_end(orthowave_begin(2, blocks, NULL, NULL)).status == ORTHOWAVE_STOPPED);
+  CHECK(orthowave_end(orthowave_begin(0, blocks, NULL, NULL)).status == ORTHOWAVE_INVALID_ARGUMENT);
+}
+
 int main(void) {
+  check_blocks();
   orthowave_options tight = orthowave_default_options(), options;
   tight.tolerance = 1e-9;
   CHECK(reaches(solve(1, tight), 1) && fabs(fabs(x[0]) - 1) < 1e-9);

@@ -12,6 +12,24 @@ contains
     value = real(sum(conjg(x)*gradient))/2
   end subroutine
 
+  integer(c_int) function traces(count, x, value, gradient, data) bind(c)
+    use orthowave
+    integer(c_int), value :: count
+    type(orthowave_block), intent(in) :: x(count), gradient(count)
+    real(c_double), intent(out) :: value
+    type(c_ptr), value :: data
+    complex(c_double), pointer :: g(:, :)
+    real(c_double) :: part
+    integer :: i
+    value = 0
+    do i = 1, count
+      g => orthowave_complex_view(gradient(i))
+      call trace(orthowave_complex_view(x(i)), part, g)
+      value = value + part
+    end do
+    traces = 0
+  end function
+
   integer(c_int) function stop_at_two(iteration, value, norm, data) bind(c)
     integer(c_int), value :: iteration
     real(c_double), value :: value, norm
@@ -25,6 +43,7 @@ program interface
   use orthowave
   implicit none
   complex(c_double) :: x(30, 3)
+  complex(c_double), target :: spins(10, 3, 2), multipliers(3, 3)
   type(orthowave_options) :: options
   type(orthowave_result) :: result
   type(orthowave_gradient_check) :: check
@@ -46,4 +65,11 @@ program interface
   result = minimize(trace, x(:2, :))
   if (result%status /= orthowave_invalid_argument) error stop "status"
   if (message(result) /= "X*X = I needs 1 <= p <= n") error stop "message"
+
+  spins = reshape([(exp(cmplx(0, i*i, c_double)), i=1, 60)], shape(spins))
+  result = orthowave_solve(2, [orthowave_block_of(spins(:, :, 1), multipliers), &
+                               orthowave_block_of(spins(:, :2, 2))], &
+                           orthowave_problem(objective=c_funloc(traces)), default_options())
+  if (result%status /= orthowave_converged .or. abs(result%value - 9) > 1d-6) error stop "blocks"
+  if (abs(sum([(multipliers(i, i), i=1, 3)]) - 12) > 1d-5) error stop "multipliers"
 end program

@@ -1,44 +1,25 @@
-// Manifolds and curves that are chosen at run time, so that the driver is compiled just once.
+// Manifolds that are chosen at run time, so that the driver is compiled just once.
 #pragma once
 
 #include <complex>
 #include <memory>
-#include <stdexcept>
 #include <utility>
 #include <variant>
 
-#include "orthowave/stiefel/curves/cayley.hpp"
-#include "orthowave/stiefel/curves/geodesic.hpp"
-#include "orthowave/stiefel/curves/projection.hpp"
-#include "orthowave/stiefel/manifolds/stiefel.hpp"
+#include "orthowave/stiefel/manifolds/product.hpp"
 
-namespace orthowave::python {
+namespace orthowave::bindings {
 
 using stiefel::Matrix;
 using Complex = std::complex<double>;
 using AnyMatrix = std::variant<Matrix<double>, Matrix<Complex>>;
-
-template <class Scalar>
-struct AnyCurve {
-  std::variant<stiefel::JiangDai<Scalar>, stiefel::Geodesic<Scalar>, stiefel::Cayley<Scalar>,
-               stiefel::WenYin<Scalar>, stiefel::Polar<Scalar>, stiefel::Qr<Scalar>>
-      curve;
-
-  template <class... Arguments>
-  void prepare(const Arguments&... arguments) {
-    std::visit([&](auto& held) { held.prepare(arguments...); }, curve);
-  }
-  template <class... Arguments>
-  void at(Arguments&&... arguments) const {
-    std::visit([&](const auto& held) { held.at(arguments...); }, curve);
-  }
-};
+using Parts = std::vector<AnyMatrix>;
 
 /// Any manifold of one real or complex matrix. Copies share it.
 class AnyManifold {
  public:
   using Point = AnyMatrix;
-  static constexpr double epsilon = stiefel::Stiefel<double>::epsilon;
+  static constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
   template <class M>
   static AnyManifold of(M manifold) {
@@ -61,6 +42,15 @@ class AnyManifold {
     held_->step(x, direction, tau, scratch, y);
   }
 
+  void to_steepest(const Point& x, Point& gradient) { held_->to_steepest(x, gradient); }
+  Point multipliers() { return held_->multipliers(); }
+  static void randomize(const Point& x, std::uint64_t seed, Point& y) {
+    std::visit([&](const auto& matrix) { y = stiefel::detail::random_like(matrix, seed); }, x);
+  }
+  bool anywhere(bool here) { return held_->anywhere(here); }
+  bool use_own_metric(bool on) { return held_->use_own_metric(on); }
+  void lower(Point& vector) { held_->lower(vector); }
+
  private:
   struct Interface {
     virtual ~Interface() = default;
@@ -72,6 +62,11 @@ class AnyManifold {
     virtual void to_gradient(const Point&, Point&) = 0;
     virtual double aim(const Point&, const Point&, Point&) = 0;
     virtual void step(const Point&, const Point&, double, Point&, Point&) = 0;
+    virtual void to_steepest(const Point&, Point&) = 0;
+    virtual Point multipliers() = 0;
+    virtual bool anywhere(bool) = 0;
+    virtual bool use_own_metric(bool) = 0;
+    virtual void lower(Point&) = 0;
   };
 
   template <class M>
@@ -102,6 +97,17 @@ class AnyManifold {
               Point& y) override {
       m.step(in(x), in(direction), tau, out(scratch), out(y));
     }
+    void to_steepest(const Point& x, Point& gradient) override {
+      stiefel::detail::to_steepest(m, in(x), out(gradient));
+    }
+    Point multipliers() override {
+      Dense copy;
+      stiefel::detail::copy_multipliers(m, copy);
+      return copy;
+    }
+    bool anywhere(bool here) override { return stiefel::detail::anywhere(m, here); }
+    bool use_own_metric(bool on) override { return stiefel::detail::use_own_metric(m, on); }
+    void lower(Point& vector) override { stiefel::detail::lower(m, out(vector)); }
 
     M m;
   };
@@ -111,4 +117,7 @@ class AnyManifold {
   std::shared_ptr<Interface> held_;
 };
 
-}  // namespace orthowave::python
+/// Every constraint is a product here, if only of one factor.
+using AnyProduct = stiefel::Product<AnyManifold>;
+
+}  // namespace orthowave::bindings
