@@ -140,7 +140,7 @@ def test_a_stepper_on_a_product_has_the_iterates_and_multipliers_of_minimize():
     manifold = manifolds.Product(manifolds.Stiefel(), manifolds.GeneralizedStiefel(2 * np.eye(20)))
     stepper = package.Stepper(start, manifold, escape_saddles=True)
     with pytest.raises(ValueError, match="shape"):
-        stepper.tell(0, start[::-1][:1] * 2)
+        stepper.tell(0, [np.ones((3, 3))] * 2)
     while not stepper.done:
         stepper.tell(*both(stepper.ask()))
     result = package.minimize(both, start, manifold=manifold, escape_saddles=True)
