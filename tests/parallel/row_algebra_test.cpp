@@ -21,6 +21,26 @@ TEST_CASE("threaded BLAS products equal the plain sums, whatever the shape") {
   CHECK(algebra.inner(a, b) == Approx(expected.trace().real()).margin(1e-10));
 }
 
+TEMPLATE_TEST_CASE("products of parts of matrices equal the plain sums, and touch nothing else", "",
+                   float, Complex) {
+  using Dense = Matrix<TestType>;
+  std::srand(1);
+  for (int trial = 0; trial < 12; ++trial) {
+    const Index n = 60 + std::rand() % (trial < 2 ? 2400 : 100),
+                m = 1 + std::rand() % (trial % 4 == 3 ? 120 : 14), p = 1 + std::rand() % 14;
+    CAPTURE(n, m, p);
+    const Dense a = Dense::Random(n + 3, m), b = Dense::Random(n + 2, p), c = Dense::Random(m, p);
+    Dense sum = b, expected = b;
+    RowAlgebra<TestType>::add_product(a.bottomRows(n), c, sum.middleRows(1, n));
+    expected.middleRows(1, n) += a.bottomRows(n).lazyProduct(c);
+    const double bound = 20 * std::numeric_limits<RealOf<TestType>>::epsilon();
+    CHECK((sum - expected).norm() < bound * expected.norm());
+    expected = a.bottomRows(n).adjoint().lazyProduct(b.topRows(n));
+    CHECK((RowAlgebra<TestType>().overlap(a.bottomRows(n), b.topRows(n)) - expected).norm() <
+          bound * a.norm() * b.norm());
+  }
+}
+
 TEST_CASE("the generalized eigenproblem drops a dependent vector") {
   // diag(1, 2) in the basis e₁, e₂, e₁ + e₂
   const Matrix<double> s{{1, 0, 1}, {0, 1, 1}, {1, 1, 2}};

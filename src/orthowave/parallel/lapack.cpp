@@ -14,6 +14,8 @@
 #include <tuple>
 #include <vector>
 
+#include "orthowave/parallel/tall_products.hpp"
+
 namespace orthowave::detail {
 namespace {
 
@@ -70,6 +72,29 @@ void gemm(CBLAS_TRANSPOSE form, const View<Scalar>& a, const View<Scalar>& b, Sc
 template <class Scalar>
 constexpr CBLAS_TRANSPOSE adjoint_form = is_complex<Scalar> ? CblasConjTrans : CblasTrans;
 
+template <class Scalar>
+using Tall = TallProducts<RealOf<Scalar>, is_complex<Scalar> ? 2 : 1>;
+
+template <class M>
+auto span_of(M& m) {
+  using Scalar = typename M::Scalar;
+  using Real = std::conditional_t<std::is_const_v<M>, const RealOf<Scalar>, RealOf<Scalar>>;
+  constexpr Index parts = is_complex<Scalar> ? 2 : 1;
+  return typename Tall<Scalar>::template Span<Real>{
+      reinterpret_cast<Real*>(m.data()), parts * m.rows(), m.cols(), parts * m.outerStride()};
+}
+
+template <class Scalar>
+bool is_tall(const View<Scalar>& a, const View<Scalar>& b) {
+  return has_wide_vectors && a.rows() >= 64 && a.cols() > 0 && b.cols() > 0;
+}
+
+/// With many real columns, A*B has too few products for each number that it loads.
+template <class Scalar>
+bool has_tall_overlap(const View<Scalar>& a, const View<Scalar>& b) {
+  return is_tall(a, b) && (is_complex<Scalar> || std::min(a.cols(), b.cols()) < 48);
+}
+
 /// Replaces S = U*U by U⁻¹, unless that shows S to have an eigenvalue below `least`.
 template <class Scalar>
 bool invert_cholesky(Matrix<Scalar>& s, double least) {
@@ -88,17 +113,32 @@ bool invert_cholesky(Matrix<Scalar>& s, double least) {
 
 template <class Scalar>
 void Lapack<Scalar>::multiply(In a, In b, double keep, Columns<Scalar> y) {
+  if (is_tall(a, b))
+    return Tall<Scalar>::multiply(span_of(a), span_of(b), RealOf<Scalar>(keep), span_of(y));
   gemm<Scalar>(CblasNoTrans, a, b, RealOf<Scalar>(keep), y);
 }
 
 template <class Scalar>
 void Lapack<Scalar>::adjoint_multiply(In a, In b, Columns<Scalar> y) {
+  if (has_tall_overlap(a, b))
+    return Tall<Scalar>::adjoint_multiply(span_of(a), span_of(b), false, span_of(y));
   gemm<Scalar>(adjoint_form<Scalar>, a, b, 0, y);
 }
 
 template <class Scalar>
-void Lapack<Scalar>::gram(In a, Columns<Scalar> y) {
+void Lapack<Scalar>::lower_product(In a, In b, Columns<Scalar> y) {
   if (y.size() == 0) return;
+  if (has_tall_overlap(a, b))
+    return Tall<Scalar>::adjoint_multiply(span_of(a), span_of(b), true, span_of(y));
+  if (a.data() != b.data()) {
+    // BLAS has no triangular A*B, so take the lower triangle in panels.
+    constexpr Index panel = 64;
+    for (Index j = 0; j < y.cols(); j += panel) {
+      const Index below = y.rows() - j, width = std::min(panel, below);
+      adjoint_multiply(a.rightCols(below), b.middleCols(j, width), y.block(j, j, below, width));
+    }
+    return;
+  }
   const SerialBlas serial;
   form_for<Scalar>(cblas_ssyrk, cblas_dsyrk, cblas_cherk, cblas_zherk)(
       CblasColMajor, CblasLower, adjoint_form<Scalar>, a.cols(), a.rows(), 1, a.data(), leading(a),

@@ -18,8 +18,8 @@ class Lapack {
   static void multiply(In a, In b, double keep, Columns<Scalar> y);
   /// Y = A*B
   static void adjoint_multiply(In a, In b, Columns<Scalar> y);
-  /// The lower triangle of Y = A*A
-  static void gram(In a, Columns<Scalar> y);
+  /// At least the lower triangle of that.
+  static void lower_product(In a, In b, Columns<Scalar> y);
 
   /// A⁻¹B
   static Dense solve(Dense a, Dense b);

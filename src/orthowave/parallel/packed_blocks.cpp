@@ -11,35 +11,41 @@ namespace {
 
 constexpr Index run_length = 64;
 
-template <class Integer>
-struct PackedRun {
-  float scale;
-  Integer digits[run_length];
-};
+// A run is its scale, and then its digits. The compiler keeps to vector instructions only if each
+// conversion changes the width by at most a factor of two.
+constexpr Index run_lanes = 16;
+template <class T>
+using RunPart [[gnu::vector_size(run_lanes * sizeof(T))]] = T;
 
 template <class Integer, class Real>
 void pack_run(const Real* numbers, float* words) {
   constexpr Real most = std::numeric_limits<Integer>::max();
-  Real largest = 1e-30F;
-#pragma omp simd reduction(max : largest)
-  for (Index i = 0; i < run_length; ++i)
-    largest = std::abs(numbers[i]) > largest ? std::abs(numbers[i]) : largest;
-  PackedRun<Integer> run;
-  run.scale = static_cast<float>(largest / most);
-  const Real inverse = most / largest;
-#pragma omp simd
-  for (Index i = 0; i < run_length; ++i)
-    run.digits[i] = static_cast<Integer>(
-        static_cast<int>(numbers[i] * inverse + std::copysign(Real(0.5), numbers[i])));
-  std::memcpy(words, &run, sizeof run);
+  const Real largest =
+      std::max<Real>(1e-30F, Eigen::Array<Real, run_length, 1>::Map(numbers).abs().maxCoeff());
+  words[0] = static_cast<float>(largest / most);
+  for (Index i = 0; i < run_length; i += run_lanes) {
+    RunPart<Real> values;
+    std::memcpy(&values, numbers + i, sizeof values);
+    // Adding 2¹⁶ makes the conversion round down, and leaves the last 16 bits alone.
+    const auto whole =
+        __builtin_convertvector(values * (most / largest) + Real(65536.5), RunPart<std::int32_t>);
+    const auto digits = __builtin_convertvector(
+        __builtin_convertvector(whole, RunPart<std::int16_t>), RunPart<Integer>);
+    std::memcpy(words + 1 + i * sizeof(Integer) / sizeof(float), &digits, sizeof digits);
+  }
 }
 
 template <class Integer, class Real>
 void unpack_run(const float* words, Real* numbers) {
-  PackedRun<Integer> run;
-  std::memcpy(&run, words, sizeof run);
-#pragma omp simd
-  for (Index i = 0; i < run_length; ++i) numbers[i] = Real(run.scale) * Real(run.digits[i]);
+  const Real scale = words[0];
+  for (Index i = 0; i < run_length; i += run_lanes) {
+    RunPart<Integer> digits;
+    std::memcpy(&digits, words + 1 + i * sizeof(Integer) / sizeof(float), sizeof digits);
+    const auto whole = __builtin_convertvector(
+        __builtin_convertvector(digits, RunPart<std::int16_t>), RunPart<std::int32_t>);
+    const RunPart<Real> values = scale * __builtin_convertvector(whole, RunPart<Real>);
+    std::memcpy(numbers + i, &values, sizeof values);
+  }
 }
 
 }  // namespace

@@ -92,17 +92,8 @@ Matrix<Scalar> RowAlgebra<Scalar>::overlap(In a, In b) const {
 template <class Scalar>
 Matrix<Scalar> RowAlgebra<Scalar>::hermitian_overlap(In a, In b) const {
   Dense lower = sum_of_stretches(a.rows(), a.cols(), b.cols(), [&](Range rows, Dense& part) {
-    const View<Scalar> left = a.middleRows(rows.first, rows.size),
-                       right = b.middleRows(rows.first, rows.size);
-    if (left.data() == right.data()) return Lapack<Scalar>::gram(left, part);
-    // BLAS has no triangular A*B, so take the lower triangle in panels.
-    constexpr Index panel = 64;
-    for (Index j = 0; j < part.cols(); j += panel) {
-      const Index below = part.rows() - j;
-      const Index width = std::min(panel, below);
-      Lapack<Scalar>::adjoint_multiply(left.rightCols(below), right.middleCols(j, width),
-                                       part.block(j, j, below, width));
-    }
+    Lapack<Scalar>::lower_product(a.middleRows(rows.first, rows.size),
+                                  b.middleRows(rows.first, rows.size), part);
   });
   lower.diagonal() = lower.diagonal().real().template cast<Scalar>();
   return lower.template selfadjointView<Eigen::Lower>();
