@@ -40,7 +40,7 @@ SourceState state_of(Job& job, const Communicator& world) {
     if (!detail::Differences(job.plan(), stored.state).is_same_potential(stored.calculation))
       throw InputError(deck.restart.string() +
                        ": it is the state of other atoms, or of another cell, cutoff, functional, "
-                       "pseudopotential, charge or spin");
+                       "pseudopotential, charge, spin or magnetic order");
     std::ranges::copy_if(
         deck.notes, std::back_inserter(stored.state.notes), [&](const std::string& note) {
           return detail::is_warning(note) && std::ranges::count(stored.state.notes, note) == 0;

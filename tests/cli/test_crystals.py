@@ -224,6 +224,20 @@ def test_silicon_has_an_indirect_gap_and_four_filled_bands(orthowave):
         assert filled.sum() * (energies[1] - energies[0]) == pytest.approx(8)
 
 
+def test_a_pw_input_for_bands_refuses_a_state_of_another_order(orthowave):
+    text = """&control calculation='{}', pseudo_dir='/usr/share/espresso/pseudo' /
+    &system ibrav=6, celldm(1)=6, celldm(3)=2, nat=2, ntyp=2, ecutwfc=10, nspin=2, degauss=0.01
+    occupations='smearing', starting_magnetization(1)=0.9, starting_magnetization(2)={} /
+    ATOMIC_SPECIES\nH1 1 H.pz-vbc.UPF\nH2 1 H.pz-vbc.UPF\nATOMIC_POSITIONS crystal
+    H1 0 0 0\nH2 0 0 0.5\nK_POINTS automatic\n3 3 2 0 0 0\n"""
+    orthowave("run", orthowave.write("scf.in", text.format("scf", -0.9)), "--output", "state.h5")
+    command = "bands", "bands.in", "--restart", "state.h5"
+    orthowave.write("bands.in", text.format("bands", -0.5))
+    orthowave(*command)
+    orthowave.write("bands.in", text.format("bands", 0.9))
+    assert "magnetic order" in orthowave(*command, status=2).stderr
+
+
 def test_a_pw_input_for_bands_runs_with_or_without_a_stored_state(orthowave):
     (orthowave.folder / "He.gth").write_text("He GTH-PADE-q2\n2\n0.2 2 -9.112 1.698\n0\n")
     head = """&control calculation='{}', pseudo_dir='.' /

@@ -7,11 +7,15 @@ import pytest
 
 WATER = "O 0 0 0\nH 0 1.5 1.1\nH 0.1 -1.4 1.2"
 METAL = 'kpoints = [3, 3, 1]\n[electrons]\nsmearing = "cold"\nwidth = 0.03'
+PALLADIUM = '\n[pseudopotentials]\nPd = "GTH-PADE-q10"'
 CASES = {
     "more ranks than orbitals": ("H 0 0 0\nH 0 0 1.4", "[electrons]\nbands = 2"),
     "an empty spin": ("H 0 0 0", ""),
     "uneven rows and spins": (WATER, '[model]\nxc = "pbe"\n[electrons]\ncharge = 1'),
     "uneven k-points": ("Al 0 0 0\nAl 3 2.8 3.1", METAL),
+    "exchanged spins": ("H 0 0 0\nH 4.5 0 0.5", METAL + "\nmoments = [1, -1]", 9),
+    "open shells": ("Pd 0 0 0\nPd 3 2.8 3.1", METAL.partition("\n")[2] + PALLADIUM),
+    "a search for the spin": ("H 0 0 0\nH 0 0 4", '[electrons]\nmultiplicity = "auto"', 9),
     "shared rows with smearing": ("Al 0 0 0\nAl 3 2.8 3.1", METAL.partition("\n")[2]),
 }
 
@@ -25,6 +29,7 @@ def test_ranks_agree(orthowave, case, method):
         assert other["energy"]["total"] == pytest.approx(one["energy"]["total"], abs=1e-9)
         assert np.allclose(other["forces"], one["forces"], atol=1e-5)
         assert np.allclose(other["stress"], one["stress"], atol=1e-6)
+        assert other.get("spin_squared") == pytest.approx(one.get("spin_squared"), abs=1e-4)
         assert other["traffic"]["bytes"] > 0
 
 
@@ -35,7 +40,7 @@ def test_threads_inside_ranks_relax_alike(orthowave):
     assert np.allclose(shared["positions"], alone["positions"], atol=1e-3)
 
 
-@pytest.mark.parametrize("case", ["uneven rows and spins", "uneven k-points"])
+@pytest.mark.parametrize("case", ["uneven rows and spins", "uneven k-points", "exchanged spins"])
 def test_a_checkpoint_of_three_ranks_restarts_on_two_and_on_one(orthowave, case):
     deck = orthowave.deck(*CASES[case])
     first = orthowave.json("run", deck, "--output", "state.h5", "--tolerance", 1e-7, ranks=3)

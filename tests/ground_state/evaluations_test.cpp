@@ -24,6 +24,13 @@ constexpr auto augmented =
        pseudopotentials = {B = ")" ESPRESSO_PSEUDO
     R"(/B.pbe-n-rrkjus_psl.1.0.0.UPF", N = ")" ESPRESSO_PSEUDO R"(/N.pbe-kjpaw.UPF"})";
 
+constexpr auto magnet =
+    R"(system = {units = "bohr", cell = [5.4, 5.4, 5.4], atoms = "Fe 0 0 0\nNi 2.7 2.7 2.7"}
+       basis = {ecut = 12, ecutrho = 96, kpoints = [2, 2, 2]}
+       electrons = {smearing = "cold", width = 0.01, moments = [3, 1]}
+       pseudopotentials = {Fe = ")" ESPRESSO_PSEUDO
+    R"(/Fe.pbe-nd-rrkjus.UPF", Ni = ")" ESPRESSO_PSEUDO R"(/Ni.pbe-nd-rrkjus.UPF"})";
+
 void check_cost(const GroundState& state, int measured) {
   CHECK(state.converged());
   CHECK(state.evaluations <= 1.1 * measured + 1);
@@ -43,6 +50,7 @@ TEST_CASE("each path of the ladder keeps to its count of evaluations") {
       {"k-points with a gap", insulator, "basis = {ecut = 15, kpoints = [3, 3, 3]}", 28},
       {"spare bands", metal, "", 32},
       {"spare bands under SCF", metal, "solver.method = 'scf'", 43},
+      {"open shells", magnet, "", 78},
       {"an overlap", augmented, "", 22},
       {"two spins", open_shell, "basis.ecut = 16\nelectrons.multiplicity = 3", 26},
       {"no gap, and complex orbitals", open_shell, "basis.ecut = 16", 110},

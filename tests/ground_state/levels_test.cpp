@@ -26,6 +26,11 @@ TEST_CASE("the Fermi level of an insulator lies well inside the gap") {
   CHECK(fermi_level(kind, width, levels, 0) < -1);
 }
 
+TEST_CASE("cold smearing does not put the Fermi level at the edge of a narrow gap") {
+  const std::vector<WeightedLevels> levels{{Eigen::Array2d(0, 0.06), 2}};
+  CHECK(fermi_level(Smearing::cold, 0.01, levels, 2) == Approx(0.03).margin(0.015));
+}
+
 TEST_CASE("tetrahedra give the density of states of free electrons") {
   const Structure box{Cell(5 * Matrix3::Identity()), {{1}}};
   Bands bands{kpoint_grid({24, 24, 24}), {Eigen::MatrixXd(1, 24 * 24 * 24)}};

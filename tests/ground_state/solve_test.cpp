@@ -135,7 +135,6 @@ TEST_CASE("not converging is a status") {
   const GroundState cold =
       solve(tiny("H 0 0 0", "electrons = {smearing = 'cold', width = 0.05}"), {.tolerance = 1e-30});
   CHECK(cold.status == Termination::stalled);
-  CHECK(has_note(cold, "--method scf"));
 }
 
 TEST_CASE("impossible calculations are refused with their cause") {

@@ -18,7 +18,7 @@ ORDER: dict[str, list[str]] = {
     "pseudo": [],
     "basis": [],
     "energy": ["atomic", "xc", "coulomb", "augmentation", "exchange", "dispersion", "terms"],
-    "ground_state": ["objective", "start", "levels", "direct", "scf", "run", "ions"],
+    "ground_state": ["objective", "start", "levels", "direct", "scf", "run", "spin", "ions"],
     "io": ["text", "hdf5", "structures", "pseudo", "matrices", "decks", "espresso", "results",
            "report"],
 }  # fmt: skip

@@ -28,10 +28,11 @@ Structure resumed(const Structure& given, const Structure& stored, bool with_cel
   return structure;
 }
 
-/// With the multiplicity that was found.
+/// With the multiplicity that was found. Only the search would find a broken singlet again.
 Deck as_run(Deck deck, const GroundState& state) {
   Electrons& electrons = deck.calculation.electrons;
-  if (electrons.width == 0 && electrons.per_orbital == 2 && !electrons.multiplicity)
+  if (electrons.width == 0 && electrons.per_orbital == 2 && !electrons.multiplicity &&
+      !(electrons.find_multiplicity && detail::is_broken_singlet(state)))
     electrons.multiplicity = detail::multiplicity_of(state);
   return deck;
 }

@@ -56,7 +56,7 @@ bool keeps_grid(const SymmetryOperation& operation, const GridShape& shape) {
 
 std::vector<KPoint> irreducible_kpoints(const SymmetryOperations& group,
                                         const std::vector<KPoint>& points) {
-  const SymmetryOperations turns = point_group(group);
+  const SymmetryOperations turns = point_group(keeping_spins(group));
   std::vector<KPoint> kept;
   std::map<std::array<long, 3>, std::size_t> places;
   for (const KPoint& point : points) {

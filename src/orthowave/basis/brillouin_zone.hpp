@@ -17,7 +17,7 @@ SymmetryOperations keeping_kpoints(SymmetryOperations group, const std::vector<K
 
 bool keeps_grid(const SymmetryOperation& operation, const GridShape& shape);
 
-/// The first point of each orbit, with the weight of all.
+/// The first point of each orbit within one spin, with the weight of all.
 std::vector<KPoint> irreducible_kpoints(const SymmetryOperations& group,
                                         const std::vector<KPoint>& points);
 

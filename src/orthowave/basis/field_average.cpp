@@ -27,51 +27,71 @@ FieldAverage::FieldAverage(const FieldBasis& basis, const SymmetryOperations& gr
     code_of(as_vector(basis.miller()[i])) = 1 + i;
   }
 
+  struct Image {
+    int code;
+    std::complex<double> phases = 0, spin_phases = 0;
+  };
+  const bool has_exchanges = exchanges_spins(group);
   std::vector<bool> seen(basis.size());
   for (Index i = 0; i < basis.size(); ++i) {
     if (seen[i]) continue;
     const Vector3 m = as_vector(basis.miller()[i]);
-    std::vector<std::pair<int, std::complex<double>>> star;
+    std::vector<Image> star;
     for (const SymmetryOperation& operation : group) {
       const int code = code_of(operation.rotation.transpose() * m);
-      auto member = std::ranges::find(star, code, [](const auto& entry) { return entry.first; });
-      if (member == star.end()) member = star.emplace(member, code, 0);
-      member->second += std::polar(1.0, 2 * pi * m.dot(operation.translation));
+      auto member = std::ranges::find(star, code, &Image::code);
+      if (member == star.end()) member = star.insert(member, {code});
+      const auto phase = std::polar(1.0, 2 * pi * m.dot(operation.translation));
+      member->phases += phase;
+      member->spin_phases += operation.exchanges_spins ? -phase : phase;
     }
     // Rounding may cut a star at the rim of the sphere, where the density has all but vanished.
-    if (std::ranges::any_of(star, [](const auto& entry) { return entry.first == 0; })) continue;
+    if (std::ranges::count(star, 0, &Image::code) > 0) continue;
     const double share = static_cast<double>(star.size()) / static_cast<double>(group.size());
-    for (const auto& [code, phases] : star) {
-      members_.push_back({std::abs(code) - 1, code < 0, share * phases});
+    for (const auto& [code, phases, spin_phases] : star) {
+      members_.push_back({std::abs(code) - 1, code < 0});
+      phases_.push_back(share * phases);
+      if (has_exchanges) spin_phases_.push_back(share * spin_phases);
       seen[members_.back().place] = true;
     }
     star_ends_.push_back(members_.size());
   }
 }
 
-Components FieldAverage::operator()(Components f) const {
+Components FieldAverage::mean_of(Components f, const Factors& phases) const {
   std::size_t first = 0;
   for (const std::size_t end : star_ends_) {
-    const std::span star(members_.data() + first, end - first);
     std::complex<double> mean = 0;
-    for (const Member& m : star)
-      mean += (m.is_opposite ? std::conj(f[m.place]) : f[m.place]) * std::conj(m.phase);
-    mean /= static_cast<double>(star.size());
-    for (const Member& m : star)
-      f[m.place] = m.is_opposite ? std::conj(mean * m.phase) : mean * m.phase;
-    first = end;
+    for (std::size_t i = first; i < end; ++i) {
+      const auto [place, is_opposite] = members_[i];
+      mean += (is_opposite ? std::conj(f[place]) : f[place]) * std::conj(phases[i]);
+    }
+    mean /= static_cast<double>(end - first);
+    for (; first < end; ++first) {
+      const auto [place, is_opposite] = members_[first];
+      f[place] = is_opposite ? std::conj(mean * phases[first]) : mean * phases[first];
+    }
   }
   return f;
 }
 
 void FieldAverage::operator()(SpinField& field) const {
-  for (Index spin = 0; spin < field.cols() && !members_.empty(); ++spin) {
-    const Components components = basis_.analyze(field.col(spin));
-    if (filters_)
-      basis_.synthesize((*this)(components), field.col(spin));
-    else
-      basis_.add_to((*this)(components)-components, field.col(spin));
+  if (members_.empty() || field.size() == 0) return;
+  const auto replace = [&](Index spin, const Components& before, const Components& after) {
+    filters_ ? basis_.synthesize(after, field.col(spin))
+             : basis_.add_to(after - before, field.col(spin));
+  };
+  if (spin_phases_.empty()) {
+    for (Index spin = 0; spin < field.cols(); ++spin) {
+      const Components components = basis_.analyze(field.col(spin));
+      replace(spin, components, (*this)(components));
+    }
+    return;
   }
+  const Components up = basis_.analyze(field.col(0)), down = basis_.analyze(field.col(1));
+  const Components even = (*this)((up + down) / 2), odd = mean_of((up - down) / 2, spin_phases_);
+  replace(0, up, even + odd);
+  replace(1, down, even - odd);
 }
 
 }  // namespace orthowave::detail

@@ -1,4 +1,5 @@
 // The average P of a field over a space group: f at Rᵀm becomes the star's mean times e^(2πi·m·t).
+// An operation that exchanges the spins also turns the sign of the magnetization.
 #pragma once
 
 #include "orthowave/basis/field_basis.hpp"
@@ -12,18 +13,24 @@ class FieldAverage {
   FieldAverage(const FieldBasis& basis, const SymmetryOperations& group, bool filters = false);
 
   void operator()(SpinField& field) const;
-  Components operator()(Components components) const;
+  /// Of a charge.
+  Components operator()(Components components) const {
+    return mean_of(std::move(components), phases_);
+  }
 
  private:
   struct Member {
     Index place;  // of its G, or of −G
     bool is_opposite;
-    std::complex<double> phase;  // zero if symmetry forbids the wave
   };
+  using Factors = std::vector<std::complex<double>>;  // of each member; zero for a forbidden wave
+
+  Components mean_of(Components f, const Factors& phases) const;
 
   const FieldBasis& basis_;
   bool filters_;
   std::vector<Member> members_;
+  Factors phases_, spin_phases_;  // the latter only if the spins are exchanged
   std::vector<std::size_t> star_ends_;
 };
 

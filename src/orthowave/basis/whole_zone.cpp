@@ -26,7 +26,7 @@ double divisions_of(const std::vector<WholeZone::Point>& points, int axis) {
 WholeZone::WholeZone(const std::vector<KPoint>& irreducible, const SymmetryOperations& group,
                      const std::optional<std::array<int, 3>>& q_grid) {
   SymmetryOperations operations = {{}};
-  operations.insert(operations.end(), group.begin(), group.end());
+  std::ranges::move(keeping_spins(group), std::back_inserter(operations));
   std::vector<double> weights;
   for (std::size_t source = 0; source < irreducible.size(); ++source) {
     const auto first = std::ssize(points);

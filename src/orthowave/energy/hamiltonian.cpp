@@ -40,7 +40,8 @@ void Hamiltonian<Scalar>::tally(const OrbitalSource<Scalar>& x, const BlockValue
     return mine;
   });
 
-  charge.resize(system_.orbital_fields().grid().size(), blocks.spins());
+  charge.resize(system_.orbital_fields().grid().size(), system_.spins);
+  charge.rightCols(system_.spins - blocks.spins()) = 0;  // until the symmetry fills it
   for (int spin = 0; spin < blocks.spins(); ++spin) {
     std::vector<const RealOf<Scalar>*> parts;
     for (const auto& part : tallies[spin]) parts.push_back(part.data());
@@ -58,7 +59,7 @@ EnergyTerms Hamiltonian<Scalar>::take_orbitals(const OrbitalSource<Scalar>& x,
   for (const auto& made : terms_) made.term->take_orbitals(x, electrons);
   const auto& augmentation = system_.augmentation;
   const auto added = augmentation ? augmentation->density(densities.on_site) : Eigen::ArrayXXcd();
-  charge.resize(system_.grid.size(), system_.blocks.spins());
+  charge.resize(system_.grid.size(), system_.spins);
   for (Index spin = 0; spin < charge.cols(); ++spin) {
     if (system_.smooth) {
       Components sum = system_.smooth->lift(smooth.col(spin));
@@ -89,7 +90,7 @@ EnergyTerms Hamiltonian<Scalar>::set_densities(const Densities& densities) {
   system_.symmetrize(potentials_);
   const auto components =
       system_.smooth || system_.augmentation ? potential_components() : Eigen::ArrayXXcd();
-  for (Index spin = 0; spin < potentials_.charge.cols(); ++spin) {
+  for (Index spin = 0; spin < system_.blocks.spins(); ++spin) {
     const Field lowered = system_.smooth ? system_.smooth->lower(components.col(spin)) : Field();
     order_.arrange(system_.smooth ? lowered.data() : &potentials_.charge(0, spin),
                    ordered_potentials_[spin].data());

@@ -35,6 +35,9 @@ class Hamiltonian {
   /// Makes H that of `densities`, and returns the terms that need no orbitals.
   EnergyTerms set_densities(const Densities& densities);
 
+  /// The pseudopotentials'.
+  const Projectors<Scalar>& projectors() const { return all_projectors_.front(); }
+
   /// Null where S is the identity.
   const Overlap<Scalar>* overlap() const { return overlap_ ? &*overlap_ : nullptr; }
 

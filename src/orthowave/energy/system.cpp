@@ -64,13 +64,15 @@ GridShape orbital_grid(const Grid& of_fields, const BasisSettings& basis) {
 }
 
 System::System(const Structure& structure, const Pseudopotentials& pseudopotentials, Model physics,
-               const BasisSettings& basis, int spins, const Communicator& world,
+               const BasisSettings& basis, int spin_count, const Communicator& world,
                SystemExtras extras)
     : model(std::move(physics)),
+      spins(spin_count),
       grid{structure.cell,
            basis.fft_grid ? *basis.fft_grid : default_grid(structure.cell, basis.field_ecut()),
            extras.unstrained},
-      blocks(grid, basis.ecut, basis.kpoints, spins, world, extras.capacity),
+      blocks(grid, basis.ecut, basis.kpoints, exchanges_spins(extras.symmetry) ? 1 : spins, world,
+             extras.capacity),
       fields(grid, basis.field_ecut()),
       smooth(smooth_grid(fields, orbital_grid(grid, basis), basis.ecut)),
       symmetry(std::move(extras.symmetry)),
@@ -88,6 +90,7 @@ System::System(const Structure& structure, const Pseudopotentials& pseudopotenti
 System::System(const System& exact, const GridShape& of_fields, const GridShape& of_orbitals)
     : model(without_exact_exchange(exact.model)),
       stands_in(has_costly_term(exact.model)),
+      spins(exact.spins),
       grid{exact.grid.cell, of_fields, exact.grid.unstrained},
       blocks(exact.blocks),
       fields(grid, ecut_within(exact.fields, of_fields)),

@@ -23,7 +23,8 @@ GridShape orbital_grid(const Grid& of_fields, const BasisSettings& basis);
 /// What a plan adds to a calculation.
 struct SystemExtras {
   /// The k-points stand for their images under these. Then E[X] = T + V_nl + E[Pρ], where P is the
-  /// average over the group, and its gradient has the potential PV.
+  /// average over the group, and its gradient has the potential PV. If some exchange the spins,
+  /// there are only the blocks of spin up, which stand for those of spin down too.
   SymmetryOperations symmetry = {};
   std::optional<Cell> unstrained = {};  ///< see Grid
   std::vector<Term> only = {};          ///< if there are any, these in place of the model's terms
@@ -33,7 +34,7 @@ struct SystemExtras {
 struct System {
   /// Takes the k-points as they are, without merging any.
   System(const Structure& structure, const Pseudopotentials& pseudopotentials, Model physics,
-         const BasisSettings& basis, int spins, const Communicator& world,
+         const BasisSettings& basis, int spin_count, const Communicator& world,
          SystemExtras extras = {});
 
   /// The same orbitals and ions on smaller grids, which is cheaper and only nearly right. PBE
@@ -53,7 +54,7 @@ struct System {
 
   /// With a column for each spin.
   OnSite no_occupancies() const {
-    return site_sets.empty() ? OnSite() : OnSite::Zero(site_sets.back().size(), blocks.spins());
+    return site_sets.empty() ? OnSite() : OnSite::Zero(site_sets.back().size(), spins);
   }
 
   /// Averages every part over the symmetry.
@@ -64,6 +65,7 @@ struct System {
 
   Model model;
   bool stands_in = false;  ///< for a costly term
+  int spins;               ///< of the densities
   Grid grid;
   Blocks blocks;
   FieldBasis fields;

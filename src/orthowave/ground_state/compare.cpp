@@ -1,5 +1,7 @@
 #include "orthowave/ground_state/compare.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <vector>
@@ -24,7 +26,49 @@ void add_run(const GroundState& state, int count, MethodRecord& record) {
   if (count == 1) record.history = state.history;
 }
 
+/// The calculation with the spin of its lowest state.
+Calculation with_settled_spin(Calculation calculation, SolverOptions options,
+                              const Context& context) {
+  if (!detail::seeks_multiplicity(calculation)) return calculation;
+  options = {.tolerance = std::max(options.tolerance, 1e-3),
+             .threads = options.threads,
+             .memory = options.memory};
+  const GroundState lowest =
+      solve(calculation, options, {context.ranks, context.guess, context.on_step});
+  calculation.electrons.multiplicity = detail::multiplicity_of(lowest);
+  if (!detail::is_broken_singlet(lowest)) return calculation;
+  calculation.electrons.spin_polarized = true;
+  for (Eigen::Index a = 0; a < lowest.moments.size() && !context.guess; ++a)
+    calculation.structure.atoms[a].moment = lowest.moments[a];
+  return calculation;
+}
+
+std::string failures_of(const Comparison& table) {
+  const auto& [scf, afbb] = table.methods;
+  if (table.converged()) return "";
+  if (table.starts > 1)
+    return fmt::format("SCF converged from {} of {} starts, and AFBB from {}; ", scf.converged,
+                       table.starts, afbb.converged);
+  if (scf.converged == afbb.converged) return "neither method converged; ";
+  return fmt::format("{} did not converge; ", scf.converged == 0 ? "SCF" : "AFBB");
+}
+
 }  // namespace
+
+std::string verdict_of(const Comparison& comparison) {
+  const auto& [scf, afbb] = comparison.methods;
+  const double lead = scf.energy - afbb.energy;
+  const bool afbb_is_faster = afbb.seconds <= scf.seconds;
+  const MethodRecord &fast = afbb_is_faster ? afbb : scf, &slow = afbb_is_faster ? scf : afbb;
+  return fmt::format(
+      "{}{}; {} is {:.1f} times as fast, with {:.0f} applications of H against {:.0f}",
+      failures_of(comparison),
+      std::abs(lead) <= comparison.resolution
+          ? "the same energy"
+          : fmt::format("{} is lower by {:.1e} hartree", lead > 0 ? "AFBB" : "SCF", std::abs(lead)),
+      afbb_is_faster ? "AFBB" : "SCF", slow.seconds / fast.seconds, fast.evaluations,
+      slow.evaluations);
+}
 
 Comparison compare(const Calculation& calculation, SolverOptions options, int starts,
                    const Context& context) {
@@ -32,10 +76,12 @@ Comparison compare(const Calculation& calculation, SolverOptions options, int st
   Comparison table;
   table.methods[0].method = Method::scf;
   table.methods[1].method = options.method == Method::scf ? Method::afbb : options.method;
+  table.resolution = std::max(table.resolution, 100 * options.tolerance * options.tolerance);
+  const Calculation settled = with_settled_spin(calculation, options, context);
   std::vector<detail::RunPlan> plans;
   for (const MethodRecord& record : table.methods) {
     options.method = record.method;
-    plans.emplace_back(calculation, options, context.ranks).defers_orbitals = true;
+    plans.emplace_back(settled, options, context.ranks).defers_orbitals = true;
   }
   if (context.guess) detail::check_guess(plans.front(), *context.guess);
 

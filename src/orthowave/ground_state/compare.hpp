@@ -29,6 +29,7 @@ struct Comparison {
   int starts = 0;  ///< fewer than were asked for, if the monitor stopped the comparison
   std::array<MethodRecord, 2> methods;  ///< SCF, then AFBB
   GroundState state;  ///< AFBB's from the last start, without the coefficients of its orbitals
+  double resolution = 1e-6;  ///< in hartree: energies that are closer than this are the same
 
   bool converged() const {
     return methods[0].converged == starts && methods[1].converged == starts;
@@ -39,8 +40,12 @@ struct Comparison {
 using Comparisons = std::vector<std::pair<std::string, Comparison>>;
 
 /// Runs both methods from each of `starts` starts, with seeds counting up from options.seed. AFBB
-/// is the published one if options.method says so.
+/// is the published one if options.method says so. A search for the multiplicity comes first, and
+/// counts for neither.
 Comparison compare(const Calculation& calculation, SolverOptions options, int starts,
                    const Context& context = {});
+
+/// One line: whether the energies are the same, which method failed or lies lower, and the speed.
+std::string verdict_of(const Comparison& comparison);
 
 }  // namespace orthowave

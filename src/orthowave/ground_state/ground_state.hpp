@@ -98,6 +98,11 @@ struct GroundState {
   /// At the k-points without weight, in the order of `blocks`. They have levels but no orbitals.
   std::vector<OrbitalBlock> unweighted_blocks;
   Eigen::ArrayXXd kinetic_density;  ///< τ, laid out like `density`; empty unless a term needs it
+  /// ⟨S²⟩ of the Kohn–Sham determinant, with whole occupations and one k-point.
+  std::optional<double> spin_squared;
+  /// The functional with which a search has found this spin the lowest, so that a restart need not
+  /// search again. Empty without a whole search.
+  std::string spin_sought_with;
 
   bool converged() const { return status == Termination::converged; }
 };

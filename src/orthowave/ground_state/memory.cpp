@@ -31,8 +31,8 @@ class Footprint {
         sizes_(plan.sizes),
         ranks_(ranks),
         other_states_(other_states) {
-    const int all = sizes_.kpoints * plan.filling.spins(), groups = group_count(all, ranks),
-              sharers = ranks / groups;
+    const int all = sizes_.kpoints * plan.filling_of_blocks().spins(),
+              groups = group_count(all, ranks), sharers = ranks / groups;
     blocks_ = std::ceil(1.0 * all / groups);
     kpoints_ = std::min<double>(blocks_, sizes_.kpoints);
     hands_ =
@@ -153,7 +153,7 @@ class Footprint {
     const double held = std::min<double>(
         4 * sizes_.threads, columns_ * (sizes_.real_orbitals ? 0.5 : sizes_.threads) + 0.5);
     const double orbitals = 16.0 * static_cast<double>(sizes_.plane_waves) * columns_;
-    return orbitals * (sizes_.kpoints * plan_.filling.spins() + 2) +
+    return orbitals * (sizes_.kpoints * plan_.filling_of_blocks().spins() + 2) +
            8 * points * (4 * held + 4 + 4 * sizes_.threads);
   }
 

@@ -182,14 +182,21 @@ void detail::RunPlan::restrict_symmetry(
   calculation.basis.kpoints = irreducible_kpoints(reduction.operations, reduction.all_kpoints);
 }
 
-detail::RunPlan detail::RunPlan::with_multiplicity(int multiplicity) const {
+detail::RunPlan detail::RunPlan::with_multiplicity(int multiplicity, bool has_two_spins) const {
   RunPlan plan = *this;
   Electrons& electrons = plan.calculation.electrons;
   electrons.multiplicity = multiplicity;
   electrons.find_multiplicity = false;
+  electrons.spin_polarized |= has_two_spins;
   if (electrons.bands) *electrons.bands += std::max(0, multiplicity - filling.multiplicity()) / 2;
   plan.filling = Filling(plan.calculation);
   plan.sizes.orbitals = plan.filling.orbitals;
+  return plan;
+}
+
+detail::RunPlan detail::RunPlan::with_spin_of(const GroundState& state) const {
+  RunPlan plan = with_multiplicity(multiplicity_of(state), is_broken_singlet(state));
+  plan.has_lowest_spin = true;
   return plan;
 }
 

@@ -13,8 +13,7 @@ namespace orthowave::detail {
 
 struct RunPlan {
   /// Throws InputError for anything that would keep the calculation from running. Its memory has
-  /// room for
-  /// so many `other_states` of the same size.
+  /// room for so many `other_states` of the same size.
   RunPlan(Calculation wanted, SolverOptions solver, const Communicator& ranks,
           int other_states = 0);
 
@@ -24,7 +23,14 @@ struct RunPlan {
   void renew_basis();
 
   /// The same plan for whole occupations with this multiplicity, which is then not sought.
-  RunPlan with_multiplicity(int multiplicity) const;
+  RunPlan with_multiplicity(int multiplicity, bool has_two_spins = false) const;
+  /// The same for the spin that a search has ended with.
+  RunPlan with_spin_of(const GroundState& state) const;
+
+  /// With only one spin, if the other is its image.
+  Filling filling_of_blocks() const {
+    return exchanges_spins(reduction.operations) ? filling.for_both_spins() : filling;
+  }
 
   Calculation calculation;  ///< with its k-points reduced and its grid chosen
   SolverOptions options;
@@ -34,8 +40,11 @@ struct RunPlan {
   Plan sizes;
   std::optional<Cell> unstrained;  ///< the cell of the basis, while a relaxation strains it
   Budget budget;
-  bool defers_orbitals =
-      false;  ///< whether the caller takes results whose orbitals must be fetched
+  /// Whether the caller takes results whose orbitals must be fetched.
+  bool defers_orbitals = false;
+  bool has_lowest_spin = false;  ///< as a search has found
+  /// If it is wider than the tolerance, this does for a system without a gap.
+  double gapless_tolerance = 0;
 };
 
 /// Chooses the budget and the estimate of a plan. Throws InputError if nothing would fit.
@@ -48,6 +57,9 @@ bool seeks_multiplicity(const Calculation& calculation);
 
 /// Of a state with whole occupations.
 int multiplicity_of(const GroundState& state);
+
+/// Whether it is a singlet whose spins have moved apart.
+bool is_broken_singlet(const GroundState& state);
 
 // The public functions of the same names, for a caller that has the plan already.
 void check_guess(const RunPlan& plan, const GroundState& guess);

@@ -1,8 +1,9 @@
 #include "orthowave/ground_state/solve.hpp"
 
 #include "orthowave/ground_state/run/findings.hpp"
-#include "orthowave/ground_state/run/spin_search.hpp"
 #include "orthowave/ground_state/run_plan.hpp"
+#include "orthowave/ground_state/spin/spin_flips.hpp"
+#include "orthowave/ground_state/spin/spin_search.hpp"
 #include "orthowave/ground_state/start/differences.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/notes.hpp"

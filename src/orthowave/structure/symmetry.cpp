@@ -239,6 +239,33 @@ SpaceGroup find_space_group(const Structure& structure, const Rounding& rounding
   return {"P1 (1)", {}, structure};
 }
 
+Structure with_parallel_moments(Structure structure) {
+  for (Atom& atom : structure.atoms) atom.moment = std::abs(atom.moment);
+  return structure;
+}
+
+SymmetryOperations spin_exchanges(const Structure& structure) {
+  const std::vector<Atom>& atoms = structure.atoms;
+  if (std::ranges::none_of(atoms, [](const Atom& atom) { return atom.moment < 0; })) return {};
+  SymmetryOperations found = find_space_group(with_parallel_moments(structure)).operations;
+  std::erase_if(found, [&](const SymmetryOperation& operation) {
+    return !std::ranges::equal(atoms, operation.images, [&](const Atom& atom, int image) {
+      return atom.moment == -atoms[image].moment;
+    });
+  });
+  for (SymmetryOperation& operation : found) operation.exchanges_spins = true;
+  return found;
+}
+
+bool exchanges_spins(const SymmetryOperations& group) {
+  return std::ranges::any_of(group, &SymmetryOperation::exchanges_spins);
+}
+
+SymmetryOperations keeping_spins(SymmetryOperations group) {
+  std::erase_if(group, [](const auto& operation) { return operation.exchanges_spins; });
+  return group;
+}
+
 SymmetryOperations near_symmetry(const Structure& structure) {
   return find_space_group(structure, Rounding::to_four_digits(structure.cell)).operations;
 }

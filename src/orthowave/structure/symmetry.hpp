@@ -14,6 +14,7 @@ struct SymmetryOperation {
   Matrix3 rotation = Matrix3::Identity();  ///< of whole numbers
   Vector3 translation = Vector3::Zero();
   std::vector<int> images = {};  ///< the atom that each atom goes to
+  bool exchanges_spins = false;  ///< as it takes each moment to its opposite
 
   Matrix3 cartesian(const Cell& cell) const;
 };
@@ -31,6 +32,16 @@ struct SpaceGroup {
 /// The largest group that the structure has within `rounding`. Atoms are alike if their elements,
 /// moments and fixed directions are.
 SpaceGroup find_space_group(const Structure& structure, const Rounding& rounding = {});
+
+/// The structure in which opposite moments are alike.
+Structure with_parallel_moments(Structure structure);
+
+/// The operations that a magnetic group has besides the space group. Only an antiferromagnet has
+/// any.
+SymmetryOperations spin_exchanges(const Structure& structure);
+
+bool exchanges_spins(const SymmetryOperations& group);
+SymmetryOperations keeping_spins(SymmetryOperations group);
 
 /// The operations that hold to four digits: for uses that a small displacement does not upset.
 SymmetryOperations near_symmetry(const Structure& structure);

@@ -79,7 +79,7 @@ Matrix<Scalar> Projectors<Scalar>::gram(Index b, const Eigen::ArrayXd& scales,
         auto stretch = stretch_of(p, rows, columns);
         const auto factors = factors_for_reals<Scalar>(&scales[rows.first], rows.size);
         for (Index j = 0; j < count; ++j) as_reals(stretch.col(j).data(), rows.size) *= factors;
-        Lapack<Scalar>::gram(stretch, part);
+        Lapack<Scalar>::lower_product(stretch, stretch, part);
       });
   return lower.template selfadjointView<Eigen::Lower>();
 }

@@ -27,20 +27,24 @@ SiteAverage::SiteAverage(const Sites& sites, const SymmetryOperations& group)
 
 void SiteAverage::operator()(OnSite& matrices) const {
   using Algebra = RowAlgebra<double>;
+  Eigen::ArrayXXi is_done = Eigen::ArrayXXi::Zero(ions_.count(), matrices.cols());
   for (Index spin = 0; spin < matrices.cols() && !group_.empty(); ++spin) {
-    std::vector<bool> is_done(ions_.count());
     for (int atom = 0; atom < ions_.count(); ++atom) {
-      if (is_done[atom] || sites_.entries(atom).size == 0) continue;
+      if (is_done(atom, spin) != 0 || sites_.entries(atom).size == 0) continue;
+      const auto image_under = [&](std::size_t g) {
+        return std::pair(group_[g].images[atom], group_[g].exchanges_spins ? 1 - spin : spin);
+      };
       const std::vector<Matrix<double>>& turns = turns_.at(ions_.atoms()[atom].species());
       Matrix<double> mean = 0 * turns[0];
-      for (std::size_t g = 0; g < group_.size(); ++g)
-        mean += Algebra::in_frame(sites_.matrix(matrices, group_[g].images[atom], spin), turns[g]);
+      for (std::size_t g = 0; g < group_.size(); ++g) {
+        const auto [image, its_spin] = image_under(g);
+        mean += Algebra::in_frame(sites_.matrix(matrices, image, its_spin), turns[g]);
+      }
       mean /= static_cast<double>(group_.size());
       for (std::size_t g = 0; g < group_.size(); ++g) {
-        const int image = group_[g].images[atom];
-        if (!is_done[image])
-          sites_.matrix(matrices, image, spin) = Algebra::in_frame(mean, turns[g].transpose());
-        is_done[image] = true;
+        const auto [image, its_spin] = image_under(g);
+        if (std::exchange(is_done(image, its_spin), 1) == 0)
+          sites_.matrix(matrices, image, its_spin) = Algebra::in_frame(mean, turns[g].transpose());
       }
     }
   }

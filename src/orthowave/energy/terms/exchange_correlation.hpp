@@ -15,9 +15,8 @@ class ExchangeCorrelation : public DensityTerm {
       : basis_(system.fields),
         cores_(basis_, system.ions,
                [](const Species& species, double q) { return species.core_density(q); }),
-        functional_(basis_,
-                    Functional(system.model.xc, system.blocks.spins(), system.model.exchange),
-                    system.blocks.spins(), core_density(system), system.blocks.world()) {}
+        functional_(basis_, Functional(system.model.xc, system.spins, system.model.exchange),
+                    system.spins, core_density(system), system.blocks.world()) {}
 
   bool sees_spin() const override { return true; }
 
@@ -48,7 +47,7 @@ class ExchangeCorrelation : public DensityTerm {
   Components core_density(const System& system) const {
     const auto has_none = [](const auto& entry) { return entry.second.core_density.empty(); };
     if (std::ranges::all_of(system.ions.species(), has_none)) return {};
-    return cores_.components() / system.blocks.spins();
+    return cores_.components() / system.spins;
   }
 
   void add_mean(double factor, const SpinField& potential) const {

@@ -15,7 +15,7 @@ class FlatPoints : public DensityTerm {
  public:
   explicit FlatPoints(const System& system)
       : basis_(system.fields),
-        spins_(system.blocks.spins()),
+        spins_(system.spins),
         cores_(basis_, system.ions,
                [](const Species& species, double q) { return species.core_density(q); }),
         plain_("pbe", spins_),

@@ -12,11 +12,11 @@ class OneCentre : public OnSiteTerm {
   static inline const Traits traits = {.projectors = &Species::projectors};
 
   explicit OneCentre(const System& system) : system_(system) {
-    const Functional functional(system.model.xc, system.blocks.spins());
+    const Functional functional(system.model.xc, system.spins);
     for (const auto& [key, species] : system.ions.species()) {
       if (!species.paw) continue;
       for (const Side side : {Side::true_density, Side::smooth_density})
-        spheres_[key].emplace_back(*species.paw, side, functional, system.blocks.spins());
+        spheres_[key].emplace_back(*species.paw, side, functional, system.spins);
     }
     for (int atom = 0; atom < system.ions.count(); ++atom) {
       if (system.ions.species_of(atom).paw) atoms_.push_back(atom);

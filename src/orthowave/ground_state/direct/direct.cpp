@@ -6,13 +6,14 @@
 
 #include "orthowave/ground_state/direct/direct_preconditioner.hpp"
 #include "orthowave/ground_state/direct/lean_manifold.hpp"
+#include "orthowave/ground_state/objective/smearing.hpp"
 #include "orthowave/stiefel/detail/afbb.hpp"
 
 namespace orthowave::detail {
 namespace {
 
 /// Above this residual a long metal's occupations change so much in a step that old secant pairs
-/// would set its charge sloshing.
+/// would set its charge sloshing. Open shells hold the charge, and then the pairs pay.
 constexpr double sloshing_residual = 0.01;
 
 /// Of the rank that holds the most.
@@ -35,10 +36,9 @@ void DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
                            .max_iterations = std::numeric_limits<int>::max(),
                            .max_backtracks = 12,
                            .value_noise = 1e-6};
-  // A band with a negative occupation lowers the energy by rising, so the solution is a saddle
-  // point of Methfessel and Paxton's energy. Steps that change it little are judged by the
-  // gradients.
-  if (energy.filling().smearing == Smearing::methfessel_paxton) options.value_noise = 1e-2;
+  // Where the occupation is negative, or rises with the energy, the solution is a saddle point of
+  // the free energy. Steps that change it little are judged by the gradients.
+  if (!is_monotonic(energy.filling().smearing)) options.value_noise = 1e-2;
   stiefel::Hooks<Orbitals<Scalar>> hooks;
   const VirtualOrbitals<Scalar>* virtuals = nullptr;
   if constexpr (is_single<Scalar>) virtuals = &std::get<VirtualOrbitals<Scalar>>(virtuals_);
@@ -69,7 +69,7 @@ void DirectMinimizer::descend(KohnSham<Scalar>& energy, Orbitals<Scalar>& point,
     return true;
   };
 
-  const double rough = preconditioner.has_long_waves() ? sloshing_residual : HUGE_VAL;
+  const double rough = preconditioner.may_slosh() ? sloshing_residual : HUGE_VAL;
   Memory<Scalar> memory;
   if constexpr (is_single<Scalar>) memory = std::move(std::get<Memory<Scalar>>(memories_));
   forget();

@@ -1,7 +1,7 @@
 // AFBB's approximation to the inverse Hessian of the energy, at the last point evaluated.
 #pragma once
 
-#include "orthowave/ground_state/direct/long_waves.hpp"
+#include "orthowave/ground_state/direct/charge_modes.hpp"
 #include "orthowave/ground_state/direct/virtual_orbitals.hpp"
 #include "orthowave/ground_state/levels/empty_levels.hpp"
 
@@ -16,7 +16,7 @@ class DirectPreconditioner {
                        const VirtualOrbitals<Scalar>* virtuals)
       : energy_(energy), empty_(empty), virtuals_(virtuals) {
     if (empty_) take_empty_levels();
-    if (energy.filling().smeared()) long_waves_.emplace(energy.system(), level_step);
+    if (energy.filling().smeared()) modes_.emplace(energy.system(), energy.filling());
   }
 
   /// `out` may be `in`.
@@ -37,13 +37,13 @@ class DirectPreconditioner {
       if (turns.size() > 0)
         energy_.algebra().add_product(
             empty_ ? std::as_const(empty_vectors_)[b] : virtuals_->vectors(b), turns, x);
-      if (in.eta.empty()) return;
-      out.eta[b] = in.eta[b].array() * level_steps(b).template cast<RealOf<Scalar>>();
     });
-    if (long_waves_) screen_long_waves(at, out);
+    if (!modes_) return;
+    out.eta = in.eta;
+    modes_->precondition(energy_, at, out.eta);
   }
 
-  bool has_long_waves() const { return long_waves_ && long_waves_->exist(); }
+  bool may_slosh() const { return modes_ && modes_->has_only_waves(); }
 
   /// Keeps the empty levels up with the potential. Returns the evaluations that this took.
   double follow(const Orbitals<Scalar>& point, int iteration) {
@@ -56,47 +56,6 @@ class DirectPreconditioner {
  private:
   static constexpr int tracking_interval = 15;  // iterations
   static constexpr double softening = 0.005;    // hartree
-  /// The step in η, beside that in X.
-  static constexpr double level_step = 0.7;
-  /// In hartree: what an entry of η that moves charge meets from that charge itself.
-  static constexpr double self_repulsion = 0.2;
-
-  Eigen::ArrayXXd level_steps(Index b) const {
-    return level_step / (1 + self_repulsion * energy_.state(b).level_weights);
-  }
-
-  void screen_long_waves(const Orbitals<Scalar>& at, Orbitals<Scalar>& out) {
-    using Single = std::complex<float>;
-    const Blocks& blocks = energy_.blocks();
-    if (std::exchange(revision_, energy_.revision()) != energy_.revision()) {
-      is_screening_ = long_waves_->matter(
-          blocks.sum([&](Index b) { return energy_.state(b).level_weights.matrix().trace(); }));
-      if (is_screening_) {
-        long_waves_->follow([&](Index b) -> LongWaves::BlockInput {
-          LongWaves::Dense x = convert<Single>(*blocks[b].waves, at.x[b]);
-          if (energy_.hamiltonian().overlap())  // long waves feel the augmentation charge too
-            x *= energy_.algebra()
-                     .column_inner(at.x[b], at.x[b])
-                     .rsqrt()
-                     .matrix()
-                     .template cast<float>()
-                     .asDiagonal();
-          return {energy_.state(b).level_weights, level_steps(b), std::move(x)};
-        });
-      }
-    }
-    if (!is_screening_) return;
-    std::vector<LongWaves::Dense> steps;
-    for (const Matrix<Scalar>& step : out.eta) steps.push_back(step.template cast<Single>());
-    long_waves_->screen(steps);
-    for (Index b = 0; b < blocks.size(); ++b) {
-      if constexpr (is_complex<Scalar>) {
-        out.eta[b] = steps[b].template cast<Scalar>();
-      } else {
-        out.eta[b] = steps[b].real().template cast<Scalar>();
-      }
-    }
-  }
 
   void take_empty_levels() {
     const Blocks& blocks = energy_.blocks();
@@ -127,9 +86,7 @@ class DirectPreconditioner {
   // Copies, since a look at the gap leaves `empty_` with fewer levels.
   StoredBlocks<Scalar> empty_vectors_;
   BlockValues empty_values_;
-  std::optional<LongWaves> long_waves_;
-  long revision_ = -1;
-  bool is_screening_ = false;
+  std::optional<ChargeModes> modes_;
 };
 
 }  // namespace orthowave::detail

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "orthowave/parallel/lapack.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
@@ -18,16 +17,9 @@ constexpr std::size_t most_waves = 32;
 /// The share of the cutoff below which the orbitals have nearly all of their norm.
 constexpr double low_share = 0.3;
 
-using SingleLapack = Lapack<std::complex<float>>;
-
 }  // namespace
 
-LongWaves::LongWaves(const System& system, double unit_step)
-    : system_(system), elements_(system.blocks.new_matrices<std::complex<float>>()) {
-  choose_waves(unit_step);
-}
-
-void LongWaves::choose_waves(double unit_step) {
+LongWaves::LongWaves(const System& system) : system_(system), blocks_(system.blocks.size()) {
   const FieldBasis& fields = system_.fields;
   const Eigen::ArrayXd& squared = fields.squared();
   std::vector<Index> places;
@@ -49,12 +41,13 @@ void LongWaves::choose_waves(double unit_step) {
     charge[places[n / 2]] = n % 2 == 0 ? Complex(1, 0) : Complex(0, -1);
     charge = system_.average(std::move(charge));
     for (Index m = 0; m < count; ++m) {
-      const double v = 8 * pi / (squared[places[m]] * fields.cell().volume() * unit_step);
+      const double v = 8 * pi / (squared[places[m]] * fields.cell().volume());
       coulomb_(2 * m, n) = v * charge[places[m]].real();
       coulomb_(2 * m + 1, n) = -v * charge[places[m]].imag();
     }
   }
   for (const Index place : places) waves_.push_back(fields.miller()[place]);
+  rim_ = squared[places.back()] * (1 + 1e-9);
   stiffest_ = 4 * pi / (squared[places[0]] * fields.cell().volume());
 }
 
@@ -82,11 +75,11 @@ void LongWaves::find_shifts(Index b) {
         std::inner_product(m.begin(), m.end(), block.strides.begin(), centre))] = row++;
 }
 
-auto LongWaves::matrix_elements(Index b, const Dense& x) const -> Dense {
+void LongWaves::find_elements(Index b, const Dense& x, Columns<std::complex<float>> elements) {
   const OfBlock& block = blocks_[b];
+  if (block.places.empty()) find_shifts(b);
   const Index p = x.cols(), rows = std::ssize(block.places);
-  Dense low(rows, p), moved(rows, p), overlap(p, p), elements(p * p, coulomb_.cols() + 1);
-  elements.rightCols(1) = Dense::Identity(p, p).reshaped();
+  Dense low(rows, p), moved(rows, p), overlap(p, p);
   for (Index j = 0; j < p; ++j) {
     std::vector<std::complex<float>> column;
     for (const Index row : block.low_rows) column.push_back(x(row, j));
@@ -109,52 +102,6 @@ auto LongWaves::matrix_elements(Index b, const Dense& x) const -> Dense {
       elements(n, 2 * g + 1) = (overlap(n) - mirror) * std::complex(0.0F, -0.5F);
     }
   }
-  return elements;
-}
-
-void LongWaves::follow(const std::function<BlockInput(Index)>& input) {
-  const Blocks& blocks = system_.blocks;
-  const Index count = coulomb_.cols();
-  blocks_.resize(blocks.size());
-  // A last column, the identity, stands for the Fermi level, which keeps the number of electrons.
-  const auto chi =
-      blocks.sum_of<Eigen::MatrixXd>(Eigen::MatrixXd::Zero(count + 1, count + 1), [&](Index b) {
-        OfBlock& block = blocks_[b];
-        if (block.places.empty()) find_shifts(b);
-        const BlockInput given = input(b);
-        block.weights = given.weights.reshaped().cast<float>();
-        block.steps = given.steps.reshaped().cast<float>();
-        const Dense& elements = elements_.overwrite(b, 0, 0) = matrix_elements(b, given.x);
-        const Dense weighted = (block.weights * block.steps).matrix().asDiagonal() * elements;
-        Dense products(count + 1, count + 1);
-        SingleLapack::adjoint_multiply(weighted, elements, products);
-        return Eigen::MatrixXd(products.real().cast<double>());
-      });
-
-  // That is a wave of G = 0, whose v is infinite: its row of I + vχ is χ's.
-  Eigen::MatrixXd v = Eigen::MatrixXd::Identity(count + 1, count + 1);
-  v.topLeftCorner(count, count) = coulomb_;
-  Eigen::MatrixXd dielectric = RowAlgebra<double>::product(v, chi);
-  dielectric.diagonal().head(count).array() += 1;
-  dielectric(count, count) *= 1.01;  // which keeps K definite
-  screened_ = Lapack<double>::solve(dielectric, v);
-}
-
-void LongWaves::screen(std::vector<Dense>& steps) const {
-  const Blocks& blocks = system_.blocks;
-  const auto charges =
-      blocks.sum_of<Eigen::MatrixXd>(Eigen::MatrixXd::Zero(screened_.cols(), 1), [&](Index b) {
-        Dense products(screened_.cols(), 1);
-        const Dense weighted = blocks_[b].weights.matrix().asDiagonal() * steps[b].reshaped();
-        SingleLapack::adjoint_multiply(elements_[b], weighted, products);
-        return Eigen::MatrixXd(products.real().cast<double>());
-      });
-  const Dense potential =
-      (-RowAlgebra<double>::product(screened_, charges)).cast<std::complex<float>>();
-  blocks.for_each([&](Index b) {
-    steps[b].reshaped() += blocks_[b].steps.matrix().asDiagonal() *
-                           RowAlgebra<std::complex<float>>::product(elements_[b], potential);
-  });
 }
 
 }  // namespace orthowave::detail

@@ -1,12 +1,4 @@
-// The Hartree part of a long metal's Hessian, for the preconditioner.
-//
-// A step δη moves the charge a_m = −⟨M_m, δη⟩ into the wave w_m = cos G·r or sin G·r, where
-// M_m = X*w_m·X and the inner product is the manifold's. That charge meets v = 4π/G², which for the
-// longest waves far outweighs all else. It is of low rank, so Woodbury's formula inverts it:
-//
-//   K = D − D·M·(I + vχ)⁻¹v·M*·D,   χ = M*·D·M,
-//
-// where D is the step that η would take otherwise.
+// The longest waves of a long cell, w = cos G·r or sin G·r, whose charges meet v = 4π/G².
 #pragma once
 
 #include "orthowave/ground_state/objective/orbitals.hpp"
@@ -17,24 +9,19 @@ class LongWaves {
  public:
   using Dense = Matrix<std::complex<float>>;
 
-  /// One block: the metric's weights, D, and the orbitals in complex form.
-  struct BlockInput {
-    Eigen::ArrayXXd weights, steps;
-    Dense x;
-  };
+  explicit LongWaves(const System& system);
 
-  /// `unit_step` is D for an entry of η that moves no charge.
-  LongWaves(const System& system, double unit_step);
+  Index size() const { return coulomb_.cols(); }
+  /// The |G|² from which on waves are left out.
+  double rim() const { return rim_; }
+  /// v, with the average over the space group.
+  const Eigen::MatrixXd& interaction() const { return coulomb_; }
 
-  bool exist() const { return !waves_.empty(); }
   /// Whether so many states per hartree at the Fermi level make the longest wave stiff.
   bool matter(double density_of_states) const { return stiffest_ * density_of_states > 10; }
 
-  /// Moves to a new point.
-  void follow(const std::function<BlockInput(Index b)>& input);
-
-  /// Takes D·gradient for each block, and makes it K·gradient.
-  void screen(std::vector<Dense>& steps) const;
+  /// Gives each column X*wX of one wave, for orbitals of norm 1 in complex form.
+  void find_elements(Index b, const Dense& x, Columns<std::complex<float>> elements);
 
  private:
   struct OfBlock {
@@ -42,20 +29,15 @@ class LongWaves {
     /// The low row of the group at each place in a box of waves, or −1.
     std::vector<int> rows_in_box, places;  // and the place of each low row
     Miller strides;
-    Eigen::ArrayXf weights, steps;  // of each entry of η
   };
 
-  void choose_waves(double unit_step);
   void find_shifts(Index b);
-  Dense matrix_elements(Index b, const Dense& x) const;
 
   const System& system_;
   std::vector<Miller> waves_;
-  double stiffest_ = 0;
-  Eigen::MatrixXd coulomb_;   // v, with the average over the space group
-  Eigen::MatrixXd screened_;  // (I + vχ)⁻¹v
+  double stiffest_ = 0, rim_ = 0;
+  Eigen::MatrixXd coulomb_;
   std::vector<OfBlock> blocks_;
-  StoredBlocks<std::complex<float>> elements_;  // M, with a column for each wave
 };
 
 }  // namespace orthowave::detail

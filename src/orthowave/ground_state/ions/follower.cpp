@@ -25,16 +25,27 @@ void settle_spin(const GroundState& state, RunPlan& plan) {
   std::erase_if(lasting, [&](const std::string& note) {
     return is_warning(note) && std::ranges::count(plan.sizes.notes, note) == 0;
   });
-  plan = plan.with_multiplicity(multiplicity_of(state));
+  plan = plan.with_spin_of(state);
   plan.sizes.notes = lasting;
 }
 
 }  // namespace
 
+// Small steps add up.
+void Follower::doubt_spin_if_far(const RunPlan& plan) {
+  const Structure& now = plan.calculation.structure;
+  if (known_ && last_search_ &&
+      distance_between(now, *last_search_) < Differences::same_spin_distance)
+    return;
+  if (known_ && last_search_) known_->spin_sought_with.clear();
+  last_search_ = now;
+}
+
 GroundState& Follower::solve(RunPlan& plan) {
   if (known_ && course_ == Course::any &&
       (!Differences(plan, *known_).misfit().empty() || may_mislead_moments(plan, *known_)))
     known_.reset();
+  if (course_ == Course::any && seeks_multiplicity(plan.calculation)) doubt_spin_if_far(plan);
   Context context = context_;
   // A run has taken what it needs of its guess by the first step.
   std::optional<GroundState> used =

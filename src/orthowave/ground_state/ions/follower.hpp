@@ -24,10 +24,13 @@ class Follower {
   const std::optional<GroundState>& known() const { return known_; }
 
  private:
+  void doubt_spin_if_far(const RunPlan& plan);
+
   Course course_;
   Context context_;
   std::optional<GroundState> known_;
-  GroundState aside_;  // the last point of a star
+  std::optional<Structure> last_search_;  // for the lowest spin
+  GroundState aside_;                     // the last point of a star
 };
 
 }  // namespace orthowave::detail

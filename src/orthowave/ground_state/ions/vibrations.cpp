@@ -22,8 +22,10 @@ constexpr double imaginary_noise = -30;
 
 /// The calculation at the geometry, grid and spin of its ground state.
 Calculation settled_at(Calculation calculation, const GroundState& state) {
-  if (detail::seeks_multiplicity(calculation))
+  if (detail::seeks_multiplicity(calculation)) {
     calculation.electrons.multiplicity = detail::multiplicity_of(state);
+    calculation.electrons.spin_polarized = state.blocks.back().spin == 1;
+  }
   calculation.structure = state.structure;
   calculation.basis.fft_grid = state.grid;
   calculation.electrons.bands = state.fermi_level ? calculation.electrons.bands : std::nullopt;

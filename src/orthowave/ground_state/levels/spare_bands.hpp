@@ -29,6 +29,7 @@ class SpareBands {
   template <class Scalar>
   void renew(KohnSham<Scalar>& energy, Orbitals<Scalar>& point);
 
+  bool are_placed() const { return renewed_at_.has_value(); }
   bool need_polish() const { return need_polish_; }
   /// Converges those bands once, for their levels' sake. Returns whether that succeeded.
   template <class Scalar>

@@ -71,7 +71,28 @@ int smeared_orbitals(const Electrons& settings, double filled) {
   return *settings.bands;
 }
 
+/// A GGA's potential repels a spin that has no density, which would then stay empty.
+constexpr double largest_polarization = 0.95;
+
+/// If the magnetization is free, an atom starts with at most half of its electrons unpaired, or
+/// with as many as Hund's rule gives it.
+double largest_free_polarization(const Pseudopotential& pseudo) {
+  double unpaired = 0;
+  for (const auto& [radial, occupation] : pseudo.orbitals)
+    unpaired += std::min(occupation, 4 * radial.l + 2 - occupation);
+  return std::clamp(unpaired / pseudo.valence, 0.5, largest_polarization);
+}
+
 }  // namespace
+
+Filling Filling::for_both_spins() const {
+  Filling both = *this;
+  both.capacity = 2;
+  both.counts = {electrons()};
+  both.orbitals.pop_back();
+  both.one_fermi_level = true;
+  return both;
+}
 
 Filling::Filling(const Calculation& calculation) {
   const Electrons& settings = calculation.electrons;
@@ -111,16 +132,16 @@ Filling::Filling(const Calculation& calculation) {
 
   capacity = polarized ? 1 : settings.per_orbital;
   one_fermi_level = !polarized || !unpaired;
-  if (has_moments) {
-    moment = 0;
-    for (const Atom& atom : calculation.structure.atoms) {
-      const double most = largest_free_polarization *
-                          std::min(count, calculation.pseudopotentials.at(atom.species()).valence);
-      moment += std::clamp(atom.moment, -most, most);
-    }
+  if (has_moments) moment = 0;
+  polarizations.resize(std::ssize(calculation.structure.atoms));
+  for (Index a = 0; const Atom& atom : calculation.structure.atoms) {
+    const Pseudopotential& pseudo = calculation.pseudopotentials.at(atom.species());
+    const double most = one_fermi_level ? largest_free_polarization(pseudo) : largest_polarization;
+    polarizations[a] = std::clamp(atom.moment / pseudo.valence, -most, most);
+    moment += polarizations[a++] * std::min(count, pseudo.valence);
   }
-  const double excess =
-      unpaired ? majority * *unpaired : std::clamp(moment, -0.75 * count, 0.75 * count);
+  const double most = largest_polarization * count;
+  const double excess = unpaired ? majority * *unpaired : std::clamp(moment, -most, most);
   counts = polarized ? std::vector{(count + excess) / 2, (count - excess) / 2} : std::vector{count};
   for (const double of_spin : counts) {
     const double filled = (one_fermi_level ? std::ranges::max(counts) : of_spin) / capacity;

@@ -11,13 +11,12 @@
 
 namespace orthowave::detail {
 
-/// The largest share of an atom's electrons that starts unpaired, if the magnetization is free. A
-/// GGA's potential repels a spin that has no density, which would then stay empty.
-inline constexpr double largest_free_polarization = 0.5;
-
 struct Filling {
   /// Throws InputError if the settings contradict each other.
   explicit Filling(const Calculation& calculation);
+
+  /// Of spin up alone, if each of its orbitals stands for one of spin down too.
+  Filling for_both_spins() const;
 
   int spins() const { return static_cast<int>(counts.size()); }
   double electrons() const { return counts.front() + (spins() == 2 ? counts.back() : 0); }
@@ -29,6 +28,7 @@ struct Filling {
   double capacity = 2;         ///< electrons in a full orbital
   std::vector<double> counts;  ///< electrons of each spin; with one Fermi level, those at the start
   std::vector<int> orbitals;   ///< columns of each spin's blocks
+  Eigen::ArrayXd polarizations;  ///< of each atom at the start, from −1 to 1
   Smearing smearing = Smearing::none;
   double width = 0;
   bool one_fermi_level = true;  ///< electrons may pass from one spin to the other

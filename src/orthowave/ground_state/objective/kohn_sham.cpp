@@ -134,9 +134,15 @@ void KohnSham<Scalar>::occupy(const Orbitals<Scalar>& point) {
   blocks().for_each([&](Index b) {
     levels[b].setZero(point.x.cols(b));
     if (!filling_.smeared()) return;
-    Spectrum<Scalar> spectrum = algebra_.diagonalize(point.eta[b]);
-    levels[b] = states_[b].levels = spectrum.values;
-    states_[b].frame = std::move(spectrum.vectors);
+    const auto take = [&]<class Precise>(const Matrix<Precise>& eta) {
+      const Spectrum<Precise> spectrum = RowAlgebra<Precise>(blocks().group()).diagonalize(eta);
+      levels[b] = states_[b].levels = spectrum.values;
+      states_[b].frame = spectrum.vectors.template cast<Scalar>();
+    };
+    // Such occupations would feel the rounding errors of an eigensolver in single precision.
+    if (filling_.width < narrow_width)
+      return take(Matrix<DoubleOf<Scalar>>(point.eta[b].template cast<DoubleOf<Scalar>>()));
+    take(point.eta[b]);
   });
   occupations_ = Occupations(blocks(), filling_, levels);
 }

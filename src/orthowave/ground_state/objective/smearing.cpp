@@ -11,6 +11,9 @@ namespace {
 using std::numbers::inv_sqrtpi;
 using std::numbers::sqrt2;
 
+/// In electrons, as in pw.x 7.5.
+constexpr double largest_surplus = 1e-2;
+
 /// Cold smearing (Marzari, Vanderbilt, De Vita and Payne, 1999) is a Gaussian about this point.
 double cold_argument(double x) { return x + 1 / sqrt2; }
 
@@ -101,7 +104,7 @@ double fermi_level(Smearing smearing, double width, const std::vector<WeightedLe
   double here = surplus(mu);
   if (std::abs(here) < 1e-14) return mu;
   double stride = std::copysign(width / 4, -here);
-  const bool is_in_gap = std::abs(here) < 1e-4;
+  const bool is_in_gap = std::abs(here) < largest_surplus;
   if (is_in_gap && surplus(mu + stride) / here > 1) stride = -stride;
   for (; mu > low && mu < high; mu += stride) {
     const double next = surplus(mu + stride);

@@ -8,6 +8,9 @@
 
 namespace orthowave::detail {
 
+/// In hartree. A smearing below this makes the occupations all but jump.
+inline constexpr double narrow_width = 0.004;
+
 /// Whether the occupation never rises with the energy.
 inline bool is_monotonic(Smearing smearing) {
   return smearing != Smearing::cold && smearing != Smearing::methfessel_paxton;
@@ -30,7 +33,7 @@ struct WeightedLevels {
 };
 
 /// The μ at which the levels hold `electrons`. In a gap it is the μ near the middle that comes
-/// nearest, if that misses by less than 1e-4.
+/// nearest, if that misses by less than 0.01.
 double fermi_level(Smearing smearing, double width, const std::vector<WeightedLevels>& levels,
                    double electrons);
 

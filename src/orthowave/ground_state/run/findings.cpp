@@ -6,7 +6,7 @@
 #include "orthowave/energy/coulomb/boundary.hpp"
 #include "orthowave/ground_state/bands.hpp"
 #include "orthowave/ground_state/levels/spare_bands.hpp"
-#include "orthowave/ground_state/objective/smearing.hpp"
+#include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/notes.hpp"
 #include "orthowave/structure/units.hpp"
 
@@ -63,12 +63,11 @@ ChargeMoments charge_moments(const System& system, const SpinField& density) {
 
 }  // namespace
 
-void add_findings(const System& system, Smearing smearing, double highest_band,
-                  GroundState& state) {
+void add_findings(const System& system, double highest_band, GroundState& state) {
   const bool isolated = is_isolated(system.model);
   const ChargeMoments moments = charge_moments(system, state.density);
-  const bool in_vacuum =
-      moments.edge_density < 1e-3 && system.blocks.kpoints().size() == 1 && system.symmetry.empty();
+  const bool in_vacuum = moments.edge_density < 1e-3 && system.blocks.kpoints().size() == 1 &&
+                         keeping_spins(system.symmetry).size() <= 1;
   if (isolated || in_vacuum) state.dipole = moments.dipole;
   if (isolated && moments.edge_density > 5e-5) {
     state.notes.push_back(warning(
@@ -100,16 +99,17 @@ void add_findings(const System& system, Smearing smearing, double highest_band,
                 "try smearing = \"fermi-dirac\" with width = 0.01",
                 *state.gap));
   }
+  const std::vector<Atom>& atoms = state.structure.atoms;
+  if (const auto a = out_of_pattern(atoms, state.moments, true); a && has_had_time(state)) {
+    state.notes.push_back(
+        warning("the moments have left their starting pattern: that of atom {} ({}) went from "
+                "{:+.2f} to {:+.2f}",
+                *a + 1, element_symbol(atoms[*a].element), atoms[*a].moment, state.moments[*a]));
+  }
   if (highest_band > negligible_occupation) {
     state.notes.push_back(warning(
         "too few bands, as the last one has an occupation of {:.1e}: raise bands or leave it out",
         highest_band));
-  }
-  if (!is_monotonic(smearing) && state.status == Termination::stalled &&
-      state.method != Method::scf) {
-    state.notes.push_back(
-        warning("with this smearing and few levels near the Fermi level, AFBB can stall: try "
-                "--method scf, more k-points, or gaussian smearing"));
   }
 }
 

@@ -7,7 +7,7 @@
 namespace orthowave::detail {
 
 /// `highest_band` is the largest occupation of any block's last band.
-void add_findings(const System& system, Smearing smearing, double highest_band, GroundState& state);
+void add_findings(const System& system, double highest_band, GroundState& state);
 
 /// A state's dipole, which is about the centre of its ions' charge, taken about the origin of the
 /// coordinates instead. The molecule is put together around its first atom.
@@ -18,5 +18,10 @@ bool has_had_time(const GroundState& state);
 
 /// Sets the absolute magnetization and the atoms' moments from the density.
 void add_moments(GroundState& state);
+
+/// The first atom whose moment points against the pattern of the starting moments of `atoms`. If
+/// it `counts_losses`, so does one that has lost a large starting moment.
+std::optional<Index> out_of_pattern(const std::vector<Atom>& atoms, const Eigen::VectorXd& moments,
+                                    bool counts_losses);
 
 }  // namespace orthowave::detail

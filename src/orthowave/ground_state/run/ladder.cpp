@@ -6,8 +6,8 @@
 namespace orthowave::detail {
 namespace {
 
-/// About the residual that the small grid's errors leave.
-constexpr double rough_target = 5e-3;
+/// About the residual that the small grid's errors leave, and those of a crude model.
+constexpr double rough_target = 5e-3, crude_target = 3e-2;
 
 /// A corrected descent must lower the true residual by this factor.
 constexpr double least_reduction = 0.4;
@@ -49,7 +49,8 @@ Rung without_corrections(const Ladder& ladder, const Rung& rung, double residual
 }
 
 Rung after_measurement(const Ladder& ladder, Rung rung, double residual) {
-  const auto [tolerance, floor, has_cheap_model, stands_in, as_published] = ladder;
+  const auto [tolerance, floor, has_cheap_model, stands_in, as_published, is_crude, if_hard] =
+      ladder;
   const Stage last_word = measurement(ladder, Precision::full);
   const bool was_double = rung.stage.precision == Precision::full;
   if (!was_double && residual <= std::max(tolerance, floor)) return with(rung, last_word);
@@ -88,11 +89,17 @@ Rung Ladder::first(Start start) const {
   if (!has_cheap_model) return with(rung, plain_descent(*this, Precision::single), last_word);
   if (start == Start::from_guess) return rung;
   return with(rung,
-              {Stage::Kind::rough, Precision::single, std::max(rough_target, tolerance), true},
+              {Stage::Kind::rough, Precision::single,
+               std::max(is_crude ? crude_target : rough_target, tolerance), true},
               check);
 }
 
 std::optional<Rung> Ladder::next(const Rung& rung, const Finding& found) const {
+  if (found.is_hard && tolerance < tolerance_if_hard) {
+    Ladder looser = *this;
+    looser.tolerance = tolerance_if_hard;
+    return looser.next(rung, found);
+  }
   const Stage& stage = rung.stage;
   if (found.needs_complex) return without_corrections(*this, rung);
   if (found.is_final && stage.can_finish()) return std::nullopt;

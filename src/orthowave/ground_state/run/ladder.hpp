@@ -59,8 +59,10 @@ struct Ladder {
   double tolerance;
   double single_floor;  ///< the residual at which the rounding errors of single precision show
   bool has_cheap_model;
-  bool stands_in = false;     ///< the cheap model lacks a costly term
-  bool as_published = false;  ///< one descent in double precision
+  bool stands_in = false;        ///< the cheap model lacks a costly term
+  bool as_published = false;     ///< one descent in double precision
+  bool is_crude = false;         ///< the first descent's model errs by more than its grid explains
+  double tolerance_if_hard = 0;  ///< counts only if it is the wider one
 
   Rung first(Start start) const;
 

@@ -1,5 +1,6 @@
 // The first orbitals of a run, what one stage hands to the next, and the result.
 #include "orthowave/ground_state/objective/orbital_manifold.hpp"
+#include "orthowave/ground_state/objective/smearing.hpp"
 #include "orthowave/ground_state/objective/stored_parts.hpp"
 #include "orthowave/ground_state/run/findings.hpp"
 #include "orthowave/ground_state/run/stages.hpp"
@@ -30,18 +31,42 @@ Ladder::Start kind_of_start(const RunPlan& plan, const GroundState* guess, bool 
   return is_finished ? Ladder::Start::from_result : Ladder::Start::from_guess;
 }
 
+/// Narrow smearing lets the first long steps empty and fill whole levels. So AFBB starts with a
+/// wider one, which lasts until the spare bands are placed.
+Filling starting_filling(const RunPlan& plan, const GroundState* guess) {
+  Filling filling = plan.filling_of_blocks();
+  if (!guess && filling.smeared() && filling.width < narrow_width &&
+      plan.options.method == Method::afbb) {
+    filling.smearing = Smearing::gaussian;
+    filling.width = 0.01;
+  }
+  return filling;
+}
+
+Ladder ladder_of(const RunPlan& plan) {
+  const Filling& filling = plan.filling;
+  return {.tolerance = plan.options.tolerance,
+          .single_floor = single_floor_of(plan),
+          .has_cheap_model = cheap_grids(plan).has_value(),
+          .stands_in = has_costly_term(plan.calculation.model),
+          .as_published = plan.options.method == Method::afbb_paper,
+          .is_crude =
+              filling.smeared() && (filling.width < narrow_width || is_augmented(plan.calculation)),
+          .tolerance_if_hard = plan.gapless_tolerance};
+}
+
 }  // namespace
 
 Stages::Stages(const RunPlan& plan, const Context& context)
     : plan_(plan),
       options_(plan.options),
       context_(context),
+      filling_(starting_filling(plan, context.guess)),
       journal_(context),
       system_(plan.calculation.structure, plan.calculation.pseudopotentials, plan.calculation.model,
               plan.calculation.basis, plan.filling.spins(), context.ranks,
               {plan.reduction.operations, plan.unstrained, {}, plan.budget.capacity}),
-      ladder_{options_.tolerance, single_floor_of(plan), cheap_grids(plan).has_value(),
-              has_costly_term(system_.model), options_.method == Method::afbb_paper},
+      ladder_(ladder_of(plan)),
       is_complex_(needs_complex_start(plan, context.guess)),
       start_(kind_of_start(plan, context.guess, is_complex_)),
       state_(outline_of(plan)),
@@ -63,7 +88,8 @@ template <class Scalar>
 void Stages::set_up(const Stage& stage, Bench<Scalar>& bench) {
   const System& system = system_of(stage);
   const bool is_corrected = stage.kind == Stage::Kind::corrected;
-  if (options_.method == Method::scf && stage.kind != Stage::Kind::measure) {
+  if ((options_.method == Method::scf || (stuck_at_ && stage.can_finish())) &&
+      stage.kind != Stage::Kind::measure) {
     if (!scf_ || &scf_->system() != &system) scf_.emplace(system, plan_.filling, options_);
     if (is_corrected) scf_->begin_anew();
     if (bench.point.x.empty() && !context_.guess && options_.start == Start::atomic)
@@ -72,7 +98,7 @@ void Stages::set_up(const Stage& stage, Bench<Scalar>& bench) {
   const bool keeps_projectors =
       plan_.budget.keeps_projectors && (is_single<Scalar> || stage.kind != Stage::Kind::measure);
   if (!bench.energy)
-    bench.energy = std::make_unique<KohnSham<Scalar>>(system, plan_.filling, keeps_projectors);
+    bench.energy = std::make_unique<KohnSham<Scalar>>(system, filling_, keeps_projectors);
   if constexpr (!is_single<Scalar>)
     amplifier_.restore(*bench.energy, bench.point);
   else if (is_corrected)
@@ -87,7 +113,7 @@ void Stages::set_up(const Stage& stage, Bench<Scalar>& bench) {
 template <class Scalar>
 Orbitals<Scalar> Stages::first_orbitals(KohnSham<Scalar>& energy) {
   const Blocks& blocks = energy.blocks();
-  const Filling& filling = plan_.filling;
+  const Filling& filling = filling_;
   if (const auto* overlap = energy.hamiltonian().overlap()) overlap->check(blocks);
   if (context_.guess) {
     auto point = carry_over<Scalar>(*context_.guess, energy.system(), filling, plan_.calculation);
@@ -98,7 +124,7 @@ Orbitals<Scalar> Stages::first_orbitals(KohnSham<Scalar>& energy) {
     return point;
   }
 
-  energy.hamiltonian().set_densities(atomic_densities(energy.system(), filling));
+  energy.hamiltonian().set_densities(atomic_densities(energy.system(), plan_.filling));
   Orbitals<Scalar> point = new_orbitals<Scalar>(blocks, filling.smeared());
   const bool keeps_virtuals = options_.method == Method::afbb && !filling.smeared();
   VirtualOrbitals<Scalar> virtuals(blocks.size(), blocks.store());
@@ -181,11 +207,13 @@ GroundState Stages::finish(Bench<Scalar>& bench) {
     if (options_.stress)
       state_.stress = hamiltonian.stress(point.x, electrons, energy.densities(), projected);
     if (!plan_.filling.smeared()) energy.to_natural_frame(point);
-    attach_orbitals(blocks(), std::move(point.x), empty, plan_.defers_orbitals || blocks().store(),
-                    state_);
+    if (!filling_.smeared() && plan_.reduction.all_kpoints.size() == 1 &&
+        plan_.calculation.electrons.per_orbital == 2)
+      state_.spin_squared = spin_squared(energy, point);
+    attach(std::move(point.x), empty, state_);
     add_moments(state_);
     journal_.describe(state_);
-    add_findings(system_, plan_.filling.smearing, energy.occupations().highest_band, state_);
+    add_findings(system_, energy.occupations().highest_band, state_);
     journal_.book(&Timings::properties);
     journal_.describe(state_);
   }

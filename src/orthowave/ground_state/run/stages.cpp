@@ -1,8 +1,12 @@
 // Measurements and descents.
 #include "orthowave/ground_state/run/stages.hpp"
 
+#include "orthowave/ground_state/levels/degenerate_levels.hpp"
 #include "orthowave/ground_state/objective/orbital_manifold.hpp"
+#include "orthowave/ground_state/objective/smearing.hpp"
 #include "orthowave/ground_state/objective/stored_parts.hpp"
+#include "orthowave/ground_state/run/findings.hpp"
+#include "orthowave/ground_state/run/watches.hpp"
 #include "orthowave/structure/notes.hpp"
 
 namespace orthowave::detail {
@@ -10,24 +14,6 @@ namespace {
 
 constexpr int default_scf_steps = 200;
 constexpr int default_afbb_iterations = 3000;
-
-/// Ends a descent in single precision when rounding errors keep its residual from falling.
-class NoiseWatch {
- public:
-  explicit NoiseWatch(double floor) : floor_(floor) {}
-
-  bool sees_only_noise(double residual) {
-    constexpr int patience = 3;
-    idle_steps_ = residual < 0.7 * least_ ? 0 : idle_steps_ + 1;
-    if (idle_steps_ == 0) least_ = residual;
-    return least_ < 4 * floor_ && idle_steps_ > patience;
-  }
-
- private:
-  double floor_;
-  double least_ = HUGE_VAL;
-  int idle_steps_ = 0;
-};
 
 }  // namespace
 
@@ -46,7 +32,7 @@ Finding Stages::perform(const Rung& rung, Bench<Scalar>& bench) {
   }
   found.residual = energy.residual();
   found.is_stopped = interrupted_ || status_ == Termination::iteration_limit;
-  found.is_hard |= gap_.is_narrow();
+  found.is_hard |= gap_.is_narrow() || stuck_at_;
   return found;
 }
 
@@ -72,12 +58,14 @@ Finding Stages::solve(const Rung& rung, KohnSham<Scalar>& energy, Orbitals<Scala
   const Stage& stage = rung.stage;
   for (Pause pause; (pause = descend(stage, energy, point)) != Pause::none;) {
     direct_.forget();
+    if (pause == Pause::for_scf && !stage.can_finish()) return {};
+    if (pause == Pause::for_scf) scf_.emplace(system_, plan_.filling, options_);
     // A cheap model's gap is too rough to call for complex orbitals.
     if (pause == Pause::for_gap && stage.kind != Stage::Kind::plain) return {};
     if (pause == Pause::for_gap && !is_complex_ && gap_.is_inverted())
       return {.needs_complex = true};
     energy.to_natural_frame(point);
-    if (pause == Pause::for_bands) spare_bands_.renew(energy, point);
+    if (pause == Pause::for_bands) renew_bands(energy, point);
   }
   // The levels are worth polishing once the next measurement may be the last.
   const bool is_late = stage.can_finish() || rung.then->can_finish();
@@ -91,7 +79,15 @@ template <class Scalar>
 auto Stages::descend(const Stage& stage, KohnSham<Scalar>& energy, Orbitals<Scalar>& point)
     -> Pause {
   Pause pause = Pause::none;
-  NoiseWatch noise(is_single<Scalar> ? ladder_.single_floor : 0);
+  if (stuck_at_ && !scf_) return Pause::for_scf;
+  ProgressWatch progress(is_single<Scalar> ? ladder_.single_floor : 0);
+  const bool may_stray =
+      stage.is_cheap && stage.kind == Stage::Kind::corrected && filling_.smeared();
+  const auto may_stick = [&] {
+    constexpr double rounding_level = 1e-10;
+    return !is_monotonic(plan_.filling.smearing) && !scf_ && !ladder_.as_published &&
+           energy.residual() > rounding_level;
+  };
   const bool has_true_levels = stage.gain == 1;  // an amplified model has only the true step
   status_.reset();
   const Watcher<Scalar> watch = [&](const Orbitals<Scalar>& at, double evaluations, bool moved) {
@@ -102,7 +98,10 @@ auto Stages::descend(const Stage& stage, KohnSham<Scalar>& energy, Orbitals<Scal
       return false;
     }
     status_ = verdict(energy.residual() / stage.gain, stage.target);
-    if (!status_ && noise.sees_only_noise(energy.residual())) status_ = Termination::stalled;
+    progress.see(energy.residual());
+    if (!status_ && (progress.sees_only_noise() || (may_stray && progress.has_strayed())))
+      status_ = Termination::stalled;
+    if (!status_ && progress.is_stuck() && may_stick()) pause = Pause::for_scf;
     if (!status_ && has_true_levels && gap_.interrupts(energy, at, stage.target))
       pause = Pause::for_gap;
     return pause == Pause::none && !status_;
@@ -115,8 +114,28 @@ auto Stages::descend(const Stage& stage, KohnSham<Scalar>& energy, Orbitals<Scal
                     stage.gain > 1, watch);
   }
   journal_.book(&Timings::iterations);
-  if (pause == Pause::none && !status_) status_ = Termination::stalled;
+  filling_.smearing = plan_.filling.smearing;
+  filling_.width = plan_.filling.width;
+  if (pause == Pause::none && !status_) {
+    status_ = Termination::stalled;
+    if (stage.can_finish() && may_stick()) pause = Pause::for_scf;
+  }
+  if (pause == Pause::for_scf) {
+    stuck_at_ = journal_.iterations();
+    state_.notes.push_back(
+        fmt::format("with this smearing the solution is no minimum, and AFBB was stuck: SCF took "
+                    "over after {} iterations",
+                    *stuck_at_));
+  }
   return pause;
+}
+
+template <class Scalar>
+void Stages::renew_bands(KohnSham<Scalar>& energy, Orbitals<Scalar>& point) {
+  const bool is_first = !spare_bands_.are_placed();
+  spare_bands_.renew(energy, point);
+  if (is_first && plan_.reduction.all_kpoints.size() == 1)
+    split_open_levels(energy, options_.seed, 0.1 * filling_.width, point);
 }
 
 template <class Scalar>
@@ -143,8 +162,8 @@ void Stages::report(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& poin
   blocks().for_each([&](Index b) {
     x[b] = energy.algebra().product(point.x[b], energy.natural_frame(b).vectors);
   });
-  attach_orbitals(blocks(), std::move(x), nullptr, plan_.defers_orbitals || blocks().store(),
-                  snapshot);
+  attach(std::move(x), nullptr, snapshot);
+  add_moments(snapshot);
   journal_.describe(snapshot);
   context_.on_checkpoint(snapshot);
 }
@@ -152,8 +171,9 @@ void Stages::report(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& poin
 std::optional<Termination> Stages::verdict(double residual, double target) const {
   if (residual <= target) return Termination::converged;
   if (interrupted_) return Termination::interrupted;
-  const int limit = options_.max_iterations.value_or(
-      options_.method == Method::scf ? default_scf_steps : default_afbb_iterations);
+  const int limit = options_.max_iterations.value_or(options_.method == Method::scf || stuck_at_
+                                                         ? stuck_at_.value_or(0) + default_scf_steps
+                                                         : default_afbb_iterations);
   if (journal_.iterations() >= limit) return Termination::iteration_limit;
   return std::nullopt;
 }

@@ -22,6 +22,12 @@ struct Bench {
   std::unique_ptr<KohnSham<Scalar>> energy;
 };
 
+/// Adds the orbitals x, which are in their natural frame. If it `defers`, they stay as they are
+/// until they are fetched.
+template <class Scalar>
+void attach_orbitals(const Blocks& blocks, StoredBlocks<Scalar> x, const EmptyLevels* empty,
+                     bool defers, GroundState& state);
+
 class Stages {
  public:
   Stages(const RunPlan& plan, const Context& context);
@@ -43,7 +49,7 @@ class Stages {
 
  private:
   /// Why a descent has paused.
-  enum class Pause { none, for_bands, for_gap };
+  enum class Pause { none, for_bands, for_gap, for_scf };
 
   const System& system_of(const Stage& stage);
   template <class Scalar>
@@ -57,17 +63,29 @@ class Stages {
   Finding solve(const Rung& rung, KohnSham<Scalar>& energy, Orbitals<Scalar>& point);
   template <class Scalar>
   Pause descend(const Stage& stage, KohnSham<Scalar>& energy, Orbitals<Scalar>& point);
+  template <class Scalar>
+  void renew_bands(KohnSham<Scalar>& energy, Orbitals<Scalar>& point);
   /// Returns whether the spare bands were due to be polished.
   template <class Scalar>
   bool polish(KohnSham<Scalar>& energy, Orbitals<Scalar>& point);
 
   template <class Scalar>
   void report(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point, bool moved);
+  /// Gives `state` the orbitals x, which are in their natural frame, and those of `empty`.
+  template <class Scalar>
+  void attach(StoredBlocks<Scalar> x, const EmptyLevels* empty, GroundState& state) const {
+    attach_orbitals(blocks(), std::move(x), empty, plan_.defers_orbitals || blocks().store(),
+                    state);
+    if (blocks().spins() == system_.spins) return;
+    add_spin_down(system_.symmetry, state);
+    if (!plan_.filling.one_fermi_level) state.fermi_level_down = state.fermi_level;
+  }
   std::optional<Termination> verdict(double residual, double target) const;
 
   const RunPlan& plan_;
   const SolverOptions& options_;
   const Context& context_;
+  Filling filling_;  // of the blocks, and at first perhaps with a wider smearing
   Journal journal_;
   System system_;
   std::optional<System> cheap_system_;
@@ -82,6 +100,7 @@ class Stages {
   GapWatch gap_;
   SpareBands spare_bands_;
   std::optional<Termination> status_;  // of the last stage
+  std::optional<int> stuck_at_;        // the iteration at which AFBB gave way to SCF
   bool interrupted_ = false;
 };
 
@@ -104,10 +123,8 @@ template <class Scalar>
 void summarize(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
                const EmptyLevels* empty, GroundState& state);
 
-/// Adds the orbitals x, which are in their natural frame. If it `defers`, they stay as they are
-/// until they are fetched.
+/// ⟨S²⟩ of whole occupations at one k-point.
 template <class Scalar>
-void attach_orbitals(const Blocks& blocks, StoredBlocks<Scalar> x, const EmptyLevels* empty,
-                     bool defers, GroundState& state);
+double spin_squared(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point);
 
 }  // namespace orthowave::detail

@@ -13,6 +13,7 @@ GroundState outline_of(const RunPlan& plan) {
   state.plane_waves = plan.sizes.plane_waves;
   state.electrons = plan.sizes.electrons;
   state.space_group = plan.sizes.space_group;
+  if (plan.has_lowest_spin) state.spin_sought_with = plan.calculation.model.xc;
   return state;
 }
 
@@ -92,6 +93,39 @@ void attach_orbitals(const Blocks& blocks, StoredBlocks<Scalar> x, const EmptyLe
     };
   });
 }
+
+// S_z² + N/2 − ‖X↑*·S·X↓‖². Other ranks may hold spin up, so spin down goes round in whole columns.
+template <class Scalar>
+double spin_squared(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point) {
+  constexpr Index batch = 16;
+  const Blocks& blocks = energy.blocks();
+  const Filling& filling = energy.filling();
+  if (filling.spins() == 1) return 0;
+  const Index last = blocks.size() - 1;
+  const bool has_up = blocks[0].spin == 0, has_down = blocks[last].spin == 1;
+  double paired = 0;
+  for (Index first = 0; first < filling.orbitals[1] && filling.orbitals[0] > 0; first += batch) {
+    const Index count = std::min<Index>(batch, filling.orbitals[1] - first);
+    Matrix<Scalar> mine(0, count), down(blocks[0].waves->rows(), count);
+    if (has_down)
+      blocks.visit(last, [&](Index b) {
+        mine = energy.hamiltonian().overlapped(b, point.x[b].middleCols(first, count));
+      });
+    for (Index j = 0; j < count; ++j) {
+      const auto whole = blocks.world().template concatenate<Scalar>(
+          {mine.data() + j * mine.rows(), mine.data() + (j + 1) * mine.rows()});
+      std::copy_n(whole.data() + blocks[0].waves->local.first, down.rows(), down.col(j).data());
+    }
+    if (has_up)
+      blocks.visit(
+          0, [&](Index b) { paired += energy.algebra().overlap(point.x[b], down).squaredNorm(); });
+  }
+  const double along_z = (filling.counts[0] - filling.counts[1]) / 2;
+  return along_z * along_z + filling.electrons() / 2 - blocks.world().broadcast(paired);
+}
+
+template double spin_squared(const KohnSham<double>&, const Orbitals<double>&);
+template double spin_squared(const KohnSham<Complex>&, const Orbitals<Complex>&);
 
 #define INSTANTIATE(S)                                                                    \
   template void summarize(const KohnSham<S>&, const Orbitals<S>&, const EmptyLevels*,     \

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "orthowave/ground_state/run/findings.hpp"
+
 namespace orthowave::detail {
 namespace {
 
@@ -21,19 +23,28 @@ bool are_same_pseudopotentials(const Pseudopotentials& a, const Pseudopotentials
 
 }  // namespace
 
+double distance_between(const Structure& a, const Structure& b) {
+  if (a.atoms.size() != b.atoms.size()) return HUGE_VAL;
+  double distance = (a.cell.vectors() - b.cell.vectors()).norm();
+  for (std::size_t i = 0; i < a.atoms.size(); ++i)
+    distance = std::max(distance, a.cell.wrapped(a.atoms[i].position - b.atoms[i].position).norm());
+  return distance;
+}
+
 Differences::Differences(const Calculation& wanted, const Filling& filling,
                          const Reduction& reduction, const GroundState& state)
     : wanted_(wanted),
+      state_(state),
       counts_(
           fmt::format("they hold {:g} electrons, not {:g}", state.electrons, filling.electrons())) {
-  const auto& [cell, atoms] = wanted.structure;
+  const std::vector<Atom>& atoms = wanted.structure.atoms;
   const std::vector<Atom>& found = state.structure.atoms;
   atoms_ = !std::ranges::equal(found, atoms, {}, &Atom::element, &Atom::element);
   moments_ = !std::ranges::equal(found, atoms, {}, &Atom::moment, &Atom::moment);
   electrons_ = std::abs(state.electrons - filling.electrons()) > 1e-6;
   const bool any_spin = seeks_multiplicity(wanted) && !state.fermi_level;
-  const auto spins =
-      static_cast<std::size_t>(any_spin && multiplicity_of(state) > 1 ? 2 : filling.spins());
+  const auto spins = static_cast<std::size_t>(
+      any_spin && !state.blocks.empty() && state.blocks.back().spin == 1 ? 2 : filling.spins());
   spins_ = state.blocks.empty() || state.blocks.size() % spins != 0;
   for (std::size_t i = 0; i < state.blocks.size(); ++i)
     spins_ |= state.blocks[i].spin != static_cast<int>(i * spins / state.blocks.size());
@@ -43,9 +54,7 @@ Differences::Differences(const Calculation& wanted, const Filling& filling,
   cutoff_ = std::abs(state.ecut - wanted.basis.ecut) > 1e-6;
   if (atoms_ || spins_) return;
   kpoints_ = !has_kpoints_of(state, wanted, reduction);
-  distance_ = (cell.vectors() - state.structure.cell.vectors()).norm();
-  for (std::size_t a = 0; a < atoms.size(); ++a)
-    distance_ = std::max(distance_, cell.wrapped(atoms[a].position - found[a].position).norm());
+  distance_ = distance_between(wanted.structure, state.structure);
 }
 
 std::string Differences::misfit() const {
@@ -55,8 +64,17 @@ std::string Differences::misfit() const {
   return kpoints_ ? "they are for other spins or k-points" : "";
 }
 
+// Moments that have vanished from the same start are the answer to it.
+bool Differences::has_other_order(const Calculation& stored) const {
+  const std::vector<Atom>& atoms = wanted_.structure.atoms;
+  const auto sign_of = [](const Atom& atom) { return atom.moment <=> 0; };
+  const bool is_same_start =
+      std::ranges::equal(atoms, stored.structure.atoms, {}, sign_of, sign_of);
+  return out_of_pattern(atoms, state_.moments, !is_same_start).has_value();
+}
+
 bool Differences::is_same_potential(const Calculation& stored) const {
-  return distance_ < 1e-2 && !cutoff_ && !electrons_ &&
+  return distance_ < 1e-2 && !cutoff_ && !electrons_ && !has_other_order(stored) &&
          !(magnetization_ && wanted_.electrons.multiplicity) &&
          wanted_.electrons.magnetization == stored.electrons.magnetization &&
          wanted_.model.xc == stored.model.xc && wanted_.model.boundary == stored.model.boundary &&

@@ -5,6 +5,9 @@
 
 namespace orthowave::detail {
 
+/// Of the cells, or of the atom that is farthest off.
+double distance_between(const Structure& a, const Structure& b);
+
 class Differences {
  public:
   Differences(const RunPlan& plan, const GroundState& state)
@@ -21,15 +24,22 @@ class Differences {
     return !magnetization_ && !smearing_ && !cutoff_ && distance_ < 1e-11;
   }
 
+  /// Whether a state that fits is near enough to have the same spin.
+  bool is_near() const { return distance_ < same_spin_distance; }
+  static constexpr double same_spin_distance = 0.3;  // bohr
+
   /// Whether the state, which `stored` gave, has the potential that is wanted, as far as the digits
   /// of an input can say.
   bool is_same_potential(const Calculation& stored) const;
 
  private:
+  bool has_other_order(const Calculation& stored) const;
+
   const Calculation& wanted_;
+  const GroundState& state_;
   bool atoms_, moments_, electrons_, spins_, magnetization_, smearing_, cutoff_;
   bool kpoints_ = true;
-  double distance_ = HUGE_VAL;  // of the cell, or of the atom that is farthest off
+  double distance_ = HUGE_VAL;
   std::string counts_;
 };
 

@@ -20,6 +20,9 @@ struct Reduction {
 /// Chooses the calculation's grid, and reduces its k-points. No atom is moved.
 Reduction reduce(Calculation& calculation);
 
+/// Completes a state of spin up alone, whose orbitals hold the electrons of both spins.
+void add_spin_down(const SymmetryOperations& group, GroundState& state);
+
 /// Whether `guess` has the k-points of a reduced calculation, up to the symmetry of either.
 bool has_kpoints_of(const GroundState& guess, const Calculation& calculation,
                     const Reduction& reduction);

@@ -11,22 +11,12 @@ namespace orthowave::detail {
 
 namespace {
 
-Eigen::ArrayXd starting_polarization(const Ions& ions, const Filling& filling) {
-  const double most = filling.one_fermi_level ? largest_free_polarization : 0.95;
-  Eigen::ArrayXd polarization(ions.count());
-  for (int atom = 0; atom < ions.count(); ++atom) {
-    polarization[atom] =
-        std::clamp(ions.atoms()[atom].moment / ions.species_of(atom).valence, -most, most);
-  }
-  return polarization;
-}
-
 SpinField atomic_density(const System& system, const Filling& filling) {
   const Ions& ions = system.ions;
   const AtomicField atoms(system.fields, ions, [](const Species& species, double q) {
     return species.valence_density(q);
   });
-  const Eigen::ArrayXd polarization = starting_polarization(ions, filling);
+  const Eigen::ArrayXd& polarization = filling.polarizations;
   SpinField density = SpinField::Zero(system.grid.size(), filling.spins());
   for (int spin = 0; spin < filling.spins(); ++spin) {
     Components sum = filling.spins() == 1 ? atoms.components()
@@ -41,8 +31,7 @@ SpinField atomic_density(const System& system, const Filling& filling) {
 /// As far as PAW needs them.
 OnSite atomic_occupancies(const System& system, const Filling& filling) {
   const Ions& ions = system.ions;
-
-  const Eigen::ArrayXd polarization = starting_polarization(ions, filling);
+  const Eigen::ArrayXd& polarization = filling.polarizations;
   const int spins = filling.spins();
   OnSite occupancies = system.no_occupancies();
   for (int atom = 0; atom < ions.count(); ++atom) {

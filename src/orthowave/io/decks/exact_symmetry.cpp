@@ -28,17 +28,20 @@ void make_symmetry_exact(const Rounding& rounding, Deck& deck) {
   if (calculation.basis.symmetry == Symmetry::none ||
       reduce_by_time_reversal(calculation.basis.kpoints).size() == 1)
     return;
-  SpaceGroup group = find_space_group(structure, rounding);
+  const SpaceGroup group = find_space_group(with_parallel_moments(structure), rounding);
   if (const auto [of_atoms, of_cell] = largest_moves(structure, group.structure);
       of_atoms + of_cell > 0) {
     deck.notes.push_back(
         fmt::format("atoms were moved by up to {:.1e} Å, and cell vectors by {:.1e} Å, to have the "
                     "symmetry {} exactly: --no-symmetry keeps them as given",
                     of_atoms, of_cell, group.name));
-    structure = std::move(group.structure);
+    structure.cell = group.structure.cell;
+    for (std::size_t a = 0; a < structure.atoms.size(); ++a)
+      structure.atoms[a].position = group.structure.atoms[a].position;
   }
   if (point_group(group.operations).size() == 48) return;  // no crystal has more rotations
-  const SpaceGroup near = find_space_group(structure, Rounding::to_four_digits(structure.cell));
+  const SpaceGroup near =
+      find_space_group(group.structure, Rounding::to_four_digits(structure.cell));
   if (near.operations.size() <= std::max<std::size_t>(1, group.operations.size())) return;
   const auto [of_atoms, of_cell] = largest_moves(structure, near.structure);
   deck.notes.push_back(

@@ -143,8 +143,9 @@ std::string report_of(const Comparisons& comparisons) {
   for (const auto& [name, comparison] : comparisons) {
     const auto& [scf, afbb] = comparison.methods;
     body += html_section(
-        name, convergence_figures({{afbb.method, &afbb.history}, {scf.method, &scf.history}}) +
-                  state_figures(comparison.state));
+        name + ": " + verdict_of(comparison),
+        convergence_figures({{afbb.method, &afbb.history}, {scf.method, &scf.history}}) +
+            state_figures(comparison.state));
   }
   return detail::html_page("AFBB beside SCF", body);
 }

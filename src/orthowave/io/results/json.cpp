@@ -88,6 +88,7 @@ Json state_object(const GroundState& state) {
   object["moments"] = json_list(
       state.moments.size() > 0 ? state.moments
                                : Eigen::VectorXd::Zero(std::ssize(state.structure.atoms)).eval());
+  if (state.spin_squared) object["spin_squared"] = *state.spin_squared;
   if (state.gap) object["gap"] = *state.gap;
   if (state.fermi_level) object["fermi_level"] = *state.fermi_level;
   if (state.fermi_level_down) object["fermi_level_down"] = *state.fermi_level_down;
@@ -165,6 +166,7 @@ std::string json_of(const Comparisons& comparisons) {
                        {"plane_waves", comparison.state.plane_waves},
                        {"orbitals", comparison.state.orbitals},
                        {"starts", comparison.starts},
+                       {"verdict", verdict_of(comparison)},
                        {"scf", record_object(comparison.methods[0])},
                        {"afbb", record_object(comparison.methods[1])}});
   }

@@ -59,6 +59,8 @@ std::string properties_of(const GroundState& state) {
   if (state.density.cols() == 2)
     text += fmt::format("Magnetization   {:.4f} (absolute {:.4f})\n", state.magnetization,
                         state.absolute_magnetization);
+  if (state.density.cols() == 2 && state.spin_squared)
+    text += fmt::format("<S²>            {:.4f}\n", *state.spin_squared);
   for (Eigen::Index a = 0; a < state.moments.size(); ++a)
     text += fmt::format("{:5} {:2} {:13.4f}\n", a + 1,
                         element_symbol(state.structure.atoms[a].element), state.moments[a]);
@@ -211,6 +213,9 @@ std::string text_of(const Comparisons& comparisons) {
                      : fmt::format("| {:>{}} ", row[c], widths[c]);
     text += "|\n";
   }
+  text += "\n";
+  for (const auto& [name, comparison] : comparisons)
+    text += fmt::format("{}: {}\n", name, orthowave::verdict_of(comparison));
   return text;
 }
 

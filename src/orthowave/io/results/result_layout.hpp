@@ -238,7 +238,8 @@ void describe(const Archive& archive, GroundState& state) {
   describe_if_stored(archive, "space_group", state.space_group);
   describe_if_stored(archive, "absolute_magnetization", state.absolute_magnetization);
   describe_if_stored(archive, "moments", state.moments);
-
+  archive("spin_squared", state.spin_squared);
+  describe_if_stored(archive, "spin_sought_with", state.spin_sought_with);
   describe_if_any(archive, "unweighted_blocks", state.unweighted_blocks);
 }
 

@@ -1,0 +1,177 @@
+#include "orthowave/ground_state/spin/spin_search.hpp"
+
+#include <fmt/format.h>
+
+#include "orthowave/energy/traits.hpp"
+#include "orthowave/energy/xc/functional.hpp"
+#include "orthowave/ground_state/objective/stored_parts.hpp"
+#include "orthowave/ground_state/spin/spin_flips.hpp"
+#include "orthowave/ground_state/spin/trials.hpp"
+#include "orthowave/ground_state/start/differences.hpp"
+#include "orthowave/structure/elements.hpp"
+
+namespace orthowave::detail {
+namespace {
+
+/// A closed shell with a gap converges within this many iterations. An open one may never.
+constexpr int trial_iterations = 60;
+
+/// This leaves a trial's energy good to about 1e-5 hartree.
+constexpr double trial_tolerance = 1e-3;
+
+/// The empty levels that a triplet rotation may turn into: enough for the six bonds of Cr₂.
+constexpr int rotated_levels = 6;
+
+class SpinSearch {
+ public:
+  SpinSearch(const RunPlan& plan, const Context& context)
+      : plan_(plan), context_(context), trials_(context) {}
+
+  GroundState run() {
+    const GroundState* guess = context_.guess;
+    const bool is_known = guess && guess->spin_sought_with == plan_.calculation.model.xc &&
+                          Differences(plan_, *guess).is_near();
+    if (is_known) return trials_.run(plan_.with_spin_of(*guess), guess, true);
+    has_costly_term(plan_.calculation.model) ? search_with_pbe() : search(plan_);
+    converge();
+    return result();
+  }
+
+ private:
+  /// Real orbitals do for a trial, and without a gap so does a rough result.
+  static RunPlan brief(RunPlan plan, const GroundState* guess) {
+    SolverOptions& options = plan.options;
+    options.gap = true;
+    options.max_iterations =
+        std::min(options.max_iterations.value_or(trial_iterations), trial_iterations);
+    if (plan.sizes.real_orbitals && (!guess || guess->real_orbitals))
+      options.orbitals = OrbitalField::real;
+    plan.gapless_tolerance = trial_tolerance;
+    return plan;
+  }
+
+  static RunPlan rough(RunPlan plan) {
+    plan.options.tolerance = std::max(plan.options.tolerance, trial_tolerance);
+    plan.options.forces = plan.options.stress = false;
+    plan.calculation.electrons.bands.reset();
+    return plan;
+  }
+
+  GroundState attempt(const RunPlan& plan, const GroundState* guess, bool takes_checkpoints) {
+    GroundState state = trials_.run(brief(plan, guess), guess, takes_checkpoints);
+    is_cut_short_ |= state.status == Termination::iteration_limit &&
+                     plan.options.max_iterations.value_or(trial_iterations) < trial_iterations;
+    return state;
+  }
+
+  /// Keeps the state if it is the lowest so far.
+  void weigh(GroundState state, const std::string& name) {
+    account_ += fmt::format(", {} at {:+.4f}", name, trials_.energy_of(state) - first_energy_);
+    if (trials_.energy_of(state) >= trials_.energy_of(lowest_)) return;
+    lowest_ = std::move(state);
+    is_rough_ = true;
+  }
+
+  void search(const RunPlan& plan) {
+    const int first = plan.filling.multiplicity();
+    const GroundState* guess = context_.guess;
+    if (guess && !guess->fermi_level && multiplicity_of(*guess) != first) guess = nullptr;
+    lowest_ =
+        attempt(plan.with_multiplicity(first), guess, !has_costly_term(plan_.calculation.model));
+    first_energy_ = trials_.energy_of(lowest_);
+    is_rough_ = !(lowest_.residual <= plan_.options.tolerance) || lowest_.gap.value_or(0) < 0;
+    may_break_ = !trials_.were_stopped() && may_break_symmetry(lowest_, context_.ranks);
+    std::optional<GroundState> broken = may_break_ ? broken_singlet(plan) : std::nullopt;
+
+    // Between the low-spin and the high-spin state of a metal atom may lie a higher one.
+    const bool has_metal =
+        std::ranges::any_of(plan.calculation.structure.atoms, is_transition_metal, &Atom::element);
+    const int reach = has_metal ? 4 : 2;
+    for (int next = first + 2;
+         next <= multiplicity_of(lowest_) + reach && next <= lowest_.electrons + 1.5 &&
+         !trials_.were_stopped() && may_gain_by_spin_flip(lowest_, context_.ranks);
+         next += 2)
+      weigh(attempt(rough(plan.with_multiplicity(next)), nullptr, false), std::to_string(next));
+    if (broken) weigh(std::move(*broken), "a broken singlet");
+  }
+
+  /// Descends from a triplet rotation of the closed shell. None if that leads back to it.
+  std::optional<GroundState> broken_singlet(const RunPlan& plan) {
+    RunPlan widened = rough(plan.with_multiplicity(1));
+    widened.options.max_iterations = 0;
+    widened.options.gap = false;
+    widened.calculation.electrons.bands = widened.filling.orbitals.front() + rotated_levels;
+    const GroundState closed = trials_.run(widened, &lowest_, false);
+    if (trials_.were_stopped() || closed.blocks.front().occupations.minCoeff() > 0)
+      return std::nullopt;
+    const GroundState start = with_triplet_rotation(closed, plan.options.seed);
+    GroundState state = attempt(rough(plan.with_multiplicity(1, true)), &start, false);
+    return is_broken_singlet(state) ? std::optional(std::move(state)) : std::nullopt;
+  }
+
+  /// A hybrid's wide gap would hide a lower multiplicity, and its trials would be dear. So PBE
+  /// chooses, but exact exchange may break a singlet that PBE leaves closed.
+  void search_with_pbe() {
+    RunPlan scout = rough(plan_);
+    scout.calculation.model = without_exact_exchange(plan_.calculation.model);
+    search(scout);
+    is_rough_ = is_of_pbe_ = true;
+    if (!may_break_ || lowest_.blocks.size() > 1 || trials_.were_stopped()) return;
+    lowest_ = attempt(rough(plan_.with_multiplicity(1)), &lowest_, false);
+    account_.clear();
+    is_of_pbe_ = false;
+    first_energy_ = trials_.energy_of(lowest_);
+    if (auto broken = broken_singlet(plan_)) weigh(std::move(*broken), "a broken singlet");
+  }
+
+  void converge() {
+    is_whole_ = !is_cut_short_ && !trials_.were_stopped();
+    if (!is_rough_ || (!is_whole_ && !is_of_pbe_)) return;
+    RunPlan last = plan_.with_spin_of(lowest_);
+    last.has_lowest_spin = is_whole_;
+    lowest_ = trials_.run(last, &lowest_, true);
+  }
+
+  GroundState result() {
+    trials_.describe(lowest_);
+    if (is_whole_) lowest_.spin_sought_with = plan_.calculation.model.xc;
+    if (!is_whole_)
+      lowest_.status =
+          trials_.were_stopped() ? Termination::interrupted : Termination::iteration_limit;
+    if (account_.empty()) return std::move(lowest_);
+    for (const std::string& note : plan_.filling.notes)
+      std::erase(lowest_.notes, note);  // of its spin
+    lowest_.notes.push_back(fmt::format(
+        "{}the gap is small or spins are opposed, so other multiplicities were tried: {} at 0{} "
+        "hartree; the lowest is {}",
+        is_of_pbe_ ? "with PBE " : "", plan_.filling.multiplicity(), account_,
+        is_broken_singlet(lowest_) ? "the broken singlet"
+                                   : std::to_string(multiplicity_of(lowest_))));
+    return std::move(lowest_);
+  }
+
+  const RunPlan& plan_;
+  const Context& context_;
+  Trials trials_;
+  GroundState lowest_;
+  double first_energy_ = 0;
+  std::string account_;                        // of the trials after the first
+  bool is_rough_ = false, is_of_pbe_ = false;  // the lowest state
+  bool may_break_ = false;                     // the closed shell
+  bool is_cut_short_ = false;                  // a trial, by the user's limit on iterations
+  bool is_whole_ = false;                      // the search
+};
+
+}  // namespace
+
+bool seeks_multiplicity(const Calculation& calculation) {
+  const Electrons& electrons = calculation.electrons;
+  return electrons.find_multiplicity && !electrons.multiplicity && electrons.width == 0 &&
+         electrons.per_orbital == 2;
+}
+
+GroundState solve_lowest_multiplicity(const RunPlan& plan, const Context& context) {
+  return SpinSearch(plan, context).run();
+}
+
+}  // namespace orthowave::detail
