@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from peers.calculation import Calculation
 from peers.espresso import run_espresso
 from peers.everyday import Job, everyday_crystals, everyday_molecules
-from peers.process import ROOT, Measured, measure, orthowave
+from peers.process import ROOT, Measured, orthowave, pw_x
 
 Row = dict[str, str]
 
@@ -106,8 +106,7 @@ def with_pseudo_dojo(jobs: dict[str, Job]) -> Iterator[Row]:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "pw.in"
             path.write_text(job.pw_input(settings.pseudo.resolve()))
-            command = ["pw.x", "-nk", "2" if job.kpoints else "1", "-in", "pw.in"]
-            theirs = measure(command, 2, path.parent)
+            theirs = pw_x(path, bool(job.kpoints))
             energy = float(re.findall(r"total energy +=\s+(\S+) Ry", theirs.output)[-1]) / 2
             columns, _ = beside(theirs, energy, path)
         yield {"input": name} | columns

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .calculation import Calculation, lines_of, numbers
-from .process import Measured, measure
+from .process import Measured, pw_x
 from .upf import upf_text
 
 
@@ -88,7 +88,7 @@ def run_espresso(
         for symbol, pseudo in job.pseudopotentials.items():
             (folder / f"{symbol}.upf").write_text(upf_text(symbol, pseudo, job.xc))
         (folder / "pw.in").write_text("\n".join(cards) + "\n")
-        run = measure(["pw.x", "-nk", "1" if job.gamma_only else "2", "-in", "pw.in"], 2, folder)
+        run = pw_x(folder / "pw.in", not job.gamma_only)
 
     energies = re.findall(r"total energy +=\s+(\S+) Ry", run.output)
     if not energies:

@@ -34,10 +34,12 @@ class Measured:
         return json.loads(self.output)
 
 
-def measure(command: list[str], ranks: int = 0, folder: Path | None = None) -> Measured:
+def measure(
+    command: list[str], ranks: int = 0, folder: Path | None = None, mpirun: str = "mpirun"
+) -> Measured:
     """Runs under mpirun with one thread a rank, unless `ranks` is 0. Not converging is no error."""
     with tempfile.NamedTemporaryFile("r") as peaks:
-        launcher = ["mpirun", "--oversubscribe", "-np", str(ranks)] if ranks else []
+        launcher = [mpirun, "--oversubscribe", "-np", str(ranks)] if ranks else []
         watcher = ["/usr/bin/time", "--quiet", "--append", "-o", peaks.name, "-f", "%M"]
         began = time.perf_counter()
         done = subprocess.run(
@@ -50,9 +52,15 @@ def measure(command: list[str], ranks: int = 0, folder: Path | None = None) -> M
             check=False,
         )
         seconds = time.perf_counter() - began
-        if done.returncode not in (0, 1):
+        if done.returncode not in (0, 1) and "convergence NOT achieved" not in done.stdout:
             raise RuntimeError(f"{command} failed:\n{done.stdout[-2000:]}{done.stderr[-2000:]}")
         return Measured(done.stdout, seconds, [int(line) * 1024 / 1e6 for line in peaks])
+
+
+def pw_x(path: Path, has_kpoints: bool) -> Measured:
+    """That of $ESPRESSO_BIN, or else of the path. Its two ranks are pools if there are k-points."""
+    program, mpirun = (str(Path(os.environ.get("ESPRESSO_BIN", ""), n)) for n in ("pw.x", "mpirun"))
+    return measure([program, "-nk", str(1 + has_kpoints), "-in", path.name], 2, path.parent, mpirun)
 
 
 def orthowave(*arguments: str | Path, ranks: int = 0) -> Measured:
