@@ -63,13 +63,15 @@ def minimize(method: Any, **options: Any) -> orthowave.Result:
     """`x` holds the orbitals in the orthonormal basis. One more Fock build makes the start."""
     energy = MeanField(method)
     subspaces = [manifolds.Stiefel(rotation_invariant=True) for _ in energy.counts]
+    usual = {"lbfgs": True, "memory": 20, "initial_step": 1, "absolute_tolerance": 3e-5}
+    settings: dict[str, Any] = usual | options
     return orthowave.minimize(
         energy,
         energy.start(),
         manifold=manifolds.Product(*subspaces),
         preconditioner=energy.precondition,
         preconditioner_is_scaled=True,
-        **{"lbfgs": True, "memory": 20, "initial_step": 1, "absolute_tolerance": 3e-5} | options,
+        **settings,
     )
 
 

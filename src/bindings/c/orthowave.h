@@ -23,8 +23,8 @@ enum orthowave_status {
   ORTHOWAVE_NON_FINITE,         /* the objective gave NaN or infinity */
   ORTHOWAVE_STALLED,            /* the tolerance may be out of reach */
   ORTHOWAVE_INVALID_ARGUMENT,   /* x is untouched; see the message */
-  ORTHOWAVE_ERROR               , /* likewise, such as when memory ran out */
-  ORTHOWAVE_CALLBACK_FAILED /* on some process; x is the last point accepted, or the best */
+  ORTHOWAVE_ERROR,              /* likewise, such as when memory ran out */
+  ORTHOWAVE_CALLBACK_FAILED     /* on some process; x is the last point accepted, or the best */
 };
 
 enum orthowave_constraint {

@@ -76,7 +76,8 @@ static void check_blocks(void) {
   double complex z[20 * 3], h[20 * 3];
   const orthowave_block blocks[] = {{N, 2, 0, a, NULL, multipliers}, {20, 3, 1, z, NULL, NULL}};
   const orthowave_block gradient[] = {{N, 2, 0, g, NULL, NULL}, {20, 3, 1, h, NULL, NULL}};
-  orthowave_problem problem = {.objective = two_traces, .preconditioner = halve, .escape_saddles = 1};
+  orthowave_problem problem = {
+      .objective = two_traces, .preconditioner = halve, .escape_saddles = 1};
   int countdown = 4;
   for (int way = 0; way < 3; ++way) {
     memset(a, 0, sizeof a), memset(z, 0, sizeof z);
