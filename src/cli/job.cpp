@@ -102,11 +102,14 @@ Context Job::begin(bool shows_steps) {
                                     step.evaluations, step.energy, step.residual, step.seconds));
     }
     if (stop_signal != 0) return Request::stop;
-    const bool due = !deck_.output.empty() && Clock::now() - last_checkpoint_ >= interval_;
-    return due ? Request::checkpoint : Request::proceed;
+    return is_checkpoint_due() ? Request::checkpoint : Request::proceed;
   };
   return {world_, guess_ ? &*guess_ : nullptr, on_step,
           [this](const GroundState& state) { checkpoint(state); }};
+}
+
+bool Job::is_checkpoint_due() const {
+  return !deck_.output.empty() && Clock::now() - last_checkpoint_ >= interval_;
 }
 
 void Job::checkpoint(const GroundState& state) {

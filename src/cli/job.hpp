@@ -42,6 +42,7 @@ class Job {
   /// Reads the restart file, if any. The context stops on SIGINT and SIGTERM, and writes
   /// checkpoints.
   Context begin(bool shows_steps);
+  bool is_checkpoint_due() const;
   /// Writes the output file, if any, and only warns if that fails.
   void checkpoint(const GroundState& state);
   /// Writes the output file, if any.

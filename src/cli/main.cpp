@@ -50,6 +50,8 @@ int run_command(int argc, char** argv, const Communicator& world) {
   add_run(app, exit_status, world);
   add_compare(app, exit_status, world);
   add_relax(app, exit_status, world);
+  add_path(app, exit_status, world);
+  add_dynamics(app, exit_status, world);
   add_converge(app, exit_status, world);
   add_vibrations(app, exit_status, world);
   add_bands(app, exit_status, world);

@@ -37,7 +37,7 @@ std::map<std::string, std::pair<std::string, double>> keywords() {
   DeckOverrides none;
   for (const detail::Section& section : detail::settings_of(deck, none)) {
     for (const detail::Setting& setting : section.settings) {
-      if (setting.is_ase_keyword && section.name != "relax")
+      if (setting.is_ase_keyword && section.name != "relax" && section.name != "dynamics")
         known[std::string(setting.key)] = {std::string(section.name), setting.unit.of_ase};
     }
   }
@@ -108,7 +108,7 @@ class Session {
     StoredResult stored = read_result(path);
     calculation_ = std::move(stored.calculation);
     text_ = stored.input_text;
-    return {json_of(follower_.known().emplace(std::move(stored.state))), text_};
+    return {json_of(follower_.go_on_from(std::move(stored.state))), text_};
   }
 
  private:

@@ -40,10 +40,10 @@ struct RunCommand {
     Job job(input, flags, world, cube_paths);
     Calculation& calculation = job.deck().calculation;
     const Console& console = job.console();
-    if (job.deck().asks_to_relax) {
+    if (const bool relaxes = job.deck().asks_to_relax; relaxes || job.deck().asks_for_dynamics) {
       job.deck().notes.push_back(detail::warning(
-          "the input asks for a relaxation, but the atoms were not moved: `orthowave "
-          "relax` moves them"));
+          "the input asks for {}, but the atoms were not moved: `orthowave {}` moves them",
+          relaxes ? "a relaxation" : "dynamics", relaxes ? "relax" : "dynamics"));
     }
     for (const CubeRequest& cube : cubes) cube.provide_for(job.sizes(), calculation.electrons);
     if (calculation.electrons.bands != job.plan().calculation.electrons.bands) job.replan();

@@ -67,17 +67,21 @@ System::System(const Structure& structure, const Pseudopotentials& pseudopotenti
                const BasisSettings& basis, int spin_count, const Communicator& world,
                SystemExtras extras)
     : model(std::move(physics)),
+      finest(extras.finest),
       spins(spin_count),
       grid{structure.cell,
            basis.fft_grid ? *basis.fft_grid : default_grid(structure.cell, basis.field_ecut()),
            extras.unstrained},
-      blocks(grid, basis.ecut, basis.kpoints, exchanges_spins(extras.symmetry) ? 1 : spins, world,
-             extras.capacity),
-      fields(grid, basis.field_ecut()),
+      blocks(extras.known
+                 ? extras.known->blocks
+                 : Blocks(grid, basis.ecut, basis.kpoints,
+                          exchanges_spins(extras.symmetry) ? 1 : spins, world, extras.capacity)),
+      fields(extras.known ? extras.known->fields : FieldBasis(grid, basis.field_ecut())),
       smooth(smooth_grid(fields, orbital_grid(grid, basis), basis.ecut)),
       symmetry(std::move(extras.symmetry)),
       average(fields, symmetry),
-      ions(structure, pseudopotentials, basis, extras.unstrained ? 1.05 : 1),
+      ions(extras.known ? extras.known->ions.moved_to(structure)
+                        : Ions(structure, pseudopotentials, basis, extras.unstrained ? 1.05 : 1)),
       sites(ions),
       augmentation(charges_of(*this)),
       coulomb(fields, structure, model),
@@ -87,13 +91,15 @@ System::System(const Structure& structure, const Pseudopotentials& pseudopotenti
       site_averages(averages_of(*this)),
       potential(*this) {}
 
-System::System(const System& exact, const GridShape& of_fields, const GridShape& of_orbitals)
+System::System(const System& exact, const GridShape& of_fields, const GridShape& of_orbitals,
+               const LastingParts* known)
     : model(without_exact_exchange(exact.model)),
       stands_in(has_costly_term(exact.model)),
       spins(exact.spins),
       grid{exact.grid.cell, of_fields, exact.grid.unstrained},
       blocks(exact.blocks),
-      fields(grid, ecut_within(exact.fields, of_fields)),
+      fields(known && known->cheap_fields ? *known->cheap_fields
+                                          : FieldBasis(grid, ecut_within(exact.fields, of_fields))),
       smooth(smooth_grid(fields, of_orbitals, ecut_within(exact.orbital_fields(), of_orbitals))),
       symmetry(exact.symmetry),
       average(fields, symmetry, true),

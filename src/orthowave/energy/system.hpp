@@ -20,6 +20,14 @@ namespace orthowave::detail {
 /// Where the orbitals meet the potential: a smaller grid, if the fields have a higher cutoff.
 GridShape orbital_grid(const Grid& of_fields, const BasisSettings& basis);
 
+/// The costly parts of a system that do not depend on where its atoms are.
+struct LastingParts {
+  Blocks blocks;
+  FieldBasis fields;
+  Ions ions;
+  std::optional<FieldBasis> cheap_fields = {};
+};
+
 /// What a plan adds to a calculation.
 struct SystemExtras {
   /// The k-points stand for their images under these. Then E[X] = T + V_nl + E[Pρ], where P is the
@@ -29,6 +37,8 @@ struct SystemExtras {
   std::optional<Cell> unstrained = {};  ///< see Grid
   std::vector<Term> only = {};          ///< if there are any, these in place of the model's terms
   std::optional<double> capacity = {};  ///< see Blocks
+  const LastingParts* known = nullptr;  ///< from another geometry in the same cell
+  Precision finest = Precision::full;   ///< of exchange and correlation
 };
 
 struct System {
@@ -39,7 +49,8 @@ struct System {
 
   /// The same orbitals and ions on smaller grids, which is cheaper and only nearly right. PBE
   /// stands in for a costly term.
-  System(const System& exact, const GridShape& of_fields, const GridShape& of_orbitals);
+  System(const System& exact, const GridShape& of_fields, const GridShape& of_orbitals,
+         const LastingParts* known = nullptr);
 
   System(const System&) = delete;  // the terms refer to it
   System& operator=(const System&) = delete;
@@ -64,6 +75,7 @@ struct System {
   Densities from_grid_of(const System& cheap, Densities densities) const;
 
   Model model;
+  Precision finest = Precision::full;
   bool stands_in = false;  ///< for a costly term
   int spins;               ///< of the densities
   Grid grid;

@@ -6,6 +6,7 @@
 
 #include "orthowave/basis/settings.hpp"
 #include "orthowave/energy/model.hpp"
+#include "orthowave/structure/units.hpp"
 
 namespace orthowave {
 
@@ -103,6 +104,21 @@ struct RelaxOptions {
   /// Rotations, in the basis of the cell's vectors, that must stay symmetries of the lattice. With
   /// none, CellFreedom::lattice keeps all that the first cell has.
   std::vector<Matrix3> lattice_rotations = {};
+  /// Distances, angles and dihedrals to hold, by their atoms from 1: as they are, or at a value in
+  /// ångström or degrees. For example "1 2; 1 2 3 = 104.5".
+  std::string hold = {};
+  std::string scan = {};  ///< one more, held at each of several values: "1 2 = 0.9:1.5:7"
+  int images = 5;         ///< of a path, between its ends
+};
+
+struct DynamicsOptions {
+  int steps = 100;  ///< in all, with those before a restart
+  double timestep = 0.5 * units::femtosecond;
+  /// In kelvin: of the thermostat, and of the first velocities unless the atoms have some.
+  std::optional<double> temperature = {};
+  double thermostat = 0;  ///< the time constant of Bussi's; 0 keeps the energy constant
+  /// The residual at each geometry but the last. Forces err by about as much.
+  double step_tolerance = 1e-4;
 };
 
 }  // namespace orthowave

@@ -56,6 +56,28 @@ struct Timings {
   double total() const { return setup + start + iterations + properties; }
 };
 
+/// One geometry of dynamics.
+struct DynamicsStep {
+  double time = 0;
+  double energy = 0;       ///< without the motion of the atoms
+  double conserved = 0;    ///< with it, and less the heat that a thermostat has given
+  double temperature = 0;  ///< kelvin
+  int evaluations = 0;
+};
+
+/// One relaxation of a scan.
+struct ScanStop {
+  double value = 0;  ///< bohr or degrees
+  double energy = 0;
+};
+
+/// What a job that moves the atoms has done up to a state, so that it can go on from there.
+struct Journey {
+  std::vector<DynamicsStep> dynamics;
+  std::vector<ScanStop> scan;
+  Eigen::MatrixXd band;  ///< the coordinates of each image of a path, in a column
+};
+
 struct GroundState {
   Termination status = Termination::interrupted;
   Method method = Method::afbb;
@@ -103,6 +125,7 @@ struct GroundState {
   /// The functional with which a search has found this spin the lowest, so that a restart need not
   /// search again. Empty without a whole search.
   std::string spin_sought_with;
+  Journey journey;
 
   bool converged() const { return status == Termination::converged; }
 };

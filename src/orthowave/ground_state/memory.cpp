@@ -86,6 +86,17 @@ class Footprint {
   /// get pages of their own, which leave no holes.
   double streaming_overhead() const { return block() > 130e6 ? 1.2 : 2.5; }
 
+  /// The most earlier geometries whose orbitals fit into so many bytes. Beyond three, they must be
+  /// small. The last is whole, and the others are packed.
+  int geometries_within(double bytes) const {
+    constexpr int most = 8;
+    const double packed = copy_ * packed_size(16) / 4;
+    const double allowed = std::min(bytes, std::max(100e6, copy_ + 2 * packed));
+    return allowed < copy_
+               ? 0
+               : static_cast<int>(std::min<double>(most, 1 + (allowed - copy_) / packed));
+  }
+
   /// Of the tall matrices.
   double streamed(const Budget& budget) const {
     return total_of(whole(budget)) - total_of(fixed(budget));
@@ -232,8 +243,10 @@ void plan_memory(RunPlan& plan, const Communicator& ranks, int other_states) {
     budget.capacity =
         footprint.streamed(budget) - excess();  // in case the run needs more bands or pairs
   }
-  if (!budget.capacity)
+  if (!budget.capacity) {
     budget.gapless_pair_bytes = std::min(budget.gapless_pair_bytes, -excess() / 2);
+    budget.geometries = footprint.geometries_within(-excess() / 2 / (1 + other_states));
+  }
   if (!given_up.empty())
     plan.sizes.notes.push_back(fmt::format("the run would take {:.0f} MB, and has {:.0f} MB: {}",
                                            wanted / 1e6, limit / 1e6, given_up));

@@ -182,6 +182,16 @@ void detail::RunPlan::restrict_symmetry(
   calculation.basis.kpoints = irreducible_kpoints(reduction.operations, reduction.all_kpoints);
 }
 
+detail::RunPlan detail::RunPlan::without_symmetry(const Communicator& ranks,
+                                                  int other_states) const {
+  Calculation whole = calculation;
+  whole.basis.kpoints = reduction.all_kpoints;
+  whole.basis.symmetry = Symmetry::none;
+  RunPlan plan(std::move(whole), options, ranks, other_states);
+  plan.defers_orbitals = defers_orbitals;
+  return plan;
+}
+
 detail::RunPlan detail::RunPlan::with_multiplicity(int multiplicity, bool has_two_spins) const {
   RunPlan plan = *this;
   Electrons& electrons = plan.calculation.electrons;

@@ -31,6 +31,7 @@ struct Relaxation {
 using FrameObserver = std::function<void(const Frame&, const GroundState&)>;
 
 /// A guess in `context` gives the first orbitals; the first geometry is always the calculation's.
+/// The points of a scan are in the state's journey.
 Relaxation relax(const Calculation& calculation, const SolverOptions& solver = {},
                  const RelaxOptions& options = {}, const Context& context = {},
                  const FrameObserver& on_frame = {});

@@ -3,13 +3,16 @@
 
 #include <functional>
 
+#include "orthowave/ground_state/dynamics.hpp"
 #include "orthowave/ground_state/objective/budget.hpp"
 #include "orthowave/ground_state/objective/filling.hpp"
 #include "orthowave/ground_state/plan.hpp"
-#include "orthowave/ground_state/relax.hpp"
+#include "orthowave/ground_state/saddle.hpp"
 #include "orthowave/ground_state/start/reduction.hpp"
 
 namespace orthowave::detail {
+
+class Trail;
 
 struct RunPlan {
   /// Throws InputError for anything that would keep the calculation from running. Its memory has
@@ -19,6 +22,8 @@ struct RunPlan {
 
   /// Stops using the operations that `keeps` refuses. The others must be a group.
   void restrict_symmetry(const std::function<bool(const SymmetryOperation&)>& keeps);
+  /// For atoms that may move in any way.
+  RunPlan without_symmetry(const Communicator& ranks, int other_states = 0) const;
   /// Chooses the plane waves, and if need be the grid, for the cell as it is now.
   void renew_basis();
 
@@ -45,6 +50,7 @@ struct RunPlan {
   bool has_lowest_spin = false;  ///< as a search has found
   /// If it is wider than the tolerance, this does for a system without a gap.
   double gapless_tolerance = 0;
+  Trail* trail = nullptr;  ///< of earlier geometries, to which the run adds
 };
 
 /// Chooses the budget and the estimate of a plan. Throws InputError if nothing would fit.
@@ -61,12 +67,32 @@ int multiplicity_of(const GroundState& state);
 /// Whether it is a singlet whose spins have moved apart.
 bool is_broken_singlet(const GroundState& state);
 
+/// Also checks any guess.
+RunPlan plan_for(const Calculation& calculation, const SolverOptions& options,
+                 const Context& context);
+
 // The public functions of the same names, for a caller that has the plan already.
 void check_guess(const RunPlan& plan, const GroundState& guess);
 /// Any guess must have passed check_guess.
 GroundState solve(const RunPlan& plan, const Context& context);
-Relaxation relax(RunPlan plan, const RelaxOptions& options, const Context& context,
+Relaxation relax(const RunPlan& plan, const RelaxOptions& options, const Context& context,
                  const FrameObserver& on_frame);
+Relaxation saddle(const RunPlan& plan, const RelaxOptions& options, const Context& context,
+                  const FrameObserver& on_frame);
+/// For ends that have been joined.
+ReactionPath reaction_path(const RunPlan& plan, const Structure& end, const RelaxOptions& options,
+                           const Context& context, const PathObserver& on_round);
+/// For atoms that have been launched.
+Dynamics dynamics(const RunPlan& plan, const DynamicsOptions& options, const Context& context,
+                  const FrameObserver& on_frame);
+
+/// Puts both ends of a path into one cell, and `end` as near to the start as its symmetries allow.
+/// Throws InputError if they are not of the same atoms.
+void join_ends(Calculation& start, Structure& end, std::vector<std::string>& notes);
+
+/// Gives the atoms their first velocities, or all that they had in a `guess` from dynamics.
+void launch(Calculation& calculation, const DynamicsOptions& options, std::uint64_t seed,
+            const GroundState* guess, std::vector<std::string>& notes);
 
 /// A run is a list of stages, each of which takes the orbitals of the one before. See
 /// run/ladder.hpp.

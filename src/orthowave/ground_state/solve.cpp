@@ -52,11 +52,16 @@ GroundState detail::solve(const RunPlan& plan, const Context& context) {
   return state;
 }
 
+detail::RunPlan detail::plan_for(const Calculation& calculation, const SolverOptions& options,
+                                 const Context& context) {
+  RunPlan plan(calculation, options, context.ranks);
+  if (context.guess) check_guess(plan, *context.guess);
+  return plan;
+}
+
 GroundState solve(const Calculation& calculation, const SolverOptions& options,
                   const Context& context) {
-  const detail::RunPlan plan(calculation, options, context.ranks);
-  if (context.guess) detail::check_guess(plan, *context.guess);
-  return detail::solve(plan, context);
+  return detail::solve(detail::plan_for(calculation, options, context), context);
 }
 
 }  // namespace orthowave

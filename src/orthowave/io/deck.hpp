@@ -34,6 +34,9 @@ struct Deck {
   std::string bars_relaxing = {};
   std::vector<std::filesystem::path> other_files =
       {};  ///< that the input named, and that were read
+  DynamicsOptions dynamics = {};
+  bool asks_for_dynamics = false;  ///< by pw.x's calculation = 'md'
+  std::string bars_saddle = {};    ///< as bars_relaxing, but a job may ask for a transition state
 };
 
 /// Settings that win over those of the input, before the remaining defaults are chosen.

@@ -35,6 +35,7 @@ struct Geometry {
   /// Any text may have six digits, or those of single precision, padded with more.
   detail::Rounding rounding = {.least = 5e-6};
   std::vector<int> labels = {};  ///< the 2 of each atom named Fe2, if the format has such names
+  std::string bars_saddle = {};  ///< as bars_relaxing, but a job may ask for a transition state
 };
 
 /// Tells the format by content. Frames count from 1, or back from −1; the default is the last, or

@@ -6,8 +6,9 @@
 #include "orthowave/ground_state/bands.hpp"
 #include "orthowave/ground_state/compare.hpp"
 #include "orthowave/ground_state/cutoff_scan.hpp"
+#include "orthowave/ground_state/dynamics.hpp"
 #include "orthowave/ground_state/plan.hpp"
-#include "orthowave/ground_state/relax.hpp"
+#include "orthowave/ground_state/saddle.hpp"
 #include "orthowave/ground_state/vibrations.hpp"
 
 namespace orthowave {
@@ -15,6 +16,8 @@ namespace orthowave {
 std::string json_of(const Plan& sizes);
 std::string json_of(const GroundState& state);
 std::string json_of(const Relaxation& relaxation);
+std::string json_of(const ReactionPath& path);
+std::string json_of(const Dynamics& run);
 std::string json_of(const Comparisons& comparisons);
 std::string json_of(const CutoffScan& scan);
 std::string json_of(const Vibrations& vibrations);

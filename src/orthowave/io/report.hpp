@@ -6,7 +6,8 @@
 #include "orthowave/ground_state/bands.hpp"
 #include "orthowave/ground_state/compare.hpp"
 #include "orthowave/ground_state/cutoff_scan.hpp"
-#include "orthowave/ground_state/relax.hpp"
+#include "orthowave/ground_state/dynamics.hpp"
+#include "orthowave/ground_state/saddle.hpp"
 #include "orthowave/ground_state/vibrations.hpp"
 
 namespace orthowave {
@@ -14,6 +15,8 @@ namespace orthowave {
 std::string report_of(const GroundState& state, const std::string& title, const std::string& input);
 std::string report_of(const Relaxation& relaxation, const std::string& title,
                       const std::string& input);
+std::string report_of(const ReactionPath& path, const std::string& title, const std::string& input);
+std::string report_of(const Dynamics& run, const std::string& title, const std::string& input);
 std::string report_of(const CutoffScan& scan, const std::string& title, const std::string& input);
 std::string report_of(const Comparisons& comparisons);
 std::string report_of(const Vibrations& vibrations, const std::string& title);

@@ -168,6 +168,14 @@ Spectrum<Scalar> RowAlgebra<Scalar>::diagonalize(const Dense& a, const Dense& s)
   return spectrum;
 }
 
+template <class Scalar>
+Matrix<Scalar> RowAlgebra<Scalar>::unitary_factor(const Dense& a) const {
+  const auto [squares, axes] = diagonalize(RowAlgebra().overlap(a, a));
+  const Dense roots =
+      squares.array().max(1e-4).rsqrt().matrix().template cast<Scalar>().asDiagonal();
+  return product(a, in_frame(roots, axes.adjoint()));
+}
+
 ORTHOWAVE_INSTANTIATE_CLASS(RowAlgebra);
 
 }  // namespace orthowave::detail

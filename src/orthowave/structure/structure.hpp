@@ -15,6 +15,7 @@ struct Atom {
   double mass = 0;  ///< in daltons; 0 stands for the element's standard atomic weight
   /// Sets atoms of one element apart, as the 2 of Fe2 does, to give them their own pseudopotential.
   int label = 0;
+  Vector3 velocity = Vector3::Zero();  ///< in atomic units, for dynamics
 
   /// Its key among the Pseudopotentials: the atomic number, and 1000 times the label.
   int species() const { return element + 1000 * label; }
@@ -27,6 +28,8 @@ struct Structure {
 
 /// In daltons.
 double mass_of(const Atom& atom);
+
+inline bool is_moving(const Atom& atom) { return !atom.velocity.isZero(0); }
 
 /// Throws InputError, naming the atoms, if a position is not finite or if two atoms or their
 /// periodic images coincide.

@@ -15,6 +15,8 @@ inline constexpr double rydberg = 0.5;
 inline constexpr double kelvin = 3.1668115634556e-6;
 inline constexpr double debye = 0.3934302697868;
 inline constexpr double gigapascal = 1 / 29421.015697;
+inline constexpr double femtosecond = 41.341373335182;
+inline constexpr double degree = pi / 180;
 inline constexpr double dalton = 1822.888486209;
 inline constexpr double wavenumber = 1 / 219474.6313632;  ///< 1/cm
 

@@ -4,7 +4,7 @@
 
 #include "orthowave/ground_state/compare.hpp"
 #include "orthowave/ground_state/plan.hpp"
-#include "orthowave/ground_state/run/findings.hpp"
+#include "orthowave/ground_state/start/differences.hpp"
 #include "orthowave/structure/notes.hpp"
 #include "support.hpp"
 

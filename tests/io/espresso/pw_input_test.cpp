@@ -107,7 +107,7 @@ TEST_CASE("what a pw.x input asks for and we lack is refused by name") {
        {"noncolin=.false.", "vdw_corr='ts'", "only grimme-d3"},
        {"noncolin=.false.", "assume_isolated='esm'", "assume_isolated"},
 
-       {"'relax'", "'vc-md'", "no dynamics"},
+       {"'relax'", "'vc-md'", "only scf, relax"},
        {"'m-v'", "'lorentz'", "smearing = \"lorentz\""},
        {"K_POINTS", "K_POINTS tpiba_c", "tpiba_c"},
        {"K_POINTS", "HUBBARD atomic\nK_POINTS", "the card \"HUBBARD\""},

@@ -12,7 +12,8 @@ class AtomicField {
  public:
   using Shape = std::function<Sample(const Species&, double q)>;
 
-  AtomicField(const FieldBasis& basis, const Ions& ions, Shape shape);
+  /// A shape with a name, which must be a literal, is kept in any tables of the ions.
+  AtomicField(const FieldBasis& basis, const Ions& ions, Shape shape, std::string_view name = {});
 
   Components components() const;
   /// With each atom's function scaled by its own factor.
@@ -25,11 +26,14 @@ class AtomicField {
 
  private:
   template <class Visit>
-  void for_each_component(const Visit& visit) const;
+  void for_each_component(const Visit& visit, bool needs_slopes = false) const;
+  /// Null if none is kept, and empty if the shape is zero.
+  const Eigen::ArrayXd* table_of(int species) const;
 
   const FieldBasis& basis_;
   const Ions& ions_;
   Shape shape_;
+  std::string_view name_;
 };
 
 }  // namespace orthowave::detail

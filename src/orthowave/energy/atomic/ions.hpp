@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <map>
+#include <memory>
+#include <string_view>
 #include <vector>
 
 #include "orthowave/energy/atomic/charge_shapes.hpp"
@@ -63,6 +65,12 @@ class Ions {
   std::vector<int> atoms_of(int species) const;
   Eigen::Matrix3Xd positions() const;
   Eigen::ArrayXd charges() const;
+
+  /// Spherical functions on the waves of fields, by name, species, grid and number of waves.
+  using Tables =
+      std::map<std::tuple<std::string_view, int, GridShape, Eigen::Index>, Eigen::ArrayXd>;
+  /// Null unless these ions will move in this cell. Copies share them.
+  std::shared_ptr<Tables> tables;
 
  private:
   Structure structure_;

@@ -13,8 +13,10 @@ class ExchangeCorrelation : public DensityTerm {
  public:
   explicit ExchangeCorrelation(const System& system)
       : basis_(system.fields),
-        cores_(basis_, system.ions,
-               [](const Species& species, double q) { return species.core_density(q); }),
+        finest_(system.finest),
+        cores_(
+            basis_, system.ions,
+            [](const Species& species, double q) { return species.core_density(q); }, "core"),
         functional_(basis_, Functional(system.model.xc, system.spins, system.model.exchange),
                     system.spins, core_density(system), system.blocks.world()) {}
 
@@ -23,10 +25,11 @@ class ExchangeCorrelation : public DensityTerm {
   double add_potentials(const Densities& densities, Potentials& potentials,
                         Precision precision) const override {
     if (!functional_.has_core() || precision == Precision::single)
-      return functional_.add_potential(densities.charge, potentials.charge, precision);
+      return functional_.add_potential(densities.charge, potentials.charge,
+                                       std::min(precision, finest_));
     felt_.setZero(densities.charge.rows());
     add_mean(-1, potentials.charge);
-    const double energy = functional_.add_potential(densities.charge, potentials.charge, precision);
+    const double energy = functional_.add_potential(densities.charge, potentials.charge, finest_);
     add_mean(1, potentials.charge);
     return energy;
   }
@@ -59,6 +62,7 @@ class ExchangeCorrelation : public DensityTerm {
   }
 
   const FieldBasis& basis_;
+  Precision finest_;
   AtomicField cores_;
   GridFunctional functional_;
   mutable Field felt_;  // by the cores, at the last evaluation in full precision

@@ -18,12 +18,16 @@ class Local : public DensityTerm {
       : basis_(system.fields),
         coulomb_(system.coulomb),
         width_(coulomb_.ion_width()),
-        periodic_(basis_, system.ions,
-                  [this](const Species& species, double q) { return periodic_part(species, q); }),
-        charges_(basis_, system.ions,
-                 [this](const Species& species, double q) {
-                   return Sample{-species.valence * std::exp(-q * q * width_ * width_ / 2)};
-                 }),
+        periodic_(
+            basis_, system.ions,
+            [this](const Species& species, double q) { return periodic_part(species, q); },
+            "local"),
+        charges_(
+            basis_, system.ions,
+            [this](const Species& species, double q) {
+              return Sample{-species.valence * std::exp(-q * q * width_ * width_ / 2)};
+            },
+            "ion"),
         potential_(basis_.synthesize(periodic_.components())) {
     if (width_ > 0) coulomb_.add_potential(basis_.synthesize(charges_.components()), potential_);
   }

@@ -35,8 +35,8 @@ class OneCentre : public OnSiteTerm {
       const auto [first, size] = system_.sites.entries(atom);
       const SphereEnergy& sphere = spheres_.at(system_.ions.atoms()[atom].species())[side];
       Eigen::MatrixXd derivatives;
-      energies[n] =
-          sphere.evaluate(densities.on_site.middleRows(first, size), derivatives, precision);
+      energies[n] = sphere.evaluate(densities.on_site.middleRows(first, size), derivatives,
+                                    std::min(precision, system_.finest));
       of_sides[side].middleRows(first, size) = derivatives;
     });
     OnSite sum = of_sides[0] + of_sides[1];

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "orthowave/ground_state/objective/stored_parts.hpp"
+#include "orthowave/ground_state/run/trail.hpp"
 #include "orthowave/ground_state/start/differences.hpp"
 #include "orthowave/structure/notes.hpp"
 
@@ -31,6 +32,16 @@ void settle_spin(const GroundState& state, RunPlan& plan) {
 
 }  // namespace
 
+Follower::Follower(Course course, Context context)
+    : course_(course),
+      context_(std::move(context)),
+      trail_(std::make_shared<Trail>(course == Course::star)) {}
+
+GroundState& Follower::go_on_from(GroundState state) {
+  trail_->forget_orbitals();
+  return known_.emplace(std::move(state));
+}
+
 // Small steps add up.
 void Follower::doubt_spin_if_far(const RunPlan& plan) {
   const Structure& now = plan.calculation.structure;
@@ -46,6 +57,9 @@ GroundState& Follower::solve(RunPlan& plan) {
       (!Differences(plan, *known_).misfit().empty() || may_mislead_moments(plan, *known_)))
     known_.reset();
   if (course_ == Course::any && seeks_multiplicity(plan.calculation)) doubt_spin_if_far(plan);
+  trail_->has_begun = known_.has_value();
+  if (!known_) trail_->forget_orbitals();
+  plan.trail = trail_.get();
   Context context = context_;
   // A run has taken what it needs of its guess by the first step.
   std::optional<GroundState> used =

@@ -14,10 +14,13 @@ class Follower {
   };
 
   /// The context's guess, if any, is the first start.
-  Follower(Course course, Context context) : course_(course), context_(std::move(context)) {}
+  Follower(Course course, Context context);
 
   /// The result stays valid until the next call, and the first of a star for good.
   GroundState& solve(RunPlan& plan);
+
+  /// Starts the next geometry from this state alone.
+  GroundState& go_on_from(GroundState state);
 
   /// What the next geometry would start from, if anything.
   std::optional<GroundState>& known() { return known_; }
@@ -29,6 +32,7 @@ class Follower {
   Course course_;
   Context context_;
   std::optional<GroundState> known_;
+  std::shared_ptr<Trail> trail_;
   std::optional<Structure> last_search_;  // for the lowest spin
   GroundState aside_;                     // the last point of a star
 };

@@ -4,218 +4,194 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
 #include "orthowave/basis/brillouin_zone.hpp"
-#include "orthowave/energy/traits.hpp"
 #include "orthowave/ground_state/ions/coordinates.hpp"
-#include "orthowave/ground_state/ions/follower.hpp"
-#include "orthowave/ground_state/run_plan.hpp"
-#include "orthowave/parallel/row_algebra.hpp"
-#include "orthowave/stiefel/manifolds/euclidean.hpp"
+#include "orthowave/ground_state/ions/holds.hpp"
+#include "orthowave/ground_state/ions/surface.hpp"
 #include "orthowave/stiefel/minimize.hpp"
-#include "orthowave/structure/error.hpp"
 #include "orthowave/structure/notes.hpp"
-#include "orthowave/structure/units.hpp"
 
 namespace orthowave {
+namespace detail {
 namespace {
 
-using detail::Coordinates;
-using Variables = Coordinates::Vector;
+/// Also warns of a vacuum that is free. Images attract each other, and a fixed basis favours a
+/// small cell, so nothing holds it open.
+RunPlan suited_to(RunPlan plan, const Coordinates& coordinates, const Holds& holds,
+                  const Communicator& ranks) {
+  if (!holds.empty()) return plan.without_symmetry(ranks);
+  plan.restrict_symmetry([&](const auto& operation) { return coordinates.is_kept_by(operation); });
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!has_vacuum(plan.calculation.structure, axis) || !coordinates.can_change_height(axis))
+      continue;
+    plan.sizes.notes.push_back(warning(
+        "the cell is free across the vacuum along axis {}, which will shrink. For a layer in the "
+        "xy plane, use --cell=2dxy or cell_dofree = '2Dxy'",
+        axis + 1));
+    break;
+  }
+  return plan;
+}
 
-/// The plane waves follow the cell, which keeps the stress smooth, until it has this strain.
-constexpr double largest_basis_strain = 0.02;
-
-/// The enthalpy as a function of the coordinates.
-class EnergySurface {
+class Relaxer {
  public:
-  /// Ends the minimization from within, when the electrons have not converged.
-  struct Abandoned {};
-
-  EnergySurface(detail::RunPlan& plan, const RelaxOptions& options, const Context& context,
-                const FrameObserver& on_frame, Relaxation& path)
-      : plan_(plan),
-        options_(options),
-        ranks_(context.ranks),
-        follower_(detail::Follower::Course::path, context),
+  Relaxer(const RunPlan& plan, const RelaxOptions& options, const Context& context,
+          const FrameObserver& on_frame)
+      : options_(options),
         on_frame_(on_frame),
-        path_(path),
-        coordinates_(plan.calculation.structure, options) {}
+        coordinates_(plan.calculation.structure, options),
+        holds_(plan.calculation, options),
+        surface_(suited_to(plan, coordinates_, holds_, context.ranks), context, moves_cell()),
+        x_(coordinates_.start()) {
+    // A restart keeps the points that it shares with this scan.
+    for (const ScanStop& stop : context.guess ? context.guess->journey.scan : scan_) {
+      const std::vector<double>& values = holds_.scanned_values();
+      if (scan_.size() + 1 >= values.size() || std::abs(stop.value - values[scan_.size()]) > 1e-9)
+        break;
+      scan_.push_back(stop);
+    }
+  }
 
-  const Coordinates& coordinates() const { return coordinates_; }
-  const Structure& structure() const { return plan_.calculation.structure; }
-  GroundState& state() { return follower_.known().value(); }
+  Relaxation run() {
+    try {
+      path_.status = holds_.scanned_values().empty() ? relax(true) : scan();
+    } catch (const Surface::Abandoned& end) {
+      path_.status = end.status;
+    }
+    path_.state = std::move(surface_.state());
+    path_.state.journey.scan = scan_;
+    return std::move(path_);
+  }
+
+ private:
+  using Variables = Coordinates::Vector;
+
   bool moves_cell() const { return options_.cell != CellFreedom::none; }
+  bool is_spent() const { return std::ssize(path_.frames) > first_frame_ + options_.max_steps; }
 
-  /// The largest free force or stress, in units of its tolerance.
-  double excess(const Frame& frame) const {
+  /// The largest free force or stress at the last geometry, in units of its tolerance.
+  double excess() const {
+    const Frame& frame = path_.frames.back();
     return std::max(frame.largest_force / options_.force_tolerance,
                     frame.largest_stress / options_.stress_tolerance);
   }
 
-  const Frame& visit(const Variables& x, const SolverOptions& solver, bool with_fresh_basis) {
-    move_to(coordinates_.structure_at(x), with_fresh_basis);
-    plan_.options = solver;
-    plan_.options.forces = true;
-    plan_.options.stress |= moves_cell();
-    GroundState& state = follower_.solve(plan_);
-    ranks_.broadcast(std::span(state.forces->data(), state.forces->size()));
-    Frame& frame = path_.frames.emplace_back(Frame{
-        structure(), ranks_.broadcast(state.energy.total()), *state.forces,
-        detail::free_forces(structure(), *state.forces).cwiseAbs().maxCoeff(), state.evaluations});
-    if (moves_cell()) {
-      ranks_.broadcast(std::span(state.stress->data(), 9));
-      frame.stress = state.stress;
-      frame.largest_stress = coordinates_.free_stress(*state.stress).cwiseAbs().maxCoeff();
+  const Frame& record(const Variables& x, Frame frame) {
+    if (frame.stress)
+      frame.largest_stress = coordinates_.free_stress(*frame.stress).cwiseAbs().maxCoeff();
+    if (!holds_.empty()) {
+      Variables gradient = coordinates_.gradient(x, frame);
+      holds_.to_gradient(x, gradient);
+      frame.largest_force = gradient.cwiseAbs().maxCoeff();
     }
-    if (on_frame_) on_frame_(frame, state);
-    if (!state.converged()) throw Abandoned();
-    return frame;
+    surface_.state().journey.scan = scan_;
+    if (on_frame_) on_frame_(frame, surface_.state());
+    path_.frames.push_back(std::move(frame));
+    surface_.require_convergence();
+    return path_.frames.back();
   }
 
- private:
-  void move_to(Structure next, bool with_fresh_basis) {
-    check_atoms(next);
-    const Cell of_basis = plan_.unstrained.value_or(structure().cell);
-    plan_.calculation.structure = std::move(next);
-    if (!moves_cell()) return;
-    const Matrix3 strain =
-        structure().cell.vectors() * of_basis.reciprocal().transpose() / (2 * pi) -
-        Matrix3::Identity();
-    plan_.unstrained = of_basis;
-    if (with_fresh_basis || strain.cwiseAbs().maxCoeff() > largest_basis_strain)
-      plan_.renew_basis();
+  /// Returns whether the excess has fallen below `margin`, or the steps are spent.
+  bool descend(double margin) {
+    using Algebra = RowAlgebra<double>;
+    const double unit = moves_cell()
+                            ? std::min(options_.force_tolerance, 200 * options_.stress_tolerance)
+                            : options_.force_tolerance;
+    const auto enthalpy = [&](const Variables& x, Variables& gradient) {
+      const double force = std::ssize(path_.frames) == first_frame_ ? 1 : unit * excess();
+      const Frame& frame = record(
+          x, surface_.glance_at(coordinates_.structure_at(x), tolerance_for(force, margin * unit)));
+      gradient = coordinates_.gradient(x, frame);
+      return frame.energy + options_.pressure * frame.structure.cell.volume();
+    };
+    const stiefel::Hooks<Variables> hooks{
+        .preconditioner =
+            [&](const Variables& at, const Variables& in, Variables& out) {
+              Eigen::MatrixXd hessian = coordinates_.hessian(coordinates_.structure_at(at));
+              const Eigen::MatrixXd across = 10 * holds_.normals(at);
+              if (!holds_.empty()) Algebra::add_product(across, across.transpose(), hessian);
+              out = Algebra::solve(hessian, in);
+            },
+        .callback = [&](const auto&... /*state*/) { return excess() > margin && !is_spent(); }};
+    const auto atoms = static_cast<double>(coordinates_.structure_at(x_).atoms.size());
+    // The energy jumps with each new basis, so a cell's steps are judged by the gradients.
+    const auto descent =
+        stiefel::minimize(holds_, enthalpy, x_,
+                          {.tolerance = 0,
+                           .step_rule = stiefel::StepRule::lbfgs,
+                           .memory = 30,
+                           .initial_step = 1,
+                           .max_step_length = 0.5 * std::max(1.0, std::sqrt(atoms / 10)),  // bohr
+                           .search = stiefel::Search::zhang_hager,
+                           .max_backtracks = 5,
+                           .value_noise = moves_cell() ? 0.1 * atoms : 1e-5},
+                          hooks);
+    x_ = descent.x;
+    return descent.status == stiefel::Status::stopped;
   }
 
-  detail::RunPlan& plan_;
+  /// For a `result` the verdict comes from fully converged electrons, and may call for another
+  /// descent.
+  Termination relax(bool is_result) {
+    first_frame_ = std::ssize(path_.frames);
+    for (int round = 1;; ++round) {
+      const bool has_ended = descend(std::pow(0.9, round));
+      const bool had_met = has_ended && excess() <= 1;
+      if (had_met && !is_result) return Termination::converged;
+      const Frame& last = record(
+          x_, surface_.settle_at(coordinates_.structure_at(x_), options_.force_tolerance / 6));
+      if (excess() <= 1) return Termination::converged;
+      // At a low cutoff no cell may have both a fresh basis and no stress.
+      if (moves_cell() && had_met && round > 1) {
+        surface_.state().notes.push_back(
+            warning("a fresh basis leaves a stress of {:.2g} GPa and a force of {:.1e} "
+                    "hartree/bohr at the relaxed cell: raise ecut",
+                    last.largest_stress / units::gigapascal, last.largest_force));
+        return Termination::converged;
+      }
+      if (is_spent()) return Termination::iteration_limit;
+      if (!has_ended) return Termination::stalled;
+    }
+  }
+
+  Termination scan() {
+    const std::vector<double>& values = holds_.scanned_values();
+    while (scan_.size() < values.size()) {
+      holds_.scan_to(values[scan_.size()]);
+      if (const Termination status = relax(scan_.size() + 1 == values.size());
+          status != Termination::converged)
+        return status;
+      scan_.push_back({values[scan_.size()], path_.frames.back().energy});
+    }
+    return Termination::converged;
+  }
+
   const RelaxOptions& options_;
-  Communicator ranks_;
-  detail::Follower follower_;
   const FrameObserver& on_frame_;
-  Relaxation& path_;
   Coordinates coordinates_;
+  Holds holds_;
+  Surface surface_;
+  Variables x_;
+  Relaxation path_;
+  std::vector<ScanStop> scan_;
+  Index first_frame_ = 0;  // of the present point of a scan
 };
-
-/// Descends until the surface's excess is below `margin`, or `path` is full.
-stiefel::Result<Variables> descend_ions(EnergySurface& surface, Variables start,
-                                        SolverOptions solver, const RelaxOptions& options,
-                                        double margin, const Relaxation& path) {
-  // Forces err by about the residual, so the electrons need only keep well ahead of the ions.
-  solver.gap = false;
-  solver.stress = false;
-  const double unit = surface.moves_cell()
-                          ? std::min(options.force_tolerance, 200 * options.stress_tolerance)
-                          : options.force_tolerance;
-  const auto enthalpy = [&](const Variables& x, Variables& gradient) {
-    const double force = path.frames.empty() ? 1 : unit * surface.excess(path.frames.back());
-    solver.tolerance = std::max(margin * unit / 6, std::min(force / 50, 1e-3));
-    const Frame& frame = surface.visit(x, solver, false);
-    gradient = surface.coordinates().gradient(x, frame);
-    return frame.energy + options.pressure * frame.structure.cell.volume();
-  };
-  const stiefel::Hooks<Variables> hooks{
-      .preconditioner =
-          [&](const Variables& /*at*/, const Variables& in, Variables& out) {
-            out = detail::RowAlgebra<double>::solve(
-                surface.coordinates().hessian(surface.structure()), in);
-          },
-      .callback =
-          [&](const auto&... /*state*/) {
-            return surface.excess(path.frames.back()) > margin &&
-                   std::ssize(path.frames) <= options.max_steps;
-          }};
-  const auto atoms = static_cast<double>(surface.structure().atoms.size());
-  const double longest = 0.5 * std::max(1.0, std::sqrt(atoms / 10));  // bohr
-  // The energy jumps with each new basis, so a cell's steps are judged by the gradients.
-  return stiefel::minimize(stiefel::Euclidean<double, detail::RowAlgebra<double>>(), enthalpy,
-                           std::move(start),
-                           {.tolerance = 0,
-                            .step_rule = stiefel::StepRule::lbfgs,
-                            .memory = 30,
-                            .initial_step = 1,
-                            .max_step_length = longest,
-                            .search = stiefel::Search::zhang_hager,
-                            .max_backtracks = 5,
-                            .value_noise = surface.moves_cell() ? 0.1 * atoms : 1e-5},
-                           hooks);
-}
-
-void check_relaxation(const Calculation& calculation, const RelaxOptions& options) {
-  if (calculation.structure.atoms.empty()) throw InputError("there are no atoms to relax");
-  if (options.cell != CellFreedom::none) detail::require(calculation.model, detail::Use::stress);
-  if (!(options.force_tolerance > 0 && options.stress_tolerance > 0) || options.max_steps < 0)
-    throw InputError(
-        "a relaxation needs force_tolerance > 0, stress_tolerance > 0 and max_steps >= 0");
-  if (!(std::abs(options.pressure) < 10)) throw InputError("the pressure is out of range");
-  if (options.cell == CellFreedom::none && options.pressure != 0)
-    throw InputError("a pressure needs a free cell: add --cell");
-}
-
-/// Images attract each other, and a fixed basis favours a small cell, so nothing holds a vacuum
-/// open.
-std::optional<std::string> warning_of_free_vacuum(const EnergySurface& surface) {
-  for (int axis = 0; axis < 3; ++axis) {
-    if (detail::has_vacuum(surface.structure(), axis) &&
-        surface.coordinates().can_change_height(axis))
-      return detail::warning(
-          "the cell is free across the vacuum along axis {}, which will shrink. For a layer in the "
-          "xy plane, use --cell=2dxy or cell_dofree = '2Dxy'",
-          axis + 1);
-  }
-  return std::nullopt;
-}
 
 }  // namespace
 
-Relaxation detail::relax(RunPlan plan, const RelaxOptions& options, const Context& context,
-                         const FrameObserver& on_frame) {
-  const SolverOptions solver = plan.options;
-  check_relaxation(plan.calculation, options);
-  Relaxation path;
-  EnergySurface surface(plan, options, context, on_frame, path);
-  plan.restrict_symmetry(
-      [&](const auto& operation) { return surface.coordinates().is_kept_by(operation); });
-  if (const auto note = warning_of_free_vacuum(surface)) plan.sizes.notes.push_back(*note);
-  Variables x = surface.coordinates().start();
-  SolverOptions final_solver = solver;
-  final_solver.tolerance = std::min(solver.tolerance, options.force_tolerance / 6);
-  try {
-    // The verdict comes from fully converged electrons, and may call for another descent.
-    for (int round = 1;; ++round) {
-      const auto descent = descend_ions(surface, x, solver, options, std::pow(0.9, round), path);
-      x = descent.x;
-      const bool had_met =
-          descent.status == stiefel::Status::stopped && surface.excess(path.frames.back()) <= 1;
-      const Frame& last = surface.visit(x, final_solver, true);
-      // At a low cutoff no cell may have both a fresh basis and no stress.
-      const bool basis_is_to_blame = surface.moves_cell() && had_met && round > 1;
-      const bool met = surface.excess(last) <= 1 || basis_is_to_blame;
-      if (basis_is_to_blame && surface.excess(last) > 1) {
-        surface.state().notes.push_back(
-            detail::warning("a fresh basis leaves a stress of {:.2g} GPa and a force of {:.1e} "
-                            "hartree/bohr at the relaxed cell: raise ecut",
-                            last.largest_stress / units::gigapascal, last.largest_force));
-      }
-      const bool spent = std::ssize(path.frames) > options.max_steps;
-      path.status = met     ? Termination::converged
-                    : spent ? Termination::iteration_limit
-                            : Termination::stalled;
-      if (met || spent || descent.status != stiefel::Status::stopped) break;
-    }
-  } catch (const EnergySurface::Abandoned&) {
-    path.status = surface.state().status;
-  }
-  path.state = std::move(surface.state());
-  return path;
+Relaxation relax(const RunPlan& plan, const RelaxOptions& options, const Context& context,
+                 const FrameObserver& on_frame) {
+  check_motion(plan.calculation, options);
+  return Relaxer(plan, options, context, on_frame).run();
 }
+
+}  // namespace detail
 
 Relaxation relax(const Calculation& calculation, const SolverOptions& solver,
                  const RelaxOptions& options, const Context& context,
                  const FrameObserver& on_frame) {
-  detail::RunPlan plan(calculation, solver, context.ranks);
-  if (context.guess) detail::check_guess(plan, *context.guess);
-  return detail::relax(std::move(plan), options, context, on_frame);
+  return detail::relax(detail::plan_for(calculation, solver, context), options, context, on_frame);
 }
 
 }  // namespace orthowave

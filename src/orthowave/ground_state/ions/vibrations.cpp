@@ -108,6 +108,10 @@ Vibrations vibrations(const Calculation& calculation, const GroundState& state,
   const GroundState& rest = follower.solve(at_rest);
   with_forces.gap = with_forces.gap && rest.gap.value_or(0) < 0.05;  // a wide one will not close
 
+  // Forces err by about the residual, and this leaves frequencies good to a wave number or so.
+  if (solver.tolerance >= SolverOptions().tolerance)
+    with_forces.tolerance = std::max(solver.tolerance, 1e-3 * options.step);
+
   Vibrations result;
   result.structure = rest.structure;
   result.energy = rest.energy.total();

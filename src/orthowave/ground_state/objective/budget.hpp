@@ -13,6 +13,7 @@ struct Budget {
   /// Beyond the least, secant pairs are kept while all of them take less than these bytes.
   double pair_bytes = 100e6, gapless_pair_bytes = 250e6;
   bool keeps_projectors = true;
+  int geometries = 0;                   ///< whose orbitals are kept when the atoms move
   std::optional<double> capacity = {};  ///< bytes of tall matrices, beyond which they are streamed
 
   /// Conjugate pairs need more digits than plain ones.

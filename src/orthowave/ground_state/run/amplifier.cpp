@@ -60,13 +60,8 @@ void Amplifier::restore(const KohnSham<Double>& energy, Orbitals<Double>& point)
     Matrix<Double> start = origin.rest.x.unpacked(b);
     start += (*origin.rounded)[b].template cast<Double>();
     // The solver may have turned the frame. The unitary factor of X₀*SX turns X₀ along.
-    const Matrix<Double> overlap =
-        algebra.overlap(start, energy.hamiltonian().overlapped(b, point.x[b]));
-    const auto [squares, axes] =
-        algebra.diagonalize(RowAlgebra<Double>().overlap(overlap, overlap));
-    const Matrix<Double> turn = algebra.product(
-        overlap, algebra.in_frame(diagonal_matrix<Double>(squares.array().max(1e-12).rsqrt()),
-                                  axes.adjoint()));
+    const Matrix<Double> turn = algebra.unitary_factor(
+        algebra.overlap(start, energy.hamiltonian().overlapped(b, point.x[b])));
     algebra.combine(share, point.x[b], 0, point.x[b], point.x[b]);
     algebra.add_product(start, (1 - share) * turn, point.x[b]);
     if (!point.eta.empty())

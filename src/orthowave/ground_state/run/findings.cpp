@@ -6,6 +6,7 @@
 #include "orthowave/energy/coulomb/boundary.hpp"
 #include "orthowave/ground_state/bands.hpp"
 #include "orthowave/ground_state/levels/spare_bands.hpp"
+#include "orthowave/ground_state/start/differences.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/notes.hpp"
 #include "orthowave/structure/units.hpp"

@@ -19,9 +19,4 @@ bool has_had_time(const GroundState& state);
 /// Sets the absolute magnetization and the atoms' moments from the density.
 void add_moments(GroundState& state);
 
-/// The first atom whose moment points against the pattern of the starting moments of `atoms`. If
-/// it `counts_losses`, so does one that has lost a large starting moment.
-std::optional<Index> out_of_pattern(const std::vector<Atom>& atoms, const Eigen::VectorXd& moments,
-                                    bool counts_losses);
-
 }  // namespace orthowave::detail

@@ -52,22 +52,4 @@ void add_moments(GroundState& state) {
   for (const Eigen::ArrayXd& sums : of_planes) state.moments.array() += sums;
 }
 
-std::optional<Index> out_of_pattern(const std::vector<Atom>& atoms, const Eigen::VectorXd& moments,
-                                    bool counts_losses) {
-  constexpr double vanished = 0.05;
-  if (moments.size() == 0) return std::nullopt;
-  Eigen::ArrayXd starts(moments.size());
-  for (Index a = 0; a < starts.size(); ++a) starts[a] = atoms[a].moment;
-  // Turning all moments changes nothing. A ligand's small one may point either way.
-  const double orientation = starts.matrix().dot(moments) < 0 ? -1 : 1;
-  const double sizable = std::max(vanished, 0.1 * moments.cwiseAbs().maxCoeff());
-  for (Index a = 0; a < starts.size(); ++a) {
-    const double along = orientation * std::copysign(1.0, starts[a]) * moments[a];
-    const bool is_large = std::abs(starts[a]) > 0.5 * starts.abs().maxCoeff();
-    if (starts[a] != 0 && (along < -sizable || (counts_losses && is_large && along < vanished)))
-      return a;
-  }
-  return std::nullopt;
-}
-
 }  // namespace orthowave::detail

@@ -43,6 +43,16 @@ Filling starting_filling(const RunPlan& plan, const GroundState* guess) {
   return filling;
 }
 
+/// A geometry on the way needs only what single precision can tell.
+Precision finest_precision(const RunPlan& plan) {
+  return plan.trail && plan.options.tolerance > 3 * single_floor_of(plan) ? Precision::single
+                                                                          : Precision::full;
+}
+
+bool uses_virtuals(const RunPlan& plan) {
+  return plan.options.method == Method::afbb && !plan.filling.smeared();
+}
+
 Ladder ladder_of(const RunPlan& plan) {
   const Filling& filling = plan.filling;
   return {.tolerance = plan.options.tolerance,
@@ -61,18 +71,29 @@ Stages::Stages(const RunPlan& plan, const Context& context)
     : plan_(plan),
       options_(plan.options),
       context_(context),
+      trail_(plan.trail),
       filling_(starting_filling(plan, context.guess)),
       journal_(context),
       system_(plan.calculation.structure, plan.calculation.pseudopotentials, plan.calculation.model,
               plan.calculation.basis, plan.filling.spins(), context.ranks,
-              {plan.reduction.operations, plan.unstrained, {}, plan.budget.capacity}),
+              {plan.reduction.operations,
+               plan.unstrained,
+               {},
+               plan.budget.capacity,
+               trail_ ? trail_->parts() : nullptr,
+               finest_precision(plan)}),
       ladder_(ladder_of(plan)),
       is_complex_(needs_complex_start(plan, context.guess)),
       start_(kind_of_start(plan, context.guess, is_complex_)),
       state_(outline_of(plan)),
       direct_(ladder_.as_published, plan.budget),
       gap_(plan, system_.blocks, context.guess, journal_),
-      spare_bands_(plan, start_ == Ladder::Start::from_result, journal_) {
+      spare_bands_(plan,
+                   start_ == Ladder::Start::from_result || (trail_ && !trail_->has_stale_levels()),
+                   journal_) {
+  if (trail_ && trail_->minimizer) direct_ = *std::exchange(trail_->minimizer, {});
+  if (trail_ && trail_->empty_levels)
+    gap_.empty_levels() = *std::exchange(trail_->empty_levels, {});
   system_of(ladder_.first(start_).stage);
   journal_.book(&Timings::setup);
 }
@@ -81,7 +102,8 @@ const System& Stages::system_of(const Stage& stage) {
   if (!stage.is_cheap) return system_;
   if (cheap_system_) return *cheap_system_;
   const CheapGrids grids = cheap_grids(plan_).value();
-  return cheap_system_.emplace(system_, grids.of_fields, grids.of_orbitals);
+  return cheap_system_.emplace(system_, grids.of_fields, grids.of_orbitals,
+                               trail_ ? trail_->parts() : nullptr);
 }
 
 template <class Scalar>
@@ -112,21 +134,30 @@ void Stages::set_up(const Stage& stage, Bench<Scalar>& bench) {
 
 template <class Scalar>
 Orbitals<Scalar> Stages::first_orbitals(KohnSham<Scalar>& energy) {
+  if (const auto* overlap = energy.hamiltonian().overlap()) overlap->check(blocks());
+  if (!context_.guess) return fresh_orbitals(energy);
+  const bool is_guess = start_ == Ladder::Start::from_guess;
+  if constexpr (is_single<Scalar>) {
+    if (trail_ && trail_->has_stale_levels() && uses_virtuals(plan_)) fresh_orbitals(energy);
+    if (trail_ && is_guess && !trail_->history<Scalar>().empty())
+      return trail_->history<Scalar>().predict(energy.system());
+  }
+  direct_.forget();
+  auto point = carry_over<Scalar>(*context_.guess, energy.system(), filling_, plan_.calculation);
+  if (is_guess && !(trail_ && trail_->has_begun))
+    blocks().for_each([&](Index b) {
+      add_noise<Scalar>(blocks()[b], options_.seed, symmetry_breaking_noise, point.x[b]);
+    });
+  return point;
+}
+
+template <class Scalar>
+Orbitals<Scalar> Stages::fresh_orbitals(KohnSham<Scalar>& energy) {
   const Blocks& blocks = energy.blocks();
   const Filling& filling = filling_;
-  if (const auto* overlap = energy.hamiltonian().overlap()) overlap->check(blocks);
-  if (context_.guess) {
-    auto point = carry_over<Scalar>(*context_.guess, energy.system(), filling, plan_.calculation);
-    if (start_ == Ladder::Start::from_guess)
-      blocks.for_each([&](Index b) {
-        add_noise<Scalar>(blocks[b], options_.seed, symmetry_breaking_noise, point.x[b]);
-      });
-    return point;
-  }
-
   energy.hamiltonian().set_densities(atomic_densities(energy.system(), plan_.filling));
   Orbitals<Scalar> point = new_orbitals<Scalar>(blocks, filling.smeared());
-  const bool keeps_virtuals = options_.method == Method::afbb && !filling.smeared();
+  const bool keeps_virtuals = uses_virtuals(plan_);
   VirtualOrbitals<Scalar> virtuals(blocks.size(), blocks.store());
   blocks.for_each([&](Index b) {
     const PlaneWaves& waves = *blocks[b].waves;
@@ -173,11 +204,20 @@ void Stages::hand_on(const Stage& done, const Finding& found, const Stage& next,
 }
 
 template <class Scalar>
+void Stages::add_to_trail(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point) {
+  if (!trail_ || plan_.budget.geometries == 0) return;
+  trail_->add(energy, point, plan_.budget.geometries);
+  trail_->keep_parts_of(system_, cheap_system_ ? &*cheap_system_ : nullptr);
+  trail_->minimizer = std::move(direct_);
+}
+
+template <class Scalar>
 GroundState Stages::finish(Bench<Scalar>& bench) {
   if constexpr (!is_single<Scalar>) {
     KohnSham<Scalar>& energy = *bench.energy;
     Orbitals<Scalar>& point = bench.point;
     bench.gradient = {};
+    add_to_trail(energy, point);
     direct_.forget();
     scf_.reset();
     cheap_system_.reset();
@@ -211,6 +251,8 @@ GroundState Stages::finish(Bench<Scalar>& bench) {
         plan_.calculation.electrons.per_orbital == 2)
       state_.spin_squared = spin_squared(energy, point);
     attach(std::move(point.x), empty, state_);
+    if (trail_ && trail_->minimizer && gap_.is_on())
+      trail_->empty_levels = std::move(gap_.empty_levels());
     add_moments(state_);
     journal_.describe(state_);
     add_findings(system_, energy.occupations().highest_band, state_);

@@ -10,6 +10,7 @@
 #include "orthowave/ground_state/levels/spare_bands.hpp"
 #include "orthowave/ground_state/run/amplifier.hpp"
 #include "orthowave/ground_state/run/ladder.hpp"
+#include "orthowave/ground_state/run/trail.hpp"
 #include "orthowave/ground_state/scf/scf.hpp"
 
 namespace orthowave::detail {
@@ -56,6 +57,11 @@ class Stages {
   void set_up(const Stage& stage, Bench<Scalar>& bench);
   template <class Scalar>
   Orbitals<Scalar> first_orbitals(KohnSham<Scalar>& energy);
+  /// From the atoms. Also gives the minimizer its virtual orbitals.
+  template <class Scalar>
+  Orbitals<Scalar> fresh_orbitals(KohnSham<Scalar>& energy);
+  template <class Scalar>
+  void add_to_trail(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point);
 
   template <class Scalar>
   Finding measure(const Stage& stage, Bench<Scalar>& bench);
@@ -85,6 +91,7 @@ class Stages {
   const RunPlan& plan_;
   const SolverOptions& options_;
   const Context& context_;
+  Trail* trail_;
   Filling filling_;  // of the blocks, and at first perhaps with a wider smearing
   Journal journal_;
   System system_;

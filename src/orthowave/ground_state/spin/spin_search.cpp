@@ -5,6 +5,7 @@
 #include "orthowave/energy/traits.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/objective/stored_parts.hpp"
+#include "orthowave/ground_state/run/trail.hpp"
 #include "orthowave/ground_state/spin/spin_flips.hpp"
 #include "orthowave/ground_state/spin/trials.hpp"
 #include "orthowave/ground_state/start/differences.hpp"
@@ -32,6 +33,7 @@ class SpinSearch {
     const bool is_known = guess && guess->spin_sought_with == plan_.calculation.model.xc &&
                           Differences(plan_, *guess).is_near();
     if (is_known) return trials_.run(plan_.with_spin_of(*guess), guess, true);
+    if (plan_.trail) plan_.trail->forget_orbitals();  // which may be of another spin
     has_costly_term(plan_.calculation.model) ? search_with_pbe() : search(plan_);
     converge();
     return result();
@@ -47,12 +49,14 @@ class SpinSearch {
     if (plan.sizes.real_orbitals && (!guess || guess->real_orbitals))
       options.orbitals = OrbitalField::real;
     plan.gapless_tolerance = trial_tolerance;
+    plan.trail = nullptr;
     return plan;
   }
 
   static RunPlan rough(RunPlan plan) {
     plan.options.tolerance = std::max(plan.options.tolerance, trial_tolerance);
     plan.options.forces = plan.options.stress = false;
+    plan.trail = nullptr;
     plan.calculation.electrons.bands.reset();
     return plan;
   }

@@ -4,12 +4,7 @@
 
 #include <algorithm>
 
-#include "orthowave/ground_state/run/findings.hpp"
-
 namespace orthowave::detail {
-namespace {
-
-/// By their numbers, since the same file may have another path.
 bool are_same_pseudopotentials(const Pseudopotentials& a, const Pseudopotentials& b) {
   return std::ranges::equal(a, b, [](const auto& first, const auto& second) {
     const Pseudopotential& p = first.second;
@@ -21,14 +16,30 @@ bool are_same_pseudopotentials(const Pseudopotentials& a, const Pseudopotentials
   });
 }
 
-}  // namespace
-
 double distance_between(const Structure& a, const Structure& b) {
   if (a.atoms.size() != b.atoms.size()) return HUGE_VAL;
   double distance = (a.cell.vectors() - b.cell.vectors()).norm();
   for (std::size_t i = 0; i < a.atoms.size(); ++i)
     distance = std::max(distance, a.cell.wrapped(a.atoms[i].position - b.atoms[i].position).norm());
   return distance;
+}
+
+std::optional<Eigen::Index> out_of_pattern(const std::vector<Atom>& atoms,
+                                           const Eigen::VectorXd& moments, bool counts_losses) {
+  constexpr double vanished = 0.05;
+  if (moments.size() == 0) return std::nullopt;
+  Eigen::ArrayXd starts(moments.size());
+  for (Eigen::Index a = 0; a < starts.size(); ++a) starts[a] = atoms[a].moment;
+  // Turning all moments changes nothing. A ligand's small one may point either way.
+  const double orientation = starts.matrix().dot(moments) < 0 ? -1 : 1;
+  const double sizable = std::max(vanished, 0.1 * moments.cwiseAbs().maxCoeff());
+  for (Eigen::Index a = 0; a < starts.size(); ++a) {
+    const double along = orientation * std::copysign(1.0, starts[a]) * moments[a];
+    const bool is_large = std::abs(starts[a]) > 0.5 * starts.abs().maxCoeff();
+    if (starts[a] != 0 && (along < -sizable || (counts_losses && is_large && along < vanished)))
+      return a;
+  }
+  return std::nullopt;
 }
 
 Differences::Differences(const Calculation& wanted, const Filling& filling,

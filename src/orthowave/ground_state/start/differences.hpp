@@ -8,6 +8,14 @@ namespace orthowave::detail {
 /// Of the cells, or of the atom that is farthest off.
 double distance_between(const Structure& a, const Structure& b);
 
+/// By their numbers, since the same file may have another path.
+bool are_same_pseudopotentials(const Pseudopotentials& a, const Pseudopotentials& b);
+
+/// The first atom whose moment points against the pattern of the starting moments of `atoms`. If
+/// it `counts_losses`, so does one that has lost a large starting moment.
+std::optional<Eigen::Index> out_of_pattern(const std::vector<Atom>& atoms,
+                                           const Eigen::VectorXd& moments, bool counts_losses);
+
 class Differences {
  public:
   Differences(const RunPlan& plan, const GroundState& state)

@@ -6,6 +6,7 @@
 
 #include "orthowave/energy/atomic/atomic_functions.hpp"
 #include "orthowave/ground_state/objective/stored_parts.hpp"
+#include "orthowave/ground_state/start/differences.hpp"
 #include "orthowave/ground_state/start/noise.hpp"
 
 namespace orthowave::detail {
@@ -42,25 +43,30 @@ void copy_columns(const OrbitalBlock& source, Index count, const Communicator& w
   }
 }
 
-/// Moves the part of x that the pseudo-atoms' orbitals can express along with the atoms.
-template <class Scalar>
-void follow_atoms(const PlaneWaves& waves, const Ions& before, const Ions& now, Matrix<Scalar>& x) {
-  const RowAlgebra<Scalar> algebra(waves.ranks);
-  Matrix<Scalar> functions = AtomicFunctions<Scalar>(waves, before, &Species::orbitals).whole();
-  Matrix<Scalar> gram = algebra.hermitian_overlap(functions, functions);
-  gram.diagonal().array() += RealOf<Scalar>(1e-2);  // damps nearly dependent combinations
-  const Matrix<Scalar> shares = algebra.solve(gram, algebra.overlap(functions, x));
-  functions -= AtomicFunctions<Scalar>(waves, now, &Species::orbitals).whole();
-  algebra.add_product(functions, -shares, x);
-}
-
-bool have_moved(const Structure& before, const Structure& now) {
-  return !std::ranges::equal(before.atoms, now.atoms, [&](const Atom& a, const Atom& b) {
-    return (before.cell.fractional(a.position) - now.cell.fractional(b.position)).norm() < 1e-12;
-  });
-}
+/// In bohr. A move below this is not worth following.
+constexpr double least_followed_move = 1e-4;
 
 }  // namespace
+
+template <class Scalar>
+void follow_atoms(const Structure& before, const System& system, StoredBlocks<Scalar>& x) {
+  Structure earlier = system.ions.structure();
+  for (std::size_t a = 0; a < earlier.atoms.size(); ++a)
+    earlier.atoms[a].position =
+        earlier.cell.vectors() * before.cell.fractional(before.atoms[a].position);
+  if (distance_between(earlier, system.ions.structure()) < least_followed_move) return;
+  const Ions ions = system.ions.moved_to(earlier);
+  const RowAlgebra<Scalar> algebra(system.blocks.group());
+  system.blocks.for_each([&](Index b) {
+    const PlaneWaves& waves = *system.blocks[b].waves;
+    Matrix<Scalar> functions = AtomicFunctions<Scalar>(waves, ions, &Species::orbitals).whole();
+    Matrix<Scalar> gram = algebra.hermitian_overlap(functions, functions);
+    gram.diagonal().array() += RealOf<Scalar>(1e-2);  // damps nearly dependent combinations
+    const Matrix<Scalar> shares = algebra.solve(gram, algebra.overlap(functions, x[b]));
+    functions -= AtomicFunctions<Scalar>(waves, system.ions, &Species::orbitals).whole();
+    algebra.add_product(functions, -shares, x[b]);
+  });
+}
 
 template <class Scalar>
 Orbitals<Scalar> carry_over(const GroundState& guess, const System& system, const Filling& filling,
@@ -88,21 +94,12 @@ Orbitals<Scalar> carry_over(const GroundState& guess, const System& system, cons
     orbitals.eta[b] = diagonal_matrix<Scalar>(levels);
   }
 
-  if (have_moved(guess.structure, system.ions.structure())) {
-    Structure earlier = system.ions.structure();
-    for (std::size_t atom = 0; atom < earlier.atoms.size(); ++atom) {
-      earlier.atoms[atom].position =
-          earlier.cell.vectors() *
-          guess.structure.cell.fractional(guess.structure.atoms[atom].position);
-    }
-    const Ions before = system.ions.moved_to(earlier);
-    blocks.for_each(
-        [&](Index b) { follow_atoms(*blocks[b].waves, before, system.ions, orbitals.x[b]); });
-  }
+  follow_atoms(guess.structure, system, orbitals.x);
   return orbitals;
 }
 
 #define INSTANTIATE(S)                                                                  \
+  template void follow_atoms(const Structure&, const System&, StoredBlocks<S>&);        \
   template Orbitals<S> carry_over<S>(const GroundState&, const System&, const Filling&, \
                                      const Calculation&);
 ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)

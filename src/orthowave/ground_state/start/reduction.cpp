@@ -62,7 +62,7 @@ SymmetryOperations allowed_exchanges(const Calculation& calculation) {
 SymmetryOperations group_of_one_exchange(const Calculation& calculation) {
   if (calculation.electrons.width == 0 || is_isolated(calculation.model)) return {};
   SymmetryOperations exchanges = allowed_exchanges(calculation);
-  std::ranges::stable_partition(exchanges, [&](const auto& operation) {
+  std::stable_partition(exchanges.begin(), exchanges.end(), [&](const auto& operation) {
     return keeps_grid(operation, *calculation.basis.fft_grid);
   });
   for (const SymmetryOperation& exchange : exchanges) {

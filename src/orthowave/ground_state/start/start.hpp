@@ -26,6 +26,11 @@ RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& 
                                      Index b, Index count, Start start, std::uint64_t seed,
                                      Index more = 0);
 
+/// Moves the part of x that the pseudo-atoms' orbitals can express along with the atoms, from their
+/// fractional coordinates in `before` to those of the system.
+template <class Scalar>
+void follow_atoms(const Structure& before, const System& system, StoredBlocks<Scalar>& x);
+
 /// For a guess that has passed check_guess. The result is only nearly orthonormal.
 template <class Scalar>
 Orbitals<Scalar> carry_over(const GroundState& guess, const System& system, const Filling& filling,

@@ -227,6 +227,7 @@ Deck complete_deck(DeckDraft draft, const DeckOverrides& overrides) {
   Deck& deck = draft.deck;
   deck.notes.insert(deck.notes.begin(), draft.geometry.notes.begin(), draft.geometry.notes.end());
   deck.bars_relaxing = draft.geometry.bars_relaxing;
+  deck.bars_saddle = draft.geometry.bars_saddle;
   std::ranges::copy(draft.geometry.other_files, std::back_inserter(deck.other_files));
   try {
     if (draft.is_bare && draft.geometry.is_own && !overrides.xc && overrides.pseudo.empty())

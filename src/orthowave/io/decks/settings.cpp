@@ -119,6 +119,32 @@ std::vector<Setting> relax_settings(RelaxOptions& relax) {
           .within(-1e5, 1e5, pressure_unit)
           .flag("With --cell: GPa, or with a unit as in \"50 kbar\""),
       row("stress_tolerance", &relax.stress_tolerance).within(-1e5, 1e5, pressure_unit),
+      row("hold", &relax.hold)
+          .flag("Distances, angles or dihedrals, as in \"1 2; 1 2 3 = 104.5\", in ångström and "
+                "degrees"),
+      row("scan", &relax.scan)
+          .flag("Relax with one held at each of several values, as in \"1 2 = 0.9:1.5:7\""),
+      row("images", &relax.images).within(1, 100).flag("Between the ends. Default: 5"),
+  };
+}
+
+std::vector<Setting> dynamics_settings(DynamicsOptions& dynamics) {
+  return {
+      row("steps", &dynamics.steps)
+          .within(0, 1e9)
+          .flag("In all, with those before a restart. Default: 100"),
+      row("timestep", &dynamics.timestep)
+          .within(1e-6, 240, {units::femtosecond})
+          .flag("In fs. Default: 0.5"),
+      row("temperature", &dynamics.temperature)
+          .within(0, 1e6)
+          .flag("In K: of the first velocities, and of the thermostat"),
+      row("thermostat", &dynamics.thermostat)
+          .within(0, 1e9, {units::femtosecond})
+          .flag("Its time constant in fs. Default: constant energy"),
+      row("step_tolerance", &dynamics.step_tolerance)
+          .within(1e-16, 1)
+          .flag("Bound on the residual on the way. Default: 1e-4"),
   };
 }
 
@@ -130,7 +156,8 @@ std::vector<Section> settings_of(Deck& deck, DeckOverrides& overrides) {
           {"basis", basis_settings(calculation.basis, overrides)},
           {"electrons", electron_settings(calculation.electrons, overrides)},
           {"solver", solver_settings(deck.solver, deck), false},
-          {"relax", relax_settings(deck.relax), false}};
+          {"relax", relax_settings(deck.relax), false},
+          {"dynamics", dynamics_settings(deck.dynamics), false}};
 }
 
 void copy_value(const Place& from, const Place& to) {

@@ -176,6 +176,11 @@ PwCards read_pw_cards(Lines& lines, int species_count, int atom_count) {
       check_card_option(lines, "ATOMIC_POSITIONS", option, {"alat", "bohr", "angstrom", "crystal"});
       cards.position_unit = option.empty() ? "alat" : option;
       read_positions_card(lines, atom_count, cards);
+    } else if (card == "atomic_velocities") {
+      check_card_option(lines, "ATOMIC_VELOCITIES", option, {"a.u", "a.u."});
+      for (int i = 0; i < atom_count; ++i)
+        cards.velocities.push_back(
+            read_vector(lines, lines.words("a label and a velocity", 4), 1, "a velocity"));
     } else if (card == "cell_parameters") {
       read_cell_card(lines, option, rest, cards);
     } else if (card == "k_points") {

@@ -27,6 +27,7 @@ struct PwCards {
   std::vector<PwSpecies> species;
   std::vector<PwAtom> atoms;
   std::string position_unit;  ///< alat, bohr, angstrom or crystal
+  std::vector<Vector3> velocities;
   std::optional<Matrix3> cell;
   Matrix3 cell_rounding = Matrix3::Zero();
   std::optional<double> alat;  ///< as pw.x prints it after CELL_PARAMETERS

@@ -66,15 +66,17 @@ void read_pw_cell_motion(Namelists& all, int ibrav, Deck& deck) {
 
 void read_pw_control(Namelists& namelists, Deck& deck) {
   if (const auto kind = namelists.take("calculation")) {
-    if (!is_among(*kind, {"scf", "relax", "vc-relax", "nscf", "bands"}))
-      kind->fail("only scf, relax, vc-relax, nscf and bands are supported: there is no dynamics");
+    if (!is_among(*kind, {"scf", "relax", "vc-relax", "md", "nscf", "bands"}))
+      kind->fail("only scf, relax, vc-relax, md, nscf and bands are supported");
     if (is_among(*kind, {"nscf", "bands"})) deck.bands.emplace();
     if (kind->word() == "vc-relax") deck.relax.cell = CellFreedom::all;
-    deck.solver.forces = deck.asks_to_relax = kind->word().ends_with("relax");
+    deck.asks_to_relax = kind->word().ends_with("relax");
+    deck.asks_for_dynamics = kind->word() == "md";
+    deck.solver.forces = deck.asks_to_relax || deck.asks_for_dynamics;
   }
   if (const auto value = namelists.take("tprnfor")) deck.solver.forces |= value->logical();
   if (const auto value = namelists.take("tstress")) deck.solver.stress = value->logical();
-  if (const auto value = namelists.take("nstep"))
+  if (const auto value = deck.asks_for_dynamics ? std::nullopt : namelists.take("nstep"))
     deck.relax.max_steps = value->integer(0, 1'000'000);
   if (const auto value = namelists.take("forc_conv_thr"))
     deck.relax.force_tolerance = units::rydberg * value->number(1e-12, 1);
@@ -213,6 +215,10 @@ DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& pat
   const PwCell lattice = read_pw_geometry(namelists, cards, draft);
   read_pw_kpoints(namelists, cards, lattice, draft);
   read_pw_cell_motion(namelists, lattice.ibrav, draft.deck);
+  if (draft.deck.asks_for_dynamics)
+    read_pw_dynamics(namelists, cards, draft);
+  else if (!cards.velocities.empty())
+    draft.deck.notes.emplace_back("ATOMIC_VELOCITIES is used only by calculation = 'md'");
   for (std::size_t a = 0; a < cards.atoms.size(); ++a)  // until the files tell the elements
     draft.geometry.atoms[a].element = static_cast<int>(cards.atoms[a].species);
   read_pw_basis(namelists, draft);

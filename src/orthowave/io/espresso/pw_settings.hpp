@@ -25,6 +25,9 @@ std::string pw_name_of(const std::string& xc);
 void read_pw_kpoints(Namelists& namelists, const PwCards& cards, const PwCell& lattice,
                      DeckDraft& draft);
 
+/// For calculation = 'md', and a draft that has its atoms.
+void read_pw_dynamics(Namelists& namelists, const PwCards& cards, DeckDraft& draft);
+
 /// Refuses by name every keyword left in `namelists` that could change the result. Notes the
 /// others, but for those of pw.x's files and printing.
 void account_for_pw_keywords(const Namelists& namelists, std::vector<std::string>& notes);

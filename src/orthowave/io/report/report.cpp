@@ -109,14 +109,52 @@ std::string report_of(const Relaxation& relaxation, const std::string& title,
         {count, 1000 * (frame.energy - relaxation.frames.back().energy)});
     forces.series[0].points.push_back({count++, frame.largest_force});
   }
+  Plot scan{"bohr or degrees", "eV above the first", false, false, {{"relaxed energy"}}};
+  const std::vector<ScanStop>& stops = relaxation.state.journey.scan;
+  for (const auto& [value, energy] : stops)
+    scan.series[0].points.push_back({value, (energy - stops[0].energy) / units::electronvolt});
   const std::string summary =
       fmt::format("{} geometries; the largest free force is {:.1e} hartree/bohr.", count,
                   relaxation.frames.back().largest_force);
   return detail::html_page(
-      title, verdict_line(relaxation.converged(), summary) +
-                 html_section("Relaxation", html_figure("Energy", svg_of(energies)) +
-                                                html_figure("Force", svg_of(forces))) +
-                 closing_sections(relaxation.state, input));
+      title,
+      verdict_line(relaxation.converged(), summary) +
+          html_section("Relaxation", html_figure("Energy", svg_of(energies)) +
+                                         html_figure("Force", svg_of(forces)) +
+                                         (stops.empty() ? "" : html_figure("Scan", svg_of(scan)))) +
+          closing_sections(relaxation.state, input));
+}
+
+std::string report_of(const ReactionPath& path, const std::string& title,
+                      const std::string& input) {
+  Plot profile{"image", "eV above the start", false, false, {{"energy"}}};
+  for (double count = 0; const Frame& image : path.images)
+    profile.series[0].points.push_back(
+        {count++, (image.energy - path.images[0].energy) / units::electronvolt});
+  return detail::html_page(title, verdict_line(path.converged(), detail::summary_of(path) + ".") +
+                                      html_section("Path", html_figure("Energy", svg_of(profile))) +
+                                      closing_sections(path.state, input));
+}
+
+std::string report_of(const Dynamics& run, const std::string& title, const std::string& input) {
+  Plot energies{"fs", "millihartree above the start", false, false, {{"potential"}, {"conserved"}}};
+  Plot conserved{"fs", "microhartree above the start", false, false, {{"conserved"}}};
+  Plot temperatures{"fs", "kelvin", false, false, {{"temperature"}}};
+  const std::vector<DynamicsStep>& steps = run.state.journey.dynamics;
+  for (const DynamicsStep& step : steps) {
+    const double time = step.time / units::femtosecond,
+                 change = step.conserved - steps[0].conserved;
+    energies.series[0].points.push_back({time, 1e3 * (step.energy - steps[0].energy)});
+    energies.series[1].points.push_back({time, 1e3 * change});
+    conserved.series[0].points.push_back({time, 1e6 * change});
+    temperatures.series[0].points.push_back({time, step.temperature});
+  }
+  return detail::html_page(
+      title, verdict_line(run.converged(), detail::summary_of(run) + ".") +
+                 html_section("Dynamics", html_figure("Energies", svg_of(energies)) +
+                                              html_figure("Conserved energy", svg_of(conserved)) +
+                                              html_figure("Temperature", svg_of(temperatures))) +
+                 closing_sections(run.state, input));
 }
 
 std::string report_of(const CutoffScan& scan, const std::string& title, const std::string& input) {

@@ -6,6 +6,7 @@
 
 #include "orthowave/io/names.hpp"
 #include "orthowave/structure/elements.hpp"
+#include "orthowave/structure/internal_coordinates.hpp"
 
 namespace orthowave {
 namespace {
@@ -108,6 +109,14 @@ Json bands_object(const Bands& bands, double fermi_level) {
   return object;
 }
 
+/// The last state of a job, with the status of the job.
+Json job_object(const GroundState& state, Termination status) {
+  Json object = state_object(state);
+  object["converged"] = status == Termination::converged;
+  object["status"] = to_string(status);
+  return object;
+}
+
 Json record_object(const MethodRecord& record) {
   return {{"method", to_string(record.method)},
           {"converged_starts", record.converged},
@@ -142,9 +151,15 @@ std::string json_of(const Plan& sizes) {
 std::string json_of(const GroundState& state) { return dumped(state_object(state)); }
 
 std::string json_of(const Relaxation& relaxation) {
-  Json object = state_object(relaxation.state);
-  object["converged"] = relaxation.converged();
-  object["status"] = to_string(relaxation.status);
+  Json object = job_object(relaxation.state, relaxation.status);
+  for (const auto& [atoms, value] : detail::bonds_and_angles(relaxation.state.structure)) {
+    if (atoms.size() == 2)
+      object["bonds"].push_back({{"atoms", atoms}, {"length", value}});
+    else
+      object["angles"].push_back({{"atoms", atoms}, {"degrees", value / units::degree}});
+  }
+  for (const auto& [value, energy] : relaxation.state.journey.scan)
+    object["scan"].push_back({{"value", value}, {"energy", energy}});
   object["largest_force"] = relaxation.frames.back().largest_force;
   for (const Frame& frame : relaxation.frames) {
     object["steps"].push_back({{"energy", frame.energy},
@@ -153,6 +168,35 @@ std::string json_of(const Relaxation& relaxation) {
     if (!frame.stress) continue;
     object["steps"].back()["volume"] = frame.structure.cell.volume();
     object["largest_stress"] = object["steps"].back()["largest_stress"] = frame.largest_stress;
+  }
+  return dumped(object);
+}
+
+std::string json_of(const ReactionPath& path) {
+  Json object = job_object(path.state, path.status);
+  object["highest"] = path.highest;
+  object["force_calls"] = path.force_calls;
+  for (const Frame& image : path.images) {
+    Json positions;
+    for (const Atom& atom : image.structure.atoms) positions.push_back(json_list(atom.position));
+    object["images"].push_back({{"energy", image.energy},
+                                {"largest_force", image.largest_force},
+                                {"positions", positions}});
+  }
+  return dumped(object);
+}
+
+std::string json_of(const Dynamics& run) {
+  Json object = job_object(run.state, run.status);
+  for (const Atom& atom : run.state.structure.atoms)
+    object["velocities"].push_back(json_list(atom.velocity));
+  object["steps"] = Json::array();
+  for (const DynamicsStep& step : run.state.journey.dynamics) {
+    object["steps"].push_back({{"time", step.time},
+                               {"energy", step.energy},
+                               {"conserved", step.conserved},
+                               {"temperature", step.temperature},
+                               {"evaluations", step.evaluations}});
   }
   return dumped(object);
 }

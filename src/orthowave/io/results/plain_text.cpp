@@ -12,17 +12,8 @@
 namespace orthowave::detail {
 namespace {
 
-std::string three_numbers(const Vector3& v) {
-  return fmt::format("{:14.8f} {:14.8f} {:14.8f}", v[0], v[1], v[2]);
-}
-
 std::string in_both_units(double energy) {
   return fmt::format("{:.6f} hartree ({:.3f} eV)", energy, energy / units::electronvolt);
-}
-
-std::string verdict_of(Termination status) {
-  return status == Termination::converged ? "Converged"
-                                          : fmt::format("NOT CONVERGED ({})", to_string(status));
 }
 
 std::string levels_of(const GroundState& state) {
@@ -94,6 +85,15 @@ std::string name_of(const Model& model) {
 
 }  // namespace
 
+std::string status_words(Termination status) {
+  return status == Termination::converged ? "Converged"
+                                          : fmt::format("NOT CONVERGED ({})", to_string(status));
+}
+
+std::string three_numbers(const Vector3& v) {
+  return fmt::format("{:14.8f} {:14.8f} {:14.8f}", v[0], v[1], v[2]);
+}
+
 std::string text_of(const Calculation& calculation, const Plan& sizes) {
   std::map<int, int> counts;
   for (const Atom& atom : calculation.structure.atoms) ++counts[atom.species()];
@@ -145,27 +145,8 @@ std::string text_of(const GroundState& state) {
   return text +
          fmt::format(
              "{}: {} iterations of {}, {} evaluations, residual {:.1e}, feasibility {:.1e}\n",
-             verdict_of(state.status), state.iterations, to_string(state.method), state.evaluations,
-             state.residual, state.feasibility);
-}
-
-std::string text_of(const Relaxation& relaxation) {
-  std::string text = text_of(relaxation.state);
-  if (relaxation.frames.back().stress) {
-    const Cell& cell = relaxation.state.structure.cell;
-    text += fmt::format("\nCell vectors in ångström (volume {:.4f})\n",
-                        cell.volume() / std::pow(units::angstrom, 3));
-    for (int i = 0; i < 3; ++i)
-      text += "   " + three_numbers(cell.vectors().col(i) / units::angstrom) + "\n";
-  }
-  text += "\nPositions in ångström\n";
-  for (const Atom& atom : relaxation.state.structure.atoms) {
-    text += fmt::format("{:2} {}\n", element_symbol(atom.element),
-                        three_numbers(atom.position / units::angstrom));
-  }
-  return text + fmt::format("{}: {} geometries, largest free force {:.1e} hartree/bohr\n",
-                            verdict_of(relaxation.status), relaxation.frames.size(),
-                            relaxation.frames.back().largest_force);
+             status_words(state.status), state.iterations, to_string(state.method),
+             state.evaluations, state.residual, state.feasibility);
 }
 
 std::vector<std::vector<std::string>> comparison_rows(const Comparisons& comparisons) {
@@ -215,7 +196,7 @@ std::string text_of(const Comparisons& comparisons) {
   }
   text += "\n";
   for (const auto& [name, comparison] : comparisons)
-    text += fmt::format("{}: {}\n", name, orthowave::verdict_of(comparison));
+    text += fmt::format("{}: {}\n", name, verdict_of(comparison));
   return text;
 }
 

@@ -15,6 +15,13 @@ namespace orthowave::detail {
 std::string text_of(const Calculation& calculation, const Plan& sizes);
 std::string text_of(const GroundState& state);
 std::string text_of(const Relaxation& relaxation);
+std::string text_of(const ReactionPath& path);
+std::string text_of(const Dynamics& run);
+std::string status_words(Termination status);
+std::string three_numbers(const Vector3& v);
+/// One sentence: the barriers, or the temperature and how well the energy was conserved.
+std::string summary_of(const ReactionPath& path);
+std::string summary_of(const Dynamics& run);
 /// The cells of the paper's Table 6, under a row of headings.
 std::vector<std::vector<std::string>> comparison_rows(const Comparisons& comparisons);
 /// The same as aligned Markdown.

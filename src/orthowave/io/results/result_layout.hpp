@@ -52,6 +52,28 @@ void describe(const Archive& archive, Structure& structure) {
   };
   describe_column("masses", &Atom::mass);
   describe_column("labels", &Atom::label);
+
+  std::vector<Atom>& atoms = structure.atoms;
+  if (Archive::reads ? !archive.has("velocities") : std::ranges::none_of(atoms, is_moving)) return;
+  std::vector<Atom> moving = atoms;
+  describe_table(archive, "velocities", moving,
+                 [](Atom& a) { return std::tie(a.velocity.x(), a.velocity.y(), a.velocity.z()); });
+  if constexpr (Archive::reads) {
+    archive.require(moving.size() == atoms.size(), "velocities", "do not fit the atoms");
+    atoms = std::move(moving);
+  }
+}
+
+template <class Archive>
+void describe(const Archive& archive, Journey& journey) {
+  if (Archive::reads ? archive.has("dynamics") : !journey.dynamics.empty())
+    describe_table(archive, "dynamics", journey.dynamics, [](DynamicsStep& s) {
+      return std::tie(s.time, s.energy, s.conserved, s.temperature, s.evaluations);
+    });
+  if (Archive::reads ? archive.has("scan") : !journey.scan.empty())
+    describe_table(archive, "scan", journey.scan,
+                   [](ScanStop& s) { return std::tie(s.value, s.energy); });
+  describe_if_any(archive, "band", journey.band);
 }
 
 template <class Archive>
@@ -241,6 +263,7 @@ void describe(const Archive& archive, GroundState& state) {
   archive("spin_squared", state.spin_squared);
   describe_if_stored(archive, "spin_sought_with", state.spin_sought_with);
   describe_if_any(archive, "unweighted_blocks", state.unweighted_blocks);
+  describe(archive, state.journey);
 }
 
 }  // namespace orthowave::detail

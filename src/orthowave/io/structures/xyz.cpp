@@ -28,9 +28,13 @@ Words array_items(std::string_view value) {
   return items;
 }
 
-/// Results, names and motion, which do not bear on a ground state.
+constexpr double angstrom_per_fs = units::angstrom / units::femtosecond;
+/// ASE's, which goes with masses in daltons and energies in eV.
+double ase_speed() { return std::sqrt(units::electronvolt / units::dalton); }
+
+/// Results and names, which do not bear on a calculation.
 constexpr std::string_view idle_xyz_columns =
-    "force momenta vel energ stress virial tag id z numbers type label name mol resid atomtypes "
+    "force energ stress virial tag id z numbers type label name mol resid atomtypes "
     "spacegroup_kinds bulk_ dipole";
 
 /// Where each quantity stands in an atom's line.
@@ -42,6 +46,8 @@ struct XyzColumns {
   std::optional<std::size_t> free = {};
   std::optional<std::size_t> charge = {};
   std::optional<std::size_t> mass = {};
+  std::optional<std::size_t> velocity = {};
+  std::optional<std::size_t> momentum = {};
   std::size_t free_width = 1;
   Unused unused = {};
 };
@@ -68,6 +74,8 @@ XyzColumns named_columns(const Lines& lines, std::string_view properties) {
       columns.free_width = width;
     } else if ((name == "masses" || name == "mass") && width == 1) {
       columns.mass = columns.count;
+    } else if (width == 3 && (name == "momenta" || name.starts_with("vel"))) {
+      (name == "momenta" ? columns.momentum : columns.velocity) = columns.count;
     } else if (!lists_start_of(idle_xyz_columns, name)) {
       columns.unused.add(name);
     }
@@ -112,6 +120,11 @@ void read_xyz_atom(const Lines& lines, const Words& words, const XyzColumns& col
   if (!atom) return;
   if (columns.moment) atom->moment = lines.number(words[*columns.moment], "a magnetic moment");
   if (columns.mass) atom->mass = lines.number(words[*columns.mass], "a mass");
+  if (columns.momentum)
+    atom->velocity =
+        ase_speed() / mass_of(*atom) * read_vector(lines, words, *columns.momentum, "a momentum");
+  else if (columns.velocity)
+    atom->velocity = angstrom_per_fs * read_vector(lines, words, *columns.velocity, "a velocity");
   for (std::size_t axis = 0; columns.free && axis < 3; ++axis) {
     const auto free = parse_logical(words[*columns.free + axis % columns.free_width]);
     if (!free) lines.fail("move_mask takes T or F");
@@ -308,20 +321,26 @@ std::string xyz_frame(const Geometry& geometry, std::string_view results,
   const std::vector<Atom>& atoms = geometry.atoms;
   const bool has_moments = std::ranges::any_of(atoms, &Atom::moment);
   const bool has_masses = std::ranges::any_of(atoms, &Atom::mass);
+  const bool has_motion = std::ranges::any_of(atoms, is_moving);
   const bool has_mask =
       std::ranges::any_of(atoms, [](const Atom& atom) { return atom.fixed != Atom().fixed; });
   const Matrix3 lattice = geometry.cell->vectors() / units::angstrom;
   std::string text = fmt::format(
-      "{}\nLattice=\"{:.10f}\" Properties=species:S:1:pos:R:3{}{}{}{}{} {}", atoms.size(),
+      "{}\nLattice=\"{:.10f}\" Properties=species:S:1:pos:R:3{}{}{}{}{}{} {}", atoms.size(),
       fmt::join(lattice.data(), lattice.data() + 9, " "), forces.size() > 0 ? ":forces:R:3" : "",
-      has_moments ? ":initial_magmoms:R:1" : "", has_masses ? ":masses:R:1" : "",
-      has_mask ? ":move_mask:L:3" : "", results, record_of_state(geometry));
+      has_motion ? ":velocities:R:3:momenta:R:3" : "", has_moments ? ":initial_magmoms:R:1" : "",
+      has_masses ? ":masses:R:1" : "", has_mask ? ":move_mask:L:3" : "", results,
+      record_of_state(geometry));
   for (Eigen::Index a = 0; const Atom& atom : atoms) {
     const Vector3 r = atom.position / units::angstrom;
     text += fmt::format("\n{:2} {:15.10f} {:15.10f} {:15.10f}", element_symbol(atom.element), r[0],
                         r[1], r[2]);
     for (int axis = 0; axis < 3 && forces.size() > 0; ++axis)
       text += fmt::format(" {:13.8f}", forces(a++));
+    for (const double scale : {1 / angstrom_per_fs, mass_of(atom) / ase_speed()}) {
+      for (int axis = 0; axis < 3 && has_motion; ++axis)
+        text += fmt::format(" {:15.10f}", scale * atom.velocity[axis]);
+    }
     if (has_moments) text += fmt::format(" {}", atom.moment);
     if (has_masses) text += fmt::format(" {}", mass_of(atom));
     for (int axis = 0; axis < 3 && has_mask; ++axis) text += atom.fixed[axis] ? " F" : " T";

@@ -7,9 +7,11 @@
 #include <orthowave/ground_state/calculation.hpp>
 #include <orthowave/ground_state/compare.hpp>
 #include <orthowave/ground_state/cutoff_scan.hpp>
+#include <orthowave/ground_state/dynamics.hpp>
 #include <orthowave/ground_state/ground_state.hpp>
 #include <orthowave/ground_state/plan.hpp>
 #include <orthowave/ground_state/relax.hpp>
+#include <orthowave/ground_state/saddle.hpp>
 #include <orthowave/ground_state/solve.hpp>
 #include <orthowave/ground_state/vibrations.hpp>
 #include <orthowave/io/cube.hpp>

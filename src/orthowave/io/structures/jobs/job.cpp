@@ -114,11 +114,13 @@ void warn_of_omission(const Lines& place, std::string_view what, Geometry& geome
 }
 
 void bar_relaxing(const Lines& place, std::string_view what, Geometry& geometry) {
-  if (geometry.bars_relaxing.empty())
-    geometry.bars_relaxing = fmt::format(
-        "{}: the job asks for {}, but a relaxation seeks a minimum and holds only Cartesian "
-        "components",
-        place.place(), quote(what));
+  const std::string bar = fmt::format(
+      "{}: the job asks for {}, but a relaxation seeks a minimum and takes only Cartesian "
+      "constraints from a job",
+      place.place(), quote(what));
+  if (geometry.bars_relaxing.empty()) geometry.bars_relaxing = bar;
+  if (geometry.bars_saddle.empty() && !lists_word("ts optts", lowercase(what)))
+    geometry.bars_saddle = bar;
 }
 
 }  // namespace orthowave::detail
