@@ -23,7 +23,7 @@ from sella import Sella
 
 FORCE = 0.03  # eV/Å
 TOLERANCE = "--force-tolerance", str(FORCE * Bohr / Hartree / 3**0.5)
-MOLECULE = "--ecut", "16", "--xc", "pbe", "--kpoints", "1", "1", "1", "--smearing", "none"
+MOLECULE = "--ecut", "16", "--xc", "pbe"
 METAL = "--ecut", "5", "--kpoints", "2", "2", "1", "--smearing", "gaussian", "--width", "0.02"
 IMAGES = 5
 
@@ -41,15 +41,17 @@ class Counted(Calculator):
         Counted.calls += 1
         found = self.run("run", [atoms], "--forces", "--tolerance", "1e-5", "--no-symmetry")
         forces = np.array(found["forces"]) * Hartree / Bohr
-        if not atoms.constraints:
-            forces -= forces.mean(axis=0)  # the grid's, which ours leaves out too
+        if not atoms.constraints:  # the grid's force and torque, which ours leaves out too
+            rigid = [(np.tile(e, (len(atoms), 1)), np.cross(e, atoms.positions)) for e in np.eye(3)]
+            axes, sizes, _ = np.linalg.svd(np.reshape(rigid, (6, -1)).T, full_matrices=False)
+            axes = axes[:, sizes > 0.02]
+            forces -= (axes @ (axes.T @ forces.ravel())).reshape(-1, 3)
         self.results = {"energy": found["energy"]["total"] * Hartree, "forces": forces}
 
 
 def in_box(*ends: Atoms) -> list[Atoms]:
     for atoms in ends:
         atoms.set_cell([7, 7, 7])
-        atoms.pbc = True
         atoms.translate(3.5 - atoms.positions.mean(axis=0))
     return list(ends)
 
@@ -99,7 +101,9 @@ def row(ends: list[Atoms], settings: tuple[str, ...], folder: Path) -> list[str]
     for image in images:
         image.calc = Counted(run)
     Counted.calls = 0
-    done = BFGS(NEB(images, climb=True, method="improvedtangent"), logfile=None).run(FORCE, 30)
+    is_free = not images[0].constraints
+    neb = NEB(images, climb=True, method="improvedtangent", remove_rotation_and_translation=is_free)
+    done = BFGS(neb, logfile=None).run(FORCE, 30)
     cells.append(cell(done, Counted.calls, max(i.get_potential_energy() for i in images)))
 
     guess = start[0].copy()  # near the middle of the first path

@@ -20,21 +20,6 @@ Eigen::Matrix3Xd positions_of(const Structure& structure) {
   return coordinates_of(structure).reshaped(3, std::ssize(structure.atoms));
 }
 
-/// Turns and shifts `moved` to lie nearest to `fixed`, by Horn's quaternion (J. Opt. Soc. Am. A 4,
-/// 629).
-Eigen::Matrix3Xd superposed(Eigen::Matrix3Xd moved, const Eigen::Matrix3Xd& fixed) {
-  moved.colwise() -= Vector3(moved.rowwise().mean());
-  const Matrix3 m = moved.lazyProduct(fixed.transpose());
-  const Vector3 twist(m(1, 2) - m(2, 1), m(2, 0) - m(0, 2), m(0, 1) - m(1, 0));
-  Eigen::MatrixXd form(4, 4);
-  form(0, 0) = m.trace() + 1e-6;  // of equal fits, that which turns least
-  form.bottomLeftCorner<3, 1>() = twist, form.topRightCorner<1, 3>() = twist;
-  form.bottomRightCorner<3, 3>() = m + m.transpose() - m.trace() * Matrix3::Identity();
-  const Eigen::VectorXd q = RowAlgebra<double>().diagonalize(form).vectors.col(3);
-  const Matrix3 turn = Eigen::Quaterniond(q[0], q[1], q[2], q[3]).toRotationMatrix();
-  return turn.lazyProduct(moved).colwise() + Vector3(fixed.rowwise().mean());
-}
-
 /// Makes the box of `start`, whose vectors are along the axes, leave the same vacuum around both.
 void widen_box(Structure& start, Structure& end) {
   const Eigen::Matrix3Xd first = positions_of(start), last = positions_of(end);
@@ -92,6 +77,26 @@ struct PairMisfit {
 
 }  // namespace
 
+bool turns_freely(const Calculation& calculation) {
+  return is_molecule(calculation) && allows(calculation.model, Use::symmetry) &&
+         std::ranges::all_of(calculation.structure.atoms,
+                             [](const Atom& atom) { return atom.fixed == Atom().fixed; });
+}
+
+// By Horn's quaternion (J. Opt. Soc. Am. A 4, 629).
+Eigen::Matrix3Xd superposed(Eigen::Matrix3Xd moved, const Eigen::Matrix3Xd& fixed) {
+  moved.colwise() -= Vector3(moved.rowwise().mean());
+  const Matrix3 m = moved.lazyProduct(fixed.transpose());
+  const Vector3 twist(m(1, 2) - m(2, 1), m(2, 0) - m(0, 2), m(0, 1) - m(1, 0));
+  Eigen::MatrixXd form(4, 4);
+  form(0, 0) = m.trace() + 1e-6;  // of equal fits, that which turns least
+  form.bottomLeftCorner<3, 1>() = twist, form.topRightCorner<1, 3>() = twist;
+  form.bottomRightCorner<3, 3>() = m + m.transpose() - m.trace() * Matrix3::Identity();
+  const Eigen::VectorXd q = RowAlgebra<double>().diagonalize(form).vectors.col(3);
+  const Matrix3 turn = Eigen::Quaterniond(q[0], q[1], q[2], q[3]).toRotationMatrix();
+  return turn.lazyProduct(moved).colwise() + Vector3(fixed.rowwise().mean());
+}
+
 void join_ends(Calculation& calculation, Structure& end, std::vector<std::string>& notes) {
   Structure& start = calculation.structure;
   if (!std::ranges::equal(start.atoms, end.atoms, {}, &Atom::element, &Atom::element))
@@ -99,9 +104,6 @@ void join_ends(Calculation& calculation, Structure& end, std::vector<std::string
   const bool has_same_cell = (start.cell.vectors() - end.cell.vectors()).norm() < 1e-3;
   if (!has_same_cell && !(is_isolated(calculation.model) && start.cell.vectors().isDiagonal()))
     throw InputError("the ends of a path need the same cell");
-  const bool is_free =
-      allows(calculation.model, Use::symmetry) &&
-      std::ranges::all_of(start.atoms, [](const Atom& atom) { return atom.fixed == Atom().fixed; });
   if (is_molecule(calculation)) {
     for (Structure* structure : {&start, &end}) {
       const std::vector<Vector3> together =
@@ -112,7 +114,7 @@ void join_ends(Calculation& calculation, Structure& end, std::vector<std::string
     }
     Eigen::Matrix3Xd positions = positions_of(end);
     const auto held = std::ranges::find(start.atoms, std::array{true, true, true}, &Atom::fixed);
-    if (is_free) positions = superposed(positions, positions_of(start));
+    if (turns_freely(calculation)) positions = superposed(positions, positions_of(start));
     // Each end has been put in the middle of a box of its own.
     if (!has_same_cell && held != start.atoms.end())
       positions.colwise() += Vector3(held->position - positions.col(held - start.atoms.begin()));

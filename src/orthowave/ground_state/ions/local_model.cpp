@@ -39,7 +39,7 @@ Eigen::MatrixXd rigid_moves(const Structure& structure, bool may_turn) {
 
 bool is_molecule(const Calculation& calculation) {
   return is_isolated(calculation.model) || std::ranges::all_of(std::array{0, 1, 2}, [&](int axis) {
-           return has_vacuum(calculation.structure, axis);
+           return has_vacuum(calculation.structure, axis, 4 * units::angstrom);
          });
 }
 

@@ -8,7 +8,7 @@
 
 namespace orthowave::detail {
 
-/// Whether it is surrounded by vacuum, or by nothing.
+/// Whether it has no images, or none near enough to hinder its turning.
 bool is_molecule(const Calculation& calculation);
 
 /// Orthonormal columns for the moves that can change the energy: none of a fixed coordinate, and

@@ -46,6 +46,12 @@ class Band {
     if (path_.converged() && !climbs_)
       path_.state.notes.push_back(warning(
           "no image lies above both ends, so there is no barrier, or there are too few images"));
+    const double at_ends =
+        std::max(path_.images.front().largest_force, path_.images.back().largest_force);
+    if (path_.converged() && at_ends > std::max(0.01, options_.force_tolerance))
+      path_.state.notes.push_back(warning(
+          "an end has a force of {:.1e} hartree/bohr, so the barriers are too low: relax it",
+          at_ends));
     return std::move(path_);
   }
 
@@ -57,7 +63,15 @@ class Band {
   Structure image(Index i) const {
     return with_coordinates(plan_.calculation.structure, x_.col(i));
   }
-  double distance(Index i, Index j) const { return (x_.col(i) - x_.col(j)).norm(); }
+  /// From image i to j. A turn is no way, or images would gather in a minimum and keep their
+  /// spacing by turning (Melander, Laasonen and Jónsson, J. Chem. Theory Comput. 11, 1055).
+  Vector way(Index i, Index j) const {
+    if (!turns_) return x_.col(j) - x_.col(i);
+    const auto positions = [&](Index n) { return x_.col(n).reshaped(3, x_.rows() / 3); };
+    return superposed(positions(j), positions(i)).reshaped() - x_.col(i);
+  }
+  double distance(Index i, Index j) const { return way(i, j).norm(); }
+  double span(Index i) const { return distance(i, i - 1) + distance(i, i + 1); }
 
   bool fits(const Eigen::MatrixXd& stored) const {
     if (stored.size() == 0) return false;
@@ -114,15 +128,13 @@ class Band {
     const double lesser = rise * fall > 0 ? 0 : less;
     const bool leans_ahead = rise + fall > 0;
     return models_[i]
-        .internal_part((leans_ahead ? more : lesser) * (x_.col(i + 1) - x_.col(i)) +
-                       (leans_ahead ? lesser : more) * (x_.col(i) - x_.col(i - 1)))
+        .internal_part((leans_ahead ? more : lesser) * way(i, i + 1) -
+                       (leans_ahead ? lesser : more) * way(i, i - 1))
         .normalized();
   }
 
   double imbalance(Index i) const { return (distance(i, i + 1) - distance(i, i - 1)) / 2; }
-  bool is_uneven(Index i) const {
-    return std::abs(imbalance(i)) > uneven_spacing * distance(i - 1, i + 1) / 4;
-  }
+  bool is_uneven(Index i) const { return std::abs(imbalance(i)) > uneven_spacing * span(i) / 4; }
   bool is_climbing(Index i) const { return climbs_ && i == top_; }
 
   /// Sets the largest forces and the image that climbs. Returns whether all are at rest.
@@ -168,8 +180,7 @@ class Band {
     const Vector along = tangent(i);
     const Vector gradient =
         model.gradient() + Algebra::product(model.hessian(), x_.col(i) - model.x());
-    const double slope = Algebra().inner(along, gradient),
-                 spring = 2 * std::abs(slope) / distance(i - 1, i + 1);
+    const double slope = Algebra().inner(along, gradient), spring = 2 * std::abs(slope) / span(i);
     Vector move =
         -spectral_product(across.vectors, 1 / (across.values.array().abs() + spring + 0.01),
                           gradient - slope * along);
@@ -198,6 +209,7 @@ class Band {
   const RunPlan& plan_;
   const RelaxOptions& options_;
   const Context& context_;
+  bool turns_ = turns_freely(plan_.calculation);
   Eigen::MatrixXd x_;  // a column for each image
   std::deque<Surface> surfaces_;
   std::vector<LocalModel> models_;
