@@ -101,7 +101,7 @@ def test_a_scan_resumes_and_names_its_bonds(orthowave):
 
 
 def test_atoms_that_run_away_end_the_job(orthowave):
-    deck = orthowave.deck("H 0 0 0\nH 0 0 1.1")
+    deck = orthowave.deck("H 0 0 0\nH 0 0 1.1", cell=11)
     for command, advice in (
         (("dynamics", deck, "--timestep", 6), "timestep"),
         (("saddle", deck), "no saddle"),
