@@ -10,6 +10,8 @@ target_compile_features(orthowave_stiefel INTERFACE cxx_std_20)
 target_include_directories(orthowave_stiefel INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(orthowave_stiefel INTERFACE Eigen3::Eigen)
+# GCC warns wrongly of the frames of our coroutines, if a user's manifold is in an unnamed namespace.
+target_compile_options(orthowave_stiefel INTERFACE "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>")
 
 # Shared, so that C and Fortran programs link without a C++ compiler and see none of its Eigen.
 add_library(orthowave_c SHARED "${PROJECT_SOURCE_DIR}/src/bindings/c/orthowave.cpp")
