@@ -1,5 +1,5 @@
 # Compiles the tables of pseudopotentials/ and dispersion/ into orthowave_dft, so that it needs no data files.
-foreach(name pseudopotentials/gth-lda pseudopotentials/gth-pbe dispersion/d3)
+foreach(name pseudopotentials/gth-lda pseudopotentials/gth-pbe pseudopotentials/gth-nlcc dispersion/d3)
   set(table "${PROJECT_SOURCE_DIR}/${name}.txt")
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${table}")
   file(READ "${table}" text)

@@ -22,6 +22,7 @@ void add_command(CLI::App& subcommand, int& exit_status, const Communicator& wor
 void add_run(CLI::App& app, int& exit_status, const Communicator& world);
 void add_compare(CLI::App& app, int& exit_status, const Communicator& world);
 void add_relax(CLI::App& app, int& exit_status, const Communicator& world);
+void add_reaction(CLI::App& app, int& exit_status, const Communicator& world);
 void add_path(CLI::App& app, int& exit_status, const Communicator& world);
 void add_dynamics(CLI::App& app, int& exit_status, const Communicator& world);
 void add_converge(CLI::App& app, int& exit_status, const Communicator& world);

@@ -5,7 +5,7 @@
 #include <fmt/core.h>
 
 #include <cstdio>
-#include <string_view>
+#include <string>
 
 #include "orthowave/parallel/communicator.hpp"
 
@@ -13,7 +13,9 @@ namespace orthowave::cli {
 
 class Console {
  public:
-  Console(const Communicator& world, bool json) : speaks_(world.is_root()), json_(json) {}
+  /// A job among many is quiet: it shows no progress, and its result is only held.
+  Console(const Communicator& world, bool json, bool is_quiet = false)
+      : speaks_(world.is_root() && !is_quiet), json_(json) {}
 
   bool json() const { return json_; }
 
@@ -22,7 +24,8 @@ class Console {
   void aside(std::string_view text) const { write(stderr, text); }
 
   /// A failure is only recorded, so that the files are still written.
-  void result(std::string_view text) const { has_lost_result |= !write(stdout, text); }
+  void result(std::string_view text) const { has_lost_result |= !write(stdout, held_ = text); }
+  const std::string& held_result() const { return held_; }
 
   static inline bool has_lost_result = false;
 
@@ -34,6 +37,7 @@ class Console {
 
   bool speaks_;
   bool json_;
+  mutable std::string held_;
 };
 
 }  // namespace orthowave::cli

@@ -119,9 +119,9 @@ void DeckFlags::add_physics() {
       if (setting.override.index() > 0) physics_.push_back(add(setting));
     }
   }
-  physics_.push_back(command_.add_option(
-      "--pseudo", overrides_.pseudo,
-      "The folder of a family of pseudopotentials. Default: $ORTHOWAVE_PSEUDO, else built in"));
+  physics_.push_back(command_.add_option("--pseudo", overrides_.pseudo,
+                                         "The folder of a family of pseudopotentials, or nlcc. "
+                                         "Default: $ORTHOWAVE_PSEUDO, else built in"));
   for (CLI::Option* option : physics_) option->group("What is computed");
 }
 
@@ -139,8 +139,10 @@ void DeckFlags::add_word_switch(const std::string& name, const std::string& help
   });
 }
 
-Deck DeckFlags::read(const std::filesystem::path& path) const {
-  Deck deck = read_deck(path, overrides_);
+Deck DeckFlags::read(const std::filesystem::path& path, std::optional<int> frame) const {
+  DeckOverrides overrides = overrides_;
+  overrides.frame = frame;
+  Deck deck = read_deck(path, overrides);
   apply_changes(deck);
   return deck;
 }

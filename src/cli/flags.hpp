@@ -30,7 +30,12 @@ class DeckFlags {
   void add_word_switch(const std::string& name, const std::string& help,
                        void (*apply)(Deck&, const std::string&));
 
-  Deck read(const std::filesystem::path& path) const;
+  Deck read(const std::filesystem::path& path, std::optional<int> frame = {}) const;
+
+  /// The two halves of that: what acts before the defaults are chosen, and what acts after.
+  const DeckOverrides& overrides() const { return overrides_; }
+  void apply_changes(Deck& deck) const;
+  const Deck& given() const { return given_; }
 
   /// For a calculation from a result file, whose physics is settled. Returns the solver's options.
   SolverOptions apply_to_stored(Calculation& calculation, std::vector<std::string>& notes) const;
@@ -41,7 +46,6 @@ class DeckFlags {
 
  private:
   CLI::Option* add(const detail::Setting& setting);
-  void apply_changes(Deck& deck) const;
 
   CLI::App& command_;
   std::vector<std::function<void(Deck&)>> changes_;

@@ -21,26 +21,40 @@ void request_stop(int signal) {
 
 }  // namespace
 
-Job::Job(const std::filesystem::path& path, const DeckFlags& flags, const Communicator& world,
+std::string Input::named(std::string output) const {
+  const std::size_t place = output.find("{}");
+  if (!is_one_of_many || place == std::string::npos) return output;
+  const std::string stem = std::filesystem::path(path).stem();
+  return output.replace(place, 2, frame ? fmt::format("{}-{}", stem, *frame) : stem);
+}
+
+Job::Job(const Input& input, const DeckFlags& flags, const Communicator& world, Paths other_outputs)
+    : Job(input, flags.read(input.path, input.frame), flags, world, std::move(other_outputs)) {}
+
+Job::Job(Input input, Deck deck, const DeckFlags& flags, const Communicator& world,
          Paths other_outputs)
-    : input_(path),
+    : input_(std::move(input)),
+      outputs_(std::move(other_outputs)),
       world_(world),
-      console_(world, flags.json),
-      deck_(flags.read(path)),
+      console_(world, flags.json, input_.is_one_of_many),
+      deck_(std::move(deck)),
       interval_(flags.checkpoint_interval) {
   replan();
+  outputs_.emplace_back(flags.report);
+  for (std::filesystem::path& path : outputs_) path = input_.named(path);
+  outputs_.push_back(deck_.output = input_.named(deck_.output));
+  deck_.restart = input_.named(deck_.restart);
   Paths inputs = deck_.other_files;
-  inputs.push_back(input_);
+  inputs.emplace_back(input_.path);
   if (!same_file(deck_.restart, deck_.output)) inputs.push_back(deck_.restart);
-  other_outputs.insert(other_outputs.end(), {deck_.output, flags.report});
-  check_outputs(other_outputs, inputs, world_);
+  check_outputs(outputs_, inputs, world_);
 }
 
 void Job::replan() {
   try {
     plan_.emplace(deck_.calculation, deck_.solver, world_).defers_orbitals = true;
   } catch (const InputError& error) {
-    std::string message = fmt::format("{}: {}", input_.string(), error.what());
+    std::string message = fmt::format("{}: {}", input_.label(), error.what());
     for (const std::string& note : deck_.notes) {
       if (detail::is_warning(note)) message.append("\n  ") += note;  // it may name the cause
     }
@@ -57,7 +71,7 @@ Plan Job::sizes() const {
 bool Job::stop_requested(const Communicator& world) { return world.max(stop_signal) != 0; }
 
 void Job::write(const std::filesystem::path& path, const std::string& text) const {
-  detail::on_root(world_, [&] { detail::write_text_file(path, text); });
+  detail::on_root(world_, [&] { detail::write_text_file(input_.named(path), text); });
 }
 
 // So that one command line serves for a job's first run and all later ones.

@@ -12,11 +12,23 @@
 
 namespace orthowave::cli {
 
+struct Input {
+  std::string path;
+  std::optional<int> frame = {};
+  bool is_one_of_many = false;
+
+  std::string label() const { return frame ? fmt::format("{}, frame {}", path, *frame) : path; }
+  /// Among many, {} in the name of an output stands for the input's stem and frame.
+  std::string named(std::string output) const;
+};
+
 class Job {
  public:
   /// Throws at once for anything that would keep the deck from running, or the result, the report
   /// and `other_outputs` from being written.
-  Job(const std::filesystem::path& path, const DeckFlags& flags, const Communicator& world,
+  Job(const Input& input, const DeckFlags& flags, const Communicator& world,
+      Paths other_outputs = {});
+  Job(Input input, Deck deck, const DeckFlags& flags, const Communicator& world,
       Paths other_outputs = {});
 
   /// From now on SIGINT, SIGTERM and SIGUSR1 ask for an orderly stop.
@@ -25,6 +37,8 @@ class Job {
   /// Whether any rank has had a signal.
   static bool stop_requested(const Communicator& world);
 
+  const Input& input() const { return input_; }
+  const Paths& outputs() const { return outputs_; }
   Deck& deck() { return deck_; }
   const detail::RunPlan& plan() const { return *plan_; }
   /// With the deck's notes.
@@ -55,7 +69,8 @@ class Job {
 
   void read_restart();
 
-  std::filesystem::path input_;
+  Input input_;
+  Paths outputs_;
   Communicator world_;
   Console console_;
   Deck deck_;

@@ -20,6 +20,7 @@ constexpr const char* examples = R"(Examples:
   orthowave run pw.in --output state.h5        a pw.x input
   orthowave compare a.toml b.toml --starts 5   AFBB beside SCF
   orthowave relax deck.toml --trajectory path.xyz
+  orthowave reaction "water.xyz -> O + 2 H" --relax --thermo
   mpirun -np 4 orthowave run deck.toml
 
 Exit status: 0 converged, 1 ran but did not converge, 2 bad input or usage.)";
@@ -50,6 +51,7 @@ int run_command(int argc, char** argv, const Communicator& world) {
   add_run(app, exit_status, world);
   add_compare(app, exit_status, world);
   add_relax(app, exit_status, world);
+  add_reaction(app, exit_status, world);
   add_path(app, exit_status, world);
   add_dynamics(app, exit_status, world);
   add_converge(app, exit_status, world);

@@ -56,6 +56,7 @@ Deck as_run(Deck deck, const GroundState& state) {
 SearchFlags::SearchFlags(CLI::App& command) : DeckFlags(command) {
   add_physics();
   add_files();
+  add("charges");
   add("force_tolerance");
   add("max_steps");
   command.add_option(
@@ -64,8 +65,9 @@ SearchFlags::SearchFlags(CLI::App& command) : DeckFlags(command) {
   command.add_option("--trajectory", trajectory, "Extended XYZ file for all geometries");
 }
 
-void SearchFlags::prepare(Deck& deck, const std::string& input, const std::string& bar) const {
-  if (deck.bands) throw InputError(input + ": an input for bands cannot be relaxed");
+void prepare_search(Job& job, const std::string& bar) {
+  Deck& deck = job.deck();
+  if (deck.bands) throw InputError(job.input().path + ": an input for bands cannot be relaxed");
   if (!bar.empty())
     throw InputError(bar +
                      ": remove it and see `orthowave saddle` and --hold, or use `orthowave run`");
@@ -73,21 +75,27 @@ void SearchFlags::prepare(Deck& deck, const std::string& input, const std::strin
     deck.notes.push_back(
         detail::warning("the input asks for dynamics, which `orthowave dynamics` runs"));
   for (Atom& atom : deck.calculation.structure.atoms) atom.velocity.setZero();
-  if (structure.empty()) return;
-  const std::string trial =
-      input_with_structure(deck, input, deck.calculation.structure, structure);
-  if (trial.find("orthowave_xc") != std::string::npos)
-    deck.notes.push_back(
-        structure +
-        " gets the charge, the spin and the functional. Only a deck, named *.toml, "
-        "would keep the cutoff, k-points, smearing and pseudopotentials too");
+  if (std::ranges::any_of(job.plan().calculation.structure.atoms, is_moving)) job.replan();
 }
 
-void SearchFlags::save(Job& job, const std::string& input, const GroundState& state) const {
+void SearchFlags::prepare(Job& job, const std::string& bar) const {
+  prepare_search(job, bar);
+  if (structure.empty()) return;
+  Deck& deck = job.deck();
+  const std::string trial =
+      input_with_structure(deck, job.input().path, deck.calculation.structure, structure);
+  if (trial.find("orthowave_xc") != std::string::npos)
+    deck.notes.push_back(
+        job.input().named(structure) +
+        " gets the charge, the spin and the functional. Only a deck, named *.toml, "
+        "would keep the cutoff, k-points, smearing, solvent and pseudopotentials too");
+}
+
+void SearchFlags::save(Job& job, const GroundState& state) const {
   job.save(state);
   if (!structure.empty())
-    job.write(structure,
-              input_with_structure(as_run(job.deck(), state), input, state.structure, structure));
+    job.write(structure, input_with_structure(as_run(job.deck(), state), job.input().path,
+                                              state.structure, job.input().named(structure)));
 }
 
 }  // namespace orthowave::cli

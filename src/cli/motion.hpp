@@ -22,15 +22,18 @@ class Trajectory {
 /// With the multiplicity that was found. Only the search would find a broken singlet again.
 Deck as_run(Deck deck, const GroundState& state);
 
+/// Refuses a deck that cannot be relaxed, and brings its atoms to rest. `bar` is what the input
+/// asks for that this search cannot do.
+void prepare_search(Job& job, const std::string& bar);
+
 /// The flags of a search for a minimum, a saddle or a path.
 struct SearchFlags : DeckFlags {
   explicit SearchFlags(CLI::App& command);
 
-  /// Refuses at once whatever would fail later, and brings the atoms to rest. `bar` is what the
-  /// input asks for that this search cannot do.
-  void prepare(Deck& deck, const std::string& input, const std::string& bar) const;
+  /// Also refuses at once a structure that could not be written later.
+  void prepare(Job& job, const std::string& bar) const;
   /// Writes the output and the structure.
-  void save(Job& job, const std::string& input, const GroundState& state) const;
+  void save(Job& job, const GroundState& state) const;
 
   std::string trajectory, structure;
 };

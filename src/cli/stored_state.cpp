@@ -65,23 +65,23 @@ SourceState state_of(const std::string& file, const DeckFlags& flags, const Comm
     return with_verdict({std::move(stored.calculation), std::move(stored.state), {}, solver},
                         Console(world, flags.json));
   }
-  Job job(file, flags, world, other_outputs);
+  Job job({file}, flags, world, other_outputs);
   return state_of(job, world);
 }
 
-int show_bands(const SourceState& source, const BandRequest& request, const std::string& title,
-               const DeckFlags& flags, const Communicator& world) {
+int show_bands(const SourceState& source, const BandRequest& request, const Input& input,
+               const DeckFlags& flags, const Console& console, const Communicator& world) {
   const Bands bands = source.levels_at(request.path.kpoints, request.count, world);
-  Console(world, flags.json)
-      .result(flags.json ? json_of(bands, request.path, source.state)
-                         : detail::text_of(bands, request.path, source.state));
+  console.result(flags.json ? json_of(bands, request.path, source.state)
+                            : detail::text_of(bands, request.path, source.state));
   if (!flags.report.empty())
-    write_report(flags, report_of(bands, request.path, source.state, title), world);
+    write_report(input.named(flags.report),
+                 report_of(bands, request.path, source.state, input.label()), world);
   return bands.converged ? 0 : not_converged;
 }
 
-void write_report(const DeckFlags& flags, const std::string& page, const Communicator& world) {
-  detail::on_root(world, [&] { detail::write_text_file(flags.report, page); });
+void write_report(const std::string& path, const std::string& page, const Communicator& world) {
+  detail::on_root(world, [&] { detail::write_text_file(path, page); });
 }
 
 }  // namespace orthowave::cli

@@ -29,10 +29,10 @@ SourceState state_of(const std::string& file, const DeckFlags& flags, const Comm
                      Paths other_outputs = {});
 
 /// Prints the bands, and writes their report. Returns the exit status.
-int show_bands(const SourceState& source, const BandRequest& request, const std::string& title,
-               const DeckFlags& flags, const Communicator& world);
+int show_bands(const SourceState& source, const BandRequest& request, const Input& input,
+               const DeckFlags& flags, const Console& console, const Communicator& world);
 
 /// Writes the page that --report asks for.
-void write_report(const DeckFlags& flags, const std::string& page, const Communicator& world);
+void write_report(const std::string& path, const std::string& page, const Communicator& world);
 
 }  // namespace orthowave::cli

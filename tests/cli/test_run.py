@@ -45,7 +45,7 @@ def test_a_bare_geometry_is_isolated_and_its_dipole_points_to_the_cation(orthowa
         ("H 0 0 0", "[electrons]\nmultiplicity = 1", "odd electron count"),
         (H2, "[electrons]\nbands = 5000", "plane waves"),
         (H2, "fft_grid = [4000, 4000, 4000]", "memory"),
-        (H2, '[model]\nxc = "mgga_x_scan"', "meta-GGA"),
+        (H2, '[model]\nxc = "mgga_x_br89"', "Laplacian"),
         (H2, '[solver]\noutput = "no/such/folder.h5"', "cannot write"),
         (H2, '[solver]\noutput = "./deck.toml"', "destroy the input"),
         (H2, '[solver]\nrestart = "deck.toml"', "not HDF5"),

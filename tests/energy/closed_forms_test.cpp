@@ -94,8 +94,7 @@ TEST_CASE("the table of PBE exchange follows its enhancement factor") {
 }
 
 TEST_CASE("other kinds of functional are refused by name") {
-  CHECK_THROWS_WITH(Functional("mgga_x_scan", 1), Catch::Contains("'mgga_x_scan' is a meta-GGA"));
-  CHECK_THROWS_WITH(Functional("hyb_mgga_xc_tpssh", 1), Catch::Contains("is a meta-GGA"));
+  CHECK_THROWS_WITH(Functional("mgga_x_br89", 1), Catch::Contains("a meta-GGA of the Laplacian"));
   CHECK_THROWS_WITH(Functional("lda_x+gga_x_lb", 1), Catch::Contains("without an energy"));
   CHECK_THROWS_AS(Functional("lda_x+", 1), InputError);
 }

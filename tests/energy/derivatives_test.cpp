@@ -19,6 +19,7 @@ Calculation model_system(const std::string& xc, Boundary boundary, bool is_augme
                        boundary == Boundary::isolated};
   if (!is_hybrid(calculation.model)) calculation.model.dispersion = Dispersion::none;
   if (boundary == Boundary::isolated) calculation.model.field = {0.01, -0.02, 0.03};
+  calculation.model.solvent = "water-anion";               // whose shell these densities cross
   const bool has_exchange = is_hybrid(calculation.model);  // which needs a grid of k-points
   calculation.basis.kpoints = {{has_exchange
                                     ? Vector3(boundary == Boundary::isolated ? 0 : 0.5, 0, 0)
@@ -98,6 +99,8 @@ TEST_CASE("each term's gradient, forces and stress are derivatives of its energy
           {"lda", 2, Boundary::isolated, false},
           {"pbe0", 2, Boundary::periodic, false},
           {"hse", 1, Boundary::isolated, false},
+          {"mgga_x_r2scan+mgga_c_r2scan", 2, Boundary::periodic, false},
+          {"mgga_x_revtpss+gga_c_pbe", 1, Boundary::periodic, false},
           {"pbe", 2, Boundary::periodic, true},
           {"lda_x+lda_c_pw", 1, Boundary::isolated, true},
       }));

@@ -33,7 +33,7 @@ struct BandsCommand {
     } catch (const InputError& error) {
       throw InputError(std::string("--path: ") + error.what());
     }
-    return show_bands(source, request, input, flags, world);
+    return show_bands(source, request, {input}, flags, Console(world, flags.json), world);
   }
 
   DeckFlags flags;

@@ -22,7 +22,7 @@ struct CompareCommand {
   int operator()(const Communicator& world) const {
     std::vector<Job> jobs;  // all are checked before any runs
     jobs.reserve(inputs.size());
-    for (const std::string& input : inputs) jobs.emplace_back(input, flags, world);
+    for (const std::string& input : inputs) jobs.emplace_back(Input{input}, flags, world);
 
     Comparisons table;
     bool converged = true;

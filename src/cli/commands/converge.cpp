@@ -22,7 +22,7 @@ struct ConvergeCommand {
   }
 
   int operator()(const Communicator& world) const {
-    Job job(input, flags, world);
+    Job job({input}, flags, world);
     Deck& deck = job.deck();
     deck.output = deck.restart = "";
     const Console& console = job.console();

@@ -74,7 +74,8 @@ struct DosCommand {
                                     ? tetrahedron_density(bands, all, structure, capacity, points)
                                     : density_of_states(bands, capacity, *hartree, points);
     const double top = filled_up_to(source.state);
-    if (!flags.report.empty()) write_report(flags, report_of(dos, source.state, input), world);
+    if (!flags.report.empty())
+      write_report(flags.report, report_of(dos, source.state, input), world);
     const Console console(world, flags.json);
     console.result(flags.json ? json_of(dos, top, bands.converged, notes)
                               : detail::text_of(dos, top));

@@ -13,7 +13,8 @@ struct DynamicsCommand {
     command.add_option("input", input, "A deck, a geometry or a pw.x input")->required();
     flags.add_physics();
     flags.add_files();
-    for (const char* key : {"steps", "timestep", "temperature", "thermostat", "step_tolerance"})
+    for (const char* key :
+         {"steps", "timestep", "temperature", "thermostat", "step_tolerance", "charges"})
       flags.add(key);
     command.add_option("--trajectory", trajectory_path,
                        "Extended XYZ file for all geometries, with velocities");
@@ -24,7 +25,7 @@ struct DynamicsCommand {
   }
 
   int operator()(const Communicator& world) const {
-    Job job(input, flags, world, {trajectory_path});
+    Job job({input}, flags, world, {trajectory_path});
     Deck& deck = job.deck();
     if (deck.bands) throw InputError(input + ": an input for bands cannot have dynamics");
     if (!deck.bars_saddle.empty())

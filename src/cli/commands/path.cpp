@@ -36,11 +36,11 @@ struct PathCommand {
   }
 
   int operator()(const Communicator& world) const {
-    Job job(input, flags, world, {flags.trajectory, flags.structure});
+    Job job({input}, flags, world, {flags.trajectory, flags.structure});
     Deck& deck = job.deck();
     check_outputs({flags.trajectory, flags.structure, flags.report, deck.output}, {end_input},
                   world);
-    flags.prepare(deck, input, deck.bars_saddle);
+    flags.prepare(job, deck.bars_saddle);
     const Structure end = read_end(deck);
     job.replan();
     const Console& console = job.console();
@@ -67,7 +67,7 @@ struct PathCommand {
     job.annotate(path.state);
     console.result(flags.json ? json_of(path) : detail::text_of(path));
     path.state.status = path.status;
-    flags.save(job, input, path.state);
+    flags.save(job, path.state);
     write_band(path, path.state);
     if (!flags.report.empty()) job.write(flags.report, report_of(path, input, deck.text));
     return path.converged() ? 0 : not_converged;

@@ -1,4 +1,5 @@
 // orthowave relax and saddle: the nearest minimum of the energy, or the nearest saddle point.
+#include "cli/batch.hpp"
 #include "cli/commands.hpp"
 #include "cli/motion.hpp"
 #include "orthowave/io/names.hpp"
@@ -29,8 +30,9 @@ Structure resumed(const Structure& given, const Structure& stored, bool with_cel
 
 struct RelaxCommand {
   explicit RelaxCommand(CLI::App& command)
-      : flags(command), climbs(command.get_name() == "saddle") {
-    command.add_option("input", input, "A deck, a geometry or a pw.x input")->required();
+      : flags(command),
+        batch(command, flags, "Decks, geometries or pw.x inputs"),
+        climbs(command.get_name() == "saddle") {
     command.footer(climbs ? "Example:\n  orthowave saddle guess.xyz --output top.h5\n  orthowave "
                             "vibrations top.h5"
                           : "Examples:\n  orthowave relax water.toml --trajectory path.xyz "
@@ -51,17 +53,20 @@ struct RelaxCommand {
   }
 
   int operator()(const Communicator& world) const {
-    Job job(input, flags, world, {flags.trajectory, flags.structure});
+    return batch.run({flags.trajectory, flags.structure}, world,
+                     [&](Job& job) { return search(job, world); });
+  }
+
+  Outcome search(Job& job, const Communicator& world) const {
     Deck& deck = job.deck();
-    flags.prepare(deck, input, climbs ? deck.bars_saddle : deck.bars_relaxing);
-    if (std::ranges::any_of(job.plan().calculation.structure.atoms, is_moving)) job.replan();
+    flags.prepare(job, climbs ? deck.bars_saddle : deck.bars_relaxing);
     const Console& console = job.console();
     console.progress(detail::text_of(deck.calculation, job.sizes()));
     const Context context = job.begin(false);
 
     // A restart goes on from the stored geometry, and adds to the trajectory.
     detail::RunPlan plan = job.plan();
-    Trajectory trajectory(flags.trajectory, world, context.guess ? SIZE_MAX : 0);
+    Trajectory trajectory(job.input().named(flags.trajectory), world, context.guess ? SIZE_MAX : 0);
     if (context.guess) {
       deck.calculation.structure = resumed(deck.calculation.structure, context.guess->structure,
                                            deck.relax.cell != CellFreedom::none);
@@ -88,14 +93,15 @@ struct RelaxCommand {
     job.annotate(path.state);
     console.result(flags.json ? json_of(path) : detail::text_of(path));
     path.state.status = path.status;
-    flags.save(job, input, path.state);
-    if (!flags.report.empty()) job.write(flags.report, report_of(path, input, deck.text));
-    return path.converged() ? 0 : not_converged;
+    flags.save(job, path.state);
+    if (!flags.report.empty())
+      job.write(flags.report, report_of(path, job.input().label(), deck.text));
+    return {path.converged() ? 0 : not_converged, std::move(path.state)};
   }
 
   SearchFlags flags;
+  Batch batch;
   bool climbs;
-  std::string input;
 };
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include "orthowave/parallel/threads.hpp"
 #include "orthowave/structure/symmetry.hpp"
 
+#include <numbers>
 #include <optional>
 
 namespace orthowave::detail {
@@ -41,6 +42,35 @@ struct Grid {
   double add_and_integrate(const Field& a, const Eigen::Ref<const Field>& b,
                            Eigen::Ref<Field> sum) const;
 };
+
+/// Calls visit(index, r − centre) for each point r within `reach` of the centre or of an image of
+/// it, if it lies in one of these planes of axis 0.
+template <class Visit>
+void for_each_point_near(const Grid& grid, const Vector3& centre, double reach, Range planes,
+                         const Visit& visit) {
+  const Eigen::Array3d counts(grid.shape[0], grid.shape[1], grid.shape[2]);
+  const Matrix3 steps = grid.cell.vectors() * counts.inverse().matrix().asDiagonal();
+  const Eigen::Array3d middle = counts * grid.cell.fractional(centre).array();
+  const Eigen::Array3d half = counts * reach / (2 * std::numbers::pi) *
+                              grid.cell.reciprocal().colwise().norm().transpose().array();
+  const Eigen::Array3i low = (middle - half).ceil().cast<int>(),
+                       high = (middle + half).floor().cast<int>();
+  const auto wrapped = [&](int n, int axis) -> Index {
+    return (n % grid.shape[axis] + grid.shape[axis]) % grid.shape[axis];
+  };
+  for (int i = low[0]; i <= high[0]; ++i) {
+    if (wrapped(i, 0) < planes.first || wrapped(i, 0) >= planes.end()) continue;
+    for (int j = low[1]; j <= high[1]; ++j) {
+      const Index line = (wrapped(i, 0) * grid.shape[1] + wrapped(j, 1)) * grid.shape[2];
+      Vector3 arm = steps * Vector3(i, j, low[2]) - centre;
+      for (Index k = wrapped(low[2], 2), left = high[2] - low[2]; left >= 0;
+           --left, arm += steps.col(2)) {
+        if (arm.squaredNorm() < reach * reach) visit(line + k, arm);
+        k = k + 1 == grid.shape[2] ? 0 : k + 1;
+      }
+    }
+  }
+}
 
 /// The distance of each of `n` planes from `corner`, as a fraction of the cell. It is the
 /// sawtooth's Fourier series as far as the grid has it, so that a sum over the planes is the exact

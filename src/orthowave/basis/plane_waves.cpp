@@ -54,4 +54,31 @@ PlaneWaves::PlaneWaves(const Grid& grid, double ecut, const Vector3& point,
   kinetic = vectors.colwise().squaredNorm().transpose() / 2;
 }
 
+// Either way two reals lie side by side, and i·q takes (a, b) to (−q·b, q·a).
+template <class Scalar>
+void differentiate(const PlaneWaves& waves, int axis, double factor, const View<Scalar>& x,
+                   bool keep, Columns<Scalar> y) {
+  using Real = RealOf<Scalar>;
+  const Index first =
+      !is_complex<Scalar> && waves.local.first == 0 ? std::min<Index>(1, x.rows()) : 0;
+  const Index step = is_complex<Scalar> ? 1 : 2, pairs = (x.rows() - first) / step;
+  ArrayOf<Real> q(pairs);
+  for (Index n = 0; n < pairs; ++n) q[n] = Real(factor * waves.vectors(axis, first + step * n));
+  parallel_for(x.cols(), [&](Index j) {
+    if (!keep) y.col(j).setZero();
+    const auto* from = reinterpret_cast<const Real*>(x.col(j).data() + first);
+    auto* to = reinterpret_cast<Real*>(y.col(j).data() + first);
+#pragma omp simd
+    for (Index n = 0; n < pairs; ++n) {
+      to[2 * n] -= q[n] * from[2 * n + 1];
+      to[2 * n + 1] += q[n] * from[2 * n];
+    }
+  });
+}
+
+#define INSTANTIATE(S) \
+  template void differentiate(const PlaneWaves&, int, double, const View<S>&, bool, Columns<S>);
+ORTHOWAVE_FOR_EACH_SCALAR(INSTANTIATE)
+#undef INSTANTIATE
+
 }  // namespace orthowave::detail

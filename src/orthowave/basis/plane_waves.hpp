@@ -55,6 +55,11 @@ Complex coefficient(Index row, const Scalar* entry) {
   return Complex(*entry);
 }
 
+/// y = keep·y + factor·∂x/∂r_axis
+template <class Scalar>
+void differentiate(const PlaneWaves& waves, int axis, double factor, const View<Scalar>& x,
+                   bool keep, Columns<Scalar> y);
+
 /// The same functions in another number type. Real from complex is meant for real functions.
 template <class To, class From>
 Matrix<To> convert(const PlaneWaves& waves, const Matrix<From>& x) {

@@ -9,6 +9,7 @@ Hamiltonian<Scalar>::Hamiltonian(const System& system, bool keeps_projectors)
       stiff_directions_(system.blocks.size()),
       order_(system.orbital_fields().grid().shape),
       ordered_potentials_(system.blocks.spins(), ArrayOf<RealOf<Scalar>>::Zero(order_.size())) {
+  if (system.has_kinetic_density()) ordered_kinetic_ = ordered_potentials_;
   auto& projectors = all_projectors_.emplace_back(system.blocks, system.sites, keeps_projectors);
   for (const Sites& sites : system.site_sets) {
     if (sites.family() != system.sites.family())
@@ -26,43 +27,56 @@ Hamiltonian<Scalar>::Hamiltonian(const System& system, bool keeps_projectors)
 
 template <class Scalar>
 void Hamiltonian<Scalar>::tally(const OrbitalSource<Scalar>& x, const BlockValues& electrons,
-                                SpinField& charge, OnSite& occupancies) {
+                                Densities& densities) {
   const Blocks& blocks = system_.blocks;
-  std::vector tallies(blocks.spins(), typename OrbitalTransform<Scalar>::Tallies(thread_count()));
+  // Those of ρ for each spin, and then any of τ.
+  std::vector tallies(blocks.spins() + ordered_kinetic_.size(),
+                      typename OrbitalTransform<Scalar>::Tallies(thread_count()));
   for (auto& of_threads : tallies)
     parallel_for(thread_count(), [&](Index thread) { of_threads[thread].setZero(order_.size()); });
-  occupancies = blocks.sum_of(system_.no_occupancies(), [&](Index b) {
+  densities.on_site = blocks.sum_of(system_.no_occupancies(), [&](Index b) {
     Matrix<Scalar> spare;
     const Matrix<Scalar>& psi = x(b, spare);
     transform(b).add_density(psi, electrons[b], tallies[blocks[b].spin]);
+    if (!ordered_kinetic_.empty())
+      kinetic_density(b, psi).add_to(electrons[b], tallies[blocks.spins() + blocks[b].spin]);
     OnSite mine = system_.no_occupancies();
     for (auto* set : occupied_sets_) set->take_orbitals(b, psi, electrons[b], mine);
     return mine;
   });
 
-  charge.resize(system_.orbital_fields().grid().size(), system_.spins);
-  charge.rightCols(system_.spins - blocks.spins()) = 0;  // until the symmetry fills it
-  for (int spin = 0; spin < blocks.spins(); ++spin) {
-    std::vector<const RealOf<Scalar>*> parts;
-    for (const auto& part : tallies[spin]) parts.push_back(part.data());
-    order_.add_up(parts, false, &charge(0, spin));
+  for (auto of_threads = tallies.begin(); const auto part : parts_on_grid) {
+    if (of_threads == tallies.end()) break;
+    SpinField& field = densities.*part;
+    field.resize(system_.orbital_fields().grid().size(), system_.spins);
+    field.rightCols(system_.spins - blocks.spins()) = 0;  // until the symmetry fills it
+    for (int spin = 0; spin < blocks.spins(); ++spin) {
+      std::vector<const RealOf<Scalar>*> parts;
+      for (const auto& mine : *of_threads++) parts.push_back(mine.data());
+      order_.add_up(parts, false, &field(0, spin));
+    }
+    blocks.world().sum({field.data(), field.data() + field.size()});
   }
-  blocks.world().sum({charge.data(), charge.data() + charge.size()});
 }
 
 template <class Scalar>
 EnergyTerms Hamiltonian<Scalar>::take_orbitals(const OrbitalSource<Scalar>& x,
                                                const BlockValues& electrons, Densities& densities) {
-  SpinField smooth;
+  Densities smooth;
   SpinField& charge = densities.charge;
-  tally(x, electrons, system_.smooth ? smooth : charge, densities.on_site);
+  tally(x, electrons, system_.smooth ? smooth : densities);
+  if (system_.smooth) densities.on_site = std::move(smooth.on_site);
+  if (smooth.kinetic.size() > 0) densities.kinetic.resize(system_.grid.size(), system_.spins);
+  for (Index spin = 0; spin < smooth.kinetic.cols(); ++spin)
+    system_.fields.synthesize(system_.smooth->lift(smooth.kinetic.col(spin)),
+                              densities.kinetic.col(spin));
   for (const auto& made : terms_) made.term->take_orbitals(x, electrons);
   const auto& augmentation = system_.augmentation;
   const auto added = augmentation ? augmentation->density(densities.on_site) : Eigen::ArrayXXcd();
   charge.resize(system_.grid.size(), system_.spins);
   for (Index spin = 0; spin < charge.cols(); ++spin) {
     if (system_.smooth) {
-      Components sum = system_.smooth->lift(smooth.col(spin));
+      Components sum = system_.smooth->lift(smooth.charge.col(spin));
       if (augmentation) sum += added.col(spin);
       system_.fields.synthesize(sum, charge.col(spin));
     } else if (augmentation) {
@@ -85,6 +99,8 @@ template <class Scalar>
 EnergyTerms Hamiltonian<Scalar>::set_densities(const Densities& densities) {
   if (densities.on_site.size() != system_.no_occupancies().size())
     throw InputError("the occupancies of the state do not fit its pseudopotentials");
+  if (!ordered_kinetic_.empty() && densities.kinetic.size() != densities.charge.size())
+    throw InputError("the state lacks the kinetic-energy density that its functional needs");
   const EnergyTerms energy = system_.potential.evaluate(
       densities, potentials_, is_single<Scalar> ? Precision::single : Precision::full);
   system_.symmetrize(potentials_);
@@ -94,6 +110,12 @@ EnergyTerms Hamiltonian<Scalar>::set_densities(const Densities& densities) {
     const Field lowered = system_.smooth ? system_.smooth->lower(components.col(spin)) : Field();
     order_.arrange(system_.smooth ? lowered.data() : &potentials_.charge(0, spin),
                    ordered_potentials_[spin].data());
+  }
+  for (Index spin = 0; spin < std::ssize(ordered_kinetic_); ++spin) {
+    const auto dense = potentials_.kinetic.col(spin);
+    const Field lowered =
+        system_.smooth ? system_.smooth->lower(system_.fields.analyze(dense)) : Field();
+    order_.arrange(system_.smooth ? lowered.data() : dense.data(), ordered_kinetic_[spin].data());
   }
   if (system_.augmentation)  // whose charges are linear in the occupancies
     potentials_.on_site.topRows(system_.sites.size()) +=
@@ -120,6 +142,8 @@ template <class Scalar>
 auto Hamiltonian<Scalar>::act(Index b, const View<Scalar>& x, bool was_taken, Columns<Scalar> y)
     -> std::pair<Matrix<Scalar>, Eigen::ArrayXXd> {
   transform(b).apply_potential(ordered_potentials_[system_.blocks[b].spin], x, y);
+  if (!ordered_kinetic_.empty())
+    kinetic_density(b, x).apply(ordered_kinetic_[system_.blocks[b].spin], y);
   Eigen::ArrayXXd energies = Eigen::ArrayXXd::Zero(x.cols(), no_shares().size());
   for (Index t = 0; const auto& made : terms_) energies.col(t++) = made.term->apply(b, x, y);
   Matrix<Scalar> projections, weights;
@@ -234,6 +258,9 @@ Matrix3 Hamiltonian<Scalar>::stress(const StoredBlocks<Scalar>& x, const BlockVa
   Matrix3 total = system_.potential.stress(densities) +
                   system_.blocks.sum_of<Matrix3>(Matrix3::Zero(), [&](Index b) {
                     Matrix3 sum = Matrix3::Zero();
+                    if (!ordered_kinetic_.empty())
+                      sum = kinetic_density(b, x[b]).stress(
+                          ordered_kinetic_[system_.blocks[b].spin], electrons[b]);
                     for (const auto& made : terms_) sum += made.term->stress(b, x[b], electrons[b]);
                     for (const auto* set : occupied_sets_)
                       sum += set->stress(b, x[b], electrons[b], constrained(*set, b, projected));

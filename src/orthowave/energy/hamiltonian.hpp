@@ -7,6 +7,7 @@
 #include "orthowave/energy/atomic/stiff_projectors.hpp"
 #include "orthowave/energy/augmentation/overlap.hpp"
 #include "orthowave/energy/correction.hpp"
+#include "orthowave/energy/kinetic_density.hpp"
 #include "orthowave/energy/system.hpp"
 
 namespace orthowave::detail {
@@ -64,8 +65,7 @@ class Hamiltonian {
 
  private:
   /// On the grid of the orbitals, and without the augmentation charges.
-  void tally(const OrbitalSource<Scalar>& x, const BlockValues& electrons, SpinField& charge,
-             OnSite& occupancies);
+  void tally(const OrbitalSource<Scalar>& x, const BlockValues& electrons, Densities& densities);
 
   /// Hx = y + P·weights, where P are the pseudopotentials' projectors. Returns the weights, which
   /// are empty unless those have occupancies, and each term's energies of the columns.
@@ -82,7 +82,10 @@ class Hamiltonian {
   /// Of the local potential, with a column for each spin.
   Eigen::ArrayXXcd potential_components() const;
 
-  OrbitalTransform<Scalar>& transform(Index b) { return transforms_[b % transforms_.size()]; }
+  OrbitalTransform<Scalar>& transform(Index b) const { return transforms_[b % transforms_.size()]; }
+  KineticDensity<Scalar> kinetic_density(Index b, const View<Scalar>& x) const {
+    return {*system_.blocks[b].waves, transform(b), x};
+  }
 
   const System& system_;
   std::vector<MadeTerm<OrbitalTerm<Scalar>>> terms_;
@@ -90,12 +93,13 @@ class Hamiltonian {
   std::vector<Projectors<Scalar>*> occupied_sets_;
   std::optional<Correction<Scalar>> correction_;
   std::optional<Overlap<Scalar>> overlap_;
-  std::vector<OrbitalTransform<Scalar>> transforms_;  // of each k-point
+  mutable std::vector<OrbitalTransform<Scalar>> transforms_;  // of each k-point
   Potentials potentials_;
   std::vector<std::optional<StiffDirections<Scalar>>>
       stiff_directions_;  // of each block, once needed
   LaneOrder<RealOf<Scalar>> order_;
   std::vector<ArrayOf<RealOf<Scalar>>> ordered_potentials_;  // for each spin
+  std::vector<ArrayOf<RealOf<Scalar>>> ordered_kinetic_;  // the same of ∂E/∂τ, if there is any
 };
 
 }  // namespace orthowave::detail

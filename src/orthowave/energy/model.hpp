@@ -35,6 +35,8 @@ struct ExactExchange {
   std::optional<std::array<int, 3>> q_grid = {};  ///< unset or 0, it is that of the k-points
   double ecut = 0;                 ///< of the products of two orbitals; 0 keeps all of them
   bool skips_flat_points = false;  ///< pw.x's `hse` screens nothing where symmetry makes ∇ρ vanish
+
+  bool operator==(const ExactExchange&) const = default;
 };
 
 struct Model {
@@ -46,6 +48,12 @@ struct Model {
   bool three_body = false;  ///< D3's Axilrod–Teller–Muto term
   ExactExchange exchange = {};
   Vector3 field = Vector3::Zero();  ///< uniform and electric, in hartree per bohr and charge
+  /// A continuum around the atoms: a name such as "water", or a permittivity. Empty is the vacuum.
+  std::string solvent = {};
+  /// The energy of its cavity for each bohr² and bohr³. Unset, they are the solvent's own.
+  std::optional<double> surface_tension = {}, solvent_pressure = {};
+
+  bool operator==(const Model&) const = default;
 };
 
 }  // namespace orthowave

@@ -93,7 +93,7 @@ System::System(const Structure& structure, const Pseudopotentials& pseudopotenti
 
 System::System(const System& exact, const GridShape& of_fields, const GridShape& of_orbitals,
                const LastingParts* known)
-    : model(without_exact_exchange(exact.model)),
+    : model(with_pbe_standing_in(exact.model)),
       stands_in(has_costly_term(exact.model)),
       spins(exact.spins),
       grid{exact.grid.cell, of_fields, exact.grid.unstrained},

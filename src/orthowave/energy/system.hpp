@@ -63,6 +63,11 @@ struct System {
     return *std::ranges::find(site_sets, family, &Sites::family);
   }
 
+  bool has_kinetic_density() const {
+    return std::ranges::any_of(terms,
+                               [](const Term& term) { return term.traits.needs_kinetic_density; });
+  }
+
   /// With a column for each spin.
   OnSite no_occupancies() const {
     return site_sets.empty() ? OnSite() : OnSite::Zero(site_sets.back().size(), spins);

@@ -12,6 +12,7 @@
 #include "orthowave/energy/terms/local.hpp"
 #include "orthowave/energy/terms/nonlocal.hpp"
 #include "orthowave/energy/terms/one_centre.hpp"
+#include "orthowave/energy/terms/solvation.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -70,12 +71,14 @@ std::vector<Term> list_terms(const Model& model, const Pseudopotentials& pseudop
                    : of_orbitals<Nonlocal>(&EnergyTerms::nonlocal),
       of_densities<Local>(&EnergyTerms::local),
       of_densities<Hartree>(&EnergyTerms::hartree),
-      of_densities<ExchangeCorrelation>(&EnergyTerms::xc),
+      is_meta(model) ? of_densities<MetaExchangeCorrelation>(&EnergyTerms::xc)
+                     : of_densities<ExchangeCorrelation>(&EnergyTerms::xc),
       of_ions<Ewald>(&EnergyTerms::ewald),
   };
   if (model.harmonic_frequency != 0)
     terms.push_back(of_densities<External>(&EnergyTerms::external));
   if (!model.field.isZero(0)) terms.push_back(of_densities<ElectricField>(&EnergyTerms::field));
+  if (has_solvent(model)) terms.push_back(of_densities<Solvation>(&EnergyTerms::solvent));
   if (has_spheres) terms.push_back(of_densities<OneCentre>(&EnergyTerms::one_centre));
   if (is_hybrid(model)) terms.push_back(of_orbitals<Exchange>(&EnergyTerms::exact_exchange));
   if (model.exchange.skips_flat_points && canonical_name(model.xc) == "hse" && !is_isolated(model))

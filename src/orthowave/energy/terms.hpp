@@ -18,17 +18,18 @@ struct EnergyTerms {
   double one_centre = 0;      ///< what PAW adds to the Hartree and xc energies inside its spheres
   double exact_exchange = 0;  ///< with its fraction
   double dispersion = 0;
-  double field = 0;  ///< of electrons and ions in the electric field
+  double field = 0;    ///< of electrons and ions in the electric field
+  double solvent = 0;  ///< its polarization, and the surface and volume of its cavity
 
   /// With smearing, the free energy.
   double total() const {
     return kinetic + local + nonlocal + hartree + xc + ewald + external + entropy + one_centre +
-           exact_exchange + dispersion + field;
+           exact_exchange + dispersion + field + solvent;
   }
 };
 
 /// For code that treats all terms alike.
-inline constexpr std::array<std::pair<const char*, double EnergyTerms::*>, 12> energy_term_names = {
+inline constexpr std::array<std::pair<const char*, double EnergyTerms::*>, 13> energy_term_names = {
     {
         {"kinetic", &EnergyTerms::kinetic},
         {"local", &EnergyTerms::local},
@@ -42,6 +43,7 @@ inline constexpr std::array<std::pair<const char*, double EnergyTerms::*>, 12> e
         {"exact_exchange", &EnergyTerms::exact_exchange},
         {"dispersion", &EnergyTerms::dispersion},
         {"field", &EnergyTerms::field},
+        {"solvent", &EnergyTerms::solvent},
     }};
 
 }  // namespace orthowave

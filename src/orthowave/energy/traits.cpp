@@ -28,6 +28,7 @@ void require(const Model& model, Use use) {
       "run for empty ones",
       "cannot take ultrasoft or PAW pseudopotentials: use norm-conserving ones",
       "needs per_orbital = 2: leave that out",
+      "must be neutral in a periodic cell: give an ion boundary = \"isolated\"",
       "has no symmetry: do without it"};
   for (const Traits& term : traits_of(model)) {
     if (std::ranges::count(term.bars, use) > 0)

@@ -23,6 +23,7 @@ enum class Use {
   other_kpoints,      ///< levels at points that make no density
   augmentation,       ///< ultrasoft or PAW potentials
   single_occupation,  ///< one electron in each orbital, without spin
+  background_charge,  ///< a periodic cell that is not neutral
   symmetry,  ///< a term that bars it is fixed in space, so atoms cannot move rigidly either
 };
 
@@ -32,6 +33,9 @@ struct Traits {
   std::vector<Use> bars = {};
   bool is_costly = false;       ///< so that the cheap model must do without it
   Family projectors = nullptr;  ///< whose occupancies it needs
+  bool needs_kinetic_density = false;
+  bool needs_smooth_tails = false;  ///< of the starting density
+  int fields = 0;                   ///< on the grid, that it holds besides those of a GGA
   /// Throws InputError for settings that the term cannot take.
   void (*check)(const Model&, const Structure&, const BasisSettings&,
                 const SymmetryOperations&) = nullptr;

@@ -70,6 +70,7 @@ struct SolverOptions {
   /// SCF: Kerker's screening wave number in 1/bohr; 0 turns it off. Unset, it is on with smearing.
   std::optional<double> kerker = {};
   double memory = 0;  ///< bytes for each process; 0 is what the machine or its control group allows
+  bool charges = false;  ///< finds those of the atoms
 };
 
 /// How a relaxation may change the cell. The names are those of pw.x's cell_dofree: `x` frees the x

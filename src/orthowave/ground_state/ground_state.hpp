@@ -78,6 +78,12 @@ struct Journey {
   Eigen::MatrixXd band;  ///< the coordinates of each image of a path, in a column
 };
 
+/// How the electrons divide among the atoms, with an entry for each.
+struct Populations {
+  Eigen::VectorXd charges;  ///< net, with that of the ion
+  Eigen::VectorXd spins;    ///< spin-up less spin-down electrons
+};
+
 struct GroundState {
   Termination status = Termination::interrupted;
   Method method = Method::afbb;
@@ -126,6 +132,7 @@ struct GroundState {
   /// search again. Empty without a whole search.
   std::string spin_sought_with;
   Journey journey;
+  std::optional<Populations> hirshfeld, lowdin;  ///< if charges were asked for
 
   bool converged() const { return status == Termination::converged; }
 };

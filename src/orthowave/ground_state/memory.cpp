@@ -152,14 +152,18 @@ class Footprint {
         Functional(calculation_.model.xc, 1, calculation_.model.exchange).uses_gradient();
     const double of_spin = 4 + (has_gradient ? 3 : 0) + (plan_.options.stress ? 3 : 0) +
                            (method() == Method::scf ? 6 : 0);
+    double of_terms = 0;
+    for (const Traits& term : traits_of(calculation_.model))
+      of_terms += term.fields +
+                  (term.needs_kinetic_density ? spins * (method() == Method::scf ? 22 : 4) : 0);
     return 8 * points *
-           (6 + (has_gradient ? 2 : 0) + (has_cores_ ? 3 : 0) + hands_ +
+           (6 + of_terms + (has_gradient ? 2 : 0) + (has_cores_ ? 3 : 0) + hands_ +
             spins * (of_spin + sizes_.threads / 4.0));
   }
 
   /// Every rank has all orbitals, and each thread a few on the grid, with their sums.
   double exchange() const {
-    if (!has_costly_term(calculation_.model)) return 0;
+    if (!is_hybrid(calculation_.model)) return 0;
     const double points = 1.0 * sizes_.grid[0] * sizes_.grid[1] * sizes_.grid[2];
     const double held = std::min<double>(
         4 * sizes_.threads, columns_ * (sizes_.real_orbitals ? 0.5 : sizes_.threads) + 0.5);

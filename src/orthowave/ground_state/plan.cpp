@@ -9,6 +9,7 @@
 
 #include "orthowave/basis/blocks.hpp"
 #include "orthowave/basis/brillouin_zone.hpp"
+#include "orthowave/energy/coulomb/boundary.hpp"
 #include "orthowave/energy/dispersion/d3.hpp"
 #include "orthowave/energy/traits.hpp"
 #include "orthowave/energy/xc/functional.hpp"
@@ -63,7 +64,9 @@ void check_combination(const Calculation& calculation, const SolverOptions& opti
         {Use::stress, options.stress},
         {Use::kpoints, !gamma_only || has_unweighted},
         {Use::other_kpoints, has_unweighted},
-        {Use::single_occupation, calculation.electrons.per_orbital == 1}}) {
+        {Use::single_occupation, calculation.electrons.per_orbital == 1},
+        {Use::background_charge,
+         calculation.electrons.charge != 0 && !detail::is_isolated(calculation.model)}}) {
     if (is_made) detail::require(calculation.model, use);
   }
   for (const detail::Traits& term : detail::traits_of(calculation.model)) {

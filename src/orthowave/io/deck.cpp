@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 #include <algorithm>
+#include <climits>
 
 #include "orthowave/io/decks/deck_draft.hpp"
 #include "orthowave/io/decks/geometry_of.hpp"
 #include "orthowave/io/decks/toml_writer.hpp"
+#include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/structures/formats.hpp"
 #include "orthowave/io/text/lines.hpp"
 #include "orthowave/io/text/text.hpp"
@@ -22,13 +24,14 @@ detail::DeckDraft draft_of(Geometry geometry, const std::filesystem::path& path)
 
 /// Content decides. The extension only makes a damaged file get the right reader's message.
 detail::DeckDraft parse_any_input(const std::string& text, const std::filesystem::path& path,
-                                  const std::filesystem::path& family) {
+                                  const DeckOverrides& overrides) {
+  const std::filesystem::path& family = overrides.pseudo;
   if (detail::trim(text).empty())
     throw InputError(fmt::format("{}: the file is empty", path.string()));
   if (detail::is_named_like(path, "*.toml")) return detail::parse_toml_deck(text, path, family);
   if (detail::looks_like_pw_input(text)) return detail::parse_pw_input(text, path, family);
   if (const auto* format = detail::find_structure_format(text, path))
-    return draft_of(format->parse(text, path.string(), {}), path);
+    return draft_of(format->parse(text, path.string(), overrides.frame), path);
   const auto names_system = [](std::string_view line) {
     return detail::lowercase(detail::take_word(line, "[] \t.=\"")) == "system";
   };
@@ -72,9 +75,22 @@ Deck read_deck(const std::filesystem::path& path) { return read_deck(path, {}); 
 Deck read_deck(const std::filesystem::path& path, const DeckOverrides& overrides) {
   const bool is_toml = path.extension() == ".toml";
   std::string text = detail::read_text(path, is_toml ? limits::deck_bytes : limits::geometry_bytes);
-  Deck deck = detail::complete_deck(parse_any_input(text, path, overrides.pseudo), overrides);
+  Deck deck = detail::complete_deck(parse_any_input(text, path, overrides), overrides);
   deck.text = std::move(text);
   return deck;
+}
+
+int detail::count_frames(const std::filesystem::path& path) {
+  try {
+    const std::string text = read_text(path, limits::geometry_bytes);
+    const auto* format = find_structure_format(text, path);
+    if (format && !is_named_like(path, "*.toml") && !looks_like_pw_input(text))
+      format->parse(text, path.string(), INT_MAX);
+  } catch (const NoSuchFrame& error) {
+    return error.frames;
+  } catch (const InputError&) {  // NOLINT(bugprone-empty-catch)
+  }
+  return 1;
 }
 
 Deck parse_deck(const std::string& text, const std::filesystem::path& path) {

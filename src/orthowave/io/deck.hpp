@@ -59,6 +59,9 @@ struct DeckOverrides {
   std::optional<double> magnetization = {};
   bool keeps_rounded_atoms = false;  ///< where they would be moved to have their symmetry exactly
   std::optional<Vector3> field = {};
+  std::optional<std::string> solvent = {};
+  std::optional<int> frame = {};  ///< of a structure file, from 1
+  bool is_for_chemistry = false;  ///< makes PBE and the nlcc family the defaults
 };
 
 /// Reads a file of any supported kind, with the files that it names. Throws InputError.

@@ -9,7 +9,8 @@
 
 namespace orthowave {
 
-/// `name` is "GTH-PADE" (or "GTH-LDA") or "GTH-PBE", with "-q10" or the like to choose the valence.
+/// `name` is "GTH-PADE" (or "GTH-LDA"), "GTH-PBE" or "GTH-NLCC-PBE", with "-q10" or the like to
+/// choose the valence.
 Pseudopotential builtin_pseudopotential(int element, std::string_view name = "GTH-PADE");
 
 /// UPF 1 or 2, psp8, or GTH in ABINIT's or CP2K's layout, told by content. The file must be for
@@ -23,7 +24,18 @@ Pseudopotential parse_pseudopotential(std::string_view text, std::string_view fi
                                       std::string_view name = "");
 
 /// The one usable file in `folder` that is named after the element, as O.psp8,
-/// O_ONCV_PBE-1.0.upf and 08o.6.hgh are.
+/// O_ONCV_PBE-1.0.upf and 08o.6.hgh are. Unless there is such a folder, "nlcc" is the built-in
+/// family with core corrections, and GTH-PBE for the elements that it lacks.
 Pseudopotential find_pseudopotential(const std::filesystem::path& folder, int element);
+
+namespace detail {
+
+/// Whether GTH-NLCC-PBE has the element.
+bool has_nlcc_potential(int element);
+
+/// That one, or else GTH-PBE.
+Pseudopotential nlcc_or_plain_potential(int element);
+
+}  // namespace detail
 
 }  // namespace orthowave

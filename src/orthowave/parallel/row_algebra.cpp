@@ -170,10 +170,19 @@ Spectrum<Scalar> RowAlgebra<Scalar>::diagonalize(const Dense& a, const Dense& s)
 
 template <class Scalar>
 Matrix<Scalar> RowAlgebra<Scalar>::unitary_factor(const Dense& a) const {
-  const auto [squares, axes] = diagonalize(RowAlgebra().overlap(a, a));
-  const Dense roots =
-      squares.array().max(1e-4).rsqrt().matrix().template cast<Scalar>().asDiagonal();
-  return product(a, in_frame(roots, axes.adjoint()));
+  return product(a, inverse_root(RowAlgebra().overlap(a, a)));
+}
+
+template <class Scalar>
+Matrix<Scalar> RowAlgebra<Scalar>::inverse_root(const Dense& a) const {
+  const auto [squares, axes] = diagonalize(a);
+  const Dense roots = squares.array()
+                          .max(is_single<Scalar> ? 1e-4 : 1e-12)
+                          .rsqrt()
+                          .matrix()
+                          .template cast<Scalar>()
+                          .asDiagonal();
+  return in_frame(roots, axes.adjoint());
 }
 
 ORTHOWAVE_INSTANTIATE_CLASS(RowAlgebra);

@@ -54,6 +54,8 @@ class RowAlgebra {
   static Dense in_frame(In a, In u);
   /// A(A*A)^(−½), the unitary matrix nearest to an A that is not far from one.
   Dense unitary_factor(const Dense& a) const;
+  /// A^(−½) of a Hermitian A of about unit size. Eigenvalues that rounding blurs are raised.
+  Dense inverse_root(const Dense& a) const;
   Spectrum<Scalar> diagonalize(const Dense& a) const;
   /// The solutions of A·v = λS·v with v*Sv = 1, within the directions that S resolves.
   Spectrum<Scalar> diagonalize(const Dense& a, const Dense& s) const;

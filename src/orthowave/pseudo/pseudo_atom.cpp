@@ -3,6 +3,7 @@
 #include <xc.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -49,7 +50,7 @@ ArrayXd lda_potential(const ArrayXd& density) {
 
 RadialFunction density_of(const std::vector<AtomicOrbital>& orbitals) {
   RadialFunction density = atom_mesh(0);
-  for (const auto& [radial, occupation] : orbitals) {
+  for (const auto& [radial, occupation, n] : orbitals) {
     density.value += occupation / (4 * pi) * radial.value.square();
   }
   return density;
@@ -147,7 +148,7 @@ double cutoff_for(const std::vector<AtomicOrbital>& orbitals, double tolerance) 
   for (int i = 56; i > 0; --i) {
     const double q = (i - 0.5) * dq;
     double slice = 0;
-    for (const auto& [radial, occupation] : orbitals) {
+    for (const auto& [radial, occupation, n] : orbitals) {
       if (occupation > 0) slice += occupation * std::pow(q * q * radial.transform(q), 2);
     }
     slice *= dq / (2 * std::pow(2 * pi, 3));
@@ -181,6 +182,24 @@ void suggest_cutoffs(Pseudopotential& pseudo) {
 
 }  // namespace
 
+std::vector<AtomicOrbital> detail::shells_of(const Pseudopotential& pseudo) {
+  std::vector<AtomicOrbital> shells = pseudo.shells.empty() ? pseudo.orbitals : pseudo.shells;
+  const std::vector<Shell> usual = valence_shells(pseudo.element, pseudo.valence);
+  std::array<int, 4> last = {};  // n of each l
+  for (AtomicOrbital& shell : shells) {
+    const int l = shell.radial.l;
+    const auto lowest = std::ranges::find(usual, l, &Shell::l);
+    const int first = lowest != usual.end() ? lowest->n : std::max(l + 1, usual.back().n);
+    if (shell.n == 0) shell.n = last[l] > 0 ? last[l] + 1 : first;
+    last[l] = shell.n;
+  }
+  return shells;
+}
+
+std::string detail::name_of(const AtomicOrbital& shell) {
+  return std::to_string(shell.n) + "spdf"[shell.radial.l];
+}
+
 void complete_pseudo_atom(Pseudopotential& pseudo) {
   if (!pseudo.charges.empty()) {
     // The pseudo-atom knows no overlap. The file's orbitals serve, on a mesh that is cheaper to
@@ -203,7 +222,7 @@ void complete_pseudo_atom(Pseudopotential& pseudo) {
   if (pseudo.valence_density.empty()) {
     pseudo.valence_density = atom_mesh(0);
     RadialFunction& density = pseudo.valence_density;
-    for (const auto& [radial, occupation] : pseudo.orbitals) {
+    for (const auto& [radial, occupation, n] : pseudo.orbitals) {
       for (Eigen::Index i = 0; i < atom_points; ++i) {
         density.value[i] += occupation / (4 * pi) * std::pow(radial.at(density.radius[i]), 2);
       }

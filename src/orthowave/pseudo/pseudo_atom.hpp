@@ -14,4 +14,13 @@ void complete_pseudo_atom(Pseudopotential& pseudo);
 /// kinetic energy an electron. That is about the error which the cutoff leaves in the energy.
 double cutoff_for(const std::vector<AtomicOrbital>& orbitals, double tolerance);
 
+namespace detail {
+
+/// The orbitals to project on, each with its n.
+std::vector<AtomicOrbital> shells_of(const Pseudopotential& pseudo);
+
+/// Such as "3d".
+std::string name_of(const AtomicOrbital& shell);
+
+}  // namespace detail
 }  // namespace orthowave

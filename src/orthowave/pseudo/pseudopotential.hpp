@@ -13,6 +13,7 @@ namespace orthowave {
 struct AtomicOrbital {
   RadialFunction radial;  ///< ∫ r² R² dr = 1, unless augmentation charges make up the rest
   double occupation = 0;  ///< electrons in the shell of the neutral atom
+  int n = 0;              ///< the principal quantum number, if it is known
 };
 
 /// V = −Z·erf(r/(√2·core_radius))/r + short_range(r) + Σ_ij Σ_m |p_i Y_lm⟩ coupling_ij ⟨p_j Y_lm|
@@ -40,6 +41,8 @@ struct Pseudopotential {
   double suggested_density_cutoff =
       0;             ///< an ecutrho to go with suggested_cutoff; 0 if none is needed
   std::string file;  ///< that it was read from; empty if it is built in, or comes from a result
+  /// The file's own orbitals, as they are, to project on. Without any, `orbitals` stand in.
+  std::vector<AtomicOrbital> shells;
 };
 
 }  // namespace orthowave

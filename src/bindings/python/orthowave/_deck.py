@@ -21,7 +21,7 @@ except ModuleNotFoundError as error:
     ) from error
 
 _KEYWORDS = keywords()
-_OTHER_KEYWORDS = ("pseudopotentials", "pseudo", "kpts", "nbands", "vacuum", "extrapolate")
+_OTHER_KEYWORDS = "pseudopotentials", "pseudo", "kpts", "nbands", "vacuum", "extrapolate", "charges"
 _ASE_SMEARINGS = {"marzari-vanderbilt": "cold"}
 
 
@@ -67,6 +67,8 @@ def settings_of(parameters: Mapping[str, Any], atoms: Atoms) -> dict[str, Any]:
         if order not in ([], [1]):
             raise InputError("Methfessel-Paxton smearing has the order 1 only")
         settings["smearing"] = _ASE_SMEARINGS.get(kind.lower(), kind)
+    if settings.get("charges", False) not in (False, True, "hirshfeld", "lowdin"):
+        raise InputError("charges must be 'hirshfeld' or 'lowdin'")
     settings.setdefault("boundary", "periodic" if atoms.pbc.any() else "isolated")
     if atoms.has("initial_charges"):
         settings.setdefault("charge", round(float(atoms.get_initial_charges().sum()), 6))
@@ -84,6 +86,7 @@ def deck_of(
         "system.atoms": "\n".join(f"{symbol} {x} {y} {z}" for symbol, (x, y, z) in sites),
         "solver.forces": True,
         "solver.stress": stress,
+        "solver.charges": bool(settings.get("charges")),
         **{f"pseudopotentials.{_toml(key)}": name for key, name in files.items() if name},
     }
     moments = atoms.get_initial_magnetic_moments()

@@ -43,7 +43,7 @@ _ENTROPY_SHARE = {"fermi-dirac": 1 / 2, "gaussian": 1 / 2, "methfessel-paxton": 
 
 
 class Orthowave(Calculator):
-    """Energy, forces, stress, dipole and magnetic moment. Each run starts from the last orbitals.
+    """Energy, forces, stress, dipole, charges and moments. Each run starts from the last orbitals.
 
     Keywords are the keys of a deck's [model], [basis], [electrons] and [solver], and those that
     docs/python.md lists. Numbers for energies are in eV; a string may name another unit, as in
@@ -58,6 +58,7 @@ class Orthowave(Calculator):
         "dipole",
         "magmom",
         "magmoms",
+        "charges",
     ]
     discard_results_on_any_change = True
     accepts_bandpath_keyword = True
@@ -104,6 +105,8 @@ class Orthowave(Calculator):
         if "stress" in properties and not self.atoms.pbc.any():
             raise PropertyNotImplementedError("atoms without a periodic axis have no stress")
         settings = settings_of(self.parameters, self.atoms)
+        if "charges" in properties:
+            settings["charges"] = settings.get("charges") or True
         cell = self._cell(self.atoms, settings.get("vacuum", _VACUUM))
         deck = deck_of(settings, self.atoms, cell, stress="stress" in properties)
         result, log = self._session.run(deck, str(Path(self.directory) / "calculator"))
@@ -163,6 +166,9 @@ class Orthowave(Calculator):
         if "stress" in report:
             stress = np.array(report["stress"]) * Hartree / Bohr**3
             self.results["stress"] = full_3x3_to_voigt_6_stress(stress)
+        if "charges" in report:
+            kind = "lowdin" if settings.get("charges") == "lowdin" else "hirshfeld"
+            self.results["charges"] = np.array(report["charges"][kind])
         if "dipole" in report:
             self.results["dipole"] = np.array(self._session.dipole()) * Bohr
 

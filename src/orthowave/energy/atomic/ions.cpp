@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "orthowave/pseudo/pseudo_atom.hpp"
+
 namespace orthowave::detail {
 
 namespace {
@@ -45,10 +47,12 @@ Species::Species(const Pseudopotential& pseudo, double orbital_reach, double fie
   for (const AtomicOrbital& orbital : pseudo.orbitals) {
     orbitals.emplace_back(orbital.radial, std::min(orbital_reach, 12.0));
   }
+  auto kept = std::make_shared<Pseudopotential>(pseudo);
+  if (!pseudo.sphere) kept->charges = {};
+  source = std::move(kept);
   if (pseudo.charges.empty()) return;
   charges = std::make_shared<ChargeShapes>(pseudo, field_reach);
   overlap = charges->integrals();
-  if (pseudo.sphere) paw = std::make_shared<Pseudopotential>(pseudo);
 }
 
 Ions::Ions(Structure structure, const Pseudopotentials& pseudopotentials,
@@ -59,6 +63,16 @@ Ions::Ions(Structure structure, const Pseudopotentials& pseudopotentials,
                          stretch * std::sqrt(2 * basis.ecut),
                          stretch * std::sqrt(8 * basis.field_ecut()));
   }
+}
+
+Ions Ions::with_shells(double ecut) const {
+  Ions ions = *this;
+  for (auto& [key, species] : ions.species_) {
+    species.shells.clear();
+    for (const AtomicOrbital& shell : shells_of(*species.source))
+      species.shells.emplace_back(shell.radial, 1.05 * std::sqrt(2 * ecut));
+  }
+  return ions;
 }
 
 std::vector<int> Ions::atoms_of(int species) const {

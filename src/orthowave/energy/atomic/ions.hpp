@@ -23,7 +23,8 @@ struct Species {
   FormFactor core_density;
   FormFactor valence_density;
   std::vector<FormFactor> projectors;
-  std::vector<FormFactor> orbitals;
+  std::vector<FormFactor> orbitals;  ///< for the start
+  std::vector<FormFactor> shells;    ///< to project on; empty until Ions::with_shells
 
   // With a row and a column for each projector and m:
   Eigen::MatrixXd coupling;
@@ -31,7 +32,8 @@ struct Species {
   Eigen::MatrixXd kinetic_gram, local_stiffness;  ///< see stiff_projectors.hpp
 
   std::shared_ptr<const ChargeShapes> charges;  ///< null if it is norm-conserving
-  std::shared_ptr<const Pseudopotential> paw;   ///< null unless it has a sphere
+  /// For what only some runs need. It has its charges only if it has a PAW sphere.
+  std::shared_ptr<const Pseudopotential> source;
 };
 
 class Ions {
@@ -60,6 +62,9 @@ class Ions {
     moved.structure_ = structure;
     return moved;
   }
+
+  /// The same with their shells, for waves up to this cutoff.
+  Ions with_shells(double ecut) const;
 
   /// The numbers of the atoms of a species.
   std::vector<int> atoms_of(int species) const;

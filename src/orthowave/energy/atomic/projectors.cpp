@@ -100,12 +100,7 @@ void Projectors<Scalar>::add_forces(Index b, const Matrix<Scalar>& x,
   const Matrix<Scalar> slopes = energy_slopes(electrons, weights);
   Matrix<Scalar> derivative(x.rows(), x.cols());
   for (int axis = 0; axis < 3; ++axis) {
-    parallel_for(x.cols(), [&](Index j) {
-      for (Index i = 0, row = waves.local.first; i < x.rows(); ++i, ++row) {
-        const Complex factor(0, waves.vectors(axis, i));
-        derivative(i, j) = stored<Scalar>(row, factor * coefficient(row, &x.coeffRef(i, j)));
-      }
-    });
+    differentiate<Scalar>(waves, axis, 1, x, false, derivative);
     const Matrix<Scalar> change = project(b, derivative);
     for (int atom = 0; atom < sites_.ions().count(); ++atom) {
       const auto [first, count] = sites_.projectors(atom);

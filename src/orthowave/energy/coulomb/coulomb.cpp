@@ -31,6 +31,14 @@ double Coulomb::add_potential(const Eigen::Ref<const Field>& charge,
          (open_space_ ? open_space_->add_potential(charge, potential) : 0);
 }
 
+Coulomb Coulomb::with_laplacian(const Eigen::ArrayXd& eigenvalues) const {
+  Coulomb other = *this;
+  const Index count = basis_.size() - 1;
+  other.kernel_.tail(count) +=
+      4 * pi * (1 / eigenvalues.tail(count) - 1 / basis_.squared().tail(count));
+  return other;
+}
+
 // ½·Σ_G (4π/G²)·|ρ_G|²·(2·ĜĜᵀ − I)
 Matrix3 Coulomb::stress(const Eigen::Ref<const Field>& charge) const {
   const Components rho = basis_.analyze(charge);

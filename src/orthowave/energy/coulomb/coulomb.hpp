@@ -23,6 +23,9 @@ class Coulomb {
   /// Adds the potential of `charge`, and returns its energy in that potential, halved.
   double add_potential(const Eigen::Ref<const Field>& charge, Eigen::Ref<Field> potential) const;
 
+  /// The same boundary for a −∇² that has these eigenvalues in place of G².
+  Coulomb with_laplacian(const Eigen::ArrayXd& eigenvalues) const;
+
   /// Of that energy.
   Matrix3 stress(const Eigen::Ref<const Field>& charge) const;
 

@@ -14,7 +14,9 @@ struct D3Fit {
 };
 
 // Grimme's group: J. Chem. Phys. 132, 154104; J. Comput. Chem. 32, 1456; Phys. Chem. Chem. Phys.
-// 13, 6670; and for HSE06, J. Phys. Chem. C 118, 7615.
+// 13, 6670; for HSE06, J. Phys. Chem. C 118, 7615; and for the SCANs,
+// doi 10.1103/physrevb.94.115144 and 10.1063/5.0041008. A radius of 0 marks a damping that was not
+// fitted.
 constexpr auto d3_fits = std::to_array<D3Fit>({
     {"pbe", {0.722, 1.217}, {0.7875, 0.4289, 4.4407}},
     {"pbe0", {0.928, 1.287}, {1.2177, 0.4145, 4.8593}},
@@ -35,6 +37,13 @@ constexpr auto d3_fits = std::to_array<D3Fit>({
     {"hyb_gga_xc_bhandhlyp", {1.442, 1.37}, {1.0354, 0.2793, 4.9615}},
     {"hyb_gga_xc_lc_wpbe", {1.279, 1.355}, {1.8541, 0.3919, 5.0897}},
     {"gga_xc_b97_d", {0.909, 0.892}, {2.2609, 0.5545, 3.2297}},
+    {"mgga_x_tpss+mgga_c_tpss", {1.105, 1.166}, {1.9435, 0.4535, 4.4752}},
+    {"hyb_mgga_xc_tpssh", {1.219, 1.223}, {2.2382, 0.4529, 4.655}},
+    {"mgga_x_revtpss+mgga_c_revtpss", {1.3666, 1.3491}, {1.4023, 0.4426, 4.4723}},
+    {"mgga_x_scan+mgga_c_scan", {0, 1.324}, {0, 0.538, 5.42}},
+    {"mgga_x_rscan+mgga_c_rscan", {}, {1.08859014, 0.47023427, 5.73408312}},
+    {"mgga_x_r2scan+mgga_c_r2scan", {}, {0.78981345, 0.49484001, 5.73083694}},
+    {"mgga_x_m06_l+mgga_c_m06_l", {0, 1.581}, {}},
 });
 
 bool has_changed_exchange(const Model& model) {
@@ -58,12 +67,18 @@ const D3Fit* fit_for(const Model& model) {
 bool has_damping(const Model& model) { return fit_for(model) != nullptr; }
 
 D3Damping damping_of(const Model& model) {
-  if (const D3Fit* fit = fit_for(model))
-    return model.dispersion == Dispersion::d3 ? fit->zero : fit->becke_johnson;
+  if (const D3Fit* fit = fit_for(model)) {
+    const bool is_zero = model.dispersion == Dispersion::d3;
+    if (const D3Damping& damping = is_zero ? fit->zero : fit->becke_johnson;
+        damping.radius_scale > 0)
+      return damping;
+    throw InputError(fmt::format("D3 has parameters for {} only with the other damping: use {}",
+                                 model.xc, is_zero ? "d3bj" : "d3"));
+  }
   throw InputError(
       fmt::format("D3 has no parameters for {}{}: it has them for pbe, pbe0, b3lyp, hse06, hf, "
-                  "blyp, bp86, revpbe, rpbe, pbesol, olyp, b97-d, cam-b3lyp, b3pw91, bhandhlyp and "
-                  "lc-wpbe",
+                  "blyp, bp86, revpbe, rpbe, pbesol, olyp, b97-d, cam-b3lyp, b3pw91, bhandhlyp, "
+                  "lc-wpbe, tpss, tpssh, revtpss, scan, rscan, r2scan and m06l",
                   model.xc, has_changed_exchange(model) ? " with this exact exchange" : ""));
 }
 

@@ -14,12 +14,12 @@ class OneCentre : public OnSiteTerm {
   explicit OneCentre(const System& system) : system_(system) {
     const Functional functional(system.model.xc, system.spins);
     for (const auto& [key, species] : system.ions.species()) {
-      if (!species.paw) continue;
+      if (!species.source->sphere) continue;
       for (const Side side : {Side::true_density, Side::smooth_density})
-        spheres_[key].emplace_back(*species.paw, side, functional, system.spins);
+        spheres_[key].emplace_back(*species.source, side, functional, system.spins);
     }
     for (int atom = 0; atom < system.ions.count(); ++atom) {
-      if (system.ions.species_of(atom).paw) atoms_.push_back(atom);
+      if (system.ions.species_of(atom).source->sphere) atoms_.push_back(atom);
     }
   }
 

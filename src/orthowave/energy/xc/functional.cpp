@@ -8,6 +8,8 @@
 #include <sstream>
 
 #include "orthowave/energy/xc/gradient_cap.hpp"
+#include "orthowave/energy/xc/kinetic_floor.hpp"
+#include "orthowave/energy/xc/vector_meta.hpp"
 #include "orthowave/energy/xc/vector_pbe.hpp"
 #include "orthowave/structure/error.hpp"
 
@@ -45,7 +47,7 @@ std::vector<std::string> libxc_names(const std::string& name) {
 
 /// What keeps this program from using a functional, or null.
 const char* obstacle(const xc_func_info_type& info) {
-  if (info.family == XC_FAMILY_MGGA || info.family == XC_FAMILY_HYB_MGGA) return "a meta-GGA";
+  if ((info.flags & XC_FLAGS_NEEDS_LAPLACIAN) != 0) return "a meta-GGA of the Laplacian";
   if ((info.flags & (XC_FLAGS_HYB_CAMY | XC_FLAGS_HYB_LCY)) != 0)
     return "screened by Yukawa's function";
   if (info.kind == XC_KINETIC) return "a kinetic-energy functional";
@@ -59,18 +61,19 @@ std::shared_ptr<xc_func_type> open_functional(const std::string& name, int spins
   auto part = std::make_unique<xc_func_type>();
   const int number = xc_functional_get_number(name.c_str());
   if (number < 0 || xc_func_init(part.get(), number, spins) != 0) {
-    throw InputError(
-        fmt::format("xc: libxc has no functional '{}'; use lda, pbe, pbe0, b3lyp, hse06, hf, or "
-                    "names such as gga_x_b88+gga_c_lyp",
-                    name));
+    throw InputError(fmt::format(
+        "xc: libxc has no functional '{}'; use lda, pbe, r2scan, pbe0, b3lyp, hse06, hf, or "
+        "names such as gga_x_b88+gga_c_lyp",
+        name));
   }
   std::shared_ptr<xc_func_type> opened(part.release(), [](xc_func_type* done) {
     xc_func_end(done);
     delete done;
   });
   if (const char* kind = obstacle(*opened->info)) {
-    throw InputError(
-        fmt::format("xc: '{}' is {}; only LDAs, GGAs and their hybrids are supported", name, kind));
+    throw InputError(fmt::format(
+        "xc: '{}' is {}; only LDAs, GGAs, meta-GGAs of τ and their hybrids are supported", name,
+        kind));
   }
   return opened;
 }
@@ -79,9 +82,22 @@ bool is_gga(const xc_func_type& part) {
   return part.info->family == XC_FAMILY_GGA || part.info->family == XC_FAMILY_HYB_GGA;
 }
 
+bool is_meta_gga(const xc_func_type& part) {
+  return part.info->family == XC_FAMILY_MGGA || part.info->family == XC_FAMILY_HYB_MGGA;
+}
+
+std::vector<Eigen::Index> points_above(double least, const Eigen::ArrayXXd& rho) {
+  std::vector<Eigen::Index> points;
+  for (Eigen::Index i = 0; i < rho.rows(); ++i) {
+    if (rho(i, 0) + (rho.cols() == 2 ? rho(i, 1) : 0) > least) points.push_back(i);
+  }
+  return points;
+}
+
 ExchangeMix mix_of(const xc_func_type& part) {
   ExchangeMix mix;
-  if (part.info->family == XC_FAMILY_HYB_GGA || part.info->family == XC_FAMILY_HYB_LDA)
+  if (part.info->family == XC_FAMILY_HYB_GGA || part.info->family == XC_FAMILY_HYB_LDA ||
+      part.info->family == XC_FAMILY_HYB_MGGA)
     xc_hyb_cam_coef(&part, &mix.omega, &mix.whole, &mix.short_range);
   return mix;
 }
@@ -111,7 +127,8 @@ Functional::Functional(const std::string& name, int spins, const ExactExchange& 
         "the fraction of exact exchange must be from 0 to 1, and its screening above 0");
   for (const std::string& part : libxc_names(plain)) {
     parts_.push_back({open_functional(part, spins)});
-    uses_gradient_ |= is_gga(*parts_.back().libxc);
+    uses_tau_ |= is_meta_gga(*parts_.back().libxc);
+    uses_gradient_ |= uses_tau_ || is_gga(*parts_.back().libxc);
   }
   choose_mix(choice, spins);
 }
@@ -169,8 +186,9 @@ Functional Functional::in_single_precision() const {
 }
 
 bool Functional::has_vector_form() const {
-  return std::ranges::all_of(
-      parts_, [](const auto& part) { return detail::has_vector_form(part.libxc->info->number); });
+  return std::ranges::all_of(parts_, [&](const auto& part) {
+    return (uses_tau_ ? has_meta_form : detail::has_vector_form)(part.libxc->info->number);
+  });
 }
 
 Functional Functional::exchange() const {
@@ -186,7 +204,7 @@ Functional::Values Functional::operator()(const Eigen::ArrayXXd& rho,
                 Eigen::ArrayXXd::Zero(sigma.rows(), sigma.cols())};
   if (!has_vector_form()) {
     const GradientCap cap(rho, sigma);
-    from_libxc(rho, cap.sigma(), vacuum_density, values);
+    from_libxc(points_above(vacuum_density, rho), rho, cap.sigma(), {}, values);
     cap.apply_chain_rule(values);
     return values;
   }
@@ -194,7 +212,33 @@ Functional::Values Functional::operator()(const Eigen::ArrayXXd& rho,
     (is_single_ ? add_vector_form<float> : add_vector_form<double>)(part.libxc->info->number,
                                                                     part.weight, rho, sigma, values,
                                                                     GasFit::refined);
-  if (!is_single_) from_libxc(rho, sigma, thin_density, values);
+  if (!is_single_) from_libxc(points_above(thin_density, rho), rho, sigma, {}, values);
+  return values;
+}
+
+Functional::Values Functional::operator()(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma,
+                                          const Eigen::ArrayXXd& tau) const {
+  Values values{Eigen::ArrayXd::Zero(rho.rows()), 0 * rho, 0 * sigma, 0 * tau};
+  if (!has_vector_form()) {
+    const KineticFloor floor(rho, sigma, tau);
+    from_libxc(points_above(meta_vacuum_density, rho), floor.rho(), sigma, floor.tau(), values);
+    floor.apply_chain_rule(values);
+    return values;
+  }
+  for (const auto& part : parts_)
+    (is_single_ ? add_meta_form<float> : add_meta_form<double>)(part.libxc->info->number,
+                                                                part.weight, rho, sigma, tau,
+                                                                values);
+  if (is_single_) return values;
+  // libxc has a kink at τ = |∇ρ|²/8ρ, which is where a lone orbital lies.
+  std::vector<Eigen::Index> points = points_above(thin_density, rho);
+  std::erase_if(points, [&](Eigen::Index i) {
+    const auto is_safe = [&](Eigen::Index s) {
+      return rho(i, s) > thin_density && 7.99 * rho(i, s) * tau(i, s) > sigma(i, 2 * s);
+    };
+    return !is_safe(0) || !is_safe(rho.cols() - 1);
+  });
+  from_libxc(points, rho, sigma, tau, values);
   return values;
 }
 
@@ -209,21 +253,26 @@ Eigen::ArrayXd Functional::excess_in_pw_x(const Eigen::ArrayXXd& rho,
   return values.energy;
 }
 
-void Functional::from_libxc(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma, double least,
+void Functional::from_libxc(const std::vector<Eigen::Index>& points, const Eigen::ArrayXXd& rho,
+                            const Eigen::ArrayXXd& sigma, const Eigen::ArrayXXd& tau,
                             Values& values) const {
-  std::vector<Eigen::Index> points;
-  for (Eigen::Index i = 0; i < rho.rows(); ++i) {
-    if (rho(i, 0) + (rho.cols() == 2 ? rho(i, 1) : 0) > least) points.push_back(i);
-  }
   if (points.empty()) return;
   // libxc keeps each point's numbers together.
-  const Eigen::ArrayXXd some_rho = rho(points, Eigen::all).transpose();
-  const Eigen::ArrayXXd some_sigma =
-      sigma.size() > 0 ? Eigen::ArrayXXd(sigma(points, Eigen::all).transpose()) : sigma;
-  Values sum{Eigen::ArrayXd::Zero(some_rho.cols()), 0 * some_rho, 0 * some_sigma};
+  const auto some = [&](const Eigen::ArrayXXd& all) {
+    return all.size() > 0 ? Eigen::ArrayXXd(all(points, Eigen::all).transpose()) : all;
+  };
+  const Eigen::ArrayXXd some_rho = some(rho), some_sigma = some(sigma), some_tau = some(tau);
+  Values sum{Eigen::ArrayXd::Zero(some_rho.cols()), 0 * some_rho, 0 * some_sigma, 0 * some_tau};
   Values one = sum;
   for (const auto& part : parts_) {
-    if (is_gga(*part.libxc)) {
+    if (is_meta_gga(*part.libxc)) {
+      Eigen::ArrayXXd laplacian = 0 * some_tau, by_laplacian = laplacian;
+      xc_mgga_exc_vxc(part.libxc.get(), points.size(), some_rho.data(), some_sigma.data(),
+                      laplacian.data(), some_tau.data(), one.energy.data(), one.by_rho.data(),
+                      one.by_sigma.data(), by_laplacian.data(), one.by_tau.data());
+      sum.by_sigma += part.weight * one.by_sigma;
+      sum.by_tau += part.weight * one.by_tau;
+    } else if (is_gga(*part.libxc)) {
       xc_gga_exc_vxc(part.libxc.get(), points.size(), some_rho.data(), some_sigma.data(),
                      one.energy.data(), one.by_rho.data(), one.by_sigma.data());
       sum.by_sigma += part.weight * one.by_sigma;
@@ -237,6 +286,7 @@ void Functional::from_libxc(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& s
   values.energy(points) = sum.energy * some_rho.colwise().sum().transpose();
   values.by_rho(points, Eigen::all) = sum.by_rho.transpose();
   if (sigma.size() > 0) values.by_sigma(points, Eigen::all) = sum.by_sigma.transpose();
+  if (tau.size() > 0) values.by_tau(points, Eigen::all) = sum.by_tau.transpose();
 }
 
 bool is_hybrid(const Model& model) {
@@ -247,8 +297,10 @@ bool is_hybrid(const Model& model) {
   }
 }
 
-Model without_exact_exchange(Model model) {
-  if (!is_hybrid(model)) return model;
+bool is_meta(const Model& model) { return plain_name(model.xc).find("mgga_") != std::string::npos; }
+
+Model with_pbe_standing_in(Model model) {
+  if (!is_hybrid(model) && !is_meta(model)) return model;
   model.xc = "pbe";
   model.exchange = {};
   model.dispersion = Dispersion::none;

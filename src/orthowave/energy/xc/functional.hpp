@@ -1,5 +1,4 @@
-// A sum of libxc's LDA and GGA functionals, point by point, and the exact exchange that goes with
-// it.
+// A sum of libxc's semilocal functionals, point by point, and the exact exchange that goes with it.
 #pragma once
 
 #include <Eigen/Core>
@@ -31,16 +30,18 @@ class Functional {
   /// One row for each point: ρ has a column for each spin, and σ is |∇ρ|² or (∇ρ↑·∇ρ↑, ∇ρ↑·∇ρ↓,
   /// ∇ρ↓·∇ρ↓).
   struct Values {
-    Eigen::ArrayXd energy;     ///< per volume
-    Eigen::ArrayXXd by_rho;    ///< ∂energy/∂ρ
-    Eigen::ArrayXXd by_sigma;  ///< ∂energy/∂σ
+    Eigen::ArrayXd energy;        ///< per volume
+    Eigen::ArrayXXd by_rho;       ///< ∂energy/∂ρ
+    Eigen::ArrayXXd by_sigma;     ///< ∂energy/∂σ
+    Eigen::ArrayXXd by_tau = {};  ///< of a meta-GGA
   };
 
-  /// `name` is as in Model. Throws InputError if it is no LDA, GGA or hybrid of them.
+  /// `name` is as in Model. Throws InputError if it is no LDA, GGA, meta-GGA or hybrid of them.
   Functional(const std::string& name, int spins, const ExactExchange& wanted = {});
 
   const ExchangeMix& mix() const { return mix_; }
   bool uses_gradient() const { return uses_gradient_; }
+  bool uses_tau() const { return uses_tau_; }
   /// Whether a part was fitted together with a dispersion term, which libxc leaves to its caller.
   bool lacks_its_dispersion() const;
 
@@ -55,14 +56,18 @@ class Functional {
   /// For densities that are not negative.
   Values operator()(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma) const;
 
+  /// A meta-GGA's, for any densities. τ has a column for each spin.
+  Values operator()(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma,
+                    const Eigen::ArrayXXd& tau) const;
+
   /// What the energy density gains with the constants that pw.x has in PBE's correlation: 1e-5 of
   /// it.
   Eigen::ArrayXd excess_in_pw_x(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma) const;
 
  private:
-  /// Replaces the values at the points whose density is above `least`.
-  void from_libxc(const Eigen::ArrayXXd& rho, const Eigen::ArrayXXd& sigma, double least,
-                  Values& values) const;
+  /// Replaces the values at these points.
+  void from_libxc(const std::vector<Eigen::Index>& points, const Eigen::ArrayXXd& rho,
+                  const Eigen::ArrayXXd& sigma, const Eigen::ArrayXXd& tau, Values& values) const;
 
   void choose_mix(const ExactExchange& wanted, int spins);
 
@@ -73,14 +78,16 @@ class Functional {
   std::vector<Part> parts_;
   ExchangeMix mix_;
   bool uses_gradient_ = false;
+  bool uses_tau_ = false;
   bool is_single_ = false;
 };
 
-/// False also for a name that is not known.
+/// Both are false for a name that is not known.
 bool is_hybrid(const Model& model);
+bool is_meta(const Model& model);
 
-/// The model with PBE in place of a hybrid.
-Model without_exact_exchange(Model model);
+/// The model with PBE in place of a hybrid or a meta-GGA.
+Model with_pbe_standing_in(Model model);
 
 /// The same for all spellings of a functional: its parts in alphabetical order, joined by +.
 std::string canonical_name(const std::string& name);

@@ -14,49 +14,55 @@ constexpr Index batch = 512;
 }  // namespace
 
 GridFunctional::GridFunctional(const FieldBasis& basis, Functional functional, int spins,
-                               Components core_density, Communicator ranks)
+                               Cores cores, Communicator ranks)
     : basis_(basis),
       ranks_(std::move(ranks)),
       spins_(spins),
       functional_(std::move(functional)),
       single_form_(functional_.in_single_precision()),
-      core_(std::move(core_density)) {
+      cores_(std::move(cores)) {
   if (spins == 1 && !functional_.uses_gradient()) lda_table_.emplace(functional_);
-  if (spins == 1 && functional_.uses_gradient() && !functional_.has_vector_form())
+  if (spins == 1 && functional_.uses_gradient() && !functional_.uses_tau() &&
+      !functional_.has_vector_form())
     gga_table_.emplace(functional_);
-  if (lda_table_ && has_core()) core_for_table_ = basis.synthesize(core_);
+  if (lda_table_ && has_core()) core_for_table_ = basis.synthesize(cores_.charge);
 }
 
 template <class Real>
 SlopedFields<Real>& GridFunctional::fields() const {
   if (!std::holds_alternative<SlopedFields<Real>>(fields_))
-    fields_.emplace<SlopedFields<Real>>(basis_, core_, spins_, functional_.uses_gradient());
+    fields_.emplace<SlopedFields<Real>>(basis_, cores_, spins_, functional_);
   return std::get<SlopedFields<Real>>(fields_);
 }
 
-double GridFunctional::add_potential(const Density& density, Potential potential,
-                                     Precision precision) const {
+double GridFunctional::add_potentials(const Densities& densities, Potentials& potentials,
+                                      Precision precision) const {
   const double volume = basis_.grid().volume_element();
   const bool single = precision == Precision::single;
-  if (single && lda_table_) return volume * from_lda_table(density, potential);
+  if (single && lda_table_) return volume * from_lda_table(densities.charge, potentials.charge);
 
   // The fast forms take less time than a sum over the ranks would.
   const bool is_fast = single && (gga_table_ || functional_.has_vector_form());
   const Communicator ranks = is_fast ? Communicator() : ranks_;
-  if (!ranks.is_root()) potential = 0;  // so that the sum below counts its old content once
+  if (!ranks.is_root())
+    potentials.charge = 0,
+    potentials.kinetic = 0;  // so that the sum below counts its old content once
   const auto through = [&]<class Real>(SlopedFields<Real>& mine) {
-    mine.load(density);
+    mine.load(densities);
     const double sum =
         single && gga_table_ ? from_gga_table(fields<float>()) : from_batches(mine, ranks);
-    mine.add_potential_to(potential);  // it is linear, so each rank may add that of its own points
+    mine.add_potentials_to(
+        potentials);  // it is linear, so each rank may add that of its own points
     return sum;
   };
   const double energy = single ? through(fields<float>()) : through(fields<double>());
-  ranks.sum({potential.data(), potential.data() + potential.size()});
+  for (SpinField* part : {&potentials.charge, &potentials.kinetic}) {
+    if (part->size() > 0) ranks.sum({part->data(), part->data() + part->size()});
+  }
   return volume * ranks.sum(energy);
 }
 
-double GridFunctional::from_lda_table(const Density& density, Potential potential) const {
+double GridFunctional::from_lda_table(const SpinField& density, SpinField& potential) const {
   return parallel_sum(density.rows(), light_work, [&](Range points) {
     double energy = 0;
     for (Index i = points.first; i < points.end(); ++i) {
@@ -106,14 +112,14 @@ double GridFunctional::from_batches(SlopedFields<Real>& fields, const Communicat
   });
 }
 
-// Ωσ_αβ = δ_αβ·(E − ∫v·ρ_valence) − ∫(∂e/∂∂_αρ)·∂_βρ
-Matrix3 GridFunctional::stress(const Density& density, SpinField& potential) const {
+// Ωσ_αβ = δ_αβ·(E − ∫v·ρ_valence − ∫v_τ·τ_valence) − ∫(∂e/∂∂_αρ)·∂_βρ
+Matrix3 GridFunctional::stress(const Densities& densities, Potentials& potentials) const {
   const Grid& grid = basis_.grid();
   SlopedFields<double>& mine = fields<double>();
-  mine.load(density);
+  mine.load(densities);
   const Eigen::ArrayXXd slopes = mine.slopes;
-  potential.setZero(density.rows(), density.cols());
-  const double energy = add_potential(density, potential, Precision::full);
+  for (const auto part : parts_on_grid) potentials.*part = 0 * densities.*part;
+  const double energy = add_potentials(densities, potentials, Precision::full);
 
   Matrix3 stress = Matrix3::Zero();
   for (Index column = 0; column < slopes.cols(); ++column) {
@@ -124,7 +130,9 @@ Matrix3 GridFunctional::stress(const Density& density, SpinField& potential) con
     }
   }
   ranks_.sum({stress.data(), 9});
-  stress.diagonal().array() += energy - (potential * density).sum() * grid.volume_element();
+  stress.diagonal().array() += energy;
+  for (const auto part : parts_on_grid)
+    stress.diagonal().array() -= (potentials.*part * densities.*part).sum() * grid.volume_element();
   return stress / grid.cell.volume();
 }
 

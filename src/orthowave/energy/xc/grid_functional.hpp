@@ -1,4 +1,4 @@
-// A functional summed on the grid: ∫e(ρ, ∇ρ) with ρ = valence + model core.
+// A functional summed on the grid: ∫e(ρ, ∇ρ, τ) with ρ = valence + model core.
 // Its potential is v = ∂e/∂ρ − ∇·(∂e/∂∇ρ), with both derivatives taken in Fourier space.
 #pragma once
 
@@ -18,27 +18,26 @@ namespace orthowave::detail {
 
 class GridFunctional {
  public:
-  using Density = Eigen::Ref<const SpinField>;
-  using Potential = Eigen::Ref<SpinField>;
-
-  /// `core_density` is that of one spin, or empty. The ranks share the points.
-  GridFunctional(const FieldBasis& basis, Functional functional, int spins, Components core_density,
+  /// The ranks share the points.
+  GridFunctional(const FieldBasis& basis, Functional functional, int spins, Cores cores,
                  Communicator ranks);
 
-  bool has_core() const { return core_.size() > 0; }
+  bool has_core() const { return cores_.charge.size() > 0; }
 
-  /// Adds the potential of each spin, and returns the energy.
-  double add_potential(const Density& density, Potential potential, Precision precision) const;
+  /// Returns the energy.
+  double add_potentials(const Densities& densities, Potentials& potentials,
+                        Precision precision) const;
 
-  /// The stress if the values of the core density stayed as they are. Sets `potential` too.
-  Matrix3 stress(const Density& density, SpinField& potential) const;
+  /// The stress if the values of the cores stayed as they are, and τ only thinned with the volume.
+  /// Sets `potentials` too.
+  Matrix3 stress(const Densities& densities, Potentials& potentials) const;
 
  private:
   /// Those of the other precision are dropped.
   template <class Real>
   SlopedFields<Real>& fields() const;
 
-  double from_lda_table(const Density& density, Potential potential) const;
+  double from_lda_table(const SpinField& density, SpinField& potential) const;
   // These turn ρ and ∇ρ into the derivatives with respect to them, and return the sum of e.
   double from_gga_table(SlopedFields<float>& fields) const;
   template <class Real>
@@ -51,7 +50,7 @@ class GridFunctional {
   Functional single_form_;
   std::optional<LdaTable> lda_table_;
   std::optional<GgaTable> gga_table_;
-  Components core_;
+  Cores cores_;
   Field core_for_table_;  // of the LDA
   mutable std::variant<std::monostate, SlopedFields<float>, SlopedFields<double>> fields_;
 };

@@ -18,11 +18,12 @@ template <class Real>
 using PointRows = Eigen::Ref<Eigen::Array<Real, Eigen::Dynamic, Eigen::Dynamic>>;
 
 /// Replaces ρ, with a column for each spin, by ∂e/∂ρ. Replaces ∇ρ, in column 3·spin + axis if there
-/// is one, by ∂e/∂∇ρ. Returns e.
+/// is one, by ∂e/∂∇ρ. A meta-GGA's `density` has τ in further columns. Returns e.
 template <class Real>
 Eigen::ArrayXd differentiate_in_place(const Functional& functional, PointRows<Real> density,
                                       PointRows<Real> gradient) {
-  const Index size = density.rows(), spins = density.cols(), axes = gradient.cols() / spins;
+  const Index size = density.rows(), spins = density.cols() / (functional.uses_tau() ? 2 : 1),
+              axes = gradient.cols() / spins;
   const auto slope = [&](Index s, Index axis) {
     return ArrayOf<Real>::Map(&gradient(0, 3 * s + axis), size);
   };
@@ -36,7 +37,13 @@ Eigen::ArrayXd differentiate_in_place(const Functional& functional, PointRows<Re
     }
   }
 
-  Functional::Values values = evaluate_signed(functional, rho, sigma);
+  Eigen::ArrayXXd tau(size, density.cols() - spins);
+  for (Index s = 0; s < tau.cols(); ++s) convert_numbers(&density(0, spins + s), size, &tau(0, s));
+
+  Functional::Values values =
+      functional.uses_tau() ? functional(rho, sigma, tau) : evaluate_signed(functional, rho, sigma);
+  for (Index s = 0; s < tau.cols(); ++s)
+    convert_numbers(&values.by_tau(0, s), size, &density(0, spins + s));
   for (Index s = 0; s < spins; ++s) convert_numbers(&values.by_rho(0, s), size, &density(0, s));
   typename PointRows<Real>::PlainObject by_sigma(sigma.rows(), sigma.cols());
   convert_numbers(values.by_sigma.data(), sigma.size(), by_sigma.data());

@@ -3,17 +3,18 @@
 namespace orthowave::detail {
 
 template <class Real>
-SlopedFields<Real>::SlopedFields(const FieldBasis& basis, const Components& core, int spins,
-                                 bool has_gradient)
-    : order_(basis.grid().shape) {
-  values.resize(order_.size(), spins);
-  slopes.resize(order_.size(), has_gradient ? 3 * spins : 0);
-  if (core.size() > 0 || has_gradient) transform_ = basis.transform<Real>();
-  if (core.size() > 0) {
-    core_.resize(order_.size());
-    order_.arrange(basis.synthesize(core).data(), core_.data());
+SlopedFields<Real>::SlopedFields(const FieldBasis& basis, const Cores& cores, int spins,
+                                 const Functional& functional)
+    : spins_(spins), order_(basis.grid().shape) {
+  values.resize(order_.size(), functional.uses_tau() ? 2 * spins : spins);
+  slopes.resize(order_.size(), functional.uses_gradient() ? 3 * spins : 0);
+  for (int part = 0; const Components* core : {&cores.charge, &cores.kinetic}) {
+    if (core->size() == 0) break;
+    cores_[part].resize(order_.size());
+    order_.arrange(basis.synthesize(*core).data(), cores_[part++].data());
   }
-  if (!has_gradient) return;
+  if (!functional.uses_gradient()) return;
+  transform_ = basis.transform<Real>();
   vectors_.resize(basis.size(), 3);
   waves_.resize(basis.size());
   derivative_.resize(basis.size());
@@ -37,13 +38,14 @@ void SlopedFields<Real>::differentiate(const Waves& in, int axis, Real factor, b
 }
 
 template <class Real>
-void SlopedFields<Real>::load(const Eigen::Ref<const SpinField>& density) {
+void SlopedFields<Real>::load(const Densities& densities) {
   for (Index s = 0; s < values.cols(); ++s) {
-    order_.arrange(&density.coeffRef(0, s), &values(0, s));
-    parallel_ranges(core_.size(), light_work, [&](Range part) {
-      values.col(s).segment(part.first, part.size) += core_.segment(part.first, part.size);
+    order_.arrange(&(densities.*parts_on_grid[s / spins_])(0, s % spins_), &values(0, s));
+    const ArrayOf<Real>& core = cores_[s / spins_];
+    parallel_ranges(core.size(), light_work, [&](Range part) {
+      values.col(s).segment(part.first, part.size) += core.segment(part.first, part.size);
     });
-    if (slopes.cols() == 0) continue;
+    if (3 * s >= slopes.cols()) continue;
     transform_->from_ordered(&values(0, s), waves_.data());
     for (int axis = 0; axis < 3; ++axis) {
       differentiate(waves_, axis, 1, false, derivative_);
@@ -53,14 +55,14 @@ void SlopedFields<Real>::load(const Eigen::Ref<const SpinField>& density) {
 }
 
 template <class Real>
-void SlopedFields<Real>::add_potential_to(Eigen::Ref<SpinField> potential) {
+void SlopedFields<Real>::add_potentials_to(Potentials& potentials) {
   for (Index s = 0; s < values.cols(); ++s) {
-    for (int axis = 0; axis < 3 && slopes.cols() > 0; ++axis) {
+    for (int axis = 0; axis < 3 && 3 * s < slopes.cols(); ++axis) {
       transform_->from_ordered(&slopes(0, 3 * s + axis), waves_.data());
       differentiate(waves_, axis, -1, axis > 0, derivative_);
     }
-    if (slopes.cols() > 0) transform_->to_ordered(derivative_.data(), true, &values(0, s));
-    order_.add_up({&values(0, s)}, true, &potential(0, s));
+    if (3 * s < slopes.cols()) transform_->to_ordered(derivative_.data(), true, &values(0, s));
+    order_.add_up({&values(0, s)}, true, &(potentials.*parts_on_grid[s / spins_])(0, s % spins_));
   }
 }
 

@@ -3,22 +3,30 @@
 #pragma once
 
 #include "orthowave/basis/field_basis.hpp"
+#include "orthowave/energy/densities.hpp"
+#include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/parallel/scalar.hpp"
 
 namespace orthowave::detail {
 
+/// What the model cores add to each spin. Either may be empty.
+struct Cores {
+  Components charge, kinetic;
+};
+
 template <class Real>
 class SlopedFields {
  public:
-  /// `core` is added to each spin, unless it is empty.
-  SlopedFields(const FieldBasis& basis, const Components& core, int spins, bool has_gradient);
+  SlopedFields(const FieldBasis& basis, const Cores& cores, int spins,
+               const Functional& functional);
 
-  void load(const Eigen::Ref<const SpinField>& density);
-  /// For `values` that have become ∂e/∂ρ, and `slopes` ∂e/∂∇ρ: adds ∂e/∂ρ − ∇·(∂e/∂∇ρ).
-  void add_potential_to(Eigen::Ref<SpinField> potential);
+  void load(const Densities& densities);
+  /// For `values` that have become ∂e/∂ρ, and `slopes` ∂e/∂∇ρ: adds ∂e/∂ρ − ∇·(∂e/∂∇ρ), and any
+  /// ∂e/∂τ.
+  void add_potentials_to(Potentials& potentials);
 
   using Fields = Eigen::Array<Real, Eigen::Dynamic, Eigen::Dynamic>;
-  Fields values;  ///< a column for each spin
+  Fields values;  ///< a column for each spin, and as many more for any τ
   Fields slopes;  ///< column 3·spin + axis; none without a gradient
 
  private:
@@ -27,10 +35,11 @@ class SlopedFields {
   /// out = keep·out + factor·i·G_axis·in/N, for a grid of N points.
   void differentiate(const Waves& in, int axis, Real factor, bool keep, Waves& out) const;
 
+  int spins_;
   LaneOrder<Real> order_;
   std::shared_ptr<const LaneTransform<Real>> transform_;
-  ArrayOf<Real> core_;
-  Fields vectors_;  // G/N, a column for each axis
+  std::array<ArrayOf<Real>, 2> cores_;  // of ρ and τ
+  Fields vectors_;                      // G/N, a column for each axis
   Waves waves_, derivative_;
 };
 

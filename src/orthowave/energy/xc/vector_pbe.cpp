@@ -25,12 +25,6 @@ constexpr std::array<PbeForm, 5> pbe_forms = {{{XC_GGA_X_PBE, 0.804, 0.219514972
                                                {XC_GGA_C_PBE, 0, 0.06672455060314922},
                                                {XC_GGA_C_PBE_SOL, 0, 0.046}}};
 
-/// A, α₁ and β₁ … β₄ of Perdew and Wang, Phys. Rev. B 45, 13244: unpolarized, polarized, stiffness.
-constexpr std::array<std::array<double, 6>, 3> pw92 = {
-    {{0.0310907, 0.21370, 7.5957, 3.5876, 1.6382, 0.49294},
-     {0.01554535, 0.20548, 14.1189, 6.1977, 3.3662, 0.62517},
-     {0.0168869, 0.11125, 10.357, 3.6231, 0.88026, 0.49671}}};
-
 constexpr std::array<double, 3> printed_pw92 = {0.031091, 0.015545, 0.016887};
 
 /// Some points of a batch. In single precision the bounds keep every number in range.

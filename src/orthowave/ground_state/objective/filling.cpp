@@ -78,7 +78,7 @@ constexpr double largest_polarization = 0.95;
 /// with as many as Hund's rule gives it.
 double largest_free_polarization(const Pseudopotential& pseudo) {
   double unpaired = 0;
-  for (const auto& [radial, occupation] : pseudo.orbitals)
+  for (const auto& [radial, occupation, n] : pseudo.orbitals)
     unpaired += std::min(occupation, 4 * radial.l + 2 - occupation);
   return std::clamp(unpaired / pseudo.valence, 0.5, largest_polarization);
 }

@@ -2,6 +2,7 @@
 #include "orthowave/ground_state/run/stages.hpp"
 
 #include "orthowave/energy/system.hpp"
+#include "orthowave/energy/xc/functional.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -49,7 +50,10 @@ double single_floor_of(const RunPlan& plan) {
   // Ultrasoft couplings are large, and nearly cancel.
   const double of_couplings =
       is_augmented(plan.calculation) && plan.options.method != Method::scf ? 2.2 : 1;
-  return of_couplings * of_orbital * std::sqrt(plan.filling.electrons() / plan.filling.capacity);
+  // A meta-GGA takes τ − |∇ρ|²/8ρ, which nearly vanishes in the tails.
+  const double of_tails = is_meta(plan.calculation.model) ? 4 : 1;
+  return of_tails * of_couplings * of_orbital *
+         std::sqrt(plan.filling.electrons() / plan.filling.capacity);
 }
 
 }  // namespace orthowave::detail

@@ -75,7 +75,7 @@ Rung after_measurement(const Ladder& ladder, Rung rung, double residual) {
   const bool may_end = std::max(target, is_cheap ? expected : 0) <
                        std::max(tolerance, (stands_in ? 1.1 : 5) * floor);
   return with(rung, {Stage::Kind::corrected, Precision::single, target, is_cheap, gain},
-              may_end ? last_word : measurement(ladder, Precision::single));
+              may_end || gain > 1 ? last_word : measurement(ladder, Precision::single));
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include "orthowave/ground_state/objective/smearing.hpp"
 #include "orthowave/ground_state/objective/stored_parts.hpp"
 #include "orthowave/ground_state/run/findings.hpp"
+#include "orthowave/ground_state/run/populations.hpp"
 #include "orthowave/ground_state/run/stages.hpp"
 #include "orthowave/ground_state/start/differences.hpp"
 #include "orthowave/ground_state/start/noise.hpp"
@@ -250,6 +251,10 @@ GroundState Stages::finish(Bench<Scalar>& bench) {
     if (!filling_.smeared() && plan_.reduction.all_kpoints.size() == 1 &&
         plan_.calculation.electrons.per_orbital == 2)
       state_.spin_squared = spin_squared(energy, point);
+    if (options_.charges && system_.ions.count() > 0) {
+      state_.hirshfeld = hirshfeld_populations(system_, state_.density);
+      state_.lowdin = lowdin_populations(energy, point.x, state_.ecut);
+    }
     attach(std::move(point.x), empty, state_);
     if (trail_ && trail_->minimizer && gap_.is_on())
       trail_->empty_levels = std::move(gap_.empty_levels());

@@ -34,7 +34,7 @@ class SpinSearch {
                           Differences(plan_, *guess).is_near();
     if (is_known) return trials_.run(plan_.with_spin_of(*guess), guess, true);
     if (plan_.trail) plan_.trail->forget_orbitals();  // which may be of another spin
-    has_costly_term(plan_.calculation.model) ? search_with_pbe() : search(plan_);
+    is_hybrid(plan_.calculation.model) ? search_with_pbe() : search(plan_);
     converge();
     return result();
   }
@@ -80,8 +80,7 @@ class SpinSearch {
     const int first = plan.filling.multiplicity();
     const GroundState* guess = context_.guess;
     if (guess && !guess->fermi_level && multiplicity_of(*guess) != first) guess = nullptr;
-    lowest_ =
-        attempt(plan.with_multiplicity(first), guess, !has_costly_term(plan_.calculation.model));
+    lowest_ = attempt(plan.with_multiplicity(first), guess, !is_hybrid(plan_.calculation.model));
     first_energy_ = trials_.energy_of(lowest_);
     is_rough_ = !(lowest_.residual <= plan_.options.tolerance) || lowest_.gap.value_or(0) < 0;
     may_break_ = !trials_.were_stopped() && may_break_symmetry(lowest_, context_.ranks);
@@ -117,7 +116,7 @@ class SpinSearch {
   /// chooses, but exact exchange may break a singlet that PBE leaves closed.
   void search_with_pbe() {
     RunPlan scout = rough(plan_);
-    scout.calculation.model = without_exact_exchange(plan_.calculation.model);
+    scout.calculation.model = with_pbe_standing_in(plan_.calculation.model);
     search(scout);
     is_rough_ = is_of_pbe_ = true;
     if (!may_break_ || lowest_.blocks.size() > 1 || trials_.were_stopped()) return;

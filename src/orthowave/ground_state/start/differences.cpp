@@ -85,10 +85,12 @@ bool Differences::has_other_order(const Calculation& stored) const {
 }
 
 bool Differences::is_same_potential(const Calculation& stored) const {
+  const Model &model = wanted_.model, &other = stored.model;
   return distance_ < 1e-2 && !cutoff_ && !electrons_ && !has_other_order(stored) &&
          !(magnetization_ && wanted_.electrons.multiplicity) &&
          wanted_.electrons.magnetization == stored.electrons.magnetization &&
-         wanted_.model.xc == stored.model.xc && wanted_.model.boundary == stored.model.boundary &&
+         model.xc == other.xc && model.boundary == other.boundary && model.field == other.field &&
+         model.solvent == other.solvent &&
          are_same_pseudopotentials(wanted_.pseudopotentials, stored.pseudopotentials);
 }
 

@@ -5,6 +5,7 @@
 
 #include "orthowave/energy/atomic/atomic_field.hpp"
 #include "orthowave/energy/atomic/atomic_functions.hpp"
+#include "orthowave/energy/atomic/free_atoms.hpp"
 #include "orthowave/ground_state/start/noise.hpp"
 
 namespace orthowave::detail {
@@ -28,6 +29,35 @@ SpinField atomic_density(const System& system, const Filling& filling) {
   return density;
 }
 
+/// The same, for terms that the ringing of a Fourier series would upset.
+SpinField sampled_atomic_density(const System& system, const Filling& filling) {
+  const FreeAtoms atoms(system.grid, system.ions);
+  SpinField density(system.grid.size(), filling.spins());
+  for (int spin = 0; spin < filling.spins(); ++spin) {
+    density.col(spin) =
+        atoms.sum(1 + (filling.spins() - 1) * (1 - 2 * spin) * filling.polarizations);
+    density.col(spin) *=
+        filling.counts[spin] / (density.col(spin).sum() * system.grid.volume_element());
+  }
+  return density;
+}
+
+/// Thomas and Fermi's, plus von Weizsäcker's |∇ρ|²/8ρ.
+SpinField guessed_kinetic_density(const FieldBasis& basis, const SpinField& density) {
+  const SpinField rho = density.max(0);
+  SpinField tau =
+      0.3 * std::pow(3 * pi * pi * static_cast<double>(rho.cols()), 2.0 / 3) * rho.pow(5.0 / 3);
+  for (Index spin = 0; spin < rho.cols(); ++spin) {
+    const Components root = basis.analyze(rho.col(spin).sqrt());
+    for (int axis = 0; axis < 3; ++axis) {
+      Components slope = root;
+      for (Index i = 0; i < slope.size(); ++i) slope[i] *= Complex(0, basis.vector(i)[axis]);
+      tau.col(spin) += basis.synthesize(slope).square() / 2;
+    }
+  }
+  return tau;
+}
+
 /// As far as PAW needs them.
 OnSite atomic_occupancies(const System& system, const Filling& filling) {
   const Ions& ions = system.ions;
@@ -35,8 +65,8 @@ OnSite atomic_occupancies(const System& system, const Filling& filling) {
   const int spins = filling.spins();
   OnSite occupancies = system.no_occupancies();
   for (int atom = 0; atom < ions.count(); ++atom) {
-    const auto& paw = ions.species_of(atom).paw;
-    for (int spin = 0; paw && spin < spins; ++spin) {
+    const auto& paw = ions.species_of(atom).source;
+    for (int spin = 0; paw->sphere && spin < spins; ++spin) {
       const double share = spins == 1 ? 1 : (1 + (1 - 2 * spin) * polarization[atom]) / 2;
       const std::vector<Index> firsts = first_rows(paw->projectors);
       for (Index i = 0; i < std::ssize(paw->projectors); ++i) {
@@ -54,8 +84,15 @@ OnSite atomic_occupancies(const System& system, const Filling& filling) {
 }  // namespace
 
 Densities atomic_densities(const System& system, const Filling& filling) {
-  return {.charge = atomic_density(system, filling),
-          .on_site = atomic_occupancies(system, filling)};
+  const bool needs_tails = std::ranges::any_of(
+      system.terms, [](const Term& term) { return term.traits.needs_smooth_tails; });
+  Densities densities{
+      .charge = (needs_tails && system.ions.count() > 0 ? sampled_atomic_density : atomic_density)(
+          system, filling),
+      .on_site = atomic_occupancies(system, filling)};
+  if (system.has_kinetic_density())
+    densities.kinetic = guessed_kinetic_density(system.fields, densities.charge);
+  return densities;
 }
 
 template <class Scalar>

@@ -7,9 +7,11 @@
 
 #include "orthowave/basis/brillouin_zone.hpp"
 #include "orthowave/energy/coulomb/boundary.hpp"
+#include "orthowave/energy/solvent/solvents.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/io/decks/deck_draft.hpp"
 #include "orthowave/io/pseudo/functional_names.hpp"
+#include "orthowave/io/pseudopotentials.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/notes.hpp"
 
@@ -22,7 +24,8 @@ void advise_on_pseudopotentials(const Calculation& calculation, Warnings& warnin
   const std::string& xc = calculation.model.xc;
   for (const auto& [element, pseudo] : calculation.pseudopotentials) {
     if (pseudo.functional.empty() || equivalent_functionals(pseudo.functional, xc)) continue;
-    if (is_hybrid(calculation.model) && !is_local_density(pseudo.functional))
+    if ((is_hybrid(calculation.model) || is_meta(calculation.model)) &&
+        !is_local_density(pseudo.functional))
       continue;  // a GGA's is what there is
     warnings.push_back(fmt::format("{} for {} was made for {}, but the functional is {}",
                                    pseudo.source, element_symbol(pseudo.element), pseudo.functional,
@@ -109,7 +112,65 @@ void advise_on_periodic_cell(const Calculation& calculation, Warnings& warnings)
   }
 }
 
+void note_built_in_family(Deck& deck) {
+  bool has_cores = false, could_have_cores = false;
+  std::vector<std::string_view> lacking;
+  for (const auto& [species, pseudo] : deck.calculation.pseudopotentials) {
+    if (!pseudo.file.empty()) continue;
+    has_cores |= pseudo.source.starts_with("GTH-NLCC");
+    if (!pseudo.source.starts_with("GTH-PBE")) continue;
+    if (!has_nlcc_potential(pseudo.element)) lacking.push_back(element_symbol(pseudo.element));
+    could_have_cores |= has_nlcc_potential(pseudo.element) && pseudo.element > 1;
+  }
+  if (has_cores && !lacking.empty())
+    deck.notes.push_back(
+        fmt::format("the nlcc family lacks {}: GTH-PBE is used, without a core correction",
+                    fmt::join(lacking, ", ")));
+  if (!has_cores && could_have_cores && equivalent_functionals(deck.calculation.model.xc, "pbe"))
+    deck.notes.emplace_back(
+        "--pseudo nlcc would bring reaction energies much closer to all-electron PBE's");
+}
+
+void note_kinetic_cores(Deck& deck) {
+  const auto has_core = [](const auto& entry) { return !entry.second.core_density.empty(); };
+  if (is_meta(deck.calculation.model) &&
+      std::ranges::any_of(deck.calculation.pseudopotentials, has_core))
+    deck.notes.emplace_back(
+        "the model cores get von Weizsäcker's kinetic-energy density; pw.x gives them none, so its "
+        "energy differs");
+}
+
+void note_solvent(Deck& deck) {
+  const Model& model = deck.calculation.model;
+  const double charge = deck.calculation.electrons.charge;
+  if (!has_solvent(model)) {
+    if (model.surface_tension || model.solvent_pressure)
+      deck.notes.push_back(
+          warning("surface_tension and solvent_pressure have no effect without a solvent"));
+    return;
+  }
+  const Solvent solvent = solvent_of(model);
+  if (solvent.tension == 0 && solvent.pressure == 0)
+    deck.notes.emplace_back(
+        "only water has fitted surface and volume terms, so this solvent is electrostatic alone: "
+        "surface_tension and solvent_pressure add them");
+  if (solvent.name == "water" && charge != 0)
+    deck.notes.push_back(fmt::format(
+        "water's cavity was fitted to neutral molecules: water-{} has one for such ions",
+        charge > 0 ? "cation" : "anion"));
+  const Structure& structure = deck.calculation.structure;
+  if (!is_isolated(model) && !has_vacuum(structure, 0) && !has_vacuum(structure, 1) &&
+      !has_vacuum(structure, 2))
+    deck.notes.push_back(warning("the cell has no vacuum, so the solvent fills only its pores"));
+}
+
 }  // namespace
+
+void note_limits_of_model(Deck& deck) {
+  note_built_in_family(deck);
+  note_kinetic_cores(deck);
+  note_solvent(deck);
+}
 
 const Pseudopotential& hardest_of(const Pseudopotentials& pseudopotentials) {
   const auto hardness = [](const auto& entry) { return entry.second.suggested_cutoff; };

@@ -33,6 +33,9 @@ void make_symmetry_exact(const Rounding& rounding, Deck& deck);
 /// Warns of what a complete deck is unlikely to mean.
 void add_advice(Deck& deck);
 
+/// Notes what the chosen pseudopotentials and solvent leave out, and what would do better.
+void note_limits_of_model(Deck& deck);
+
 /// The one with the highest suggested cutoff. There must be one.
 const Pseudopotential& hardest_of(const Pseudopotentials& pseudopotentials);
 

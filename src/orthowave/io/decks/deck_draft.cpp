@@ -71,7 +71,7 @@ void read_family(std::filesystem::path folder, Deck& deck) {
 }
 
 /// The functional that the named pseudopotentials were made for.
-std::string functional_of_pseudopotentials(Deck& deck) {
+std::string functional_of_pseudopotentials(const std::string& by_default, Deck& deck) {
   const Pseudopotential* first = nullptr;
   for (const auto& [element, pseudo] : deck.calculation.pseudopotentials) {
     if (pseudo.functional.empty()) continue;
@@ -82,20 +82,24 @@ std::string functional_of_pseudopotentials(Deck& deck) {
           first->source, first->functional, pseudo.source, pseudo.functional));
     }
   }
-  deck.notes.push_back(first != nullptr ? fmt::format("no functional is given: {} is taken from {}",
-                                                      first->functional, first->source)
-                                        : "no functional is given: lda is used");
-  return first != nullptr ? first->functional : "lda";
+  deck.notes.push_back(first != nullptr
+                           ? fmt::format("no functional is given: {} is taken from {}",
+                                         first->functional, first->source)
+                           : fmt::format("no functional is given: {} is used", by_default));
+  return first != nullptr ? first->functional : by_default;
 }
 
-void choose_pseudopotentials(Deck& deck) {
+void choose_pseudopotentials(bool prefers_cores, Deck& deck) {
   Calculation& calculation = deck.calculation;
   const std::string& xc = calculation.model.xc;
   for (const Atom& atom : calculation.structure.atoms) {
     if (calculation.pseudopotentials.contains(atom.species())) continue;
     try {
       calculation.pseudopotentials[atom.species()] =
-          builtin_pseudopotential(atom.element, is_local_density(xc) ? "GTH-PADE" : "GTH-PBE");
+          prefers_cores && equivalent_functionals(xc, "pbe")
+              ? nlcc_or_plain_potential(atom.element)
+              : builtin_pseudopotential(atom.element,
+                                        is_local_density(xc) ? "GTH-PADE" : "GTH-PBE");
     } catch (const InputError& error) {
       throw InputError(fmt::format("{}; name an entry or a file for {} in [pseudopotentials]",
                                    error.what(), element_symbol(atom.element)));
@@ -236,8 +240,10 @@ Deck complete_deck(DeckDraft draft, const DeckOverrides& overrides) {
     take_state_of_geometry(draft);
     choose_cell(draft);
     read_family(overrides.pseudo, deck);
-    deck.calculation.model.xc = draft.xc ? *draft.xc : functional_of_pseudopotentials(deck);
-    choose_pseudopotentials(deck);
+    deck.calculation.model.xc =
+        draft.xc ? *draft.xc
+                 : functional_of_pseudopotentials(overrides.is_for_chemistry ? "pbe" : "lda", deck);
+    choose_pseudopotentials(overrides.is_for_chemistry, deck);
     compare_with_named_method(draft);
     choose_cutoff(deck);
     if (draft.is_bare && !draft.kspacing && !overrides.kpoints && is_extended(deck.calculation))
@@ -248,6 +254,7 @@ Deck complete_deck(DeckDraft draft, const DeckOverrides& overrides) {
     if (!overrides.keeps_rounded_atoms) make_symmetry_exact(draft.geometry.rounding, deck);
     if (draft.completes_kpoints) complete_kpoints(deck);
     add_advice(deck);
+    note_limits_of_model(deck);
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", draft.file, error.what()));
   }

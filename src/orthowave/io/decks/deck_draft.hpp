@@ -40,6 +40,9 @@ struct DeckDraft {
 /// Chooses whatever was not given, and records each choice and each warning in the notes.
 Deck complete_deck(DeckDraft draft, const DeckOverrides& overrides = {});
 
+/// Of a structure file. It is 1 for any other input, and for one that cannot be read.
+int count_frames(const std::filesystem::path& path);
+
 /// A `family` of pseudopotentials stands in for those that the input names.
 DeckDraft parse_toml_deck(std::string_view text, const std::filesystem::path& path,
                           const std::filesystem::path& family = {});

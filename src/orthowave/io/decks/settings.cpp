@@ -12,7 +12,8 @@ std::vector<Setting> model_settings(Model& model, DeckOverrides& given) {
   ExactExchange& exchange = model.exchange;
   return {
       row("xc", &model.xc)
-          .flag("lda, pbe, pbe0, b3lyp-d3bj, another short name, libxc's names joined by +, or "
+          .flag("lda, pbe, r2scan, pbe0, b3lyp-d3bj, another short name, libxc's names joined by "
+                "+, or "
                 "input for that of a Gaussian or ORCA job",
                 &given.xc),
       row("boundary", &model.boundary),
@@ -20,6 +21,11 @@ std::vector<Setting> model_settings(Model& model, DeckOverrides& given) {
       row("field", &model.field)
           .within(-1, 1, {.of_ase = units::electronvolt / units::angstrom})
           .flag("A uniform electric field, in hartree per bohr and charge", &given.field),
+      row("solvent", &model.solvent)
+          .flag("A continuum: water, another name, or a permittivity", &given.solvent),
+      row("surface_tension", &model.surface_tension)
+          .within(-1e3, 1e3, {units::dyne_per_centimetre}),
+      row("solvent_pressure", &model.solvent_pressure).within(-100, 100, pressure_unit),
       row("dispersion", &model.dispersion).flag("Grimme's correction", &given.dispersion),
       row("three_body", &model.three_body).flag("Add D3's term of triples", &given.three_body),
       row("exact_exchange", &exchange.fraction)
@@ -101,6 +107,9 @@ std::vector<Setting> solver_settings(SolverOptions& solver, Deck& deck) {
           .flag("For each process, as in 800MB or 4GB. Default: what the machine allows"),
       row("forces", &solver.forces).flag("Also find the forces").not_in_ase(),
       row("stress", &solver.stress).flag("Also find the stress tensor").not_in_ase(),
+      row("charges", &solver.charges)
+          .flag("Also find Hirshfeld's and Löwdin's charges and spin populations")
+          .not_in_ase(),
       row("mixing", &solver.mixing).within(1e-3, 1),
       row("kerker", &solver.kerker).within(0, 100),
       row("output", &deck.output).flag("HDF5 file for checkpoints and the result").not_in_ase(),

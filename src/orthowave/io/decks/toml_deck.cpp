@@ -100,7 +100,10 @@ T read_value(const TomlValue& value, const Setting& setting) {
   if constexpr (is_same_v<T, std::uint64_t>) return value.whole_number(0, INT64_MAX);
   if constexpr (is_same_v<T, double>)
     return value.quantity(setting.low, setting.high, setting.unit);
-  if constexpr (is_same_v<T, std::string>) return value.string();
+  if constexpr (is_same_v<T, std::string>) {
+    const bool is_permittivity = setting.key == "solvent" && !value.is_string();
+    return is_permittivity ? fmt::format("{}", value.number(1, 1e3)) : value.string();
+  }
   if constexpr (is_same_v<T, std::filesystem::path>) return value.path();
   if constexpr (is_same_v<T, std::array<int, 3>>) return read_divisions(value, low, high);
   if constexpr (is_same_v<T, Vector3>) return read_triple(value.items(3), setting.high);

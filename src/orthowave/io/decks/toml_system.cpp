@@ -143,10 +143,13 @@ void read_pseudopotentials_section(const TomlValue& section, DeckDraft& draft) {
   const TomlValue folder = section["folder"];
   if (!folder) return;
   const std::filesystem::path path = folder.path();
+  const bool is_built_in = folder.string() == "nlcc" && !std::filesystem::is_directory(path);
   for (const Atom& atom : draft.geometry.atoms) {
     if (chosen.contains(atom.species())) continue;
-    chosen[atom.species()] =
-        read_for(folder, [&] { return find_pseudopotential(path, atom.element); });
+    chosen[atom.species()] = read_for(folder, [&] {
+      return is_built_in ? nlcc_or_plain_potential(atom.element)
+                         : find_pseudopotential(path, atom.element);
+    });
   }
 }
 

@@ -49,7 +49,13 @@ constexpr auto known_functionals = std::to_array<KnownFunctional>({
     {"gga_xc_b97_d", 0, "b97 d,b97d"},
     {"hyb_gga_xc_wb97x", 0, "wb97x"},
     {"hyb_gga_xc_wb97x_d", 0, "wb97x d,wb97xd"},
-    {"mgga_x_tpss+mgga_c_tpss", 0, "tpss,sla pw tpss tpss"},
+    {"mgga_x_tpss+mgga_c_tpss", 0, "tpss,tpsstpss,sla pw tpss tpss"},
+    {"mgga_x_revtpss+mgga_c_revtpss", 0, "revtpss"},
+    {"mgga_x_scan+mgga_c_scan", 0, "scan"},
+    {"mgga_x_rscan+mgga_c_rscan", 0, "rscan"},
+    {"mgga_x_r2scan+mgga_c_r2scan", 0, "r2scan,r²scan"},
+    {"mgga_x_m06_l+mgga_c_m06_l", 0, "m06l,m06 l"},
+    {"hyb_mgga_xc_tpssh", 0, "tpssh"},
 });
 
 std::string libxc_name(int number) {

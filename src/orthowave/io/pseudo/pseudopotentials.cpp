@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "orthowave/io/pseudo/family_hints.hpp"
 #include "orthowave/io/pseudo/formats.hpp"
@@ -22,6 +23,14 @@ constexpr std::string_view gth_lda_table =
 constexpr std::string_view gth_pbe_table =
 #include "gth-pbe.inc"
     ;
+constexpr std::string_view gth_nlcc_table =
+#include "gth-nlcc.inc"
+    ;
+
+/// By element. The cores set these, and not the orbitals: docs/pseudopotentials.md has the method.
+const std::map<int, double> nlcc_cutoffs = {{1, 40},  {5, 40},  {6, 60},  {7, 70},
+                                            {8, 70},  {9, 90},  {13, 30}, {14, 30},
+                                            {15, 30}, {16, 30}, {17, 40}};
 
 Pseudopotential parse_any_layout(std::string_view text, std::string_view file, int element,
                                  std::string_view name) {
@@ -60,6 +69,7 @@ void check_pseudopotential(const Pseudopotential& pseudo, int element) {
       !is_sound(pseudo.valence_density) || !std::ranges::all_of(pseudo.projectors, is_sound) ||
       !std::ranges::all_of(pseudo.charges, is_sound, &AugmentationCharge::radial) ||
       !std::ranges::all_of(pseudo.orbitals, is_sound, &AtomicOrbital::radial) ||
+      !std::ranges::all_of(pseudo.shells, is_sound, &AtomicOrbital::radial) ||
       (pseudo.sphere && !is_sound_sphere(*pseudo.sphere)) ||
       !(pseudo.coupling.array().abs() < 1e30).all()) {
     throw InputError("the file holds absurdly large numbers");
@@ -98,17 +108,27 @@ void detail::set_local_potential(Pseudopotential& pseudo, const Eigen::ArrayXd& 
 
 Pseudopotential builtin_pseudopotential(int element, std::string_view name) {
   const std::string key = detail::lowercase(name);
-  const bool is_pbe = key.starts_with("gth-pbe");
-  if (!is_pbe && !key.starts_with("gth-pade") && !key.starts_with("gth-lda")) {
+  const bool is_pbe = key.starts_with("gth-pbe"), is_nlcc = key.starts_with("gth-nlcc-pbe");
+  if (!is_pbe && !is_nlcc && !key.starts_with("gth-pade") && !key.starts_with("gth-lda")) {
     throw InputError(
-        fmt::format("{} is not built in: the sets are GTH-PADE and GTH-PBE, and others need a file",
+        fmt::format("{} is not built in: the sets are GTH-PADE, GTH-PBE and GTH-NLCC-PBE, and "
+                    "others need a file",
                     detail::quote(name)));
   }
+  const auto [table, set] = is_nlcc  ? std::pair(gth_nlcc_table, "NLCC-PBE")
+                            : is_pbe ? std::pair(gth_pbe_table, "PBE")
+                                     : std::pair(gth_lda_table, "PADE");
   Pseudopotential pseudo = detail::cp2k_format.parse(
-      is_pbe ? gth_pbe_table : gth_lda_table,
-      is_pbe ? "the built-in GTH-PBE set" : "the built-in GTH-PADE set", {element, name});
+      table, fmt::format("the built-in GTH-{} set", set), {element, name});
+  if (is_nlcc) pseudo.suggested_cutoff = nlcc_cutoffs.at(element);
   complete_pseudo_atom(pseudo);
   return pseudo;
+}
+
+bool detail::has_nlcc_potential(int element) { return nlcc_cutoffs.contains(element); }
+
+Pseudopotential detail::nlcc_or_plain_potential(int element) {
+  return builtin_pseudopotential(element, has_nlcc_potential(element) ? "GTH-NLCC-PBE" : "GTH-PBE");
 }
 
 Pseudopotential parse_pseudopotential(std::string_view text, std::string_view file, int element,
@@ -141,6 +161,8 @@ Pseudopotential read_pseudopotential(const std::filesystem::path& path, int elem
 }
 
 Pseudopotential find_pseudopotential(const std::filesystem::path& folder, int element) {
+  if (folder == "nlcc" && !std::filesystem::is_directory(folder))
+    return detail::nlcc_or_plain_potential(element);
   std::vector<std::filesystem::path> files;
   try {
     for (const auto& entry : std::filesystem::directory_iterator(folder)) {

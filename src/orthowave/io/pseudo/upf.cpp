@@ -10,6 +10,7 @@
 #include "orthowave/io/pseudo/upf_tags.hpp"
 #include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/text/text.hpp"
+#include "orthowave/structure/error.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
@@ -76,7 +77,7 @@ UpfHeader read_upf2_header(const UpfTag& tag) {
   header.functional = tag.attribute("functional");
   header.cutoffs = {parse_number(tag.attribute("wfc_cutoff")).value_or(0),
                     parse_number(tag.attribute("rho_cutoff")).value_or(0)};
-  if (header.is_augmented())
+  if (header.is_augmented() || !tag.attribute("number_of_wfc").empty())
     header.orbitals =
         lines.integer(tag.attribute("number_of_wfc"), "number_of_wfc", 0, limits::projectors);
   header.valence = lines.number(tag.attribute("z_valence"), "z_valence");
@@ -149,6 +150,35 @@ std::vector<double> read_upf_momenta(const UpfTag& root, const UpfHeader& header
   return momenta;
 }
 
+std::vector<UpfOrbital> read_upf_orbitals(const UpfTag& root, const UpfHeader& header) {
+  const UpfTag block = root.require("PP_PSWFC");
+  Lines lines = block.body();
+  TagSeries series(block, "PP_CHI");
+  std::vector<UpfOrbital> orbitals;
+  for (int i = 1; i <= header.orbitals; ++i) {
+    Words words;
+    if (header.version == 1) {
+      words = lines.words("an orbital's name, l and occupation", 3);
+    } else {
+      const UpfTag& tag = series.next(std::to_string(i));
+      words = {tag.attribute("label"), tag.attribute("l"), tag.attribute("occupation")};
+      lines = tag.body();
+    }
+    orbitals.push_back({lines.integer(words[1], "l", 0, 3), lines.number(words[2], "an occupation"),
+                        read_upf_array(lines, header.points, "PP_PSWFC"),
+                        static_cast<int>(parse_number(words[0].substr(0, 1)).value_or(0))});
+  }
+  if (header.has_spin_orbit && header.version == 1) lines = root.require("PP_ADDINFO").body();
+  for (int i = 1; header.has_spin_orbit && i <= header.orbitals; ++i) {
+    orbitals[i - 1].j = lines.number(
+        header.version == 1
+            ? lines.words("an orbital's quantum numbers", 4)[3]
+            : root.require("PP_SPIN_ORB").require(fmt::format("PP_RELWFC.{}", i)).attribute("jchi"),
+        "an orbital's j");
+  }
+  return orbitals;
+}
+
 void read_upf_nonlocal(const UpfTag& root, const UpfHeader& header, UpfTables& tables) {
   const UpfTag block = root.require("PP_NONLOCAL");
   TagSeries series(block, "PP_BETA");
@@ -157,8 +187,7 @@ void read_upf_nonlocal(const UpfTag& root, const UpfHeader& header, UpfTables& t
   tables.coupling = read_upf_coupling(block.require("PP_DIJ").body(), header);
   if (header.has_spin_orbit) tables.momenta = read_upf_momenta(root, header);
   if (header.is_augmented())
-    (header.version == 1 ? read_upf1_augmentation : read_upf2_augmentation)(root, header.orbitals,
-                                                                            tables);
+    (header.version == 1 ? read_upf1_augmentation : read_upf2_augmentation)(root, tables);
   if (header.kind == "paw") read_upf_sphere(root, tables);
 }
 
@@ -175,6 +204,11 @@ Pseudopotential parse_upf(std::string_view text, std::string_view file, PseudoEn
   tables.local = numbers_in(root, "PP_LOCAL", header.points);
   if (header.has_core) tables.core = numbers_in(root, "PP_NLCC", header.points);
   if (header.projectors > 0) read_upf_nonlocal(root, header, tables);
+  try {
+    if (header.orbitals > 0) tables.orbitals = read_upf_orbitals(root, header);
+  } catch (const InputError&) {
+    if (header.is_augmented()) throw;  // for the others, the pseudo-atom stands in
+  }
 
   Pseudopotential pseudo;
   pseudo.element = header.element;

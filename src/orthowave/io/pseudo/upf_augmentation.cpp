@@ -40,7 +40,7 @@ ArrayXd numbers_in(const UpfTag& parent, std::string_view name, Eigen::Index cou
   return read_upf_array(lines, count, name);
 }
 
-void read_upf1_augmentation(const UpfTag& root, int orbitals, UpfTables& tables) {
+void read_upf1_augmentation(const UpfTag& root, UpfTables& tables) {
   const Eigen::Index points = tables.radius.size();
   const auto count = static_cast<int>(tables.projectors.size());
   Lines lines = root.require("PP_QIJ").body();
@@ -65,16 +65,10 @@ void read_upf1_augmentation(const UpfTag& root, int orbitals, UpfTables& tables)
     }
   }
 
-  for (lines = root.require("PP_PSWFC").body(); orbitals > 0; --orbitals) {
-    const Words words = lines.words("an orbital's name, l and occupation", 3);
-    tables.orbitals.push_back({lines.integer(words[1], "l", 0, 3),
-                               lines.number(words[2], "an occupation"),
-                               read_upf_array(lines, points, "PP_PSWFC")});
-  }
   tables.density = numbers_in(root, "PP_RHOATOM", points);
 }
 
-void read_upf2_augmentation(const UpfTag& root, int orbitals, UpfTables& tables) {
+void read_upf2_augmentation(const UpfTag& root, UpfTables& tables) {
   const Eigen::Index points = tables.radius.size();
   const auto count = static_cast<int>(tables.projectors.size());
   const UpfTag block = root.require("PP_AUGMENTATION");
@@ -107,14 +101,6 @@ void read_upf2_augmentation(const UpfTag& root, int orbitals, UpfTables& tables)
     }
   }
 
-  TagSeries waves(orbitals > 0 ? root.require("PP_PSWFC") : root, "PP_CHI");
-  for (int i = 1; i <= orbitals; ++i) {
-    const UpfTag& tag = waves.next(std::to_string(i));
-    const Lines lines = tag.body();
-    tables.orbitals.push_back({lines.integer(tag.attribute("l"), "l", 0, 3),
-                               lines.number(tag.attribute("occupation"), "occupation"),
-                               values_of(tag, points)});
-  }
   tables.density = numbers_in(root, "PP_RHOATOM", points);
 }
 

@@ -48,6 +48,44 @@ void check_integrals(const UpfTables& tables, Eigen::Index end, const Lines& pla
   }
 }
 
+/// ⟨χ|S|χ⟩
+double squared_norm(const UpfTables& tables, const UpfOrbital& orbital) {
+  const auto integral = [&](const ArrayXd& values) {
+    return function_of(tables, 0, values, 2, odd_count(tables, values.size())).transform(0) /
+           (4 * pi);
+  };
+  double sum = integral(orbital.value.square());
+  std::vector<double> projections;
+  for (Eigen::Index i = 0; i < tables.integrals.rows() && !tables.charges.empty(); ++i) {
+    const UpfProjector& p = tables.projectors[i];
+    projections.push_back(
+        p.l == orbital.l ? integral((p.value * orbital.value).head(std::max(p.end, 5))) : 0);
+    for (Eigen::Index j = 0; j <= i; ++j)
+      sum += (i == j ? 1 : 2) * tables.integrals(j, i) * projections[i] * projections[j];
+  }
+  return sum;
+}
+
+/// As pw.x has them: the bound ones, normalized, and with the mean of j = l ± ½.
+std::vector<AtomicOrbital> shells_in(const UpfTables& tables, Eigen::Index end) {
+  std::vector<AtomicOrbital> shells;
+  for (auto given = tables.orbitals.begin(); given != tables.orbitals.end(); ++given) {
+    UpfOrbital orbital = *given;
+    if (orbital.l > 0 && orbital.j > 0 && given + 1 != tables.orbitals.end() &&
+        given[1].l == orbital.l) {
+      ++given;
+      orbital.value = ((2 * orbital.j + 1) * orbital.value + (2 * given->j + 1) * given->value) /
+                      (4 * orbital.l + 2);
+      orbital.occupation += given->occupation;
+    }
+    if (const double square = squared_norm(tables, orbital);
+        orbital.occupation >= 0 && square > 1e-8)
+      shells.push_back({function_of(tables, orbital.l, orbital.value / std::sqrt(square), 1, end),
+                        orbital.occupation, orbital.n});
+  }
+  return shells;
+}
+
 /// Like `tabulated`, it leaves out a point at r = 0.
 PawSphere sphere_on_mesh(const UpfTables& tables) {
   const Eigen::Index first = tables.radius[0] > 0 ? 0 : 1;
@@ -105,6 +143,7 @@ void convert_upf_tables(UpfTables tables, const Lines& place, Pseudopotential& p
   set_local_potential(pseudo, r.head(end), tables.spacing.head(end),
                       units::rydberg * tables.local.head(end));
   if (tables.core.size() > 0) pseudo.core_density = function_of(tables, 0, tables.core, 0, end);
+  pseudo.shells = shells_in(tables, end);
   if (tables.projectors.empty()) return;
 
   const Eigen::Index core_end = odd_count(
@@ -120,7 +159,7 @@ void convert_upf_tables(UpfTables tables, const Lines& place, Pseudopotential& p
 
   for (const auto& [key, charge] : tables.charges)
     pseudo.charges.push_back({key[0], key[1], function_of(tables, key[2], charge, 2, core_end)});
-  for (const auto& [l, occupation, value] : tables.orbitals) {
+  for (const auto& [l, occupation, value, n, j] : tables.orbitals) {
     if (occupation >= 0)
       pseudo.orbitals.push_back({function_of(tables, l, value, 1, end), occupation});
   }

@@ -21,6 +21,8 @@ struct UpfOrbital {
   int l = 0;
   double occupation = 0;      ///< negative if it is not bound
   Eigen::ArrayXd value = {};  ///< r·R(r)
+  int n = 0;                  ///< as its label says, if it does
+  double j = 0;               ///< in a fully relativistic file
 };
 
 /// Old files give one Q_ij for all L, and a polynomial for each L to replace its inside.
@@ -37,12 +39,13 @@ struct UpfTables {
   Eigen::MatrixXd coupling;
   std::vector<double> momenta;  ///< the j of each projector, in a fully relativistic file
 
+  std::vector<UpfOrbital> orbitals;
+
   // Only with augmentation:
   std::map<std::array<int, 3>, Eigen::ArrayXd> charges;  ///< r²·Q at i ≤ j and L
   Eigen::MatrixXd integrals;                             ///< of Q_ij, as the file states them
-  std::vector<UpfOrbital> orbitals;
-  Eigen::ArrayXd density;           ///< 4πr²·ρ
-  std::optional<PawSphere> sphere;  ///< without its mesh
+  Eigen::ArrayXd density;                                ///< 4πr²·ρ
+  std::optional<PawSphere> sphere;                       ///< without its mesh
 
   /// Sets the charges of a pair of projectors for every L.
   void set_charges(int i, int j, const Eigen::ArrayXd& charge, const InnerPolynomials& inner = {});
@@ -60,9 +63,9 @@ void convert_upf_tables(UpfTables tables, const Lines& place, Pseudopotential& p
 /// Returns whether the tables had projectors with j = l ± ½.
 bool average_spin_orbit(const Lines& place, UpfTables& tables);
 
-// For tables that have their mesh and projectors. They add the charges, orbitals and density.
-void read_upf1_augmentation(const UpfTag& root, int orbitals, UpfTables& tables);
-void read_upf2_augmentation(const UpfTag& root, int orbitals, UpfTables& tables);
+// For tables that have their mesh and projectors. They add the charges and the density.
+void read_upf1_augmentation(const UpfTag& root, UpfTables& tables);
+void read_upf2_augmentation(const UpfTag& root, UpfTables& tables);
 
 void read_upf_sphere(const UpfTag& root, UpfTables& tables);
 

@@ -8,6 +8,7 @@
 #include "orthowave/io/report/html.hpp"
 #include "orthowave/io/report/svg_plot.hpp"
 #include "orthowave/io/results/plain_text.hpp"
+#include "orthowave/io/results/reaction.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave {
@@ -75,7 +76,9 @@ std::string levels_figure(const GroundState& state) {
 }
 
 std::string state_figures(const GroundState& state) {
+  const auto charges = detail::population_rows(state);
   return energy_figure(state) + levels_figure(state) +
+         (charges.empty() ? "" : html_figure("Charges", detail::html_table(charges))) +
          html_figure("Density", detail::density_slice_svg(state));
 }
 
@@ -174,6 +177,15 @@ std::string report_of(const CutoffScan& scan, const std::string& title, const st
                  html_section("Cutoff", html_figure("Error", svg_of(errors)) +
                                             html_figure("Runs", detail::html_table(rows))) +
                  closing_sections(scan.state, input));
+}
+
+std::string detail::report_of(const Reaction& reaction) {
+  std::string body = verdict_line(reaction.converged(), "") + html_table(change_rows(reaction)) +
+                     html_table(system_rows(reaction));
+  for (const std::string& note : reaction.notes) body += "<p>" + escaped(note) + "</p>\n";
+  for (const Reaction::System& system : reaction.systems)
+    body += html_section(system.participant.name, state_figures(system.state));
+  return html_page(reaction.equation, body);
 }
 
 std::string report_of(const Comparisons& comparisons) {

@@ -5,6 +5,8 @@
 #include <nlohmann/json.hpp>
 
 #include "orthowave/io/names.hpp"
+#include "orthowave/io/results/reaction.hpp"
+#include "orthowave/io/results/table.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/internal_coordinates.hpp"
 
@@ -90,6 +92,12 @@ Json state_object(const GroundState& state) {
       state.moments.size() > 0 ? state.moments
                                : Eigen::VectorXd::Zero(std::ssize(state.structure.atoms)).eval());
   if (state.spin_squared) object["spin_squared"] = *state.spin_squared;
+  for (const auto& [name, found] :
+       {std::pair{"hirshfeld", &state.hirshfeld}, {"lowdin", &state.lowdin}}) {
+    if (!*found) continue;
+    object["charges"][name] = json_list((*found)->charges);
+    object["spin_populations"][name] = json_list((*found)->spins);
+  }
   if (state.gap) object["gap"] = *state.gap;
   if (state.fermi_level) object["fermi_level"] = *state.fermi_level;
   if (state.fermi_level_down) object["fermi_level_down"] = *state.fermi_level_down;
@@ -115,6 +123,15 @@ Json job_object(const GroundState& state, Termination status) {
   object["converged"] = status == Termination::converged;
   object["status"] = to_string(status);
   return object;
+}
+
+Json gas_object(const Thermochemistry& gas) {
+  return {{"temperature", gas.temperature},
+          {"pressure", gas.pressure},
+          {"symmetry_number", gas.symmetry_number},
+          {"enthalpy", gas.enthalpy},
+          {"entropy", gas.entropy},
+          {"free_energy", gas.free_energy}};
 }
 
 Json record_object(const MethodRecord& record) {
@@ -274,17 +291,42 @@ std::string json_of(const Vibrations& vibrations) {
     object["modes"].push_back(
         json_columns(Eigen::Matrix3Xd(Eigen::Matrix3Xd::Map(mode.data(), 3, mode.size() / 3))));
   if (vibrations.intensities.size() > 0) object["intensities"] = json_list(vibrations.intensities);
-  if (const auto& gas = vibrations.gas) {
-    object["thermochemistry"] = {{"temperature", gas->temperature},
-                                 {"pressure", gas->pressure},
-                                 {"symmetry_number", gas->symmetry_number},
-                                 {"enthalpy", gas->enthalpy},
-                                 {"entropy", gas->entropy},
-                                 {"free_energy", gas->free_energy}};
-  }
+  if (vibrations.gas) object["thermochemistry"] = gas_object(*vibrations.gas);
   add_structure(vibrations.structure, object);
   object["notes"] = vibrations.notes;
   return dumped(object);
+}
+
+std::string detail::json_of(const Reaction& reaction) {
+  Json object = {{"converged", reaction.converged()}};
+  for (const auto& [key, name, value] : reaction.changes()) object[std::string(key)] = value;
+  object["notes"] = reaction.notes;
+  object["systems"] = Json::array();
+  for (const auto& [participant, state, vibrations] : reaction.systems) {
+    Json system = {{"input", participant.name}, {"coefficient", participant.coefficient}};
+    system.update(state_object(state));
+    if (vibrations && vibrations->gas) {
+      system["frequencies"] = json_list(vibrations->frequencies);
+      system["zero_point_energy"] = vibrations->zero_point_energy;
+      system["thermochemistry"] = gas_object(*vibrations->gas);
+    }
+    object["systems"].push_back(system);
+  }
+  return dumped(object);
+}
+
+std::string detail::json_of(const std::vector<TableRow>& rows, bool converged,
+                            const std::vector<std::string>& notes) {
+  Json systems = Json::array();
+  for (const TableRow& row : rows) {
+    Json system = {{"input", row.input}, {"converged", row.converged()}};
+    if (row.frame) system["frame"] = *row.frame;
+    if (row.energy()) system["energy"]["total"] = *row.energy();
+    if (!row.error.empty()) system["error"] = row.error;
+    if (!row.json.empty()) system.update(Json::parse(row.json));
+    systems.push_back(system);
+  }
+  return dumped({{"converged", converged}, {"notes", notes}, {"systems", systems}});
 }
 
 }  // namespace orthowave

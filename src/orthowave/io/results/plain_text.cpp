@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "orthowave/energy/solvent/solvents.hpp"
 #include "orthowave/io/names.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/units.hpp"
@@ -60,6 +61,7 @@ std::string properties_of(const GroundState& state) {
     text += fmt::format("Dipole          {:.4f} debye ({:.4f}, {:.4f}, {:.4f})\n", dipole.norm(),
                         dipole[0], dipole[1], dipole[2]);
   }
+  if (const auto rows = population_rows(state); !rows.empty()) text += "\n" + markdown_table(rows);
   if (state.forces) text += "\nForces in hartree/bohr\n";
   for (Eigen::Index a = 0; state.forces && a < state.forces->cols(); ++a) {
     text += fmt::format("{:5} {:2} {}\n", a + 1, element_symbol(state.structure.atoms[a].element),
@@ -80,6 +82,7 @@ std::string name_of(const Model& model) {
   if (model.dispersion != Dispersion::none)
     name += fmt::format(" and {}{}", to_string(model.dispersion),
                         model.three_body ? " with triples" : "");
+  if (has_solvent(model)) name += ", in the solvent " + model.solvent;
   return name;
 }
 
@@ -178,8 +181,27 @@ std::vector<std::vector<std::string>> comparison_rows(const Comparisons& compari
   return turned;
 }
 
-std::string text_of(const Comparisons& comparisons) {
-  auto rows = comparison_rows(comparisons);
+std::vector<std::vector<std::string>> population_rows(const GroundState& state) {
+  if (!state.hirshfeld || !state.lowdin) return {};
+  std::vector<std::vector<std::string>> rows = {{"atom"}};
+  for (const Atom& atom : state.structure.atoms)
+    rows.push_back({fmt::format("{} {}", rows.size(), element_symbol(atom.element))});
+  const auto add = [&](const char* heading, const Eigen::VectorXd& values) {
+    rows[0].emplace_back(heading);
+    for (std::size_t a = 1; a < rows.size(); ++a)
+      rows[a].push_back(a <= static_cast<std::size_t>(values.size())
+                            ? fmt::format("{:+.3f}", values[static_cast<Eigen::Index>(a) - 1])
+                            : "");
+  };
+  add("Hirshfeld charge", state.hirshfeld->charges);
+  add("Löwdin charge", state.lowdin->charges);
+  if (state.density.cols() == 1) return rows;
+  add("Hirshfeld spin", state.hirshfeld->spins);
+  add("Löwdin spin", state.lowdin->spins);
+  return rows;
+}
+
+std::string markdown_table(std::vector<std::vector<std::string>> rows) {
   std::vector<std::size_t> widths(rows.front().size());
   for (const auto& row : rows) {
     for (std::size_t c = 0; c < row.size(); ++c) widths[c] = std::max(widths[c], row[c].size());
@@ -194,7 +216,11 @@ std::string text_of(const Comparisons& comparisons) {
                      : fmt::format("| {:>{}} ", row[c], widths[c]);
     text += "|\n";
   }
-  text += "\n";
+  return text;
+}
+
+std::string text_of(const Comparisons& comparisons) {
+  std::string text = markdown_table(comparison_rows(comparisons)) + "\n";
   for (const auto& [name, comparison] : comparisons)
     text += fmt::format("{}: {}\n", name, verdict_of(comparison));
   return text;

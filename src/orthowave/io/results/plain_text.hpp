@@ -22,6 +22,10 @@ std::string three_numbers(const Vector3& v);
 /// One sentence: the barriers, or the temperature and how well the energy was conserved.
 std::string summary_of(const ReactionPath& path);
 std::string summary_of(const Dynamics& run);
+/// The atoms' charges and any spin populations, under a row of headings. Empty if there are none.
+std::vector<std::vector<std::string>> population_rows(const GroundState& state);
+/// Rows under their headings, as aligned Markdown.
+std::string markdown_table(std::vector<std::vector<std::string>> rows);
 /// The cells of the paper's Table 6, under a row of headings.
 std::vector<std::vector<std::string>> comparison_rows(const Comparisons& comparisons);
 /// The same as aligned Markdown.

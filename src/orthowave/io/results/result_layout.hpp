@@ -94,6 +94,7 @@ template <class Archive>
 void describe(const Archive& archive, AtomicOrbital& orbital) {
   describe(archive, orbital.radial);
   archive("occupation", orbital.occupation);
+  describe_if_stored(archive, "n", orbital.n);
 }
 
 template <class Archive>
@@ -131,6 +132,7 @@ void describe(const Archive& archive, Pseudopotential& pseudo) {
   archive("valence_density", pseudo.valence_density);
   describe_if_any(archive, "charges", pseudo.charges);
   archive("sphere", pseudo.sphere);
+  describe_if_any(archive, "shells", pseudo.shells);
   describe_if_stored(archive, "suggested_density_cutoff", pseudo.suggested_density_cutoff);
   if constexpr (Archive::reads) {
     const auto count = std::ssize(pseudo.projectors);
@@ -217,6 +219,12 @@ void describe(const Archive& archive, Timings& seconds) {
   archive("properties", seconds.properties);
 }
 
+template <class Archive>
+void describe(const Archive& archive, Populations& populations) {
+  archive("charges", populations.charges);
+  archive("spins", populations.spins);
+}
+
 /// All but `miller` and `coefficients`, whose rows are spread over the ranks.
 template <class Archive>
 void describe(const Archive& archive, OrbitalBlock& block) {
@@ -264,6 +272,8 @@ void describe(const Archive& archive, GroundState& state) {
   describe_if_stored(archive, "spin_sought_with", state.spin_sought_with);
   describe_if_any(archive, "unweighted_blocks", state.unweighted_blocks);
   describe(archive, state.journey);
+  archive("hirshfeld", state.hirshfeld);
+  archive("lowdin", state.lowdin);
 }
 
 }  // namespace orthowave::detail

@@ -204,8 +204,8 @@ std::size_t frame_index(std::size_t count, std::optional<int> frame, std::string
     notes.push_back(fmt::format("{} has {} frames: the last is used", file, count));
   const long wanted = frame.value_or(-1);
   if (wanted == 0 || static_cast<std::size_t>(std::abs(wanted)) > count)
-    throw InputError(
-        fmt::format("{}: there is no frame {}: they run from 1 to {}", file, wanted, count));
+    throw NoSuchFrame(
+        fmt::format("{}: there is no frame {}: they run from 1 to {}", file, wanted, count), count);
   return wanted > 0 ? wanted - 1 : count + wanted;
 }
 

@@ -5,6 +5,7 @@
 
 #include "orthowave/io/geometry.hpp"
 #include "orthowave/io/text/lines.hpp"
+#include "orthowave/structure/error.hpp"
 
 namespace orthowave::detail {
 
@@ -61,6 +62,12 @@ std::optional<int> parse_integer(std::string_view word);
 /// Gives the atoms a cell with one to three periodic vectors, and vacuum along any other axis.
 void set_periodic_vectors(Geometry& geometry, const std::vector<Written>& periodic,
                           std::string_view place);
+
+struct NoSuchFrame : InputError {
+  NoSuchFrame(const std::string& message, std::size_t count)
+      : InputError(message), frames(static_cast<int>(count)) {}
+  int frames;  ///< that the file has
+};
 
 /// The index of a frame that counts from 1, or back from −1. By default it is the last, with a
 /// note.

@@ -16,6 +16,7 @@ inline bool has_fitting_parts(const Pseudopotential& pseudo) {
   };
   if (!std::ranges::all_of(pseudo.projectors, is_up_to_f) ||
       !std::ranges::all_of(pseudo.orbitals, is_up_to_f, &AtomicOrbital::radial) ||
+      !std::ranges::all_of(pseudo.shells, is_up_to_f, &AtomicOrbital::radial) ||
       !std::ranges::all_of(pseudo.charges, fits))
     return false;
   if (!pseudo.sphere) return true;

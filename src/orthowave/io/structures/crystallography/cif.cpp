@@ -179,6 +179,8 @@ Geometry parse_cif(std::string_view text, std::string_view file, std::optional<i
     Geometry geometry;
     const CifFrame& chosen = frames[frame_index(frames.size(), frame, file, geometry.notes)];
     return read_cif_frame(blocks[chosen.block], chosen.rows, geometry);
+  } catch (const NoSuchFrame&) {
+    throw;
   } catch (const std::exception& error) {
     const std::string_view cause = error.what();
     throw InputError(cause.starts_with(file) ? std::string(cause)

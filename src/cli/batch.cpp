@@ -1,0 +1,132 @@
+#include "cli/batch.hpp"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "cli/commands.hpp"
+#include "orthowave/io/decks/deck_draft.hpp"
+#include "orthowave/io/text/on_root.hpp"
+#include "orthowave/io/text/safe_file.hpp"
+#include "orthowave/structure/notes.hpp"
+
+namespace orthowave::cli {
+namespace {
+
+std::string progress_of(const detail::TableRow& row) {
+  if (!row.error.empty()) return "bad input\n";
+  if (!row.energy()) return "checked\n";
+  const std::string& messages = row.cells.at("messages");
+  return fmt::format(
+      "{:.9f} hartree, {}{}\n{}", *row.energy(),
+      row.converged() ? "" : fmt::format("NOT CONVERGED ({}), ", row.cells.at("status")),
+      row.json.empty() ? "done earlier" : row.cells.at("seconds") + " s",
+      messages.empty() ? "" : fmt::format("* {}\n", messages));
+}
+
+std::vector<std::string> notes_on(const std::vector<detail::TableRow>& rows) {
+  std::set<std::string> cutoffs;
+  for (const detail::TableRow& row : rows) {
+    if (row.energy()) cutoffs.insert(row.cells.at("ecut"));
+  }
+  if (cutoffs.size() <= 1) return {};
+  return {
+      detail::warning("the cutoffs differ ({} hartree), so these energies cannot be subtracted: "
+                      "give --ecut, or use `orthowave reaction`",
+                      fmt::join(cutoffs, ", "))};
+}
+
+}  // namespace
+
+Batch::Batch(CLI::App& command, const DeckFlags& flags, const std::string& help)
+    : command_(command.get_name()), flags_(flags) {
+  command.add_option("input", inputs_, help)->required();
+  command.add_option(
+      "--table", table_,
+      "A CSV file with a row for each input and frame. Rows that are done are skipped");
+}
+
+std::vector<Input> Batch::all_frames() const {
+  std::vector<Input> all;
+  for (const std::string& name : inputs_) {
+    const int frames = detail::count_frames(name);
+    for (int frame = 1; frame <= frames; ++frame)
+      all.push_back({name, frames > 1 ? std::optional(frame) : std::nullopt, true});
+  }
+  return all;
+}
+
+void Batch::check_names(Paths outputs, std::size_t count, const Communicator& world) const {
+  outputs.insert(outputs.end(), {flags_.report, flags_.given().output});
+  for (const std::filesystem::path& path : outputs) {
+    if (count > 1 && !path.empty() && path.string().find("{}") == std::string::npos)
+      throw InputError(
+          fmt::format("{}: each input needs a file of its own: put {{}} in the name, which stands "
+                      "for the input's",
+                      path.string()));
+  }
+  check_outputs({table_}, {inputs_.begin(), inputs_.end()}, world);
+}
+
+int Batch::run_one(const Input& input, const Paths& outputs, const Communicator& world,
+                   const Work& work, detail::ResultTable& table, detail::TableRow& row) const {
+  const auto began = std::chrono::steady_clock::now();
+  Job job(input, flags_, world, outputs);
+  check_outputs(job.outputs(), taken_, world);
+  std::string request = command_;
+  for (const std::filesystem::path& path : job.outputs()) {
+    request += "\n" + path.string();
+    if (!path.empty()) taken_.push_back(path);
+  }
+  const std::string fingerprint = detail::fingerprint_of(job.deck(), request);
+  if (table.recall(row, fingerprint)) return 0;
+  const Outcome outcome = work(job);
+  row.json = flags_.json ? job.console().held_result() : "{}";
+  if (!outcome.state) return outcome.exit_status;
+  row.describe(job.deck(), *outcome.state);
+  row.cells["seconds"] = fmt::format(
+      "{:.2f}", std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count());
+  table.put(row, fingerprint);
+  return outcome.exit_status;
+}
+
+int Batch::run(const Paths& outputs, const Communicator& world, const Work& work) const {
+  if (inputs_.size() == 1 && table_.empty()) {
+    Job job({inputs_.front()}, flags_, world, outputs);
+    return work(job).exit_status;
+  }
+  const std::vector<Input> inputs = all_frames();
+  check_names(outputs, inputs.size(), world);
+  taken_.assign(inputs_.begin(), inputs_.end());
+  taken_.emplace_back(table_);
+  detail::ResultTable table(table_);
+  const Console console(world, flags_.json);
+  std::vector<detail::TableRow> rows;
+  int exit_status = 0;
+  for (const Input& input : inputs) {
+    if (Job::stop_requested(world)) break;
+    detail::TableRow& row = rows.emplace_back(detail::TableRow{input.path, input.frame});
+    console.progress(fmt::format("{} of {}, {}: ", rows.size(), inputs.size(), input.label()));
+    try {
+      exit_status = std::max(exit_status, run_one(input, outputs, world, work, table, row));
+    } catch (const InputError& error) {
+      row.error = error.what();
+      table.put(row, "");
+      exit_status = bad_input;
+    }
+    console.progress(progress_of(row));
+    if (!row.error.empty()) console.aside(fmt::format("orthowave: error: {}\n", row.error));
+    if (!table_.empty())
+      detail::on_root(world, [&] { detail::write_text_file(table_, table.text()); });
+  }
+  if (rows.size() < inputs.size()) exit_status = std::max(exit_status, not_converged);
+  const std::vector<std::string> notes = notes_on(rows);
+  for (const std::string& note : notes) console.progress(fmt::format("* {}\n", note));
+  console.progress(fmt::format("{} of {} converged\n",
+                               std::ranges::count_if(rows, &detail::TableRow::converged),
+                               inputs.size()));
+  if (flags_.json) console.result(detail::json_of(rows, exit_status == 0, notes));
+  return exit_status;
+}
+
+}  // namespace orthowave::cli
