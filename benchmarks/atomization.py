@@ -66,7 +66,9 @@ def compare(names: list[str], given_ecut: float | None) -> None:
         ours = KCAL * (sum(run_of(symbol, ecut)[0] for symbol in symbols) - energy)
         theirs = KCAL * (sum(references[symbol] for symbol in symbols) - references[name])
         errors.append(abs(ours - theirs))
-        print(f"| {name} | {ecut:g} | {ours:.2f} | {theirs:.2f} | {ours - theirs:+.2f} |", flush=True)
+        print(
+            f"| {name} | {ecut:g} | {ours:.2f} | {theirs:.2f} | {ours - theirs:+.2f} |", flush=True
+        )
     print(f"\nMean {statistics.fmean(errors):.2f}, worst {max(errors):.2f}, of {len(errors)}")
 
 

@@ -68,6 +68,7 @@ CLI::Option* DeckFlags::add(const detail::Setting& setting) {
                       [&]<class T>(auto& member, const T& /*sample*/) {
                         option = add_option<T>(command_, setting, member);
                       });
+  if (setting.key == "hubbard") option->delimiter(',')->join(',');
   return option;
 }
 

@@ -27,8 +27,9 @@ SourceState with_verdict(SourceState source, const Console& console) {
 Bands SourceState::levels_at(const std::vector<KPoint>& kpoints, std::optional<int> count,
                              const Communicator& world) const {
   const auto stored = static_cast<int>(state.blocks.front().eigenvalues.size());
-  Bands levels =
-      band_energies(calculation, state, kpoints, count.value_or(stored + 4), 1e-5, world);
+  const int wanted = count.value_or(stored + 4);
+  Bands levels = is_projected ? projected_bands(calculation, state, kpoints, wanted, 1e-5, world)
+                              : band_energies(calculation, state, kpoints, wanted, 1e-5, world);
   levels.converged = levels.converged && state.converged();
   return levels;
 }

@@ -15,6 +15,7 @@ struct SourceState {
   GroundState state;
   std::optional<BandRequest> request = {};  ///< what the input asks for, if anything
   SolverOptions solver = {};
+  bool is_projected = false;  ///< whether levels are to come with their projections
 
   /// By default, four levels more than the state has.
   Bands levels_at(const std::vector<KPoint>& kpoints, std::optional<int> count,

@@ -156,3 +156,30 @@ def test_a_moment_that_has_collapsed_comes_back():
         chain = Atoms("H", cell=[side] * 3, pbc=True, magmoms=[1], calculator=calc)
         moments.append(chain.get_magnetic_moment())
     assert moments == pytest.approx([0, 1], abs=0.02)
+
+
+def test_charges_in_a_solvent_point_along_the_dipole():
+    acid = Atoms("ClH", [[0, 0, 0], [0, 0, 1.28]])
+    acid.calc = Orthowave(ecut=350, tolerance=1e-4)
+    dry = acid.get_charges()
+    acid.calc.set(solvent="water")
+    wet = acid.get_charges()
+    assert wet[1] > dry[1] > 0 and wet.sum() == pytest.approx(0, abs=1e-3)
+    acid.calc.set(charges="lowdin")
+    assert list(acid.get_charges()) == acid.calc.report["charges"]["lowdin"]
+
+
+def test_a_slab_needs_its_keyword_and_takes_a_hubbard_term():
+    sheet = Atoms("ClH", [[0, 0, 5], [0, 0, 6.3]], cell=[3.5, 3.5, 14], pbc=[True, True, False])
+    sheet.calc = calc = Orthowave(ecut=250)
+    with pytest.warns(UserWarning, match="has a dipole"):
+        sheet.get_potential_energy()
+    assert any('boundary="slab"' in note for note in calc.report["notes"])
+    calc.set(boundary="slab")
+    plain = sheet.get_potential_energy()
+    assert len(calc.report["work_functions"]) == 2
+    calc.set(hubbard="Cl 3p 0.1 eV")
+    (n,) = np.array(sheet.get_potential_energy() and calc.report["hubbard"][0]["occupations"])
+    assert sheet.get_potential_energy() - plain == pytest.approx(
+        0.1 * np.trace(n - n @ n), abs=1e-3
+    )

@@ -1,8 +1,6 @@
 """Hybrids, dispersion and vibrations, against pw.x, the dftd3 package and ASE."""
 
 import json
-import re
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -35,7 +33,14 @@ def test_energies_forces_and_stress_are_pw_xs(orthowave, name, method):
         assert np.allclose(result["stress"], answer["stress"], atol=7e-6, rtol=0)
 
 
-@pytest.mark.parametrize("name", ["paw_molecule", "ultrasoft_metal", "pbe0_radical", "hse_crystal"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("paw_molecule", "ultrasoft_metal", "pbe0_radical", "hse_crystal", "tpss_crystal"),
+        *("hubbard_magnet", "hubbard_paw", "layer_polar", "slab_esm", "slab_in_a_field"),
+        *("vdw_df2_magnet", "d2_crystal", "tetrahedra_opt"),
+    ],
+)
 def test_three_ranks_agree_and_their_result_restarts_on_one(orthowave, name):
     deck = PW_CASES / f"{name}.in"
     shared = orthowave.json("run", deck, "--output", "r.h5", "--threads", 1, ranks=3)
@@ -180,15 +185,3 @@ def test_silicon_has_one_threefold_mode_from_one_displacement(orthowave):
     result = orthowave.json("vibrations", orthowave.write("POSCAR", poscar), *flags)
     assert result["displacements"] == 1
     assert result["frequencies"] == pytest.approx([520] * 3, abs=15)
-
-
-def test_the_tutorial(orthowave):
-    """A low cutoff keeps it quick."""
-    page = (ROOT / "docs" / "tutorial.md").read_text()
-    orthowave.write("water.xyz", re.search(r"```xyz\n(.*?)```", page, re.S)[1])
-    commands = re.findall(r"^orthowave (.*)", page, re.M)
-    assert len(commands) >= 3
-    for command in commands:
-        cheap = ["--ecut", "8"] * (".xyz" in command.split()[1])
-        orthowave(*shlex.split(command), "--tolerance", 1e-5, *cheap)
-    assert "Spectrum" in (orthowave.folder / "water.html").read_text()

@@ -19,7 +19,12 @@ Calculation model_system(const std::string& xc, Boundary boundary, bool is_augme
                        boundary == Boundary::isolated};
   if (!is_hybrid(calculation.model)) calculation.model.dispersion = Dispersion::none;
   if (boundary == Boundary::isolated) calculation.model.field = {0.01, -0.02, 0.03};
-  calculation.model.solvent = "water-anion";               // whose shell these densities cross
+  calculation.model.solvent = "water-anion";  // whose shell these densities cross
+  calculation.model.hubbard = "Ba 5p 3 eV, S 3s 2 eV, S 3p 6 eV";
+  if (xc != "pbe") calculation.model.hubbard_projectors = HubbardProjectors::atomic;
+  if (boundary != Boundary::isolated) calculation.model.sawtooth = {true, 0.01, 2, 0.8, 0.2};
+  if (boundary == Boundary::slab)
+    calculation.model.dispersion = Dispersion::d2, calculation.model.d2_scale = 1;
   const bool has_exchange = is_hybrid(calculation.model);  // which needs a grid of k-points
   calculation.basis.kpoints = {{has_exchange
                                     ? Vector3(boundary == Boundary::isolated ? 0 : 0.5, 0, 0)
@@ -33,23 +38,6 @@ Calculation model_system(const std::string& xc, Boundary boundary, bool is_augme
   calculation.basis.fft_grid = default_grid(calculation.structure.cell, 5);
   return calculation;
 }
-
-/// ½·Σ ρ_ij² for the atoms' own orbitals: an on-site term that needs no ultrasoft file.
-class SquaredOccupancies : public OnSiteTerm {
- public:
-  explicit SquaredOccupancies(const System& system)
-      : first_(system.sites_of(&Species::orbitals).entries(0).first) {}
-
-  double add_potentials(const Densities& densities, Potentials& potentials,
-                        Precision /*precision*/) const override {
-    const auto occupancies = densities.on_site.bottomRows(densities.on_site.rows() - first_);
-    potentials.on_site.bottomRows(occupancies.rows()) += occupancies;
-    return occupancies.square().sum() / 2;
-  }
-
- private:
-  Index first_;
-};
 
 /// One term alone, at orbitals that need not be orthonormal.
 struct TermAlone {
@@ -101,6 +89,9 @@ TEST_CASE("each term's gradient, forces and stress are derivatives of its energy
           {"hse", 1, Boundary::isolated, false},
           {"mgga_x_r2scan+mgga_c_r2scan", 2, Boundary::periodic, false},
           {"mgga_x_revtpss+gga_c_pbe", 1, Boundary::periodic, false},
+          {"gga_x_rpw86+lda_c_pw+vdw_df2", 2, Boundary::periodic, false},
+          {"gga_x_pbe_r+lda_c_pw+vdw_df1", 1, Boundary::slab, false},
+          {"gga_x_rpw86+gga_c_pbe+vdw_rvv10", 2, Boundary::slab, false},
           {"pbe", 2, Boundary::periodic, true},
           {"lda_x+lda_c_pw", 1, Boundary::isolated, true},
       }));
@@ -109,15 +100,9 @@ TEST_CASE("each term's gradient, forces and stress are derivatives of its energy
 #endif
   const Calculation calculation = model_system(xc, boundary, is_augmented);
   std::vector<Term> terms = list_terms(calculation.model, calculation.pseudopotentials);
-  terms.push_back({&EnergyTerms::xc,
-                   {.projectors = &Species::orbitals},
-                   nullptr,
-                   [](const System& system) -> std::unique_ptr<DensityTerm> {
-                     return std::make_unique<SquaredOccupancies>(system);
-                   }});
   for (auto term = terms.begin(); term != terms.end(); ++term) {
     const bool has_stress =
-        boundary == Boundary::periodic && std::ranges::count(term->traits.bars, Use::stress) == 0;
+        boundary != Boundary::isolated && std::ranges::count(term->traits.bars, Use::stress) == 0;
     CAPTURE(term - terms.begin());
 
     std::srand(7);

@@ -17,7 +17,7 @@ ORDER: dict[str, list[str]] = {
     "parallel": [],
     "pseudo": [],
     "basis": [],
-    "energy": ["atomic", "xc", "coulomb", "augmentation", "exchange", "dispersion", "solvent",
+    "energy": ["atomic", "xc", "coulomb", "augmentation", "exchange", "dispersion", "solvent", "hubbard",
                "terms"],
     "ground_state": ["objective", "start", "levels", "direct", "scf", "run", "spin", "ions"],
     "io": ["text", "hdf5", "structures", "pseudo", "matrices", "decks", "espresso", "results",

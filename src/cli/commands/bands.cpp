@@ -18,12 +18,15 @@ struct BandsCommand {
         ->check(CLI::Range(1, 100000));
     command.add_option("--bands", count,
                        "Levels at each k-point. Default: four more than the state has");
+    command.add_flag("--projected", is_projected,
+                     "Add each level's weight in every shell of every atom");
     command.footer(
         "Example:\n  orthowave bands si.h5 --path \"L G X\" --report bands.html > bands.dat");
   }
 
   int operator()(const Communicator& world) const {
-    const SourceState source = state_of(input, flags, world);
+    SourceState source = state_of(input, flags, world);
+    source.is_projected = is_projected;
     const Structure& structure = source.state.structure;
     BandRequest request = source.request.value_or(BandRequest());
     if (count) request.count = count;
@@ -41,6 +44,7 @@ struct BandsCommand {
   std::string path;
   int points = 60;
   std::optional<int> count;
+  bool is_projected = false;
 };
 
 }  // namespace

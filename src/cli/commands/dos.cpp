@@ -33,6 +33,7 @@ struct DosCommand {
     command.add_option("--points", points, "Energies")
         ->capture_default_str()
         ->check(CLI::Range(2, 1000000));
+    command.add_flag("--projected", is_projected, "Add the states of every shell of every atom");
     command.footer("Example:\n  orthowave dos al.h5 --kpoints 12 12 12 > dos.dat");
   }
 
@@ -40,6 +41,7 @@ struct DosCommand {
     const auto hartree = detail::parse_energy(width);
     if (!hartree) throw InputError(fmt::format("--width needs {}", detail::energy_spelling));
     SourceState source = state_of(input, flags, world);
+    source.is_projected = is_projected;
     const Structure& structure = source.state.structure;
     const std::optional<BandRequest>& request = source.request;
     const bool interpolates = tetrahedra || (request && request->tetrahedra && width_flag->empty());
@@ -60,19 +62,24 @@ struct DosCommand {
     const bool is_new_grid = !grid.empty() || source.request;
     if (is_new_grid) {
       const bool is_symmetric = !source.state.space_group.empty();
-      bands.kpoints =
-          detail::irreducible_kpoints(is_symmetric ? detail::find_space_group(structure).operations
-                                                   : detail::SymmetryOperations(),
-                                      reduce_by_time_reversal(all));
+      bands.kpoints = detail::irreducible_kpoints(
+          is_symmetric ? detail::kept_by(source.calculation.model, structure,
+                                         detail::find_space_group(structure).operations)
+                       : detail::SymmetryOperations(),
+          reduce_by_time_reversal(all));
     }
     if (is_new_grid || count)
       bands = source.levels_at(bands.kpoints,
                                count || !source.request ? count : source.request->count, world);
+    else if (is_projected)
+      bands = projected_bands(source.calculation, source.state, world);
 
     const int capacity = bands.levels.size() == 2 ? 1 : source.calculation.electrons.per_orbital;
-    const DensityOfStates dos = interpolates
-                                    ? tetrahedron_density(bands, all, structure, capacity, points)
-                                    : density_of_states(bands, capacity, *hartree, points);
+    DensityOfStates dos = interpolates
+                              ? tetrahedron_density(bands, all, structure, capacity, points)
+                              : density_of_states(bands, capacity, *hartree, points);
+    if (is_projected && !source.state.space_group.empty())
+      average_projections(structure, source.calculation.model, dos);
     const double top = filled_up_to(source.state);
     if (!flags.report.empty())
       write_report(flags.report, report_of(dos, source.state, input), world);
@@ -89,7 +96,7 @@ struct DosCommand {
   DeckFlags flags;
   std::string input;
   std::optional<int> count;
-  bool tetrahedra = false;
+  bool tetrahedra = false, is_projected = false;
   std::vector<int> grid;
   std::string width = "0.01";
   const CLI::Option* width_flag;

@@ -112,6 +112,33 @@ std::optional<KPointGrid> grid_of(const std::vector<KPoint>& points) {
                                                                                : std::nullopt;
 }
 
+std::optional<KPointGrid> grid_among(const std::vector<KPoint>& points) {
+  if (auto whole = grid_of(points)) return whole;
+  std::set<std::array<long, 3>> keys;
+  for (const KPoint& point : points) keys.insert(zone_key(point.k));
+  std::array<int, 3> fine = {1, 1, 1};  // the divisions of the centred grid that has them all
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto fits = [&](const KPoint& point) {
+      return std::abs(std::remainder(fine[axis] * point.k[axis], 1)) < 1e-6;
+    };
+    while (fine[axis] < 400 && !std::ranges::all_of(points, fits)) ++fine[axis];
+  }
+  for (const int halved : {7, 3, 5, 6, 1, 2, 4}) {  // the axes along which it is shifted, as bits
+    KPointGrid grid{fine, Vector3::Zero()};
+    for (int axis = 0; axis < 3; ++axis) {
+      if ((halved >> axis & 1) == 1 && fine[axis] % 2 == 0)
+        grid.divisions[axis] /= 2, grid.shift[axis] = 0.5;
+    }
+    const double count = 1.0 * grid.divisions[0] * grid.divisions[1] * grid.divisions[2];
+    if (count <= 2 * static_cast<double>(points.size()) &&
+        48 * count >= static_cast<double>(points.size()) &&
+        std::ranges::all_of(kpoint_grid(grid.divisions, grid.shift),
+                            [&](const KPoint& point) { return keys.contains(zone_key(point.k)); }))
+      return grid;
+  }
+  return std::nullopt;
+}
+
 bool has_vacuum(const Structure& structure, int axis, double least_vacuum) {
   std::vector<double> places;
   for (const Atom& atom : structure.atoms) {

@@ -42,6 +42,10 @@ struct KPointGrid {
 /// with even weights.
 std::optional<KPointGrid> grid_of(const std::vector<KPoint>& points);
 
+/// The same, or else the largest grid among points that are its images under the lattice's
+/// symmetry.
+std::optional<KPointGrid> grid_among(const std::vector<KPoint>& points);
+
 /// Whether the atoms leave a slab of vacuum across this axis. The default width, in bohr, is more
 /// than the gap of any layered solid.
 bool has_vacuum(const Structure& structure, int axis, double least_vacuum = 11);

@@ -5,23 +5,25 @@ namespace orthowave::detail {
 template <class Scalar>
 Hamiltonian<Scalar>::Hamiltonian(const System& system, bool keeps_projectors)
     : system_(system),
+      projectors_(system.blocks, system.sites, keeps_projectors),
 
       stiff_directions_(system.blocks.size()),
       order_(system.orbital_fields().grid().shape),
       ordered_potentials_(system.blocks.spins(), ArrayOf<RealOf<Scalar>>::Zero(order_.size())) {
   if (system.has_kinetic_density()) ordered_kinetic_ = ordered_potentials_;
-  auto& projectors = all_projectors_.emplace_back(system.blocks, system.sites, keeps_projectors);
+  if (system.augmentation) overlap_.emplace(projectors_);
   for (const Sites& sites : system.site_sets) {
-    if (sites.family() != system.sites.family())
-      all_projectors_.emplace_back(system.blocks, sites, keeps_projectors);
-    occupied_sets_.push_back(&all_projectors_.back());
+    if (sites.family() == &Species::projectors)
+      occupied_sets_.push_back(&projectors_);
+    else
+      occupied_sets_.push_back(&shell_projectors_.emplace(
+          system.blocks, sites, system.model.hubbard_projectors, overlap(), keeps_projectors));
   }
-  if (system.augmentation) overlap_.emplace(projectors);
   for (Index b = 0; b < std::min(system.blocks.size(), std::ssize(system.blocks.kpoints())); ++b)
     transforms_.emplace_back(system.orbital_fields().grid(), *system.blocks[b].waves);
   for (const Term& entry : system.terms) {
     if (const auto make = std::get<Term::Maker<Scalar>>(entry.of_orbitals))
-      terms_.push_back({entry.reported_as, make(system, projectors)});
+      terms_.push_back({entry.reported_as, make(system, projectors_)});
   }
 }
 
@@ -96,6 +98,18 @@ Eigen::ArrayXXcd Hamiltonian<Scalar>::potential_components() const {
 }
 
 template <class Scalar>
+void Hamiltonian<Scalar>::bound_kinetic_potential(bool is_bounded) {
+  for (Index spin = 0; spin < std::ssize(ordered_kinetic_); ++spin) {
+    const auto dense = potentials_.kinetic.col(spin);
+    const Field lowered =
+        system_.smooth ? system_.smooth->lower(system_.fields.analyze(dense)) : Field();
+    auto& ordered = ordered_kinetic_[spin];
+    order_.arrange(system_.smooth ? lowered.data() : dense.data(), ordered.data());
+    if (is_bounded) ordered = ordered.max(RealOf<Scalar>(-0.8));
+  }
+}
+
+template <class Scalar>
 EnergyTerms Hamiltonian<Scalar>::set_densities(const Densities& densities) {
   if (densities.on_site.size() != system_.no_occupancies().size())
     throw InputError("the occupancies of the state do not fit its pseudopotentials");
@@ -111,12 +125,7 @@ EnergyTerms Hamiltonian<Scalar>::set_densities(const Densities& densities) {
     order_.arrange(system_.smooth ? lowered.data() : &potentials_.charge(0, spin),
                    ordered_potentials_[spin].data());
   }
-  for (Index spin = 0; spin < std::ssize(ordered_kinetic_); ++spin) {
-    const auto dense = potentials_.kinetic.col(spin);
-    const Field lowered =
-        system_.smooth ? system_.smooth->lower(system_.fields.analyze(dense)) : Field();
-    order_.arrange(system_.smooth ? lowered.data() : dense.data(), ordered_kinetic_[spin].data());
-  }
+  bound_kinetic_potential(false);
   if (system_.augmentation)  // whose charges are linear in the occupancies
     potentials_.on_site.topRows(system_.sites.size()) +=
         system_.augmentation->couplings(components);
@@ -124,16 +133,16 @@ EnergyTerms Hamiltonian<Scalar>::set_densities(const Densities& densities) {
 }
 
 template <class Scalar>
-Matrix<Scalar> Hamiltonian<Scalar>::coupled(const Projectors<Scalar>& set, Index b,
+Matrix<Scalar> Hamiltonian<Scalar>::coupled(const ProjectorSet<Scalar>& set, Index b,
                                             const Matrix<Scalar>& projections) const {
   return set.sites().times(potentials_.on_site, system_.blocks[b].spin, projections);
 }
 
 template <class Scalar>
-Matrix<Scalar> Hamiltonian<Scalar>::constrained(const Projectors<Scalar>& set, Index b,
+Matrix<Scalar> Hamiltonian<Scalar>::constrained(const ProjectorSet<Scalar>& set, Index b,
                                                 const BlockMatrices<Scalar>& projected) const {
   Matrix<Scalar> weights = coupled(set, b, set.projections(b));
-  if (overlap_ && &set == &all_projectors_.front() && !projected.empty())
+  if (overlap_ && &set == &projectors_ && !projected.empty())
     weights -= overlap_->weights(RowAlgebra<Scalar>::product(set.projections(b), projected[b]));
   return weights;
 }
@@ -149,7 +158,7 @@ auto Hamiltonian<Scalar>::act(Index b, const View<Scalar>& x, bool was_taken, Co
   Matrix<Scalar> projections, weights;
   for (const auto* set : occupied_sets_) {
     Matrix<Scalar> mine = was_taken ? set->projections(b) : set->project(b, x);
-    if (set == &all_projectors_.front())
+    if (set == &projectors_)
       weights = coupled(*set, b, projections = std::move(mine));
     else
       set->add(b, coupled(*set, b, mine), y);
@@ -160,7 +169,7 @@ auto Hamiltonian<Scalar>::act(Index b, const View<Scalar>& x, bool was_taken, Co
 
 template <class Scalar>
 void Hamiltonian<Scalar>::apply(Index b, const View<Scalar>& x, Columns<Scalar> y) {
-  all_projectors_.front().add(b, act(b, x, false, y).first, y);
+  projectors_.add(b, act(b, x, false, y).first, y);
 }
 
 // The parts of Hx and Sx along P go into one product.
@@ -169,13 +178,13 @@ Eigen::ArrayXd Hamiltonian<Scalar>::residual(Index b, const Matrix<Scalar>& x,
                                              const Eigen::ArrayXd& electrons, Matrix<Scalar>& y,
                                              Matrix<Scalar>& projected) {
   const RowAlgebra<Scalar> algebra(system_.blocks.group());
-  const Matrix<Scalar>& projections = all_projectors_.front().projections(b);
+  const Matrix<Scalar>& projections = projectors_.projections(b);
   auto [weights, energies] = act(b, x, true, y);
   projected = algebra.hermitian_overlap(x, y);
   if (weights.size() > 0) projected += RowAlgebra<Scalar>().hermitian_overlap(projections, weights);
   if (overlap_) weights -= overlap_->weights(algebra.product(projections, projected));
   algebra.add_product(x, -projected, y);
-  all_projectors_.front().add(b, weights, y);
+  projectors_.add(b, weights, y);
   return (energies.colwise() * electrons).colwise().sum().transpose();
 }
 
@@ -201,7 +210,7 @@ void Hamiltonian<Scalar>::precondition(Index b, const Eigen::ArrayXd& levels, do
             ? OnSite(potentials_.on_site.col(system_.blocks[b].spin).head(system_.sites.size()) -
                      (top - valence_depth) * overlap_->charges())
             : system_.sites.of_species(&Species::coupling);
-    stiff_directions_[b].emplace(all_projectors_.front(), b, waves, couplings, least_shift);
+    stiff_directions_[b].emplace(projectors_, b, waves, couplings, least_shift);
   }
   const StiffDirections<Scalar>& stiff = *stiff_directions_[b];
 
@@ -224,11 +233,10 @@ void Hamiltonian<Scalar>::precondition(Index b, const Eigen::ArrayXd& levels, do
   for_each_column([&](auto column, Index at, Index size, const auto& kinetic, Real shift) {
     as_reals(other.data() + at, size) = column * roots(kinetic, shift);
   });
-  const Projectors<Scalar>& projectors = all_projectors_.front();
   const Matrix<Scalar> weights =
-      RowAlgebra<Scalar>::product(stiff.changes, projectors.project(b, other, stiff.columns));
+      RowAlgebra<Scalar>::product(stiff.changes, projectors_.project(b, other, stiff.columns));
   other.setZero();
-  projectors.add(b, weights, other, stiff.columns);
+  projectors_.add(b, weights, other, stiff.columns);
   for_each_column([&](auto column, Index at, Index size, const auto& kinetic, Real shift) {
     column = column / (kinetic + shift) + as_reals(other.data() + at, size) * roots(kinetic, shift);
   });

@@ -7,6 +7,7 @@
 #include "orthowave/energy/atomic/stiff_projectors.hpp"
 #include "orthowave/energy/augmentation/overlap.hpp"
 #include "orthowave/energy/correction.hpp"
+#include "orthowave/energy/hubbard/shell_projectors.hpp"
 #include "orthowave/energy/kinetic_density.hpp"
 #include "orthowave/energy/system.hpp"
 
@@ -36,8 +37,12 @@ class Hamiltonian {
   /// Makes H that of `densities`, and returns the terms that need no orbitals.
   EnergyTerms set_densities(const Densities& densities);
 
+  /// Where τ vanishes, ∂E/∂τ may fall below −1, and bind levels of any depth that the filled
+  /// orbitals do not feel. A search for empty levels needs it bounded.
+  void bound_kinetic_potential(bool is_bounded);
+
   /// The pseudopotentials'.
-  const Projectors<Scalar>& projectors() const { return all_projectors_.front(); }
+  const Projectors<Scalar>& projectors() const { return projectors_; }
 
   /// Null where S is the identity.
   const Overlap<Scalar>* overlap() const { return overlap_ ? &*overlap_ : nullptr; }
@@ -73,10 +78,10 @@ class Hamiltonian {
                                                  Columns<Scalar> y);
 
   /// D·B, where D are the couplings of a set of projectors and B = P*x.
-  Matrix<Scalar> coupled(const Projectors<Scalar>& set, Index b,
+  Matrix<Scalar> coupled(const ProjectorSet<Scalar>& set, Index b,
                          const Matrix<Scalar>& projections) const;
   /// D·B − Q·B·(X*HX), for the x that was evaluated last.
-  Matrix<Scalar> constrained(const Projectors<Scalar>& set, Index b,
+  Matrix<Scalar> constrained(const ProjectorSet<Scalar>& set, Index b,
                              const BlockMatrices<Scalar>& projected) const;
 
   /// Of the local potential, with a column for each spin.
@@ -89,8 +94,9 @@ class Hamiltonian {
 
   const System& system_;
   std::vector<MadeTerm<OrbitalTerm<Scalar>>> terms_;
-  std::deque<Projectors<Scalar>> all_projectors_;  // the pseudopotentials' come first
-  std::vector<Projectors<Scalar>*> occupied_sets_;
+  Projectors<Scalar> projectors_;  // the pseudopotentials'
+  std::optional<ShellProjectors<Scalar>> shell_projectors_;
+  std::vector<ProjectorSet<Scalar>*> occupied_sets_;
   std::optional<Correction<Scalar>> correction_;
   std::optional<Overlap<Scalar>> overlap_;
   mutable std::vector<OrbitalTransform<Scalar>> transforms_;  // of each k-point

@@ -11,13 +11,31 @@
 
 namespace orthowave {
 
-enum class Boundary { periodic, isolated };
+/// A slab has no images across its vacuum. Nor has a layer, in which Coulomb's law ends at half the
+/// cell's height, as with pw.x's assume_isolated = '2D': it must be thinner than that.
+enum class Boundary { periodic, isolated, slab, layer };
 
 /// By Atom::species, which without a label is the atomic number.
 using Pseudopotentials = std::map<int, Pseudopotential>;
 
-/// Grimme's D3, with zero damping or Becke and Johnson's.
-enum class Dispersion { none, d3, d3bj };
+/// Grimme's D3, with zero damping or Becke and Johnson's, or his D2.
+enum class Dispersion { none, d3, d3bj, d2 };
+
+/// The atoms' shells as they are, or made orthonormal among all atoms in Löwdin's way.
+enum class HubbardProjectors { ortho_atomic, atomic };
+
+/// A potential across a slab that rises evenly, and falls back within the vacuum.
+struct Sawtooth {
+  bool corrects_dipole = false;  ///< adds the field that cancels that of the images' dipoles
+  double field = 0;              ///< hartree per bohr and charge
+  std::optional<int> axis = {};  ///< the cell vector, from 1. Unset, it is that across the vacuum
+  std::optional<double> peak =
+      {};               ///< where the fall begins, as a fraction. Unset, it is amid the vacuum
+  double width = 0.05;  ///< of the fall, as a fraction
+
+  bool exists() const { return corrects_dipole || field != 0; }
+  bool operator==(const Sawtooth&) const = default;
+};
 
 /// What stands for the infinite term at q + G = 0 in the exchange of a periodic system.
 enum class Divergence {
@@ -52,6 +70,12 @@ struct Model {
   std::string solvent = {};
   /// The energy of its cavity for each bohr² and bohr³. Unset, they are the solvent's own.
   std::optional<double> surface_tension = {}, solvent_pressure = {};
+  /// Dudarev's U for some shells, as in "Ni 3d 5 eV, O 2p 3 eV".
+  std::string hubbard = {};
+  HubbardProjectors hubbard_projectors = HubbardProjectors::ortho_atomic;
+  Sawtooth sawtooth = {};
+  std::optional<double> d2_scale = {};  ///< s₆. Unset, it is the functional's
+  double d2_reach = 200;                ///< bohr
 
   bool operator==(const Model&) const = default;
 };

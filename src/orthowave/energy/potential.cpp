@@ -58,6 +58,13 @@ EnergyTerms Potential::evaluate(const Densities& densities, Potentials& potentia
   return energy;
 }
 
+Field Potential::electrostatic(const Densities& densities) const {
+  Potentials potentials{SpinField::Zero(densities.charge.rows(), 1)};
+  for (const auto& made : of_total_)
+    made.term->add_potentials(total_of(densities), potentials, Precision::full);
+  return potentials.charge;
+}
+
 Forces Potential::forces(const Densities& densities) const {
   Forces forces = ion_sum_.forces;
   const Densities& total = total_of(densities);

@@ -17,6 +17,9 @@ class Potential {
   EnergyTerms evaluate(const Densities& densities, Potentials& potentials,
                        Precision precision) const;
 
+  /// An electron's electrostatic energy: the potential of the terms that see no spin.
+  Field electrostatic(const Densities& densities) const;
+
   /// About how far the potential lies above the highest filled level, over most of the cell.
   double typical_size() const { return typical_size_; }
 

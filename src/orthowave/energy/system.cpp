@@ -1,5 +1,6 @@
 #include "orthowave/energy/system.hpp"
 
+#include "orthowave/energy/hubbard/shells.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 
 namespace orthowave::detail {
@@ -26,6 +27,17 @@ Pseudopotentials those_in_use(const Structure& structure, const Pseudopotentials
   Pseudopotentials used;
   for (const Atom& atom : structure.atoms) used.try_emplace(atom.species(), all.at(atom.species()));
   return used;
+}
+
+Ions ions_of(const Structure& structure, const Pseudopotentials& pseudopotentials,
+             const Model& model, const BasisSettings& basis, const SystemExtras& extras) {
+  if (extras.known) return extras.known->ions.moved_to(structure);
+  Ions ions(structure, pseudopotentials, basis, extras.unstrained ? 1.05 : 1);
+  if (model.hubbard.empty()) return ions;
+  std::map<int, std::vector<HubbardShell>> hubbard;
+  for (const auto& [species, pseudo] : pseudopotentials)
+    hubbard[species] = hubbard_shells_of(model, species, pseudo);
+  return ions.with_shells(basis.ecut, hubbard);
 }
 
 std::optional<AugmentationCharges> charges_of(const System& system) {
@@ -80,8 +92,7 @@ System::System(const Structure& structure, const Pseudopotentials& pseudopotenti
       smooth(smooth_grid(fields, orbital_grid(grid, basis), basis.ecut)),
       symmetry(std::move(extras.symmetry)),
       average(fields, symmetry),
-      ions(extras.known ? extras.known->ions.moved_to(structure)
-                        : Ions(structure, pseudopotentials, basis, extras.unstrained ? 1.05 : 1)),
+      ions(ions_of(structure, pseudopotentials, model, basis, extras)),
       sites(ions),
       augmentation(charges_of(*this)),
       coulomb(fields, structure, model),

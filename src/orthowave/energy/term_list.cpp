@@ -8,10 +8,12 @@
 #include "orthowave/energy/terms/external.hpp"
 #include "orthowave/energy/terms/flat_points.hpp"
 #include "orthowave/energy/terms/hartree.hpp"
+#include "orthowave/energy/terms/hubbard.hpp"
 #include "orthowave/energy/terms/kinetic.hpp"
 #include "orthowave/energy/terms/local.hpp"
 #include "orthowave/energy/terms/nonlocal.hpp"
 #include "orthowave/energy/terms/one_centre.hpp"
+#include "orthowave/energy/terms/sawtooth_field.hpp"
 #include "orthowave/energy/terms/solvation.hpp"
 
 namespace orthowave::detail {
@@ -78,12 +80,18 @@ std::vector<Term> list_terms(const Model& model, const Pseudopotentials& pseudop
   if (model.harmonic_frequency != 0)
     terms.push_back(of_densities<External>(&EnergyTerms::external));
   if (!model.field.isZero(0)) terms.push_back(of_densities<ElectricField>(&EnergyTerms::field));
+  if (model.sawtooth.exists()) terms.push_back(of_densities<SawtoothField>(&EnergyTerms::field));
+  if (nonlocal_part_of(model.xc))
+    terms.push_back(of_densities<NonlocalCorrelation>(&EnergyTerms::nonlocal_correlation));
+  if (!model.hubbard.empty()) terms.push_back(of_densities<Hubbard>(&EnergyTerms::hubbard));
   if (has_solvent(model)) terms.push_back(of_densities<Solvation>(&EnergyTerms::solvent));
   if (has_spheres) terms.push_back(of_densities<OneCentre>(&EnergyTerms::one_centre));
   if (is_hybrid(model)) terms.push_back(of_orbitals<Exchange>(&EnergyTerms::exact_exchange));
   if (model.exchange.skips_flat_points && canonical_name(model.xc) == "hse" && !is_isolated(model))
     terms.push_back(of_densities<FlatPoints>(&EnergyTerms::xc));
-  if (model.dispersion != Dispersion::none) terms.push_back(of_ions<D3>(&EnergyTerms::dispersion));
+  if (model.dispersion != Dispersion::none)
+    terms.push_back(
+        (model.dispersion == Dispersion::d2 ? of_ions<D2> : of_ions<D3>)(&EnergyTerms::dispersion));
   return terms;
 }
 

@@ -20,16 +20,18 @@ struct EnergyTerms {
   double dispersion = 0;
   double field = 0;    ///< of electrons and ions in the electric field
   double solvent = 0;  ///< its polarization, and the surface and volume of its cavity
+  double hubbard = 0;
+  double nonlocal_correlation = 0;  ///< of a van der Waals functional
 
   /// With smearing, the free energy.
   double total() const {
     return kinetic + local + nonlocal + hartree + xc + ewald + external + entropy + one_centre +
-           exact_exchange + dispersion + field + solvent;
+           exact_exchange + dispersion + field + solvent + hubbard + nonlocal_correlation;
   }
 };
 
 /// For code that treats all terms alike.
-inline constexpr std::array<std::pair<const char*, double EnergyTerms::*>, 13> energy_term_names = {
+inline constexpr std::array<std::pair<const char*, double EnergyTerms::*>, 15> energy_term_names = {
     {
         {"kinetic", &EnergyTerms::kinetic},
         {"local", &EnergyTerms::local},
@@ -44,6 +46,8 @@ inline constexpr std::array<std::pair<const char*, double EnergyTerms::*>, 13> e
         {"dispersion", &EnergyTerms::dispersion},
         {"field", &EnergyTerms::field},
         {"solvent", &EnergyTerms::solvent},
+        {"hubbard", &EnergyTerms::hubbard},
+        {"nonlocal_correlation", &EnergyTerms::nonlocal_correlation},
     }};
 
 }  // namespace orthowave

@@ -37,6 +37,17 @@ void require(const Model& model, Use use) {
   }
 }
 
+SymmetryOperations kept_by(const Model& model, const Structure& structure,
+                           SymmetryOperations operations) {
+  for (const Traits& term : traits_of(model)) {
+    if (term.keeps)
+      std::erase_if(operations, [&](const auto& operation) {
+        return !term.keeps(model, structure, operation);
+      });
+  }
+  return operations;
+}
+
 bool has_costly_term(const Model& model) {
   return std::ranges::any_of(traits_of(model), &Traits::is_costly);
 }

@@ -13,7 +13,7 @@ namespace orthowave::detail {
 struct Species;
 class FormFactor;
 
-/// &Species::projectors or &Species::orbitals
+/// Such as &Species::projectors.
 using Family = std::vector<FormFactor> Species::*;
 
 /// What a run may ask of its terms. docs/deck.md has the table of combinations.
@@ -31,11 +31,14 @@ struct Traits {
   std::string_view name = {};    ///< of what has the term, as in "a hybrid functional"
   std::string_view remedy = {};  ///< for a use that it bars
   std::vector<Use> bars = {};
-  bool is_costly = false;       ///< so that the cheap model must do without it
-  Family projectors = nullptr;  ///< whose occupancies it needs
+  bool is_costly = false;  ///< so that the cheap model must do without it
+  Family projectors =
+      nullptr;  ///< whose occupancies it needs: &Species::projectors or &Species::hubbard
   bool needs_kinetic_density = false;
   bool needs_smooth_tails = false;  ///< of the starting density
   int fields = 0;                   ///< on the grid, that it holds besides those of a GGA
+  /// Whether a symmetry of the atoms is one of the term too. Null if all are.
+  bool (*keeps)(const Model&, const Structure&, const SymmetryOperation&) = nullptr;
   /// Throws InputError for settings that the term cannot take.
   void (*check)(const Model&, const Structure&, const BasisSettings&,
                 const SymmetryOperations&) = nullptr;
@@ -50,5 +53,9 @@ bool allows(const Model& model, Use use);
 void require(const Model& model, Use use);
 
 bool has_costly_term(const Model& model);
+
+/// Those that every term keeps.
+SymmetryOperations kept_by(const Model& model, const Structure& structure,
+                           SymmetryOperations operations);
 
 }  // namespace orthowave::detail

@@ -30,10 +30,18 @@ std::vector<PathCorner> path_corners(const Structure& structure, const std::stri
 /// With about `points` points where the corners give no steps.
 BandPath band_path(const Cell& cell, const std::vector<PathCorner>& corners, int points = 60);
 
+/// The share of each level that lies in one of Löwdin's orthonormalized shells.
+struct BandProjection {
+  int atom = 0;
+  std::string shell;                     ///< such as "3d"
+  std::vector<Eigen::MatrixXd> weights;  ///< laid out like the levels
+};
+
 struct Bands {
   std::vector<KPoint> kpoints;
   std::vector<Eigen::MatrixXd> levels;  ///< for each spin: (band, k-point)
   bool converged = true;
+  std::vector<BandProjection> projections = {};  ///< if they were asked for
 };
 
 /// The lowest `count` levels at each k-point, with residuals below `tolerance`. `state` is the
@@ -44,6 +52,13 @@ Bands band_energies(const Calculation& calculation, const GroundState& state,
 
 /// The levels that a ground state holds itself, as far as every block has them.
 Bands stored_bands(const GroundState& state);
+
+/// The same two with their projections on every shell of every atom.
+Bands projected_bands(const Calculation& calculation, const GroundState& state,
+                      const std::vector<KPoint>& kpoints, int count, double tolerance = 1e-5,
+                      const Communicator& ranks = {});
+Bands projected_bands(const Calculation& calculation, const GroundState& state,
+                      const Communicator& ranks = {});
 
 /// The Fermi level, or with whole occupations the highest filled level.
 double filled_up_to(const GroundState& state);
@@ -63,9 +78,16 @@ std::optional<BandGap> band_gap(const Bands& bands, const GroundState& state);
 /// Straight lines through `corners`, with about `points` points spread by length.
 std::vector<KPoint> kpoint_path(const Cell& cell, const std::vector<Vector3>& corners, int points);
 
+struct ProjectedDensity {
+  int atom = 0;
+  std::string shell;
+  Eigen::ArrayXXd states;
+};
+
 struct DensityOfStates {
   Eigen::ArrayXd energies;
   Eigen::ArrayXXd states;  ///< per hartree and cell, with a column for each spin
+  std::vector<ProjectedDensity> projections = {};  ///< if the bands have some
 };
 
 /// Each level becomes a Gaussian e^(−x²/width²) that holds `capacity` electrons. If the
@@ -76,5 +98,8 @@ DensityOfStates density_of_states(const Bands& bands, double capacity, double wi
 /// give all of a regular grid by the symmetry of `structure`.
 DensityOfStates tetrahedron_density(const Bands& bands, const std::vector<KPoint>& grid,
                                     const Structure& structure, double capacity, int points);
+
+/// For bands at k-points that stand for their images: gives atoms that are alike their mean.
+void average_projections(const Structure& structure, const Model& model, DensityOfStates& dos);
 
 }  // namespace orthowave

@@ -10,7 +10,18 @@
 
 namespace orthowave {
 
-enum class Smearing { none, fermi_dirac, gaussian, cold, methfessel_paxton };
+/// Tetrahedra take the place of a smearing: with Blöchl's correction, plain, or Kawamura's. Their
+/// width, which must be above 0, only steers the solver.
+enum class Smearing {
+  none,
+  fermi_dirac,
+  gaussian,
+  cold,
+  methfessel_paxton,
+  tetrahedra,
+  tetrahedra_lin,
+  tetrahedra_opt
+};
 
 struct Electrons {
   double charge = 0;

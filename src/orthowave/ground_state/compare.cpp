@@ -73,6 +73,8 @@ std::string verdict_of(const Comparison& comparison) {
 Comparison compare(const Calculation& calculation, SolverOptions options, int starts,
                    const Context& context) {
   if (starts < 1) throw InputError("a comparison needs at least one start");
+  if (detail::tetrahedra_of(calculation.electrons.smearing))
+    throw InputError("only SCF takes tetrahedra, so there is nothing to compare: use a smearing");
   Comparison table;
   table.methods[0].method = Method::scf;
   table.methods[1].method = options.method == Method::scf ? Method::afbb : options.method;

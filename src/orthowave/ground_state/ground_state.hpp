@@ -84,6 +84,24 @@ struct Populations {
   Eigen::VectorXd spins;    ///< spin-up less spin-down electrons
 };
 
+/// A shell with a Hubbard U.
+struct ShellOccupations {
+  int atom = 0;
+  std::string shell;  ///< such as "3d"
+  double u = 0;
+  /// For each spin, between the real harmonics m = −l … l. Without spin there is one, for either.
+  std::vector<Eigen::MatrixXd> matrices = {};
+};
+
+/// Across a slab.
+struct SurfaceLevels {
+  int axis = 2;
+  Eigen::VectorXd
+      potential;  ///< an electron's electrostatic energy, as the mean over each plane of the grid
+  std::optional<Eigen::Vector2d> vacuum_levels =
+      {};  ///< below and above, if the potential is flat there
+};
+
 struct GroundState {
   Termination status = Termination::interrupted;
   Method method = Method::afbb;
@@ -121,7 +139,7 @@ struct GroundState {
   double absolute_magnetization = 0;  ///< ∫|ρ↑ − ρ↓|
   Eigen::VectorXd moments;  ///< ∫(ρ↑ − ρ↓) over the points nearest to each atom; empty without spin
   /// With ultrasoft or PAW potentials: Σ f·⟨ψ|p_i⟩⟨p_j|ψ⟩ for the projectors of each atom in turn,
-  /// with a column for each spin.
+  /// with a column for each spin. Those of any Hubbard shells follow.
   Eigen::ArrayXXd occupancies;
   /// At the k-points without weight, in the order of `blocks`. They have levels but no orbitals.
   std::vector<OrbitalBlock> unweighted_blocks;
@@ -133,6 +151,8 @@ struct GroundState {
   std::string spin_sought_with;
   Journey journey;
   std::optional<Populations> hirshfeld, lowdin;  ///< if charges were asked for
+  std::vector<ShellOccupations> hubbard;
+  std::optional<SurfaceLevels> surface;
 
   bool converged() const { return status == Termination::converged; }
 };

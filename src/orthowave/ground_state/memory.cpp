@@ -4,6 +4,7 @@
 
 #include <numeric>
 
+#include "orthowave/energy/hubbard/shells.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/run/stages.hpp"
 #include "orthowave/parallel/machine.hpp"
@@ -59,6 +60,8 @@ class Footprint {
       projectors_ += of_projectors(pseudo);
       atomic_orbitals_ += count(pseudo.orbitals, [](const auto& f) { return f.radial.l; });
       has_cores_ |= !pseudo.core_density.empty();
+      hubbard_ += count(hubbard_shells_of(calculation_.model, atom.species(), pseudo),
+                        [](const auto& shell) { return shell.l; });
     }
   }
 
@@ -175,7 +178,7 @@ class Footprint {
   /// What cannot be streamed.
   Parts fixed(const Budget& budget) const {
     const auto atoms = static_cast<double>(calculation_.structure.atoms.size());
-    const double factors = rows_ * (4 * profiles_ + number_ * atoms);
+    const double factors = rows_ * (4 * profiles_ + number_ * (atoms + hubbard_));
     const double stretches = 3 * sizes_.threads * std::min(rows_, 2048.0) * projectors_ * number_;
     const double on_site =
         is_augmented(calculation_) ? projectors_ * (projectors_ + 2 * columns_) : 0;
@@ -199,7 +202,7 @@ class Footprint {
   double blocks_, kpoints_, hands_;  // of this rank; and those that are worked on at once
   double rows_, columns_, number_;   // of a block, and the bytes of a number in single precision
   double copy_;                      // of all orbitals of this rank
-  double profiles_ = 0, projectors_ = 0, atomic_orbitals_ = 0;
+  double profiles_ = 0, projectors_ = 0, atomic_orbitals_ = 0, hubbard_ = 0;
   bool has_cores_ = false;
 };
 

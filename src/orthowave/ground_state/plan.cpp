@@ -11,6 +11,7 @@
 #include "orthowave/basis/brillouin_zone.hpp"
 #include "orthowave/energy/coulomb/boundary.hpp"
 #include "orthowave/energy/dispersion/d3.hpp"
+#include "orthowave/energy/hubbard/shells.hpp"
 #include "orthowave/energy/traits.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/objective/filling.hpp"
@@ -51,6 +52,8 @@ const Calculation& checked(const Calculation& calculation, const SolverOptions& 
           fmt::format("there is no pseudopotential for {}", species_name(atom.species())));
     }
   }
+  for (const auto& [species, pseudo] : calculation.pseudopotentials)
+    detail::hubbard_shells_of(calculation.model, species, pseudo);
   return calculation;
 }
 
@@ -109,7 +112,8 @@ Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
              .real_orbitals = gamma_only && options.orbitals != OrbitalField::complex,
              .threads = threads_of_rank(options, machine),
              .notes = filling.notes};
-  if (functional.lacks_its_dispersion() && calculation.model.dispersion == Dispersion::none) {
+  if (functional.lacks_its_dispersion() && !detail::nonlocal_part_of(calculation.model.xc) &&
+      calculation.model.dispersion == Dispersion::none) {
     sizes.notes.push_back(detail::warning(
         "{} is defined with a dispersion term, but runs without one{}", calculation.model.xc,
         detail::has_damping(calculation.model) ? ": --dispersion d3 or d3bj adds D3"
@@ -169,6 +173,13 @@ detail::RunPlan::RunPlan(Calculation wanted, SolverOptions solver, const Communi
       grid_is_given(calculation.basis.fft_grid),
       reduction(reduce(calculation)),
       sizes(sizes_of(calculation, options, filling, reduction.operations, ranks)) {
+  if (const auto kind = tetrahedra_of(calculation.electrons.smearing)) {
+    const Tetrahedra checked(*kind, calculation.structure.cell, reduction.all_kpoints,
+                             calculation.basis.kpoints, keeping_spins(reduction.operations));
+    if (std::exchange(options.method, Method::scf) != Method::scf)
+      sizes.notes.emplace_back(
+          "the occupations of tetrahedra minimize no free energy, so SCF is used");
+  }
   plan_memory(*this, ranks, other_states);
   sizes.notes.insert(sizes.notes.end(), reduction.notes.begin(), reduction.notes.end());
   if (reduction.kpoints_break_symmetry && (options.forces || options.stress))

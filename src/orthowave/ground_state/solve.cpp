@@ -2,6 +2,7 @@
 
 #include "orthowave/ground_state/run/findings.hpp"
 #include "orthowave/ground_state/run_plan.hpp"
+#include "orthowave/ground_state/spin/orbital_orders.hpp"
 #include "orthowave/ground_state/spin/spin_flips.hpp"
 #include "orthowave/ground_state/spin/spin_search.hpp"
 #include "orthowave/ground_state/start/differences.hpp"
@@ -47,6 +48,10 @@ GroundState detail::solve(const RunPlan& plan, const Context& context) {
   if (turned) fitted.guess = &*turned;
   const bool seeks = seeks_multiplicity(plan.calculation);
   GroundState state = seeks ? solve_lowest_multiplicity(plan, fitted) : run_stages(plan, fitted);
+  if (seeks_orbital_order(plan, context.guess)) {
+    const RunPlan settled = seeks ? plan.with_spin_of(state) : plan;
+    state = lowest_orbital_order(settled, context, std::move(state));
+  }
   if (!seeks) warn_of_spin_flip(plan, context.ranks, state);
   if (plan.options.gap) add_unweighted_levels(plan.calculation, context.ranks, state);
   return state;

@@ -62,6 +62,10 @@ struct DeckOverrides {
   std::optional<std::string> solvent = {};
   std::optional<int> frame = {};  ///< of a structure file, from 1
   bool is_for_chemistry = false;  ///< makes PBE and the nlcc family the defaults
+  std::optional<Boundary> boundary = {};
+  bool dipole_correction = false;
+  std::optional<std::string> hubbard = {};
+  std::optional<HubbardProjectors> hubbard_projectors = {};
 };
 
 /// Reads a file of any supported kind, with the files that it names. Throws InputError.

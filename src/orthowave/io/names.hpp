@@ -24,9 +24,9 @@ template <>
 inline constexpr auto names_of<OrbitalField> = std::to_array<std::string_view>({"auto", "complex",
                                                                                 "real"});
 template <>
-inline constexpr auto names_of<Smearing> = std::to_array<std::string_view>({"none", "fermi-dirac",
-                                                                            "gaussian", "cold",
-                                                                            "methfessel-paxton"});
+inline constexpr auto names_of<Smearing> =
+    std::to_array<std::string_view>({"none", "fermi-dirac", "gaussian", "cold", "methfessel-paxton",
+                                     "tetrahedra", "tetrahedra-lin", "tetrahedra-opt"});
 template <>
 inline constexpr auto names_of<Symmetry> = std::to_array<std::string_view>({"none", "exact",
                                                                             "all"});
@@ -35,11 +35,14 @@ inline constexpr auto names_of<CellFreedom> = std::to_array<std::string_view>(
     {"none", "all", "ibrav", "volume", "shape", "x", "y", "z", "xy", "xz", "yz", "xyz", "2dxy",
      "2dshape", "epitaxial-ab", "epitaxial-ac", "epitaxial-bc"});
 template <>
-inline constexpr auto names_of<Boundary> = std::to_array<std::string_view>({"periodic",
-                                                                            "isolated"});
+inline constexpr auto names_of<Boundary> = std::to_array<std::string_view>({"periodic", "isolated",
+                                                                            "slab", "layer"});
 template <>
-inline constexpr auto names_of<Dispersion> = std::to_array<std::string_view>({"none", "d3",
-                                                                              "d3bj"});
+inline constexpr auto names_of<HubbardProjectors> = std::to_array<std::string_view>({"ortho-atomic",
+                                                                                     "atomic"});
+template <>
+inline constexpr auto names_of<Dispersion> = std::to_array<std::string_view>({"none", "d3", "d3bj",
+                                                                              "d2"});
 template <>
 inline constexpr auto names_of<Divergence> = std::to_array<std::string_view>({"gygi-baldereschi",
                                                                               "spherical", "none"});

@@ -37,6 +37,8 @@ _VACUUM = 3.5  # ångström
 _EMPTY_BANDS = 4  # that a crystal gets, unless nbands says otherwise
 _HEADING = "# ASE: "  # above the deck in a result file, with the atoms and the keywords
 
+_SLAB_NOTE = 'the cell is periodic along all three axes: boundary="slab" has no images along one'
+
 # The share of the entropy term by which the free energy differs from the energy at zero width.
 # Cold smearing is built to need no correction.
 _ENTROPY_SHARE = {"fermi-dirac": 1 / 2, "gaussian": 1 / 2, "methfessel-paxton": 1 / 3}
@@ -111,6 +113,9 @@ class Orthowave(Calculator):
         deck = deck_of(settings, self.atoms, cell, stress="stress" in properties)
         result, log = self._session.run(deck, str(Path(self.directory) / "calculator"))
         self.report = report = json.loads(result)
+        if self.atoms.pbc.sum() == 2 and not self.parameters.get("boundary"):
+            report["notes"].append(_SLAB_NOTE)
+            log += f"* {_SLAB_NOTE}\n"
         self._log(log)
         for note in report["notes"]:
             if note.startswith("warning: "):

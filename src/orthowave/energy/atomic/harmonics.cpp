@@ -52,24 +52,35 @@ Eigen::ArrayXXd solid_harmonics(int most_l, const Eigen::Matrix3Xd& q,
   return harmonics_by_recurrence(most_l, stepped).imag() / step;
 }
 
+std::pair<Eigen::ArrayXd, Eigen::ArrayXd> gauss_legendre(int points) {
+  Eigen::ArrayXd nodes(points), weights(points);
+  for (int i = 0; i < points; ++i) {
+    // Newton's method for a root of the Legendre polynomial.
+    double z = std::cos(pi * (i + 0.75) / (points + 0.5)), slope = 0;
+    for (int iteration = 0; iteration < 8; ++iteration) {
+      double lower = 1, value = z;
+      for (int n = 2; n <= points; ++n)
+        lower = std::exchange(value, ((2 * n - 1) * z * value - (n - 1) * lower) / n);
+      slope = points * (z * value - lower) / (z * z - 1);
+      z -= value / slope;
+    }
+    nodes[i] = z;
+    weights[i] = 2 / ((1 - z * z) * slope * slope);
+  }
+  return {nodes, weights};
+}
+
 SphereRule::SphereRule(int degree) {
   const int rings = degree / 2 + 1, steps = degree + 1;
+  const auto [heights, ring_weights] = gauss_legendre(rings);
   directions.resize(3, rings * steps);
   weights.resize(rings * steps);
   for (int ring = 0; ring < rings; ++ring) {
-    // Newton's method for a root of the Legendre polynomial.
-    double z = std::cos(pi * (ring + 0.75) / (rings + 0.5)), slope = 0;
-    for (int iteration = 0; iteration < 8; ++iteration) {
-      double lower = 1, value = z;
-      for (int n = 2; n <= rings; ++n)
-        lower = std::exchange(value, ((2 * n - 1) * z * value - (n - 1) * lower) / n);
-      slope = rings * (z * value - lower) / (z * z - 1);
-      z -= value / slope;
-    }
+    const double z = heights[ring];
     for (int step = 0; step < steps; ++step) {
       const std::complex<double> across = std::polar(std::sqrt(1 - z * z), 2 * pi * step / steps);
       directions.col(ring * steps + step) << across.real(), across.imag(), z;
-      weights[ring * steps + step] = 4 * pi / (steps * (1 - z * z) * slope * slope);
+      weights[ring * steps + step] = 2 * pi / steps * ring_weights[ring];
     }
   }
 }

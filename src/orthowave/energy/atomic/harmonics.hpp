@@ -3,6 +3,7 @@
 
 #include <Eigen/Core>
 #include <optional>
+#include <utility>
 
 namespace orthowave::detail {
 
@@ -10,6 +11,9 @@ namespace orthowave::detail {
 /// is in column l² + m.
 Eigen::ArrayXXd solid_harmonics(int most_l, const Eigen::Matrix3Xd& q,
                                 std::optional<int> derivative = {});
+
+/// The nodes and weights of Gauss's rule on [−1, 1].
+std::pair<Eigen::ArrayXd, Eigen::ArrayXd> gauss_legendre(int points);
 
 /// Gauss's rule in cos θ times equal steps in φ, which is exact for harmonics up to l = degree.
 struct SphereRule {

@@ -65,12 +65,16 @@ Ions::Ions(Structure structure, const Pseudopotentials& pseudopotentials,
   }
 }
 
-Ions Ions::with_shells(double ecut) const {
+Ions Ions::with_shells(double ecut, const std::map<int, std::vector<HubbardShell>>& hubbard) const {
   Ions ions = *this;
   for (auto& [key, species] : ions.species_) {
     species.shells.clear();
     for (const AtomicOrbital& shell : shells_of(*species.source))
       species.shells.emplace_back(shell.radial, 1.05 * std::sqrt(2 * ecut));
+    if (!hubbard.contains(key)) continue;
+    species.hubbard_shells = hubbard.at(key);
+    for (const HubbardShell& shell : species.hubbard_shells)
+      species.hubbard.push_back(species.shells[shell.index]);
   }
   return ions;
 }

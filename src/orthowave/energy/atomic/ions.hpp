@@ -13,6 +13,16 @@
 
 namespace orthowave::detail {
 
+struct HubbardShell {
+  int index = 0;  ///< among the species' shells
+  int l = 0;
+  std::string name;
+  double u = 0;
+  double electrons = 0;  ///< in the free atom
+
+  bool operator==(const HubbardShell&) const = default;
+};
+
 struct Species {
   /// For wave numbers up to these.
   Species(const Pseudopotential& pseudo, double orbital_reach, double field_reach);
@@ -25,6 +35,8 @@ struct Species {
   std::vector<FormFactor> projectors;
   std::vector<FormFactor> orbitals;  ///< for the start
   std::vector<FormFactor> shells;    ///< to project on; empty until Ions::with_shells
+  std::vector<FormFactor> hubbard;   ///< those of them that have a U
+  std::vector<HubbardShell> hubbard_shells;
 
   // With a row and a column for each projector and m:
   Eigen::MatrixXd coupling;
@@ -63,8 +75,9 @@ class Ions {
     return moved;
   }
 
-  /// The same with their shells, for waves up to this cutoff.
-  Ions with_shells(double ecut) const;
+  /// The same with their shells, for waves up to this cutoff, and with these of each species to
+  /// have a U.
+  Ions with_shells(double ecut, const std::map<int, std::vector<HubbardShell>>& hubbard = {}) const;
 
   /// The numbers of the atoms of a species.
   std::vector<int> atoms_of(int species) const;

@@ -26,12 +26,10 @@ Matrix<Scalar> energy_slopes(const Eigen::ArrayXd& electrons, const Matrix<Scala
 
 template <class Scalar>
 Projectors<Scalar>::Projectors(const Blocks& blocks, const Sites& sites, bool keeps)
-    : blocks_(blocks),
-      sites_(sites),
+    : ProjectorSet<Scalar>(blocks, sites),
       algebra_(blocks.group()),
       keeps_(keeps),
-      factors_(keeps ? std::min(blocks.size(), std::ssize(blocks.kpoints())) : thread_count()),
-      projections_(blocks.size()) {
+      factors_(keeps ? std::min(blocks.size(), std::ssize(blocks.kpoints())) : thread_count()) {
   if (keeps) parallel_rounds(std::ssize(factors_), [&](Index b) { functions(b); });
 }
 
@@ -82,13 +80,6 @@ Matrix<Scalar> Projectors<Scalar>::gram(Index b, const Eigen::ArrayXd& scales,
         Lapack<Scalar>::lower_product(stretch, stretch, part);
       });
   return lower.template selfadjointView<Eigen::Lower>();
-}
-
-template <class Scalar>
-void Projectors<Scalar>::take_orbitals(Index b, const View<Scalar>& x,
-                                       const Eigen::ArrayXd& electrons, OnSite& sum) {
-  projections_[b] = project(b, x);
-  sites_.add_occupancies(projections_[b], electrons, blocks_[b].spin, sum);
 }
 
 // Moving an atom along α changes its rows of B by P*(i·q_α·x).

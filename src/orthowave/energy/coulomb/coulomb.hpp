@@ -1,7 +1,8 @@
 // The boundary: how charges repel each other, by ∫ρ(r')/|r − r'| .
 //
 // Periodic: the pseudo-inverse of the Laplacian, 4π/G² without G = 0. Isolated: erfc(αr)/r is too
-// short to reach an image and stays periodic, and OpenSpace adds erf(αr)/r without images.
+// short to reach an image and stays periodic, and OpenSpace adds erf(αr)/r without images. A slab
+// is the same, but for the images in its plane. A layer has a periodic kernel that is cut off.
 #pragma once
 
 #include <optional>
@@ -29,17 +30,22 @@ class Coulomb {
   /// Of that energy.
   Matrix3 stress(const Eigen::Ref<const Field>& charge) const;
 
-  /// Of the Gaussians as which the ions' charges must go through add_potential: the narrowest that
-  /// the basis holds, to e⁻¹⁸. It is 0 if their potential is −4πZ/G² at every G.
-  double ion_width() const { return open_space_ ? 6 / basis_.radius() : 0; }
+  /// Of the Gaussians as which the ions' charges must go through add_potential. It is 0 if their
+  /// potential is −4πZ/G² at every G.
+  double ion_width() const { return ion_width_; }
 
   /// For products of orbitals on `grid`, with waves up to `radius`: the part of the kernel `mix`
   /// that must not reach the images, if any. `mix` is left with the periodic rest.
   std::optional<OpenSpace> split(const Grid& grid, double radius, ExchangeMix& mix) const;
 
  private:
+  Eigen::ArrayXd layer_kernel(const Cell& cell, int axis) const;
+
   const FieldBasis& basis_;
   Eigen::ArrayXd kernel_;
+  std::optional<int> layer_axis_;
+  double ion_width_ = 0;
+  double alpha_ = 0;  // of the split
   Vector3 corner_;
   std::optional<OpenSpace> open_space_;
   mutable Components components_;

@@ -2,25 +2,39 @@
 
 #include <cmath>
 
-#include "orthowave/structure/units.hpp"
+#include "orthowave/energy/coulomb/slab_kernel.hpp"
 
 namespace orthowave::detail {
 namespace {
 
-std::array<int, 3> doubled_cell_modes(const Cell& cell, double wave_number) {
-  const Eigen::Array3i modes =
-      (wave_number / pi * cell.vectors().colwise().norm().array()).ceil().cast<int>();
-  return {modes[0], modes[1], modes[2]};
+/// 2 along each axis that is open.
+Eigen::Array3d stretches_of(std::optional<int> only_axis) {
+  return only_axis ? Eigen::Array3d(Vector3::Ones() + Vector3::Unit(*only_axis))
+                   : Eigen::Array3d::Constant(2);
+}
+
+std::array<int, 3> doubled_cell_modes(const Grid& grid, double wave_number,
+                                      std::optional<int> only_axis) {
+  const Eigen::Array3d lengths =
+      stretches_of(only_axis) * grid.cell_of_basis().vectors().colwise().norm().transpose().array();
+  std::array<int, 3> modes{};
+  for (int axis = 0; axis < 3; ++axis) {
+    modes[axis] = static_cast<int>(std::ceil(wave_number / (2 * pi) * lengths[axis]));
+    if (only_axis && axis != *only_axis)
+      modes[axis] = std::min(modes[axis], (grid.shape[axis] - 1) / 2);
+  }
+  return modes;
 }
 
 /// The grid's planes within the doubled cell.
 std::array<Eigen::ArrayXd, 3> doubled_cell_coordinates(const GridShape& shape,
-                                                       const Vector3& corner) {
+                                                       const Vector3& corner,
+                                                       std::optional<int> only_axis) {
   std::array<Eigen::ArrayXd, 3> coordinates;
   for (int axis = 0; axis < 3; ++axis) {
     const int n = shape[axis];
     const Eigen::ArrayXd offset = Eigen::ArrayXd::LinSpaced(n, 0, n - 1) / n - corner[axis];
-    coordinates[axis] = (offset - offset.floor()) / 2;
+    coordinates[axis] = (offset - offset.floor()) / stretches_of(only_axis)[axis];
   }
   return coordinates;
 }
@@ -68,9 +82,39 @@ Eigen::ArrayXd open_space_kernel(const Grid& grid, const std::array<int, 3>& mod
 
 OpenSpace::OpenSpace(const Grid& grid, const Vector3& corner, double alpha,
                      const std::vector<Part>& parts)
-    : modes_(doubled_cell_modes(grid.cell, reach * alpha)),
-      transform_(doubled_cell_coordinates(grid.shape, corner), modes_),
+    : cell_(grid.cell),
+      alpha_(alpha),
+      modes_(doubled_cell_modes(grid, reach * alpha, {})),
+      transform_(doubled_cell_coordinates(grid.shape, corner, {}), modes_),
       kernel_(open_space_kernel(grid, modes_, alpha, parts)),
       volume_element_(grid.volume_element()) {}
+
+OpenSpace::OpenSpace(const Grid& grid, const Vector3& corner, double alpha, int axis)
+    : cell_(grid.cell),
+      alpha_(alpha),
+      axis_(axis),
+      modes_(doubled_cell_modes(grid, reach * alpha, axis)),
+      transform_(doubled_cell_coordinates(grid.shape, corner, axis), modes_),
+      kernel_(grid.volume_element() * slab_kernel(cell_)),
+      volume_element_(grid.volume_element()) {}
+
+Eigen::ArrayXd OpenSpace::slab_kernel(const Cell& cell) const {
+  const SlabKernel at(cell, axis_.value(), 2, alpha_);
+  Eigen::ArrayXd kernel((2 * modes_[0] + 1) * (2 * modes_[1] + 1) * (modes_[2] + 1));
+  Index i = 0;
+  for (int m0 = -modes_[0]; m0 <= modes_[0]; ++m0) {
+    for (int m1 = -modes_[1]; m1 <= modes_[1]; ++m1) {
+      for (int m2 = 0; m2 <= modes_[2]; ++m2) kernel[i++] = (m2 == 0 ? 1 : 2) * at({m0, m1, m2});
+    }
+  }
+  return kernel;
+}
+
+Matrix3 OpenSpace::stress(const Eigen::Ref<const Field>& density) const {
+  const Eigen::ArrayXd squares = (volume_element_ * transform_.analyze(density)).abs2();
+  return strain_derivative(
+             cell_, [&](const Cell& cell) { return (slab_kernel(cell) * squares).sum() / 2; }) /
+         cell_.volume();
+}
 
 }  // namespace orthowave::detail

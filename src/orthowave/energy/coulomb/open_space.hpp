@@ -18,6 +18,12 @@ class OpenSpace {
   /// The cell starts at the fractional position `corner`. The kernel is the sum of the parts.
   OpenSpace(const Grid& grid, const Vector3& corner, double alpha, const std::vector<Part>& parts);
 
+  /// A slab's, which is open along this axis alone.
+  OpenSpace(const Grid& grid, const Vector3& corner, double alpha, int axis);
+
+  /// Of a slab's energy, as `Coulomb::stress`.
+  Matrix3 stress(const Eigen::Ref<const Field>& density) const;
+
   /// The α for densities with wave numbers up to `radius`. With 0.5/bohr, the rest erfc(αr)/r is
   /// below 1e-8 from 7.5 bohr on.
   static double alpha_for(double radius) { return std::min(0.5, radius / reach); }
@@ -33,6 +39,11 @@ class OpenSpace {
   }
 
  private:
+  Eigen::ArrayXd slab_kernel(const Cell& cell) const;
+
+  Cell cell_;
+  double alpha_;
+  std::optional<int> axis_;  // of a slab
   std::array<int, 3> modes_;
   PartialFourier transform_;
   Eigen::ArrayXd kernel_;

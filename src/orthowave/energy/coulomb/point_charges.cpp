@@ -1,11 +1,12 @@
-// The repulsion of the ions: Ewald's sum in a neutralizing background, or a plain sum over pairs.
+// The repulsion of the ions: Ewald's sum in a neutralizing background or in a plane, or a plain sum
+// over pairs.
 
 #include <algorithm>
 #include <cmath>
 
 #include "orthowave/energy/atomic/phases.hpp"
 #include "orthowave/energy/coulomb/coulomb.hpp"
-#include "orthowave/structure/units.hpp"
+#include "orthowave/energy/coulomb/slab_kernel.hpp"
 
 namespace orthowave::detail {
 namespace {
@@ -60,6 +61,33 @@ void add_reciprocal_sum(const Cell& cell, const std::vector<Vector3>& positions,
   sum.stress.diagonal().array() -= background;
 }
 
+/// The same with the images in a plane, for ions that are no further apart than `spread`.
+void add_slab_sum(const Cell& cell, int axis, double spread, const std::vector<Vector3>& positions,
+                  const Eigen::ArrayXd& charges, double eta, IonTerm& sum) {
+  const double stretch = (spread + ewald_cutoff / eta) * cell.reciprocal().col(axis).norm() / pi;
+  const SlabKernel kernel(cell, axis, stretch, eta);
+  const std::vector<Miller> waves = half_sphere(kernel.stretched(), 2 * eta * ewald_cutoff);
+  const Phases phases(kernel.stretched(),
+                      Eigen::Matrix3Xd::Map(positions.front().data(), 3, charges.size()), waves);
+  std::vector<double> squares(waves.size());
+  phases.for_each(waves, {0, std::ssize(waves)}, [&](Index i, const auto& of_atoms) {
+    const Vector3 pull =
+        2 * kernel(waves[i]) * kernel.stretched().reciprocal() * as_vector(waves[i]);
+    const std::complex<double> factor = (charges * of_atoms).sum();
+    squares[i] = std::norm(factor) / (i == 0 ? 2 : 1);
+    for (Index a = 0; a < charges.size(); ++a)
+      sum.forces.col(a) -= charges[a] * (std::conj(factor) * of_atoms[a]).imag() * pull;
+  });
+  const auto energy_in = [&](const Cell& strained) {
+    const SlabKernel at(strained, axis, stretch, eta);
+    double energy = 0;
+    for (std::size_t i = 0; i < waves.size(); ++i) energy += at(waves[i]) * squares[i];
+    return energy;
+  };
+  sum.energy += energy_in(cell) - eta / std::sqrt(pi) * charges.square().sum();
+  sum.stress += strain_derivative(cell, energy_in);
+}
+
 }  // namespace
 
 IonTerm ion_repulsion(const Structure& structure, const Eigen::ArrayXd& charges,
@@ -78,8 +106,12 @@ IonTerm ion_repulsion(const Structure& structure, const Eigen::ArrayXd& charges,
     for (const Vector3& a : positions) {
       for (const Vector3& b : positions) spread = std::max(spread, (a - b).norm());
     }
-    add_pair_sum(positions, charges, cell.translations(ewald_cutoff / eta + spread), eta, sum);
-    add_reciprocal_sum(cell, positions, charges, eta, sum);
+    add_pair_sum(positions, charges, images_within(ewald_cutoff / eta + spread, structure, model),
+                 eta, sum);
+    if (is_slab(model))
+      add_slab_sum(cell, vacuum_axis(structure).value_or(2), spread, positions, charges, eta, sum);
+    else
+      add_reciprocal_sum(cell, positions, charges, eta, sum);
   }
   sum.stress /= cell.volume();
   return sum;

@@ -47,7 +47,7 @@ class D3Sum {
     double spread = 0;
     for (const Vector3& position : positions_)
       spread = std::max(spread, 2 * (position - positions_[0]).norm());
-    translations_ = images_within(pair_reach + spread, structure.cell, model);
+    translations_ = images_within(pair_reach + spread, structure, model);
     interpolate_coefficients();
   }
 

@@ -12,6 +12,10 @@ void check_dispersion(const Model& model, const Structure& structure);
 
 IonTerm d3_dispersion(const Model& model, const Structure& structure);
 
+/// The same for its forerunner D2.
+void check_d2(const Model& model, const Structure& structure);
+IonTerm d2_dispersion(const Model& model, const Structure& structure);
+
 /// The parameters of D3 that are fitted to each functional.
 struct D3Damping {
   double s8 = 0;

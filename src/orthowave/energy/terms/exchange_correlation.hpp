@@ -1,4 +1,5 @@
-// The exchange-correlation energy ∫e(ρ, ∇ρ, τ), where ρ and τ include the ions' model cores.
+// The exchange-correlation energy ∫e(ρ, ∇ρ, τ), and any nonlocal correlation. In both, ρ and τ
+// include the ions' model cores.
 #pragma once
 
 #include <algorithm>
@@ -6,18 +7,20 @@
 #include "orthowave/energy/atomic/atomic_field.hpp"
 #include "orthowave/energy/system.hpp"
 #include "orthowave/energy/xc/grid_functional.hpp"
+#include "orthowave/energy/xc/nonlocal_functional.hpp"
 #include "orthowave/pseudo/mesh.hpp"
 
 namespace orthowave::detail {
 
-class ExchangeCorrelation : public DensityTerm {
+template <class Integral>
+class WithCores : public DensityTerm {
  public:
-  explicit ExchangeCorrelation(const System& system)
+  explicit WithCores(const System& system)
       : basis_(system.fields),
         finest_(system.finest),
         cores_(cores_of(system)),
-        functional_(basis_, Functional(system.model.xc, system.spins, system.model.exchange),
-                    system.spins, {of_one_spin(0, system.spins), of_one_spin(1, system.spins)},
+        functional_(basis_, system.model, system.spins,
+                    {of_one_spin(0, system.spins), of_one_spin(1, system.spins)},
                     system.blocks.world()) {}
 
   bool sees_spin() const override { return true; }
@@ -39,7 +42,7 @@ class ExchangeCorrelation : public DensityTerm {
   }
 
   Matrix3 stress(const Densities& densities) const override {
-    Potentials potentials;
+    Potentials potentials{0 * densities.charge, 0 * densities.kinetic};
     Matrix3 stress = functional_.stress(densities, potentials);
     for (Index i = 0; i < std::ssize(cores_); ++i)
       stress += cores_[i].stress(basis_.analyze((potentials.*parts_on_grid[i]).rowwise().mean()));
@@ -97,9 +100,17 @@ class ExchangeCorrelation : public DensityTerm {
   const FieldBasis& basis_;
   Precision finest_;
   std::vector<AtomicField> cores_;
-  GridFunctional functional_;
+  Integral functional_;
   mutable Eigen::ArrayXXd
       felt_;  // by each part of the cores, at the last evaluation in full precision
+};
+
+using ExchangeCorrelation = WithCores<GridFunctional>;
+
+struct NonlocalCorrelation : WithCores<NonlocalFunctional> {
+  static inline const Traits traits = {.fields = 22};
+
+  using WithCores::WithCores;
 };
 
 struct MetaExchangeCorrelation : ExchangeCorrelation {
@@ -110,7 +121,7 @@ struct MetaExchangeCorrelation : ExchangeCorrelation {
                                        .needs_kinetic_density = true,
                                        .needs_smooth_tails = true};
 
-  using ExchangeCorrelation::ExchangeCorrelation;
+  using WithCores::WithCores;
 };
 
 }  // namespace orthowave::detail

@@ -25,7 +25,8 @@ class Local : public DensityTerm {
         charges_(
             basis_, system.ions,
             [this](const Species& species, double q) {
-              return Sample{-species.valence * std::exp(-q * q * width_ * width_ / 2)};
+              const double value = -species.valence * std::exp(-q * q * width_ * width_ / 2);
+              return Sample{value, -q * width_ * width_ * value};
             },
             "ion"),
         potential_(basis_.synthesize(periodic_.components())) {
@@ -47,7 +48,18 @@ class Local : public DensityTerm {
   }
 
   Matrix3 stress(const Densities& densities) const override {
-    return periodic_.stress(basis_.analyze(densities.charge.col(0)));
+    const auto electrons = densities.charge.col(0);
+    Matrix3 stress = periodic_.stress(basis_.analyze(electrons));
+    if (width_ == 0) return stress;
+    // First as if the ions' charges were strained with the cell, and then what keeps their shape.
+    const Field ions = basis_.synthesize(charges_.components());
+    Field of_electrons = Field::Zero(ions.size());
+    coulomb_.add_potential(electrons, of_electrons);
+    stress += (coulomb_.stress(electrons + ions) - coulomb_.stress(electrons - ions)) / 2 +
+              charges_.stress(basis_.analyze(of_electrons));
+    stress.diagonal().array() +=
+        basis_.grid().integral(ions, of_electrons) / basis_.cell().volume();
+    return stress;
   }
 
  private:

@@ -45,6 +45,8 @@ std::vector<std::string> libxc_names(const std::string& name) {
   return names;
 }
 
+constexpr std::array nonlocal_names = {"vdw_df1", "vdw_df2", "vdw_rvv10"};
+
 /// What keeps this program from using a functional, or null.
 const char* obstacle(const xc_func_info_type& info) {
   if ((info.flags & XC_FLAGS_NEEDS_LAPLACIAN) != 0) return "a meta-GGA of the Laplacian";
@@ -53,7 +55,8 @@ const char* obstacle(const xc_func_info_type& info) {
   if (info.kind == XC_KINETIC) return "a kinetic-energy functional";
   if ((info.flags & XC_FLAGS_3D) == 0) return "for one or two dimensions";
   if ((info.flags & XC_FLAGS_HAVE_EXC) == 0) return "a potential without an energy";
-  if ((info.flags & XC_FLAGS_VV10) != 0) return "a nonlocal van der Waals functional";
+  if ((info.flags & XC_FLAGS_VV10) != 0)
+    return "defined with VV10's correlation, of which only rvv10 is here";
   return nullptr;
 }
 
@@ -65,6 +68,11 @@ std::shared_ptr<xc_func_type> open_functional(const std::string& name, int spins
         "xc: libxc has no functional '{}'; use lda, pbe, r2scan, pbe0, b3lyp, hse06, hf, or "
         "names such as gga_x_b88+gga_c_lyp",
         name));
+  }
+  if (number == XC_GGA_X_OPTB86B_VDW) {  // Klimeš's μ, and pw.x's, where libxc has 10/81
+    const double mu = 0.1234 * 8.1 * xc_func_info_get_ext_params_default_value(part->info, 0);
+    const std::array parameters = {mu, mu, 0.8};
+    xc_func_set_ext_params(part.get(), parameters.data());
   }
   std::shared_ptr<xc_func_type> opened(part.release(), [](xc_func_type* done) {
     xc_func_end(done);
@@ -126,6 +134,7 @@ Functional::Functional(const std::string& name, int spins, const ExactExchange& 
     throw InputError(
         "the fraction of exact exchange must be from 0 to 1, and its screening above 0");
   for (const std::string& part : libxc_names(plain)) {
+    if (std::ranges::count(nonlocal_names, part) > 0) continue;
     parts_.push_back({open_functional(part, spins)});
     uses_tau_ |= is_meta_gga(*parts_.back().libxc);
     uses_gradient_ |= uses_tau_ || is_gga(*parts_.back().libxc);
@@ -295,6 +304,14 @@ bool is_hybrid(const Model& model) {
   } catch (const InputError&) {
     return false;  // the plan reports it
   }
+}
+
+std::optional<NonlocalPart> nonlocal_part_of(const std::string& name) {
+  for (const std::string& part : libxc_names(plain_name(name))) {
+    if (const auto known = std::ranges::find(nonlocal_names, part); known != nonlocal_names.end())
+      return static_cast<NonlocalPart>(known - nonlocal_names.begin());
+  }
+  return std::nullopt;
 }
 
 bool is_meta(const Model& model) { return plain_name(model.xc).find("mgga_") != std::string::npos; }

@@ -82,6 +82,11 @@ class Functional {
   bool is_single_ = false;
 };
 
+enum class NonlocalPart { df1, df2, rvv10 };
+
+/// A name may have one of the parts vdw_df1, vdw_df2 and vdw_rvv10, which a Functional leaves out.
+std::optional<NonlocalPart> nonlocal_part_of(const std::string& name);
+
 /// Both are false for a name that is not known.
 bool is_hybrid(const Model& model);
 bool is_meta(const Model& model);

@@ -13,12 +13,12 @@ constexpr Index batch = 512;
 
 }  // namespace
 
-GridFunctional::GridFunctional(const FieldBasis& basis, Functional functional, int spins,
-                               Cores cores, Communicator ranks)
+GridFunctional::GridFunctional(const FieldBasis& basis, const Model& model, int spins, Cores cores,
+                               Communicator ranks)
     : basis_(basis),
       ranks_(std::move(ranks)),
       spins_(spins),
-      functional_(std::move(functional)),
+      functional_(model.xc, spins, model.exchange),
       single_form_(functional_.in_single_precision()),
       cores_(std::move(cores)) {
   if (spins == 1 && !functional_.uses_gradient()) lda_table_.emplace(functional_);
@@ -31,7 +31,8 @@ GridFunctional::GridFunctional(const FieldBasis& basis, Functional functional, i
 template <class Real>
 SlopedFields<Real>& GridFunctional::fields() const {
   if (!std::holds_alternative<SlopedFields<Real>>(fields_))
-    fields_.emplace<SlopedFields<Real>>(basis_, cores_, spins_, functional_);
+    fields_.emplace<SlopedFields<Real>>(basis_, cores_, spins_, functional_.uses_gradient(),
+                                        functional_.uses_tau());
   return std::get<SlopedFields<Real>>(fields_);
 }
 
@@ -112,28 +113,12 @@ double GridFunctional::from_batches(SlopedFields<Real>& fields, const Communicat
   });
 }
 
-// Ωσ_αβ = δ_αβ·(E − ∫v·ρ_valence − ∫v_τ·τ_valence) − ∫(∂e/∂∂_αρ)·∂_βρ
 Matrix3 GridFunctional::stress(const Densities& densities, Potentials& potentials) const {
-  const Grid& grid = basis_.grid();
   SlopedFields<double>& mine = fields<double>();
   mine.load(densities);
-  const Eigen::ArrayXXd slopes = mine.slopes;
-  for (const auto part : parts_on_grid) potentials.*part = 0 * densities.*part;
+  const Eigen::ArrayXXd gradients = mine.slopes;
   const double energy = add_potentials(densities, potentials, Precision::full);
-
-  Matrix3 stress = Matrix3::Zero();
-  for (Index column = 0; column < slopes.cols(); ++column) {
-    for (int beta = 0; beta < 3; ++beta) {
-      stress(column % 3, beta) -=
-          grid.volume_element() *
-          (mine.slopes.col(column) * slopes.col(column / 3 * 3 + beta)).sum();
-    }
-  }
-  ranks_.sum({stress.data(), 9});
-  stress.diagonal().array() += energy;
-  for (const auto part : parts_on_grid)
-    stress.diagonal().array() -= (potentials.*part * densities.*part).sum() * grid.volume_element();
-  return stress / grid.cell.volume();
+  return mine.stress(gradients, densities, potentials, energy, ranks_);
 }
 
 }  // namespace orthowave::detail

@@ -19,7 +19,7 @@ namespace orthowave::detail {
 class GridFunctional {
  public:
   /// The ranks share the points.
-  GridFunctional(const FieldBasis& basis, Functional functional, int spins, Cores cores,
+  GridFunctional(const FieldBasis& basis, const Model& model, int spins, Cores cores,
                  Communicator ranks);
 
   bool has_core() const { return cores_.charge.size() > 0; }
@@ -29,7 +29,7 @@ class GridFunctional {
                         Precision precision) const;
 
   /// The stress if the values of the cores stayed as they are, and τ only thinned with the volume.
-  /// Sets `potentials` too.
+  /// Adds to `potentials`, which must be zero.
   Matrix3 stress(const Densities& densities, Potentials& potentials) const;
 
  private:

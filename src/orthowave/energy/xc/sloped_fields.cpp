@@ -4,16 +4,16 @@ namespace orthowave::detail {
 
 template <class Real>
 SlopedFields<Real>::SlopedFields(const FieldBasis& basis, const Cores& cores, int spins,
-                                 const Functional& functional)
-    : spins_(spins), order_(basis.grid().shape) {
-  values.resize(order_.size(), functional.uses_tau() ? 2 * spins : spins);
-  slopes.resize(order_.size(), functional.uses_gradient() ? 3 * spins : 0);
+                                 bool has_gradient, bool has_tau)
+    : grid_(basis.grid()), spins_(spins), order_(basis.grid().shape) {
+  values.resize(order_.size(), has_tau ? 2 * spins : spins);
+  slopes.resize(order_.size(), has_gradient ? 3 * spins : 0);
   for (int part = 0; const Components* core : {&cores.charge, &cores.kinetic}) {
     if (core->size() == 0) break;
     cores_[part].resize(order_.size());
     order_.arrange(basis.synthesize(*core).data(), cores_[part++].data());
   }
-  if (!functional.uses_gradient()) return;
+  if (!has_gradient) return;
   transform_ = basis.transform<Real>();
   vectors_.resize(basis.size(), 3);
   waves_.resize(basis.size());
@@ -64,6 +64,23 @@ void SlopedFields<Real>::add_potentials_to(Potentials& potentials) {
     if (3 * s < slopes.cols()) transform_->to_ordered(derivative_.data(), true, &values(0, s));
     order_.add_up({&values(0, s)}, true, &(potentials.*parts_on_grid[s / spins_])(0, s % spins_));
   }
+}
+
+// Ωσ_αβ = δ_αβ·(E − ∫v·ρ_valence − ∫v_τ·τ_valence) − ∫(∂e/∂∂_αρ)·∂_βρ
+template <class Real>
+Matrix3 SlopedFields<Real>::stress(const Eigen::ArrayXXd& gradients, const Densities& densities,
+                                   const Potentials& potentials, double energy,
+                                   const Communicator& ranks) const {
+  Matrix3 sum = Matrix3::Zero();
+  for (Index column = 0; column < gradients.cols(); ++column) {
+    for (int beta = 0; beta < 3; ++beta)
+      sum(column % 3, beta) -=
+          (slopes.col(column).template cast<double>() * gradients.col(column / 3 * 3 + beta)).sum();
+  }
+  ranks.sum({sum.data(), 9});
+  for (const auto part : parts_on_grid)
+    sum.diagonal().array() -= (potentials.*part * densities.*part).sum();
+  return (grid_.volume_element() * sum + energy * Matrix3::Identity()) / grid_.cell.volume();
 }
 
 template class SlopedFields<float>;

@@ -38,10 +38,11 @@ std::vector<detail::Turn> symmetry_of(const Calculation& calculation, const Stru
   const bool is_plain = calculation.basis.symmetry != Symmetry::none &&
                         allows(calculation.model, detail::Use::symmetry);
   if (is_plain && is_molecule) {
-    group = detail::molecular_symmetry(structure.atoms);
+    if (!calculation.model.sawtooth.exists()) group = detail::molecular_symmetry(structure.atoms);
   } else if (is_plain) {
     for (const auto& operation : detail::keeping_kpoints(
-             detail::near_symmetry(structure), reduce_by_time_reversal(calculation.basis.kpoints)))
+             detail::kept_by(calculation.model, structure, detail::near_symmetry(structure)),
+             reduce_by_time_reversal(calculation.basis.kpoints)))
       group.push_back({operation.cartesian(structure.cell), operation.images});
   }
   std::erase_if(group, [&](const detail::Turn& turn) {

@@ -4,11 +4,13 @@
 #include <limits>
 
 #include "orthowave/ground_state/levels/lobpcg.hpp"
+#include "orthowave/ground_state/levels/projections.hpp"
 #include "orthowave/ground_state/objective/smearing.hpp"
 #include "orthowave/ground_state/objective/stored_parts.hpp"
 #include "orthowave/ground_state/plan.hpp"
 #include "orthowave/ground_state/run_plan.hpp"
 #include "orthowave/ground_state/start/start.hpp"
+#include "orthowave/pseudo/pseudo_atom.hpp"
 #include "orthowave/structure/error.hpp"
 
 namespace orthowave {
@@ -16,13 +18,20 @@ namespace {
 
 using detail::Index;
 
-/// The levels of every block of `system`.
-detail::BlockValues lowest_levels(const detail::System& system, const GroundState& state,
-                                  Index count, double tolerance, bool& converged) {
-  using detail::Complex;
+using detail::Complex;
+
+/// Finds the orbitals of each block of a system with these k-points, and gives them to `take` with
+/// their levels.
+using BlockTaker =
+    std::function<void(Index b, const Eigen::ArrayXd& levels, const Eigen::MatrixXcd& x)>;
+using BlockFinder =
+    std::function<void(detail::Hamiltonian<Complex>&, Index first_kpoint, const BlockTaker& take)>;
+
+/// Returns whether they converged.
+bool find_lowest_levels(detail::Hamiltonian<Complex>& hamiltonian, Index count, double tolerance,
+                        const BlockTaker& take) {
+  const detail::System& system = hamiltonian.system();
   const detail::Blocks& blocks = system.blocks;
-  detail::Hamiltonian<Complex> hamiltonian(system, false);
-  hamiltonian.set_densities(detail::densities_of(state));
   // Spare vectors, which need not converge, keep a level from being missed at the top.
   const Index columns = count + 2 + count / 8;
   Eigen::ArrayXd limits = Eigen::ArrayXd::Constant(columns, 0.03);
@@ -32,19 +41,97 @@ detail::BlockValues lowest_levels(const detail::System& system, const GroundStat
       throw InputError("there are too few plane waves for so many bands: ask for fewer");
     }
   }
-
-  detail::BlockValues levels(blocks.size());
-  const double failures = blocks.sum([&](Index b) {
+  return 0 == blocks.sum([&](Index b) {
     auto x = detail::starting_vectors(system, hamiltonian, b, columns, Start::atomic, 1).x;
     const detail::Eigenpairs found =
         detail::Lobpcg<Complex>(blocks, hamiltonian)
             .solve(
                 b, x, x.leftCols(0), [&](const Eigen::ArrayXd& /*values*/) { return limits; }, 300);
-    levels[b] = found.values.head(count);
+    x.conservativeResize(Eigen::NoChange, count);
+    take(b, found.values.head(count), x);
     return found.converged ? 0.0 : 1.0;
   });
-  converged = converged && failures == 0;
-  return blocks.from_all_groups(levels);
+}
+
+/// The first orbitals of a stored block, on the rows that this rank has of `waves`, if any.
+/// Collective.
+Eigen::MatrixXcd stored_orbitals(const OrbitalBlock& block, Index count,
+                                 const detail::PlaneWaves* waves, const Communicator& ranks) {
+  std::map<Miller, Index> places;
+  for (const Miller& m : ranks.concatenate<Miller>(block.miller)) places.emplace(m, places.size());
+  std::vector<Index> rows;
+  for (const Miller& m : waves ? waves->local_miller() : std::span<const Miller>())
+    rows.push_back(places.contains(m) ? places.at(m) : -1);
+  Eigen::MatrixXcd x(rows.size(), count);
+  detail::WholeColumns whole(block, ranks);
+  for (Index j = 0; j < count; ++j) {
+    const std::vector<Complex> column = whole(j);
+    for (Index i = 0; i < x.rows(); ++i) x(i, j) = rows[i] >= 0 ? column[rows[i]] : 0;
+  }
+  return x;
+}
+
+/// Fills in the levels of `bands`, which have their shape, and if it `projects` their projections.
+void fill_bands(const Calculation& calculation, const GroundState& state,
+                const std::vector<KPoint>& kpoints, bool projects, const Communicator& ranks,
+                const BlockFinder& find, Bands& bands) {
+  const detail::ScopedThreads threads(plan(calculation, {}, ranks).threads);
+  const auto spins = static_cast<int>(bands.levels.size());
+  const Index count = bands.levels[0].rows();
+  for (int atom = 0; projects && atom < std::ssize(state.structure.atoms); ++atom) {
+    for (const AtomicOrbital& shell :
+         detail::shells_of(calculation.pseudopotentials.at(state.structure.atoms[atom].species())))
+      bands.projections.push_back({atom, detail::name_of(shell), bands.levels});
+  }
+  // A few k-points at a time, since each has plane waves of its own.
+  const Index batch = 16 * ranks.size();
+  for (Index first = 0; first < std::ssize(kpoints); first += batch) {
+    const Index size = std::min(batch, std::ssize(kpoints) - first);
+    BasisSettings basis{state.ecut, state.grid, {&kpoints[first], &kpoints[first] + size}};
+    basis.ecutrho = calculation.basis.ecutrho;
+    const detail::System system(state.structure, calculation.pseudopotentials,
+                                detail::is_hybrid(calculation.model) ? Model() : calculation.model,
+                                basis, spins, ranks);
+    detail::Hamiltonian<Complex> hamiltonian(system, false);
+    const detail::Ions ions = projects ? system.ions.with_shells(state.ecut) : system.ions;
+    detail::BlockValues found(system.blocks.size());  // the levels, and then each shell's weights
+    find(hamiltonian, first, [&](Index b, const Eigen::ArrayXd& levels, const Eigen::MatrixXcd& x) {
+      found[b].resize(count * (1 + std::ssize(bands.projections)));
+      found[b].head(count) = levels;
+      if (!bands.projections.empty())
+        found[b].tail(found[b].size() - count) =
+            detail::shares_of_shells(hamiltonian, ions, b, x).transpose().reshaped();
+    });
+    found = system.blocks.from_all_groups(found);
+    for (Index i = 0; i < spins * size; ++i) {
+      bands.levels[i / size].col(first + i % size) = found[i].head(count);
+      for (Index place = 0; BandProjection & projection : bands.projections)
+        projection.weights[i / size].col(first + i % size) =
+            found[i].segment(place += count, count);
+    }
+  }
+}
+
+Bands solve_for_bands(const Calculation& calculation, const GroundState& state,
+                      std::vector<KPoint> kpoints, int count, double tolerance, bool projects,
+                      const Communicator& ranks) {
+  if (count < 1 || count > state.plane_waves)
+    throw InputError("the number of bands is out of range");
+  detail::require(calculation.model, detail::Use::other_kpoints);
+  if (std::ranges::any_of(kpoints, [](const KPoint& point) { return !point.k.isZero(0); }))
+    detail::require(calculation.model, detail::Use::kpoints);
+  Bands bands{kpoints,
+              std::vector<Eigen::MatrixXd>(state.density.cols(),
+                                           Eigen::MatrixXd::Zero(count, std::ssize(kpoints)))};
+  for (KPoint& point : kpoints) point.k -= point.k.array().round().matrix();
+  const auto find = [&](detail::Hamiltonian<Complex>& hamiltonian, Index /*first*/,
+                        const BlockTaker& take) {
+    hamiltonian.set_densities(detail::densities_of(state));
+    hamiltonian.bound_kinetic_potential(true);
+    bands.converged &= find_lowest_levels(hamiltonian, count, tolerance, take);
+  };
+  fill_bands(calculation, state, kpoints, projects, ranks, find, bands);
+  return bands;
 }
 
 }  // namespace
@@ -52,28 +139,41 @@ detail::BlockValues lowest_levels(const detail::System& system, const GroundStat
 Bands band_energies(const Calculation& calculation, const GroundState& state,
                     const std::vector<KPoint>& kpoints, int count, double tolerance,
                     const Communicator& ranks) {
-  if (count < 1 || count > state.plane_waves)
-    throw InputError("the number of bands is out of range");
-  detail::require(calculation.model, detail::Use::other_kpoints);
-  if (std::ranges::any_of(kpoints, [](const KPoint& point) { return !point.k.isZero(0); }))
-    detail::require(calculation.model, detail::Use::kpoints);
-  const detail::ScopedThreads threads(plan(calculation, {}, ranks).threads);
-  const auto spins = static_cast<int>(state.density.cols());
-  Bands bands{kpoints, std::vector<Eigen::MatrixXd>(spins, Eigen::MatrixXd(count, kpoints.size()))};
+  return solve_for_bands(calculation, state, kpoints, count, tolerance, false, ranks);
+}
 
-  // A few k-points at a time, since each has plane waves of its own.
-  const Index batch = 16 * ranks.size();
-  for (Index first = 0; first < std::ssize(kpoints); first += batch) {
-    const Index size = std::min(batch, std::ssize(kpoints) - first);
-    BasisSettings basis{state.ecut, state.grid, {&kpoints[first], &kpoints[first] + size}};
-    basis.ecutrho = calculation.basis.ecutrho;
-    for (KPoint& point : basis.kpoints) point.k -= point.k.array().round().matrix();
-    const detail::System system(state.structure, calculation.pseudopotentials, calculation.model,
-                                basis, spins, ranks);
-    const detail::BlockValues levels =
-        lowest_levels(system, state, count, tolerance, bands.converged);
-    for (Index i = 0; i < spins * size; ++i)
-      bands.levels[i / size].col(first + i % size) = levels[i];
+Bands projected_bands(const Calculation& calculation, const GroundState& state,
+                      const std::vector<KPoint>& kpoints, int count, double tolerance,
+                      const Communicator& ranks) {
+  return solve_for_bands(calculation, state, kpoints, count, tolerance, true, ranks);
+}
+
+Bands projected_bands(const Calculation& calculation, const GroundState& state,
+                      const Communicator& ranks) {
+  Bands bands = stored_bands(state);
+  // Whole occupations may give the spins different numbers of levels.
+  const std::vector<Eigen::MatrixXd> stored = bands.levels;
+  const Index most = std::max(stored.front().rows(), stored.back().rows());
+  for (Eigen::MatrixXd& levels : bands.levels) levels.setZero(most, levels.cols());
+  const auto find = [&](detail::Hamiltonian<Complex>& hamiltonian, Index first,
+                        const BlockTaker& take) {
+    const detail::Blocks& blocks = hamiltonian.system().blocks;
+    for (int index = 0, b = 0; index < blocks.total(); ++index) {
+      const bool is_mine = b < blocks.size() && blocks[b].index == index;
+      const int spin = blocks.spin_of(index);
+      const OrbitalBlock& block =
+          state.blocks[spin * bands.kpoints.size() + first + index % blocks.kpoints().size()];
+      Eigen::MatrixXcd x = stored_orbitals(block, stored[spin].rows(),
+                                           is_mine ? blocks[b].waves.get() : nullptr, ranks);
+      x.conservativeResizeLike(Eigen::MatrixXcd::Zero(x.rows(), most));
+      if (is_mine) take(b++, Eigen::ArrayXd::Zero(most), x);
+    }
+  };
+  fill_bands(calculation, state, bands.kpoints, true, ranks, find, bands);
+  bands.levels = stored;
+  for (BandProjection& projection : bands.projections) {
+    for (std::size_t spin = 0; spin < stored.size(); ++spin)
+      projection.weights[spin].conservativeResize(stored[spin].rows(), Eigen::NoChange);
   }
   return bands;
 }
@@ -90,12 +190,13 @@ void detail::add_unweighted_levels(const Calculation& calculation, const Communi
   if (!bands.converged && state.converged()) state.status = Termination::iteration_limit;
 
   const Electrons& electrons = calculation.electrons;
+  const Filling smoothed(calculation);
   const int capacity = bands.levels.size() == 2 ? 1 : electrons.per_orbital;
   for (int spin = 0; spin < std::ssize(bands.levels); ++spin) {
     const auto fermi_level =
         spin == 1 && state.fermi_level_down ? state.fermi_level_down : state.fermi_level;
     const auto filling = [&](double level) {
-      return capacity * occupation(electrons.smearing, (level - *fermi_level) / electrons.width);
+      return capacity * occupation(smoothed.smearing, (level - *fermi_level) / smoothed.width);
     };
     Eigen::VectorXd whole = (spin == 0 ? state.blocks.front() : state.blocks.back()).occupations;
     whole.conservativeResizeLike(Eigen::VectorXd::Zero(count));

@@ -4,8 +4,8 @@
 #include <limits>
 #include <utility>
 
-#include "orthowave/basis/brillouin_zone.hpp"
-#include "orthowave/basis/sphere.hpp"
+#include "orthowave/basis/tetrahedra.hpp"
+#include "orthowave/energy/traits.hpp"
 #include "orthowave/ground_state/bands.hpp"
 #include "orthowave/ground_state/objective/smearing.hpp"
 #include "orthowave/structure/error.hpp"
@@ -14,59 +14,6 @@ namespace orthowave {
 namespace {
 
 using Eigen::Index;
-
-/// The share of a tetrahedron in which a linear function with these ascending corners is below x
-/// (Blöchl, Jepsen and Andersen, Phys. Rev. B 49, 16223, appendix A).
-double share_below(const std::array<double, 4>& e, double x) {
-  if (x <= e[0]) return 0;
-  if (x >= e[3]) return 1;
-  if (x <= e[1]) return std::pow(x - e[0], 3) / ((e[1] - e[0]) * (e[2] - e[0]) * (e[3] - e[0]));
-  if (x >= e[2]) return 1 - std::pow(e[3] - x, 3) / ((e[3] - e[0]) * (e[3] - e[1]) * (e[3] - e[2]));
-  const double low = e[1] - e[0], rise = x - e[1];
-  const double bend = (e[2] - e[0] + e[3] - e[1]) / ((e[2] - e[1]) * (e[3] - e[1]));
-  return (low * low + 3 * low * rise + 3 * rise * rise - bend * rise * rise * rise) /
-         ((e[2] - e[0]) * (e[3] - e[0]));
-}
-
-/// The regular grid that these points make with their opposites.
-struct RegularGrid {
-  explicit RegularGrid(const std::vector<KPoint>& given) {
-    const auto grid = detail::grid_of(given);
-    if (grid) points = kpoint_grid(divisions = grid->divisions, grid->shift);
-    if (points.size() < 2)
-      throw InputError("tetrahedra need a regular grid of k-points: give one with --kpoints");
-  }
-
-  /// The corners of the six tetrahedra in each box, around its shortest diagonal.
-  std::vector<std::array<std::size_t, 4>> tetrahedra(const Cell& cell) const {
-    const auto length = [&](const Miller& d) {
-      return (cell.reciprocal() * detail::as_vector(d).cwiseQuotient(detail::as_vector(divisions)))
-          .norm();
-    };
-    Miller diagonal = {1, 1, 1};
-    for (const Miller& other : {Miller{-1, 1, 1}, Miller{1, -1, 1}, Miller{1, 1, -1}}) {
-      if (length(other) < length(diagonal)) diagonal = other;
-    }
-    std::vector<std::array<std::size_t, 4>> all;
-    for (int n = 0; n < std::ssize(points); ++n) {
-      Miller order = {0, 1, 2};
-      do {
-        Miller at = {n / divisions[2] / divisions[1], n / divisions[2] % divisions[1],
-                     n % divisions[2]};
-        auto& corners = all.emplace_back(std::array<std::size_t, 4>{static_cast<std::size_t>(n)});
-        for (int step = 0; step < 3; ++step) {
-          const int axis = order[step];
-          at[axis] = (at[axis] + diagonal[axis] + divisions[axis]) % divisions[axis];
-          corners[step + 1] = (at[0] * divisions[1] + at[1]) * divisions[2] + at[2];
-        }
-      } while (std::next_permutation(order.begin(), order.end()));
-    }
-    return all;
-  }
-
-  std::array<int, 3> divisions{};
-  std::vector<KPoint> points;
-};
 
 /// No states yet, at energies from `margin` below the lowest level to as much above the highest.
 DensityOfStates blank_density(const Bands& bands, double margin, int points) {
@@ -80,8 +27,11 @@ DensityOfStates blank_density(const Bands& bands, double margin, int points) {
       high = std::max(high, level + margin);
     }
   }
-  return {Eigen::ArrayXd::LinSpaced(points, low, high),
-          Eigen::ArrayXXd::Zero(points, std::ssize(bands.levels))};
+  DensityOfStates dos{Eigen::ArrayXd::LinSpaced(points, low, high),
+                      Eigen::ArrayXXd::Zero(points, std::ssize(bands.levels))};
+  for (const BandProjection& projection : bands.projections)
+    dos.projections.push_back({projection.atom, projection.shell, dos.states});
+  return dos;
 }
 
 }  // namespace
@@ -98,7 +48,10 @@ DensityOfStates density_of_states(const Bands& bands, double capacity, double wi
     const Eigen::MatrixXd& levels = bands.levels[spin];
     for (Index i = 0; i < levels.size(); ++i) {
       const double weight = capacity * bands.kpoints[i / levels.rows()].weight / width;
-      dos.states.col(spin) += weight * ((dos.energies - levels(i)) / width).unaryExpr(peak);
+      const Eigen::ArrayXd states = weight * ((dos.energies - levels(i)) / width).unaryExpr(peak);
+      dos.states.col(spin) += states;
+      for (std::size_t p = 0; p < dos.projections.size(); ++p)
+        dos.projections[p].states.col(spin) += bands.projections[p].weights[spin](i) * states;
     }
   }
   return dos;
@@ -106,32 +59,52 @@ DensityOfStates density_of_states(const Bands& bands, double capacity, double wi
 
 DensityOfStates tetrahedron_density(const Bands& bands, const std::vector<KPoint>& grid,
                                     const Structure& structure, double capacity, int points) {
-  const RegularGrid regular(grid);
-  const auto sources =
-      detail::sources_of(regular.points, bands.kpoints, detail::near_symmetry(structure));
-  if (!std::ranges::all_of(sources, [](const auto& source) { return source.has_value(); }))
-    throw InputError("the bands lack some points of the grid");
-  const auto tetrahedra = regular.tetrahedra(structure.cell);
+  const detail::Tetrahedra tetrahedra(detail::TetrahedronKind::linear, structure.cell, grid,
+                                      bands.kpoints, detail::near_symmetry(structure));
 
   DensityOfStates dos = blank_density(bands, 0.01, points);
   const double step = dos.energies[1] - dos.energies[0];
   const double weight = capacity / (step * static_cast<double>(tetrahedra.size()));
   const auto bin_of = [&](double energy) { return std::lround((energy - dos.energies[0]) / step); };
   for (Index spin = 0; spin < dos.states.cols(); ++spin) {
-    for (const auto& corners : tetrahedra) {
-      for (Index band = 0; band < bands.levels[spin].rows(); ++band) {
-        std::array<double, 4> e{};
-        for (int i = 0; i < 4; ++i) e[i] = bands.levels[spin](band, sources[corners[i]]->index);
-        std::ranges::sort(e);
-        double below = 0;
+    const Eigen::MatrixXd& levels = bands.levels[spin];
+    for (Index t = 0; t < tetrahedra.size(); ++t) {
+      for (Index band = 0; band < levels.rows(); ++band) {
+        Eigen::Array4i corners = tetrahedra.points(t);
+        std::sort(corners.data(), corners.data() + 4,
+                  [&](int a, int b) { return levels(band, a) < levels(band, b); });
+        const Eigen::Array4d e = levels.row(band)(corners);
+        Eigen::Array4d below = Eigen::Array4d::Zero();
         for (Index bin = bin_of(e[0]), last = bin_of(e[3]); bin <= last; ++bin) {
-          const double share = bin == last ? 1 : share_below(e, dos.energies[bin] + step / 2);
-          dos.states(bin, spin) += weight * (share - std::exchange(below, share));
+          const Eigen::Array4d shares =
+              detail::corner_weights(e, bin == last ? HUGE_VAL : dos.energies[bin] + step / 2);
+          const Eigen::Vector4d states = weight * (shares - std::exchange(below, shares));
+          dos.states(bin, spin) += states.sum();
+          for (std::size_t p = 0; p < dos.projections.size(); ++p)
+            dos.projections[p].states(bin, spin) +=
+                states.dot(bands.projections[p].weights[spin].row(band)(corners));
         }
       }
     }
   }
   return dos;
+}
+
+void average_projections(const Structure& structure, const Model& model, DensityOfStates& dos) {
+  const detail::SymmetryOperations group =
+      detail::kept_by(model, structure, detail::near_symmetry(structure));
+  if (group.empty()) return;
+  const std::vector<ProjectedDensity> given = dos.projections;
+  const auto first_of = [&](int atom) {
+    return std::ranges::find(given, atom, &ProjectedDensity::atom) - given.begin();
+  };
+  for (Index p = 0; ProjectedDensity & mean : dos.projections) {
+    const Index place = p++ - first_of(mean.atom);
+    mean.states = 0;
+    for (const auto& operation : group)
+      mean.states +=
+          given[first_of(operation.images[mean.atom]) + place].states / std::ssize(group);
+  }
 }
 
 }  // namespace orthowave

@@ -31,6 +31,7 @@ bool EmptyLevels::search(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point
                          int max_iterations) {
   const Blocks& blocks = energy.blocks();
   seed_ = scrambled(seed_);
+  energy.hamiltonian().bound_kinetic_potential(true);
   const Eigen::Array3d sums = blocks.sum_of(Eigen::Array3d::Zero().eval(), [&](Index b) {
     const PlaneWaves& waves = *blocks[b].waves;
     const Index room = std::ssize(waves.miller) - point.x.cols(b);
@@ -49,6 +50,7 @@ bool EmptyLevels::search(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point
     values_[b] = found.values;
     return Eigen::Array3d(found.applications, point.x.cols(b), found.converged ? 0 : 1);
   });
+  energy.hamiltonian().bound_kinetic_potential(false);
   evaluations_ = sums[0] / sums[1];
   return sums[2] == 0;
 }

@@ -103,7 +103,11 @@ Filling::Filling(const Calculation& calculation) {
   if (settings.per_orbital != 1 && settings.per_orbital != 2)
     throw InputError("per_orbital must be 1 or 2");
   width = settings.width;
-  smearing = width > 0 ? settings.smearing : Smearing::none;
+  if (tetrahedra_of(settings.smearing) && width == 0)
+    throw InputError("tetrahedra need a width above 0, which only steers the solver");
+  smearing = tetrahedra_of(settings.smearing) ? Smearing::gaussian
+             : width > 0                      ? settings.smearing
+                                              : Smearing::none;
 
   const double count = electron_count(calculation);
   const std::optional<double> unpaired = fixed_magnetization(settings, count, smeared());

@@ -6,10 +6,18 @@
 #include <string>
 #include <vector>
 
+#include "orthowave/basis/tetrahedra.hpp"
 #include "orthowave/energy/hamiltonian.hpp"
 #include "orthowave/ground_state/calculation.hpp"
 
 namespace orthowave::detail {
+
+inline std::optional<TetrahedronKind> tetrahedra_of(Smearing smearing) {
+  if (smearing == Smearing::tetrahedra) return TetrahedronKind::corrected;
+  if (smearing == Smearing::tetrahedra_lin) return TetrahedronKind::linear;
+  if (smearing == Smearing::tetrahedra_opt) return TetrahedronKind::optimized;
+  return std::nullopt;
+}
 
 struct Filling {
   /// Throws InputError if the settings contradict each other.
@@ -29,8 +37,13 @@ struct Filling {
   std::vector<double> counts;  ///< electrons of each spin; with one Fermi level, those at the start
   std::vector<int> orbitals;   ///< columns of each spin's blocks
   Eigen::ArrayXd polarizations;  ///< of each atom at the start, from −1 to 1
+  /// Those of the Hubbard shells at the start, as their rows of an OnSite. Empty for Hund's rule.
+  OnSite shell_occupancies;
   Smearing smearing = Smearing::none;
   double width = 0;
+  /// If set, they give the occupations. The smearing is then a Gaussian that only weighs the
+  /// residual.
+  std::shared_ptr<const TetrahedronWeights> tetrahedra;
   bool one_fermi_level = true;  ///< electrons may pass from one spin to the other
   std::vector<std::string> notes;
 };
@@ -47,6 +60,9 @@ struct Occupations {
   std::array<double, 2> surplus = {};
   double entropy_term = 0;  ///< −TS
   double highest_band = 0;  ///< the largest f of any block's last level
+
+ private:
+  void fill_tetrahedra(const Blocks& blocks, const Filling& filling, const BlockValues& all);
 };
 
 }  // namespace orthowave::detail

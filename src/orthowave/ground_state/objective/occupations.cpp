@@ -25,7 +25,28 @@ std::array<double, 2> find_fermi_levels(const Blocks& blocks, const Filling& fil
 
 }  // namespace
 
+void Occupations::fill_tetrahedra(const Blocks& blocks, const Filling& filling,
+                                  const BlockValues& all) {
+  BlockValues filled(all.size());
+  const std::size_t seas = filling.one_fermi_level ? 1 : 2, size = all.size() / seas;
+  for (std::size_t sea = 0; sea < seas; ++sea) {
+    fermi_levels[sea] = fermi_levels[1] = filling.tetrahedra->fill(
+        std::span(all).subspan(sea * size, size),
+        (seas == 1 ? filling.electrons() : filling.counts[sea]) / filling.capacity,
+        std::span(filled).subspan(sea * size, size));
+  }
+  for (const Eigen::ArrayXd& of_block : filled)
+    highest_band = std::max(highest_band, std::abs(of_block[of_block.size() - 1]));
+  for (Index b = 0; b < blocks.size(); ++b)
+    electrons.emplace_back(filling.capacity * blocks[b].weight *
+                           fractions.emplace_back(filled[blocks[b].index]));
+}
+
 Occupations::Occupations(const Blocks& blocks, const Filling& filling, const BlockValues& levels) {
+  if (filling.tetrahedra) {
+    fill_tetrahedra(blocks, filling, blocks.from_all_groups(levels));
+    return;
+  }
   if (filling.smeared()) {
     const BlockValues all = blocks.from_all_groups(levels);
     fermi_levels = find_fermi_levels(blocks, filling, all);

@@ -22,6 +22,17 @@ bool has_converged_cutoff(const Calculation& calculation) {
   });
 }
 
+/// The orbitals' density needs their cutoff. A PAW sphere takes away the energy of its whole
+/// augmentation charge, so on a grid that holds too little of that, the energy has no minimum.
+GridShape grid_of_augmented_fields(const Calculation& calculation, const Grid& exact) {
+  double ecut = calculation.basis.ecut;
+  for (const auto& [species, pseudo] : calculation.pseudopotentials) {
+    if (pseudo.sphere) ecut = std::max(ecut, pseudo.suggested_density_cutoff / 8);
+  }
+  const GridShape shape = small_grid(exact.cell_of_basis(), ecut, 1);
+  return std::ranges::equal(shape, exact.shape, std::less_equal()) ? shape : exact.shape;
+}
+
 }  // namespace
 
 std::optional<CheapGrids> cheap_grids(const RunPlan& plan) {
@@ -32,7 +43,8 @@ std::optional<CheapGrids> cheap_grids(const RunPlan& plan) {
   const GridShape of_orbitals =
       small_grid(cell, basis.ecut,
                  augmented || basis.kpoints.size() > 1 ? closer_grid_share : small_grid_share);
-  const GridShape of_fields = augmented ? small_grid(cell, basis.ecut, 1) : of_orbitals;
+  const GridShape of_fields =
+      augmented ? grid_of_augmented_fields(plan.calculation, exact) : of_orbitals;
   if (std::ranges::equal(of_fields, exact.shape, std::less_equal()) &&
       3 * Grid{cell, of_orbitals}.size() <= 2 * exact.size() &&
       has_converged_cutoff(plan.calculation) &&

@@ -114,6 +114,24 @@ void add_findings(const System& system, double highest_band, GroundState& state)
   }
 }
 
+void add_hubbard_shells(const System& system, GroundState& state) {
+  if (system.model.hubbard.empty()) return;
+  const Sites& sites = system.sites_of(&Species::hubbard);
+  for (int atom = 0; atom < system.ions.count(); ++atom) {
+    Index first = 0;
+    for (const HubbardShell& shell : system.ions.species_of(atom).hubbard_shells) {
+      const Index size = 2 * shell.l + 1;
+      ShellOccupations& found =
+          state.hubbard.emplace_back(ShellOccupations{atom, shell.name, shell.u});
+      for (int spin = 0; spin < system.spins; ++spin)
+        found.matrices.emplace_back(
+            sites.matrix(state.occupancies, atom, spin).block(first, first, size, size) *
+            system.spins / 2);
+      first += size;
+    }
+  }
+}
+
 Vector3 dipole_about_origin(const Pseudopotentials& pseudopotentials, const GroundState& state) {
   const std::vector<Atom>& atoms = state.structure.atoms;
   if (atoms.empty()) return state.dipole.value();

@@ -36,6 +36,10 @@ Ladder::Start kind_of_start(const RunPlan& plan, const GroundState* guess, bool 
 /// wider one, which lasts until the spare bands are placed.
 Filling starting_filling(const RunPlan& plan, const GroundState* guess) {
   Filling filling = plan.filling_of_blocks();
+  if (const auto kind = tetrahedra_of(plan.calculation.electrons.smearing))
+    filling.tetrahedra = std::make_shared<const TetrahedronWeights>(
+        *kind, plan.calculation.structure.cell, plan.reduction.all_kpoints,
+        plan.calculation.basis.kpoints, keeping_spins(plan.reduction.operations));
   if (!guess && filling.smeared() && filling.width < narrow_width &&
       plan.options.method == Method::afbb) {
     filling.smearing = Smearing::gaussian;
@@ -260,6 +264,8 @@ GroundState Stages::finish(Bench<Scalar>& bench) {
       trail_->empty_levels = std::move(gap_.empty_levels());
     add_moments(state_);
     journal_.describe(state_);
+    add_surface_levels(system_, energy.densities(), state_);
+    add_hubbard_shells(system_, state_);
     add_findings(system_, energy.occupations().highest_band, state_);
     journal_.book(&Timings::properties);
     journal_.describe(state_);

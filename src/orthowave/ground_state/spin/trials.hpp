@@ -22,13 +22,18 @@ class Trials {
     }
     GroundState state = run_stages(plan, context);
     is_asked_to_stop_ = context_.ranks.max(is_asked_to_stop_ ? 1 : 0) > 0;
+    count(state);
+    return state;
+  }
+
+  /// Adds a run to the totals.
+  void count(const GroundState& state) {
     for (const Step& step : state.history) total_.history.push_back(counted_on(step));
     total_.iterations += state.iterations;
     total_.evaluations += state.evaluations;
     for (const auto phase :
          {&Timings::setup, &Timings::start, &Timings::iterations, &Timings::properties})
       total_.seconds.*phase += state.seconds.*phase;
-    return state;
   }
 
   bool were_stopped() const { return is_asked_to_stop_; }

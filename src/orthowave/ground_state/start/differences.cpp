@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "orthowave/energy/hubbard/shells.hpp"
+
 namespace orthowave::detail {
 bool are_same_pseudopotentials(const Pseudopotentials& a, const Pseudopotentials& b) {
   return std::ranges::equal(a, b, [](const auto& first, const auto& second) {
@@ -90,7 +92,9 @@ bool Differences::is_same_potential(const Calculation& stored) const {
          !(magnetization_ && wanted_.electrons.multiplicity) &&
          wanted_.electrons.magnetization == stored.electrons.magnetization &&
          model.xc == other.xc && model.boundary == other.boundary && model.field == other.field &&
-         model.solvent == other.solvent &&
+         model.solvent == other.solvent && model.sawtooth == other.sawtooth &&
+         parse_hubbard(model.hubbard) == parse_hubbard(other.hubbard) &&
+         model.hubbard_projectors == other.hubbard_projectors &&
          are_same_pseudopotentials(wanted_.pseudopotentials, stored.pseudopotentials);
 }
 

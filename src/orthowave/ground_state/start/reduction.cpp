@@ -53,7 +53,9 @@ SymmetryOperations allowed_exchanges(const Calculation& calculation) {
   if (seeks_multiplicity(calculation) ||
       std::abs(filling.counts.front() - filling.counts.back()) > 1e-9)
     return {};
-  return keeping_kpoints(spin_exchanges(calculation.structure), calculation.basis.kpoints);
+  return keeping_kpoints(
+      kept_by(calculation.model, calculation.structure, spin_exchanges(calculation.structure)),
+      calculation.basis.kpoints);
 }
 
 /// One k-point gains nothing from the space group, which could only keep its state from lying
@@ -85,7 +87,8 @@ void choose_crystal_group(Calculation& calculation, bool grid_is_free, Reduction
   if (grid_is_free)
     grid = suited_grid(grid, keeping_kpoints(near_symmetry(calculation.structure), basis.kpoints));
   if (basis.symmetry == Symmetry::none) return;
-  const SpaceGroup group = find_space_group(calculation.structure);
+  SpaceGroup group = find_space_group(calculation.structure);
+  group.operations = kept_by(calculation.model, calculation.structure, std::move(group.operations));
   SymmetryOperations operations = keeping_kpoints(group.operations, basis.kpoints);
   reduction.kpoints_break_symmetry = operations.size() < group.operations.size();
   if (!holds_density(grid, group.structure.cell, basis.ecut)) {

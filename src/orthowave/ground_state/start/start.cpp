@@ -58,7 +58,36 @@ SpinField guessed_kinetic_density(const FieldBasis& basis, const SpinField& dens
   return tau;
 }
 
-/// As far as PAW needs them.
+/// Those of the filling, or else each shell's electrons spread evenly, with the majority spin
+/// first.
+void set_hubbard_occupancies(const System& system, const Filling& filling, OnSite& occupancies) {
+  const Sites& sites = system.sites_of(&Species::hubbard);
+  const OnSite& given = filling.shell_occupancies;
+  if (given.size() > 0) {
+    occupancies.bottomRows(given.rows()) = given;
+    return;
+  }
+  for (int atom = 0; atom < system.ions.count(); ++atom) {
+    Index first = 0;
+    for (const HubbardShell& shell : system.ions.species_of(atom).hubbard_shells) {
+      const int size = 2 * shell.l + 1;
+      const double most = std::min<double>(shell.electrons, size);
+      for (int spin = 0; spin < filling.spins(); ++spin) {
+        const double lean = (1 - 2 * spin) * filling.polarizations[atom];
+        const double electrons = lean > 0   ? most
+                                 : lean < 0 ? shell.electrons - most
+                                            : shell.electrons / filling.spins();
+        sites.matrix(occupancies, atom, spin)
+            .diagonal()
+            .segment(first, size)
+            .setConstant(electrons / size);
+      }
+      first += size;
+    }
+  }
+}
+
+/// As far as PAW and U need them.
 OnSite atomic_occupancies(const System& system, const Filling& filling) {
   const Ions& ions = system.ions;
   const Eigen::ArrayXd& polarization = filling.polarizations;
@@ -78,6 +107,7 @@ OnSite atomic_occupancies(const System& system, const Filling& filling) {
       }
     }
   }
+  if (!system.model.hubbard.empty()) set_hubbard_occupancies(system, filling, occupancies);
   return occupancies;
 }
 

@@ -7,6 +7,7 @@
 
 #include "orthowave/basis/brillouin_zone.hpp"
 #include "orthowave/energy/coulomb/boundary.hpp"
+#include "orthowave/energy/hubbard/shells.hpp"
 #include "orthowave/energy/solvent/solvents.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/io/decks/deck_draft.hpp"
@@ -24,7 +25,7 @@ void advise_on_pseudopotentials(const Calculation& calculation, Warnings& warnin
   const std::string& xc = calculation.model.xc;
   for (const auto& [element, pseudo] : calculation.pseudopotentials) {
     if (pseudo.functional.empty() || equivalent_functionals(pseudo.functional, xc)) continue;
-    if ((is_hybrid(calculation.model) || is_meta(calculation.model)) &&
+    if ((is_hybrid(calculation.model) || is_meta(calculation.model) || nonlocal_part_of(xc)) &&
         !is_local_density(pseudo.functional))
       continue;  // a GGA's is what there is
     warnings.push_back(fmt::format("{} for {} was made for {}, but the functional is {}",
@@ -91,7 +92,12 @@ void advise_on_distances(const Structure& structure, Warnings& warnings) {
 
 void advise_on_periodic_cell(const Calculation& calculation, Warnings& warnings) {
   if (is_isolated(calculation.model) || calculation.structure.atoms.empty()) return;
-  if (calculation.electrons.charge != 0) {
+  if (calculation.electrons.charge != 0 && is_slab(calculation.model)) {
+    warnings.push_back(
+        fmt::format("the slab has a charge of {:g}, whose field never ends, so the energy depends "
+                    "on the cell's height",
+                    calculation.electrons.charge));
+  } else if (calculation.electrons.charge != 0) {
     warnings.push_back(fmt::format(
         "the periodic cell has a charge of {:g}, so a uniform background cancels it, and the "
         "energy depends on the cell's size. For an ion in vacuum use boundary = \"isolated\"",
@@ -140,6 +146,22 @@ void note_kinetic_cores(Deck& deck) {
         "energy differs");
 }
 
+void note_hubbard_shells(Deck& deck) {
+  const Calculation& calculation = deck.calculation;
+  for (const HubbardRequest& request : parse_hubbard(calculation.model.hubbard)) {
+    const auto pseudo = std::ranges::find_if(calculation.pseudopotentials, [&](const auto& entry) {
+      return request.is_for(entry.first);
+    });
+    if (pseudo == calculation.pseudopotentials.end())
+      deck.notes.push_back(
+          warning("there is no {} atom, so its U has no effect", species_name(request.species)));
+    else if (pseudo->second.shells.empty())
+      deck.notes.push_back(
+          fmt::format("{} has no orbitals of its own, so U acts on those of its pseudo-atom",
+                      pseudo->second.source));
+  }
+}
+
 void note_solvent(Deck& deck) {
   const Model& model = deck.calculation.model;
   const double charge = deck.calculation.electrons.charge;
@@ -169,6 +191,7 @@ void note_solvent(Deck& deck) {
 void note_limits_of_model(Deck& deck) {
   note_built_in_family(deck);
   note_kinetic_cores(deck);
+  note_hubbard_shells(deck);
   note_solvent(deck);
 }
 
@@ -181,8 +204,13 @@ void add_advice(Deck& deck) {
   Warnings warnings;
   advise_on_pseudopotentials(deck.calculation, warnings);
   if (const Model& model = deck.calculation.model;
-      model.three_body && model.dispersion == Dispersion::none)
-    warnings.emplace_back("three_body has no effect without a dispersion correction");
+      model.three_body &&
+      (model.dispersion == Dispersion::none || model.dispersion == Dispersion::d2))
+    warnings.emplace_back("three_body has no effect without D3");
+  if (const Model& model = deck.calculation.model;
+      model.dispersion != Dispersion::none && nonlocal_part_of(model.xc))
+    warnings.emplace_back(
+        "the functional has dispersion of its own, so the correction counts it twice");
   advise_on_cutoff(deck.calculation, warnings);
   advise_on_density_cutoff(deck.calculation, warnings);
   advise_on_width(deck.calculation.electrons, warnings);

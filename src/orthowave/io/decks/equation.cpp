@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "orthowave/energy/hubbard/shells.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/start/differences.hpp"
 #include "orthowave/io/decks/completion.hpp"
@@ -70,7 +71,7 @@ Participant parse_participant(std::string_view text, double sign) {
 
 /// An atom takes what it can from the decks of the files.
 Deck deck_of_atom(const std::string& name, const std::vector<const Deck*>& others,
-                  const DeckOverrides& overrides) {
+                  DeckOverrides overrides) {
   DeckDraft draft{.file = name, .is_bare = true};
   draft.geometry = *atom_named(name);
   Calculation& calculation = draft.deck.calculation;
@@ -78,11 +79,15 @@ Deck deck_of_atom(const std::string& name, const std::vector<const Deck*>& other
   for (const Deck* other : others) {
     calculation.model = other->calculation.model;
     calculation.model.exchange.q_grid.reset();
+    calculation.model.sawtooth = {};
     draft.xc = calculation.model.xc;
     for (const auto& [species, pseudo] : other->calculation.pseudopotentials) {
       if (pseudo.element == element) calculation.pseudopotentials[element] = pseudo;
     }
   }
+  overrides.boundary.reset();
+  overrides.dipole_correction = false;
+  overrides.kpoints.reset();
   return complete_deck(std::move(draft), overrides);
 }
 
@@ -135,6 +140,9 @@ std::string disagreement(const Calculation& a, const Calculation& b) {
     if (q != b.pseudopotentials.end() && !are_same_pseudopotentials({{species, p}}, {*q}))
       return fmt::format("the pseudopotential of {}, {} and {}: give --pseudo",
                          species_name(species), p.source, q->second.source);
+    if (q != b.pseudopotentials.end() &&
+        hubbard_shells_of(a.model, species, p) != hubbard_shells_of(b.model, species, p))
+      return fmt::format("the U of {}: give --hubbard", species_name(species));
   }
   return "";
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "orthowave/ground_state/objective/filling.hpp"
 #include "orthowave/io/decks/settings.hpp"
 #include "orthowave/io/limits.hpp"
 #include "orthowave/io/names.hpp"
@@ -56,7 +57,8 @@ void override_electrons(const DeckOverrides& overrides, DeckDraft& draft) {
     electrons.smearing =
         overrides.smearing.value_or(had_smearing ? electrons.smearing : default_smearing);
     electrons.width = overrides.width.value_or(had_smearing ? electrons.width : default_width);
-    if (!had_smearing && !(overrides.smearing && overrides.width)) {
+    if (!had_smearing && !tetrahedra_of(electrons.smearing) &&
+        !(overrides.smearing && overrides.width)) {
       draft.deck.notes.push_back(fmt::format("the smearing is {}, with a width of {:g} hartree",
                                              to_string(electrons.smearing), electrons.width));
     }
@@ -74,6 +76,7 @@ void apply_overrides(const DeckOverrides& overrides, DeckDraft& draft) {
         std::nullopt;  // those were of the input's functional
     draft.set_functional(*overrides.xc);
   }
+  if (overrides.boundary) draft.boundary = overrides.boundary;
   override_basis(overrides, draft);
   override_electrons(overrides, draft);
   DeckOverrides given = overrides;

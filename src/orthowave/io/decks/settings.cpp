@@ -10,13 +10,28 @@ Setting row(std::string_view key, Place place = {}) { return {key, place}; }
 
 std::vector<Setting> model_settings(Model& model, DeckOverrides& given) {
   ExactExchange& exchange = model.exchange;
+  Sawtooth& sawtooth = model.sawtooth;
   return {
       row("xc", &model.xc)
           .flag("lda, pbe, r2scan, pbe0, b3lyp-d3bj, another short name, libxc's names joined by "
                 "+, or "
                 "input for that of a Gaussian or ORCA job",
                 &given.xc),
-      row("boundary", &model.boundary),
+      row("boundary", &model.boundary)
+          .flag("A slab has no images across its vacuum; nor has a layer, if it fills under half "
+                "the cell",
+                &given.boundary),
+      row("dipole_correction", &sawtooth.corrects_dipole)
+          .flag("Cancel the field of a periodic slab's images", &given.dipole_correction),
+      row("sawtooth_field", &sawtooth.field)
+          .within(-1, 1, {.of_ase = units::electronvolt / units::angstrom}),
+      row("sawtooth_axis", &sawtooth.axis).within(1, 3),
+      row("sawtooth_peak", &sawtooth.peak).within(-1, 1),
+      row("sawtooth_width", &sawtooth.width).within(1e-4, 0.9999),
+      row("hubbard", &model.hubbard)
+          .flag("Dudarev's U, as in \"Ni 3d 5 eV, O 2p 3 eV\"", &given.hubbard),
+      row("hubbard_projectors", &model.hubbard_projectors)
+          .flag("Default: ortho-atomic", &given.hubbard_projectors),
       row("harmonic_frequency", &model.harmonic_frequency).within(0, 1e3).not_in_ase(),
       row("field", &model.field)
           .within(-1, 1, {.of_ase = units::electronvolt / units::angstrom})
@@ -28,6 +43,8 @@ std::vector<Setting> model_settings(Model& model, DeckOverrides& given) {
       row("solvent_pressure", &model.solvent_pressure).within(-100, 100, pressure_unit),
       row("dispersion", &model.dispersion).flag("Grimme's correction", &given.dispersion),
       row("three_body", &model.three_body).flag("Add D3's term of triples", &given.three_body),
+      row("d2_scale", &model.d2_scale).within(0, 10),
+      row("d2_reach", &model.d2_reach).within(5, 500, {units::angstrom}),
       row("exact_exchange", &exchange.fraction)
           .within(0, 1)
           .stored_as("exchange/fraction")

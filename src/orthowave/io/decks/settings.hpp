@@ -14,7 +14,7 @@ using PlaceOf = std::variant<std::monostate, Values*..., std::optional<Values>*.
 /// Where a value is kept, if anywhere.
 using Place = PlaceOf<bool, int, std::uint64_t, double, std::string, std::filesystem::path,
                       std::array<int, 3>, Vector3, Boundary, Dispersion, Divergence, Symmetry,
-                      Smearing, Method, Start, OrbitalField, CellFreedom>;
+                      Smearing, Method, Start, OrbitalField, CellFreedom, HubbardProjectors>;
 
 /// Calls visit(member, a sample of its values), unless there is no such member.
 template <class Visit>

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <map>
 
+#include "orthowave/ground_state/objective/filling.hpp"
 #include "orthowave/io/decks/settings.hpp"
 #include "orthowave/io/decks/toml_system.hpp"
 #include "orthowave/io/text/text.hpp"
@@ -101,6 +102,11 @@ T read_value(const TomlValue& value, const Setting& setting) {
   if constexpr (is_same_v<T, double>)
     return value.quantity(setting.low, setting.high, setting.unit);
   if constexpr (is_same_v<T, std::string>) {
+    if (setting.key == "hubbard" && value.is_array()) {
+      std::vector<std::string> shells;
+      for (const TomlValue& item : value.items()) shells.push_back(item.string());
+      return fmt::format("{}", fmt::join(shells, ", "));
+    }
     const bool is_permittivity = setting.key == "solvent" && !value.is_string();
     return is_permittivity ? fmt::format("{}", value.number(1, 1e3)) : value.string();
   }
@@ -153,7 +159,8 @@ void settle_electrons(const TomlValue& section, DeckDraft& draft) {
   const TomlValue smearing = section["smearing"], width = section["width"];
   if (width && !smearing)
     width.fail("a width needs smearing, for example smearing = \"fermi-dirac\"");
-  if (electrons.smearing != Smearing::none && !width)
+  if (tetrahedra_of(electrons.smearing) && !width) electrons.width = default_width;
+  if (electrons.smearing != Smearing::none && !width && electrons.width == 0)
     smearing.fail("smearing needs a width, for example width = 0.01 or width = \"0.2 eV\"");
   if (electrons.smearing == Smearing::none && width) {
     draft.deck.notes.emplace_back("the smearing is none, so the width is not used");

@@ -157,6 +157,24 @@ std::vector<KPoint> read_listed_kpoints(Lines& lines, std::map<std::size_t, std:
   return points;
 }
 
+void read_hubbard_card(Lines& lines, const std::string& option, PwCards& cards) {
+  if (option.empty()) lines.fail("HUBBARD needs its projectors: atomic or ortho-atomic");
+  check_card_option(lines, "HUBBARD", option, {"atomic", "ortho-atomic"});
+  cards.hubbard_projectors = option;
+  while (!lines.done() &&
+         lists_word("u j0 j b e2 e3 v alpha", lowercase(Lines(lines).words("")[0]))) {
+    const Words words = lines.words("a parameter, a shell and a value", 3);
+    if (lowercase(words[0]) != "u" && parse_number(words.back()) == 0) continue;
+    if (lowercase(words[0]) != "u" || words.size() > 3)
+      lines.fail("only Dudarev's U of a whole shell is supported, as in U Ni-3d 6.0");
+    const std::string manifold = lowercase(words[1]);
+    const std::size_t dash = manifold.rfind('-');
+    if (dash == std::string::npos) lines.fail("expected a species and a shell, as in Ni-3d");
+    cards.hubbard.push_back(
+        {manifold.substr(0, dash), manifold.substr(dash + 1), lines.number(words[2], "U"), lines});
+  }
+}
+
 }  // namespace
 
 PwCards read_pw_cards(Lines& lines, int species_count, int atom_count) {
@@ -181,6 +199,8 @@ PwCards read_pw_cards(Lines& lines, int species_count, int atom_count) {
       for (int i = 0; i < atom_count; ++i)
         cards.velocities.push_back(
             read_vector(lines, lines.words("a label and a velocity", 4), 1, "a velocity"));
+    } else if (card == "hubbard") {
+      read_hubbard_card(lines, option, cards);
     } else if (card == "cell_parameters") {
       read_cell_card(lines, option, rest, cards);
     } else if (card == "k_points") {

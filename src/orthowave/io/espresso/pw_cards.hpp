@@ -23,6 +23,13 @@ struct PwAtom {
   std::array<bool, 3> fixed = {};
 };
 
+/// A line such as "U Ni1-3d 6.0".
+struct PwHubbardLine {
+  std::string label, shell;
+  double u = 0;  ///< eV
+  Lines place;
+};
+
 struct PwCards {
   std::vector<PwSpecies> species;
   std::vector<PwAtom> atoms;
@@ -36,6 +43,8 @@ struct PwCards {
   bool cartesian_kpoints = false;    ///< in units of 2π/a
   bool kpoints_are_corners = false;  ///< then a weight is the number of steps to the next
   std::map<std::size_t, std::string> kpoint_names;  ///< of those that are given by name
+  std::optional<std::string> hubbard_projectors;    ///< if there is a HUBBARD card
+  std::vector<PwHubbardLine> hubbard;
 };
 
 PwCards read_pw_cards(Lines& lines, int species_count, int atom_count);

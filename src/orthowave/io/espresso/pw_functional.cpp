@@ -23,8 +23,8 @@ std::string read_pw_functional_name(const NamelistValue& name) {
     Functional(xc, 1);
   } catch (const InputError&) {
     name.fail(
-        "only LDAs, GGAs and hybrids such as PZ, PBE, PBEsol, BLYP, PBE0, HSE and B3LYP are "
-        "supported");
+        "only LDAs, GGAs, meta-GGAs, hybrids and van der Waals functionals such as PZ, PBE, BLYP, "
+        "R2SCAN, HSE, vdW-DF2 and rVV10 are supported");
   }
   return xc;
 }
@@ -32,9 +32,18 @@ std::string read_pw_functional_name(const NamelistValue& name) {
 void read_pw_dispersion(Namelists& namelists, Model& model) {
   const auto kind = namelists.take("vdw_corr"), version = namelists.take("dftd3_version");
   const auto three_body = namelists.take("dftd3_threebody");
+  const auto is_london = namelists.take("london");
+  if ((is_london && is_london->logical()) ||
+      (kind && lists_word("grimme-d2 dft-d d2", kind->word()))) {
+    const auto scale = namelists.take("london_s6"), reach = namelists.take("london_rcut");
+    model.dispersion = Dispersion::d2;
+    model.d2_scale = scale ? scale->number(0, 10) : 0.75;  // whatever the functional
+    if (reach) model.d2_reach = reach->number(10, 900);
+    return;
+  }
   if (!kind || kind->word() == "none" || kind->word().empty()) return;
   if (kind->word() != "dft-d3" && kind->word() != "grimme-d3" && kind->word() != "d3")
-    kind->fail("only grimme-d3 is supported");
+    kind->fail("only grimme-d2 and grimme-d3 are supported");
   const int number = version ? version->integer(2, 6) : 3;
   if (number != 3 && number != 4)
     version->fail("only 3 (zero damping) and 4 (Becke–Johnson) are supported");
@@ -55,10 +64,12 @@ Namelists read_pw_functional(Namelists& namelists, DeckDraft& draft) {
 }
 
 std::string pw_name_of(const std::string& xc) {
-  return xc == pw_b3lyp  ? "b3lyp"
-         : xc == "b3lyp" ? "b3lyp-v1r"
-         : xc == "lda"   ? "pz"
-                         : short_name_of(xc);
+  std::string name = xc == pw_b3lyp  ? "b3lyp"
+                     : xc == "b3lyp" ? "b3lyp-v1r"
+                     : xc == "lda"   ? "pz"
+                                     : short_name_of(xc);
+  std::ranges::replace(name, ' ', '-');
+  return name;
 }
 
 void read_pw_exchange(Namelists& namelists, DeckDraft& draft) {

@@ -82,21 +82,6 @@ void read_pw_control(Namelists& namelists, Deck& deck) {
     deck.relax.force_tolerance = units::rydberg * value->number(1e-12, 1);
 }
 
-void read_pw_boundary(Namelists& namelists, DeckDraft& draft) {
-  const auto isolated = namelists.take("assume_isolated");
-  if (!isolated || isolated->word() == "none") return;
-  if (is_among(*isolated, {"makov-payne", "m-p", "mp"})) {
-    draft.deck.notes.emplace_back(
-        "assume_isolated = 'mp': the boundary is isolated, so the energy is the one that pw.x "
-        "estimates as \"Total+Makov-Payne energy\"");
-  } else if (!is_among(*isolated, {"martyna-tuckerman", "m-t", "mt"})) {
-    isolated->fail("only martyna-tuckerman and makov-payne are supported");
-  }
-  draft.boundary = Boundary::isolated;
-  if (std::exchange(draft.deck.solver.stress, false))
-    draft.deck.notes.emplace_back("an isolated system has no stress, so tstress is not used");
-}
-
 void read_pw_smearing(Namelists& namelists, Deck& deck) {
   Electrons& electrons = deck.calculation.electrons;
   const auto occupations = namelists.take("occupations");
@@ -118,7 +103,14 @@ void read_pw_smearing(Namelists& namelists, Deck& deck) {
       deck.notes.emplace_back("degauss has no effect without occupations = 'smearing'");
     return;
   }
-  if (occupations->word() != "smearing") occupations->fail("only fixed and smearing are supported");
+  if (const auto tetrahedra = from_string<Smearing>(occupations->word());
+      tetrahedra && occupations->word().starts_with("tetrahedra")) {
+    electrons.smearing = *tetrahedra;
+    electrons.width = default_width;
+    return;
+  }
+  if (occupations->word() != "smearing")
+    occupations->fail("only fixed, smearing and tetrahedra are supported");
   if (!width) occupations->fail("smearing needs degauss");
   electrons.width = units::rydberg * width->number(0, 10);
   if (!kind || is_among(*kind, {"gaussian", "gauss"})) {
@@ -200,7 +192,7 @@ DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& pat
   const int atom_count = required_keyword(namelists, "nat", draft).integer(1, limits::atoms);
   read_pw_control(namelists, draft.deck);
   Namelists of_exchange = read_pw_functional(namelists, draft);
-  read_pw_boundary(namelists, draft);
+  const bool is_esm = read_pw_boundary(namelists, draft);
   read_pw_smearing(namelists, draft.deck);
   const PwSpin spin(namelists, species_count, draft.deck);
   if (const auto value = namelists.take("tot_charge")) electrons.charge = value->number(-1e6, 1e6);
@@ -222,8 +214,11 @@ DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& pat
   for (std::size_t a = 0; a < cards.atoms.size(); ++a)  // until the files tell the elements
     draft.geometry.atoms[a].element = static_cast<int>(cards.atoms[a].species);
   read_pw_basis(namelists, draft);
+  check_pw_slab(draft, is_esm);
+  const PwHubbard hubbard(namelists, cards, draft.deck);
   account_for_pw_keywords(namelists, draft.deck.notes);
-  read_pw_species(cards, folders, family, draft);
+  read_pw_species(cards, folders, family, hubbard.distinctions(), draft);
+  hubbard.set_shells(cards, draft);
   read_pw_exchange(of_exchange, draft);
   spin.set_moments(cards, draft);
   return draft;

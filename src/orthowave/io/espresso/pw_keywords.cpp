@@ -31,8 +31,8 @@ constexpr std::string_view pw_approximations = "tqr tq_smoothing tbeta_smoothing
 
 /// Features that we lack, which are off when false, zero or "none".
 constexpr std::string_view pw_switches =
-    "noncolin lspinorb lda_plus_u hubbard_u hubbard_j0 hubbard_alpha hubbard_beta tefield lelfield "
-    "lberry lorbm gate lfcpopt lfcp trism twochem london xdm ts_vdw qcutz "
+    "noncolin lspinorb hubbard_u hubbard_j0 hubbard_alpha hubbard_beta lelfield "
+    "lberry lorbm gate lfcpopt lfcp trism twochem xdm ts_vdw qcutz "
     "constrained_magnetization one_atom_occupations no_t_rev space_group real_space "
     "remove_rigid_rot lforcet starting_spin_angle";
 
@@ -66,9 +66,6 @@ void account_for_pw_keywords(const Namelists& namelists, std::vector<std::string
         notes.push_back(warning(
             "{} is an approximation of pw.x's that is not made here, so its energy will differ",
             key));
-    } else if (name == "dipfield") {
-      if (value.logical())
-        notes.push_back(warning("dipfield has no effect without tefield, as in pw.x"));
     } else if (!lists_word(pw_switches, name) && !lists_word(pw_housekeeping, name)) {
       refuse_keyword(value);
     }

@@ -103,7 +103,10 @@ void set_pw_model(PwHead& head, const Model& model, const Model& written) {
   if (model.exchange.screening)
     head.set("system", "screening_parameter", *model.exchange.screening);
   if (model.dispersion == written.dispersion && model.three_body == written.three_body) return;
-  head.set("system", "vdw_corr", model.dispersion == Dispersion::none ? "'none'" : "'grimme-d3'");
+  head.set("system", "vdw_corr",
+           model.dispersion == Dispersion::none ? "'none'"
+           : model.dispersion == Dispersion::d2 ? "'grimme-d2'"
+                                                : "'grimme-d3'");
   head.set("system", "dftd3_version", model.dispersion == Dispersion::d3bj ? 4 : 3);
   head.set("system", "dftd3_threebody", model.three_body ? ".true." : ".false.");
 }
@@ -119,6 +122,10 @@ void set_pw_electrons(PwHead& head, const Electrons& electrons, const Electrons&
       head.set("system", "tot_magnetization", excess);
   }
   if (electrons.smearing == written.smearing && electrons.width == written.width) return;
+  if (std::string name(to_string(electrons.smearing)); name.starts_with("tetrahedra")) {
+    std::ranges::replace(name, '-', '_');
+    return head.set("system", "occupations", fmt::format("'{}'", name));
+  }
   const bool is_smeared = electrons.smearing != Smearing::none;
   head.set("system", "occupations", is_smeared ? "'smearing'" : "'fixed'");
   if (is_smeared)
@@ -165,7 +172,7 @@ std::string pw_cards_with(Lines lines, const Structure& structure, const BasisSe
   std::string cards;
   const auto skip_numbers = [&] {
     while (!lines.done() &&
-           !lists_start_of("atomic_ cell_ k_points", lowercase(Lines(lines).words("")[0])))
+           !lists_start_of("atomic_ cell_ k_points hubbard", lowercase(Lines(lines).words("")[0])))
       lines.words("");
   };
   while (!lines.done()) {

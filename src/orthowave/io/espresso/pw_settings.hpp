@@ -35,6 +35,26 @@ void account_for_pw_keywords(const Namelists& namelists, std::vector<std::string
 /// In units of the reciprocal vectors, with G for Γ. Empty for a lattice that pw.x has none for.
 std::map<std::string, Vector3> pw_letters(int ibrav, const Cell& cell);
 
+/// Reads assume_isolated, and the sawtooth of tefield. Returns whether that is 'esm'.
+bool read_pw_boundary(Namelists& namelists, DeckDraft& draft);
+
+/// For a draft that has its cell and its charge.
+void check_pw_slab(DeckDraft& draft, bool is_esm);
+
+/// DFT+U in both spellings: the HUBBARD card, and lda_plus_u of versions before 7.1.
+class PwHubbard {
+ public:
+  PwHubbard(Namelists& namelists, const PwCards& cards, Deck& deck);
+
+  /// For each species, a text that differs if their U do.
+  std::vector<std::string> distinctions() const;
+  /// For a draft whose atoms have their elements and pseudopotentials.
+  void set_shells(const PwCards& cards, DeckDraft& draft) const;
+
+ private:
+  std::vector<std::vector<PwHubbardLine>> of_species_;  // an empty shell is the element's usual one
+};
+
 class PwSpin {
  public:
   PwSpin(Namelists& namelists, int species_count, Deck& deck);

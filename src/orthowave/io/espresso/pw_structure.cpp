@@ -108,11 +108,14 @@ std::vector<std::filesystem::path> pw_pseudo_folders(Namelists& namelists,
   if (const char* home = std::getenv("HOME"))
     folders.push_back(std::filesystem::path(home) / "espresso/pseudo");
   folders.push_back(input.parent_path());
+  folders.emplace_back("/usr/share/espresso/pseudo");  // where Debian's pw.x looks
   return folders;
 }
 
 void read_pw_species(const PwCards& cards, const std::vector<std::filesystem::path>& folders,
-                     const std::filesystem::path& family, DeckDraft& draft) {
+                     const std::filesystem::path& family,
+                     const std::vector<std::string>& distinctions, DeckDraft& draft) {
+  std::map<int, std::string> marks;  // of each species
   Pseudopotentials& pseudopotentials = draft.deck.calculation.pseudopotentials;
   std::vector<Atom> kinds(cards.species.size());
   for (std::size_t i = 0; i < cards.atoms.size(); ++i) {
@@ -121,10 +124,11 @@ void read_pw_species(const PwCards& cards, const std::vector<std::filesystem::pa
     if (kind.element == 0) {
       const Pseudopotential pseudo = read_species_file(cards.species[index], folders, family);
       kind.element = pseudo.element;
-      // An element's second file gets the label 2.
-      while (pseudopotentials.try_emplace(kind.species(), pseudo).first->second.source !=
-             pseudo.source)
+      // An element's second kind gets the label 2.
+      const std::string mark = pseudo.source + distinctions[index];
+      while (marks.try_emplace(kind.species(), mark).first->second != mark)
         kind.label = std::max(2, kind.label + 1);
+      pseudopotentials.try_emplace(kind.species(), pseudo);
     }
     draft.geometry.atoms[i].element = kind.element;
     draft.geometry.atoms[i].label = kind.label;

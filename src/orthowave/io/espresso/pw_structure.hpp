@@ -20,9 +20,12 @@ PwCell read_pw_geometry(Namelists& namelists, const PwCards& cards, DeckDraft& d
 std::vector<std::filesystem::path> pw_pseudo_folders(Namelists& namelists,
                                                      const std::filesystem::path& input);
 
+/// Species of one element stay apart if their files or their `distinctions` differ.
+///
 /// Reads the files, which give the atoms their elements. A `family` stands in for any that it
 /// lacks.
 void read_pw_species(const PwCards& cards, const std::vector<std::filesystem::path>& folders,
-                     const std::filesystem::path& family, DeckDraft& draft);
+                     const std::filesystem::path& family,
+                     const std::vector<std::string>& distinctions, DeckDraft& draft);
 
 }  // namespace orthowave::detail

@@ -56,6 +56,17 @@ constexpr auto known_functionals = std::to_array<KnownFunctional>({
     {"mgga_x_r2scan+mgga_c_r2scan", 0, "r2scan,r²scan"},
     {"mgga_x_m06_l+mgga_c_m06_l", 0, "m06l,m06 l"},
     {"hyb_mgga_xc_tpssh", 0, "tpssh"},
+    {"gga_x_pbe_r+lda_c_pw+vdw_df1", 0, "vdw df,vdw df1,sla pw revx vdw1,sla pw rpb vdw1"},
+    {"gga_x_rpw86+lda_c_pw+vdw_df2", 0, "vdw df2,sla pw rw86 vdw2"},
+    {"gga_x_lv_rpw86+lda_c_pw+vdw_df1", 0, "vdw df cx,sla pw cx13 vdw1"},
+    {"gga_x_c09x+lda_c_pw+vdw_df1", 0, "vdw df c09,sla pw c09x vdw1"},
+    {"gga_x_c09x+lda_c_pw+vdw_df2", 0, "vdw df2 c09,sla pw c09x vdw2"},
+    {"gga_x_optb88_vdw+lda_c_pw+vdw_df1", 0,
+     "vdw df obk8,optb88 vdw,optb88,vdw df optb88,sla pw obk8 vdw1"},
+    {"gga_x_optb86b_vdw+lda_c_pw+vdw_df1", 0,
+     "vdw df ob86,optb86b vdw,optb86b,vdw df optb86b,sla pw ob86 vdw1"},
+    {"gga_x_b86_r+lda_c_pw+vdw_df2", 0, "vdw df2 b86r,rev vdw df2,sla pw b86r vdw2"},
+    {"gga_x_rpw86+gga_c_pbe+vdw_rvv10", 0, "rvv10,sla pw rw86 pbc vv10"},
 });
 
 std::string libxc_name(int number) {
@@ -147,6 +158,7 @@ Dispersion take_dispersion(std::string& name) {
        {std::pair<std::string_view, Dispersion>{"d3bj", Dispersion::d3bj},
         {"d3(bj)", Dispersion::d3bj},
         {"d3-bj", Dispersion::d3bj},
+        {"d2", Dispersion::d2},
         {"d3", Dispersion::d3},
         {"d3(0)", Dispersion::d3},
         {"d3zero", Dispersion::d3}}) {

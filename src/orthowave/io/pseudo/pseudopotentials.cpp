@@ -28,7 +28,7 @@ constexpr std::string_view gth_nlcc_table =
     ;
 
 /// By element. The cores set these, and not the orbitals: docs/pseudopotentials.md has the method.
-const std::map<int, double> nlcc_cutoffs = {{1, 40},  {5, 40},  {6, 60},  {7, 70},
+const std::map<int, double> nlcc_cutoffs = {{1, 40},  {5, 50},  {6, 60},  {7, 70},
                                             {8, 70},  {9, 90},  {13, 30}, {14, 30},
                                             {15, 30}, {16, 30}, {17, 40}};
 

@@ -75,11 +75,31 @@ std::string levels_figure(const GroundState& state) {
   return html_figure("Levels", svg_of(plot));
 }
 
+std::string surface_figure(const GroundState& state) {
+  if (!state.surface) return "";
+  const auto& [axis, potential, vacuum_levels] = *state.surface;
+  const double height =
+      2 * pi / state.structure.cell.reciprocal().col(axis).norm() / units::angstrom;
+  const auto count = static_cast<double>(potential.size());
+  Plot plot{"Å across the slab", "eV above the filled levels", false, false, {{"planar average"}}};
+  for (double plane = 0; const double value : potential)
+    plot.series[0].points.push_back(
+        {height * plane++ / count, (value - filled_up_to(state)) / units::electronvolt});
+  if (!vacuum_levels) return html_figure("Potential", svg_of(plot));
+  const Eigen::Array2d work = (vacuum_levels->array() - filled_up_to(state)) / units::electronvolt;
+  return html_figure(
+      fmt::format("Potential. Work functions: {:.2f} eV below, {:.2f} above", work[0], work[1]),
+      svg_of(plot));
+}
+
 std::string state_figures(const GroundState& state) {
-  const auto charges = detail::population_rows(state);
+  const auto table = [](const char* name, const auto& rows) {
+    return rows.empty() ? "" : html_figure(name, detail::html_table(rows));
+  };
   return energy_figure(state) + levels_figure(state) +
-         (charges.empty() ? "" : html_figure("Charges", detail::html_table(charges))) +
-         html_figure("Density", detail::density_slice_svg(state));
+         html_figure("Density", detail::density_slice_svg(state)) + surface_figure(state) +
+         table("Charges", detail::population_rows(state)) +
+         table("Hubbard shells", detail::hubbard_rows(state));
 }
 
 std::string closing_sections(const GroundState& state, const std::string& input) {

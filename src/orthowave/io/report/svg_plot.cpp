@@ -17,7 +17,8 @@ constexpr double plot_left = 58;
 constexpr double plot_right = plot_width - 14;
 constexpr double plot_top = 22;
 constexpr double plot_bottom = plot_height - 40;
-constexpr std::array plot_colours = {"#0b6bcb", "#d9600a", "#6b7280", "#17703a"};
+constexpr std::array plot_colours = {"#0b6bcb", "#d9600a", "#6b7280", "#17703a",
+                                     "#a21caf", "#b91c1c", "#0e7490", "#854d0e"};
 
 /// A range that ends on round ticks.
 struct Axis {
@@ -102,9 +103,20 @@ std::string svg_of(Plot plot) {
                   ? fmt::format("M{:.1f} {:.1f}h{:.1f}", x_of(x) - dash / 2, y_of(y), dash)
                   : fmt::format("{}{:.1f} {:.1f}h0", begins ? 'M' : 'L', x_of(x), y_of(y));
     }
+    const std::vector<double>& weights = plot.series[s].weights;
     svg += fmt::format(
         R"(<path d="{}" fill="none" stroke="{}" stroke-width="{}" stroke-linecap="round"/>)", path,
-        colour, plot.as_levels ? 1.2 : 2);
+        colour,
+        !weights.empty() ? 0.3
+        : plot.as_levels ? 1.2
+                         : 2);
+    for (std::size_t i = 0; i < std::min(weights.size(), plot.series[s].points.size()); ++i) {
+      const auto [x, y] = plot.series[s].points[i];
+      if (weights[i] > 0.01)
+        svg +=
+            fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="{:.1f}" fill="{}" opacity="0.6"/>)",
+                        x_of(x), y_of(y), 4 * std::sqrt(weights[i]), colour);
+    }
     if (path.empty()) continue;
     svg += svg_label(legend, 13, "start", plot.series[s].name,
                      fmt::format(R"(style="fill:{};font-weight:bold")", colour));

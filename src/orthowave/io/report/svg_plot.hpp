@@ -12,6 +12,8 @@ struct Series {
   std::string name;
   std::vector<std::array<double, 2>> points = {};
   std::vector<std::size_t> breaks = {};  ///< the points, in order, at which a new line begins
+  std::vector<double> weights =
+      {};  ///< if any, each point gets a disc with this share of the full area
 };
 
 struct Plot {

@@ -67,15 +67,14 @@ Eigen::ArrayXd orbital_on_grid(const GroundState& state, int block, int column,
 Eigen::ArrayXd electrostatic_potential(const Calculation& calculation, const GroundState& state) {
   detail::SystemExtras extras{.only = detail::list_terms(calculation.model, {})};
   std::erase_if(extras.only, [](const detail::Term& term) {
-    return !term.of_densities || term.reported_as == &EnergyTerms::xc;
+    return !term.of_densities || term.traits.projectors || term.reported_as == &EnergyTerms::xc ||
+           term.reported_as == &EnergyTerms::nonlocal_correlation;
   });
   const BasisSettings basis{
       .ecut = state.ecut, .fft_grid = state.grid, .ecutrho = calculation.basis.ecutrho};
   const detail::System system(state.structure, calculation.pseudopotentials, calculation.model,
                               basis, 1, {}, extras);
-  detail::Potentials potentials;
-  system.potential.evaluate({state.density.rowwise().sum()}, potentials, detail::Precision::full);
-  return potentials.charge.col(0);
+  return system.potential.electrostatic({state.density.rowwise().sum()});
 }
 
 }  // namespace orthowave

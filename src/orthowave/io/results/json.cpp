@@ -98,6 +98,19 @@ Json state_object(const GroundState& state) {
     object["charges"][name] = json_list((*found)->charges);
     object["spin_populations"][name] = json_list((*found)->spins);
   }
+  for (const auto& [atom, shell, u, matrices] : state.hubbard) {
+    Json of_spins;
+    for (const Eigen::MatrixXd& matrix : matrices) of_spins.push_back(json_columns(matrix));
+    object["hubbard"].push_back(
+        {{"atom", atom}, {"shell", shell}, {"u", u}, {"occupations", of_spins}});
+  }
+  if (state.surface)
+    object["planar_potential"] = {{"axis", state.surface->axis},
+                                  {"values", json_list(state.surface->potential)}};
+  if (const auto levels = state.surface ? state.surface->vacuum_levels : std::nullopt) {
+    object["vacuum_levels"] = json_list(*levels);
+    object["work_functions"] = json_list(levels->array() - filled_up_to(state));
+  }
   if (state.gap) object["gap"] = *state.gap;
   if (state.fermi_level) object["fermi_level"] = *state.fermi_level;
   if (state.fermi_level_down) object["fermi_level_down"] = *state.fermi_level_down;
@@ -114,6 +127,11 @@ Json bands_object(const Bands& bands, double fermi_level) {
   for (const KPoint& point : bands.kpoints) object["kpoints"].push_back(json_list(point.k));
   for (const Eigen::MatrixXd& levels : bands.levels)
     object["levels"].push_back(json_columns(levels));
+  for (const auto& [atom, shell, shares] : bands.projections) {
+    Json of_spins;
+    for (const Eigen::MatrixXd& of_spin : shares) of_spins.push_back(json_columns(of_spin));
+    object["projections"].push_back({{"atom", atom}, {"shell", shell}, {"weights", of_spins}});
+  }
   return object;
 }
 
@@ -272,11 +290,15 @@ std::string json_of(const DensityOfStates& dos, double fermi_level, bool converg
 
 std::string json_of(const DensityOfStates& dos, double fermi_level, bool converged,
                     const std::vector<std::string>& notes) {
-  return dumped({{"converged", converged},
+  Json object = {{"converged", converged},
                  {"fermi_level", fermi_level},
                  {"energies", json_list(dos.energies.matrix())},
                  {"states", json_columns(dos.states.matrix())},
-                 {"notes", notes}});
+                 {"notes", notes}};
+  for (const auto& [atom, shell, states] : dos.projections)
+    object["projections"].push_back(
+        {{"atom", atom}, {"shell", shell}, {"states", json_columns(states.matrix())}});
+  return dumped(object);
 }
 
 std::string json_of(const Vibrations& vibrations) {

@@ -7,6 +7,7 @@
 
 #include "orthowave/energy/solvent/solvents.hpp"
 #include "orthowave/io/names.hpp"
+#include "orthowave/parallel/row_algebra.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/units.hpp"
 
@@ -61,7 +62,15 @@ std::string properties_of(const GroundState& state) {
     text += fmt::format("Dipole          {:.4f} debye ({:.4f}, {:.4f}, {:.4f})\n", dipole.norm(),
                         dipole[0], dipole[1], dipole[2]);
   }
-  if (const auto rows = population_rows(state); !rows.empty()) text += "\n" + markdown_table(rows);
+  if (const auto levels = state.surface ? state.surface->vacuum_levels : std::nullopt) {
+    for (int side = 0; side < 2; ++side)
+      text += fmt::format("Work function   {} {}, from a vacuum level of {:.6f}\n",
+                          in_both_units((*levels)[side] - filled_up_to(state)),
+                          side == 0 ? "below" : "above", (*levels)[side]);
+  }
+  for (const auto& rows : {population_rows(state), hubbard_rows(state)}) {
+    if (!rows.empty()) text += "\n" + markdown_table(rows);
+  }
   if (state.forces) text += "\nForces in hartree/bohr\n";
   for (Eigen::Index a = 0; state.forces && a < state.forces->cols(); ++a) {
     text += fmt::format("{:5} {:2} {}\n", a + 1, element_symbol(state.structure.atoms[a].element),
@@ -75,6 +84,35 @@ std::string properties_of(const GroundState& state) {
   return text;
 }
 
+/// ", 1:3d, 1:4s", by their atoms from 1.
+std::string names_of_shells(const auto& projections) {
+  std::string names;
+  for (const auto& projection : projections)
+    names += fmt::format(", {}:{}", projection.atom + 1, projection.shell);
+  return names;
+}
+
+std::string fat_bands_of(const Bands& bands, const BandPath& path) {
+  std::string text =
+      fmt::format("# distance (1/bohr), level (hartree), and its weight in atom:shell{}\n",
+                  names_of_shells(bands.projections));
+  for (std::size_t spin = 0; spin < bands.levels.size(); ++spin) {
+    for (Eigen::Index band = 0; band < bands.levels[spin].rows(); ++band) {
+      text += fmt::format("\n# band {}{}\n", band + 1,
+                          bands.levels.size() == 1 ? ""
+                          : spin == 0              ? ", spin up"
+                                                   : ", spin down");
+      for (Eigen::Index i = 0; i < std::ssize(bands.kpoints); ++i) {
+        text += fmt::format("{:9.6f} {:10.6f}", path.distances[i], bands.levels[spin](band, i));
+        for (const BandProjection& projection : bands.projections)
+          text += fmt::format(" {:6.4f}", projection.weights[spin](band, i));
+        text += "\n";
+      }
+    }
+  }
+  return text;
+}
+
 std::string name_of(const Model& model) {
   std::string name = model.xc;
   if (model.exchange.fraction)
@@ -82,6 +120,8 @@ std::string name_of(const Model& model) {
   if (model.dispersion != Dispersion::none)
     name += fmt::format(" and {}{}", to_string(model.dispersion),
                         model.three_body ? " with triples" : "");
+  if (!model.hubbard.empty()) name += ", with U on " + model.hubbard;
+  if (model.sawtooth.corrects_dipole) name += ", with a dipole correction";
   if (has_solvent(model)) name += ", in the solvent " + model.solvent;
   return name;
 }
@@ -133,11 +173,9 @@ std::string text_of(const Calculation& calculation, const Plan& sizes) {
 std::string text_of(const GroundState& state) {
   std::string text = "\nEnergy in hartree\n";
   for (const auto& [name, term] : energy_term_names) {
-    if (state.energy.*term != 0)
-      text += fmt::format("  {}{:{}.9f}\n", name, state.energy.*term,
-                          28 - std::string_view(name).size());
+    if (state.energy.*term != 0) text += fmt::format("  {:20}{:18.9f}\n", name, state.energy.*term);
   }
-  text += fmt::format("  {:10}{:18.9f}{}\n", "total", state.energy.total(),
+  text += fmt::format("  {:20}{:18.9f}{}\n", "total", state.energy.total(),
                       state.fermi_level ? "  (free energy)" : "");
   text += levels_of(state) + "\n" + properties_of(state);
   const Timings& seconds = state.seconds;
@@ -198,6 +236,27 @@ std::vector<std::vector<std::string>> population_rows(const GroundState& state) 
   if (state.density.cols() == 1) return rows;
   add("Hirshfeld spin", state.hirshfeld->spins);
   add("Löwdin spin", state.lowdin->spins);
+  return rows;
+}
+
+std::vector<std::vector<std::string>> hubbard_rows(const GroundState& state) {
+  if (state.hubbard.empty()) return {};
+  std::vector<std::vector<std::string>> rows = {
+      {"Hubbard shell", "U (eV)", "spin", "electrons", "eigenvalues of the occupations"}};
+  for (const auto& [atom, shell, u, matrices] : state.hubbard) {
+    for (int spin = 0; const Eigen::MatrixXd& matrix : matrices) {
+      const Eigen::ArrayXd values = RowAlgebra<double>().diagonalize(matrix).values.reverse();
+      rows.push_back(
+          {fmt::format("{} {} {}", atom + 1, element_symbol(state.structure.atoms.at(atom).element),
+                       shell),
+           fmt::format("{:g}", u / units::electronvolt),
+           matrices.size() == 1 ? "each"
+           : spin++ == 0        ? "up"
+                                : "down",
+           fmt::format("{:.3f}", matrix.trace()),
+           fmt::format("{:.3f}", fmt::join(values.data(), values.data() + values.size(), " "))});
+    }
+  }
   return rows;
 }
 
@@ -263,6 +322,7 @@ std::string text_of(const Bands& bands, const BandPath& path, const GroundState&
     if (!path.labels[i].empty())
       text += fmt::format("# {} is at {:.6f}\n", path.labels[i], path.distances[i]);
   }
+  if (!bands.projections.empty()) return text + fat_bands_of(bands, path);
   text += "# distance (1/bohr), k (fractional), levels (hartree; spin up, then down)\n";
   for (Eigen::Index i = 0; i < std::ssize(bands.kpoints); ++i) {
     const Vector3& k = bands.kpoints[i].k;
@@ -277,12 +337,16 @@ std::string text_of(const Bands& bands, const BandPath& path, const GroundState&
 }
 
 std::string text_of(const DensityOfStates& dos, double fermi_level) {
-  std::string text =
-      fmt::format("# Filled up to {}\n# energy (hartree), states per hartree of each spin\n",
-                  in_both_units(fermi_level));
+  std::string text = fmt::format(
+      "# Filled up to {}\n# energy (hartree), states per hartree of each spin{}{}\n",
+      in_both_units(fermi_level), dos.projections.empty() ? "" : ", and the same in atom:shell",
+      names_of_shells(dos.projections));
   for (Eigen::Index i = 0; i < dos.energies.size(); ++i) {
     text += fmt::format("{:10.6f}", dos.energies[i]);
     for (const double states : dos.states.row(i)) text += fmt::format(" {:13.6e}", states);
+    for (const ProjectedDensity& projection : dos.projections) {
+      for (const double states : projection.states.row(i)) text += fmt::format(" {:13.6e}", states);
+    }
     text += "\n";
   }
   return text;

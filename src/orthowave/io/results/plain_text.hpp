@@ -24,6 +24,8 @@ std::string summary_of(const ReactionPath& path);
 std::string summary_of(const Dynamics& run);
 /// The atoms' charges and any spin populations, under a row of headings. Empty if there are none.
 std::vector<std::vector<std::string>> population_rows(const GroundState& state);
+/// The same for the eigenvalues of the Hubbard shells' occupations.
+std::vector<std::vector<std::string>> hubbard_rows(const GroundState& state);
 /// Rows under their headings, as aligned Markdown.
 std::string markdown_table(std::vector<std::vector<std::string>> rows);
 /// The cells of the paper's Table 6, under a row of headings.
@@ -31,7 +33,7 @@ std::vector<std::vector<std::string>> comparison_rows(const Comparisons& compari
 /// The same as aligned Markdown.
 std::string text_of(const Comparisons& comparisons);
 std::string text_of(const CutoffScan& scan, double accuracy);
-/// Columns for a plotting program.
+/// Columns for a plotting program. With projections, each band has rows of its own.
 std::string text_of(const Bands& bands, const BandPath& path, const GroundState& state);
 /// Such as "The gap is 0.021 hartree (0.57 eV), and indirect: …". Empty if it is not known.
 std::string gap_sentence(const Bands& bands, const BandPath& path, const GroundState& state);

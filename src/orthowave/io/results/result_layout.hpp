@@ -225,6 +225,23 @@ void describe(const Archive& archive, Populations& populations) {
   archive("spins", populations.spins);
 }
 
+template <class Archive>
+void describe(const Archive& archive, ShellOccupations& found) {
+  archive("atom", found.atom);
+  archive("shell", found.shell);
+  archive("u", found.u);
+  archive("matrices", found.matrices);
+}
+
+template <class Archive>
+void describe(const Archive& archive, SurfaceLevels& surface) {
+  archive("axis", surface.axis);
+  archive("potential", surface.potential);
+  archive("vacuum_levels", surface.vacuum_levels);
+  if constexpr (Archive::reads)
+    archive.require(surface.axis >= 0 && surface.axis < 3, "axis", "is out of range");
+}
+
 /// All but `miller` and `coefficients`, whose rows are spread over the ranks.
 template <class Archive>
 void describe(const Archive& archive, OrbitalBlock& block) {
@@ -274,6 +291,8 @@ void describe(const Archive& archive, GroundState& state) {
   describe(archive, state.journey);
   archive("hirshfeld", state.hirshfeld);
   archive("lowdin", state.lowdin);
+  describe_if_any(archive, "hubbard", state.hubbard);
+  archive("surface", state.surface);
 }
 
 }  // namespace orthowave::detail
