@@ -179,7 +179,6 @@ def test_a_slab_needs_its_keyword_and_takes_a_hubbard_term():
     plain = sheet.get_potential_energy()
     assert len(calc.report["work_functions"]) == 2
     calc.set(hubbard="Cl 3p 0.1 eV")
-    (n,) = np.array(sheet.get_potential_energy() and calc.report["hubbard"][0]["occupations"])
-    assert sheet.get_potential_energy() - plain == pytest.approx(
-        0.1 * np.trace(n - n @ n), abs=1e-3
-    )
+    rise = sheet.get_potential_energy() - plain
+    (n,) = np.array(calc.report["hubbard"][0]["occupations"])
+    assert rise == pytest.approx(0.1 * np.trace(n - n @ n), abs=1e-3)

@@ -37,6 +37,11 @@ def test_the_step_between_vacuum_levels_is_that_of_a_dipole_sheet(orthowave):
     assert below - above == pytest.approx(4 * np.pi / 36 * (down - up) / 2e-3, abs=5e-4)
 
 
+def test_a_solvent_with_a_dipole_correction_is_refused(orthowave):
+    text = SHEET.format(32, 'solvent = "water"\ndipole_correction = true')
+    assert "screening" in orthowave("run", orthowave.write("d.toml", text), status=2).stderr
+
+
 def test_a_layer_that_fills_half_its_cell_is_refused(orthowave):
     text = SHEET.format(20, 'boundary = "layer"').replace("12.4", "15.5\\nHe 0 0 21")
     done = orthowave("run", orthowave.write("d.toml", text), status=2)
@@ -77,7 +82,8 @@ def test_tetrahedra_hold_the_electrons_and_say_that_scf_is_used(orthowave):
     assert sum(b["weight"] * sum(b["occupations"]) for b in result["blocks"]) == pytest.approx(6)
 
 
-def test_projections_add_up_to_lowdins_charges(orthowave):
+def test_projections_are_projwfc_xs_and_add_up_to_lowdins_charges(orthowave):
+    """The numbers are those of projwfc.x 6.7, after pw.x on the same input."""
     state = orthowave.json("run", PW_CASES / "hubbard_paw.in", "--charges", "--output", "r.h5")
     dos = orthowave.json("dos", "r.h5", "--projected", "--width", 0.002, "--points", 4000)
     energies = np.array(dos["energies"])
@@ -85,10 +91,12 @@ def test_projections_add_up_to_lowdins_charges(orthowave):
     electrons = np.zeros(2)
     for projection in dos["projections"]:
         electrons[projection["atom"]] += filled @ projection["states"][0]
+    assert electrons == pytest.approx([0.9393, 7.0122], abs=1e-3)
     assert [2, 6] - electrons == pytest.approx(state["charges"]["lowdin"], abs=1e-3)
 
     bands = orthowave.json("bands", "r.h5", "--projected", "--path", "G X", "--report", "b.html")
     weights = {(p["atom"], p["shell"]): np.array(p["weights"]) for p in bands["projections"]}
     assert sum(weights.values()).max() < 1 + 1e-6
-    assert weights[1, "2s"][0, 0, 0] > 0.7 and weights[1, "2p"][0, 0, 1:4].min() > 0.7
+    assert weights[1, "2s"][0, 0, 0] == pytest.approx(0.550, abs=1e-3)
+    assert weights[1, "2p"][0, 0, 1] == pytest.approx(3 * 0.329, abs=2e-3)
     assert "<circle" in (orthowave.folder / "b.html").read_text()

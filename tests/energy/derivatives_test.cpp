@@ -19,7 +19,8 @@ Calculation model_system(const std::string& xc, Boundary boundary, bool is_augme
                        boundary == Boundary::isolated};
   if (!is_hybrid(calculation.model)) calculation.model.dispersion = Dispersion::none;
   if (boundary == Boundary::isolated) calculation.model.field = {0.01, -0.02, 0.03};
-  calculation.model.solvent = "water-anion";  // whose shell these densities cross
+  // These densities cross its shell. They are not neutral, as a wet slab must be.
+  if (boundary != Boundary::slab) calculation.model.solvent = "water-anion";
   calculation.model.hubbard = "Ba 5p 3 eV, S 3s 2 eV, S 3p 6 eV";
   if (xc != "pbe") calculation.model.hubbard_projectors = HubbardProjectors::atomic;
   if (boundary != Boundary::isolated) calculation.model.sawtooth = {true, 0.01, 2, 0.8, 0.2};

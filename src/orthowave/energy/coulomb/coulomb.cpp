@@ -13,6 +13,7 @@ Coulomb::Coulomb(const FieldBasis& basis, const Structure& structure, const Mode
   kernel_[0] = 0;
   if (model.boundary == Boundary::periodic) return;
   const int axis = vacuum_axis(structure).value_or(2);
+  if (is_slab(model)) slab_height_ = 2 * pi / basis.cell().reciprocal().col(axis).norm();
   if (is_layer(model)) {
     layer_axis_ = axis;
     kernel_ = layer_kernel(basis.cell(), axis);
@@ -56,6 +57,7 @@ Coulomb Coulomb::with_laplacian(const Eigen::ArrayXd& eigenvalues) const {
   const Index count = basis_.size() - 1;
   other.kernel_.tail(count) +=
       4 * pi * (1 / eigenvalues.tail(count) - 1 / basis_.squared().tail(count));
+  other.kernel_[0] += pi * slab_height_ * slab_height_;
   return other;
 }
 

@@ -24,7 +24,8 @@ class Coulomb {
   /// Adds the potential of `charge`, and returns its energy in that potential, halved.
   double add_potential(const Eigen::Ref<const Field>& charge, Eigen::Ref<Field> potential) const;
 
-  /// The same boundary for a −∇² that has these eigenvalues in place of G².
+  /// The same boundary for a −∇² that has these eigenvalues in place of G². A slab's kernel also
+  /// gets a constant that makes it positive, which neutral charges do not feel.
   Coulomb with_laplacian(const Eigen::ArrayXd& eigenvalues) const;
 
   /// Of that energy.
@@ -44,7 +45,7 @@ class Coulomb {
   const FieldBasis& basis_;
   Eigen::ArrayXd kernel_;
   std::optional<int> layer_axis_;
-  double ion_width_ = 0;
+  double slab_height_ = 0, ion_width_ = 0;
   double alpha_ = 0;  // of the split
   Vector3 corner_;
   std::optional<OpenSpace> open_space_;

@@ -20,6 +20,9 @@ class Solvation : public DensityTerm {
     solvent_of(model);
     if (!model.field.isZero(0))
       throw InputError("a solvent does not screen an electric field here: remove one of them");
+    if (model.sawtooth.exists())
+      throw InputError(
+          "a sawtooth does not see a solvent's screening: use boundary = \"slab\" in its place");
     if (structure.atoms.empty()) throw InputError("a solvent needs atoms");
   }
 

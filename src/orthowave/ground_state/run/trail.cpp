@@ -26,12 +26,11 @@ bool have_same_blocks(const RunPlan& a, const RunPlan& b) {
          are_same_pseudopotentials(first.pseudopotentials, second.pseudopotentials);
 }
 
-bool have_same_grids(const RunPlan& a, const RunPlan& b) {
+bool have_same_set_up(const RunPlan& a, const RunPlan& b) {
   const auto key = [](const RunPlan& plan) {
     const Calculation& calculation = plan.calculation;
     return std::tuple(calculation.structure.cell.vectors(), plan.unstrained.has_value(),
-                      calculation.basis.fft_grid, calculation.basis.ecutrho, calculation.model.xc,
-                      calculation.model.exchange.fraction);
+                      calculation.basis.fft_grid, calculation.basis.ecutrho, calculation.model);
   };
   return key(a) == key(b);
 }
@@ -41,7 +40,7 @@ bool have_same_grids(const RunPlan& a, const RunPlan& b) {
 void Trail::meet(const RunPlan& plan) {
   const bool fits = last_plan_ && plan.budget.geometries > 0 && have_same_blocks(*last_plan_, plan);
   if (!fits) histories_ = {}, minimizer.reset(), empty_levels.reset();
-  if (!fits || !have_same_grids(*last_plan_, plan)) parts_.reset(), last_plan_ = plan;
+  if (!fits || !have_same_set_up(*last_plan_, plan)) parts_.reset(), last_plan_ = plan;
   const Structure& structure = plan.calculation.structure;
   has_stale_levels_ = !fits || distance_between(structure, of_levels_) > reach_of_levels;
   if (has_stale_levels_) of_levels_ = structure;

@@ -24,7 +24,7 @@ constexpr std::string_view pw_steering =
     "starting_charge noinv wmass cell_factor nr1s nr2s nr3s ion_dynamics pot_extrapolation "
     "wfc_extrapolation upscale bfgs_ndim trust_radius_max trust_radius_min trust_radius_ini w_1 "
     "w_2 edir emaxpos eopreg eamp london_s6 london_rcut ecutvcut ecfixed q2sigma lda_plus_u_kind "
-    "u_projection_type ace";
+    "u_projection_type ace esm_bc esm_w esm_nfit esm_efield";
 
 /// Approximations of pw.x's own, which change its result a little when they are on.
 constexpr std::string_view pw_approximations = "tqr tq_smoothing tbeta_smoothing";
