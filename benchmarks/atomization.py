@@ -46,7 +46,7 @@ def run_of(name: str, ecut: float | None) -> tuple[float, float]:
     """The energy and the cutoff."""
     atoms = molecule(name)
     lines = [f"{atom.symbol} {atom.x} {atom.y} {atom.z}\n" for atom in atoms]
-    flags = ["--multiplicity", unpaired(atoms) + 1, *(["--ecut", ecut] if ecut else [])]
+    flags = [f"--multiplicity={unpaired(atoms) + 1}", *([f"--ecut={ecut}"] if ecut else [])]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "atoms.xyz"
         path.write_text(f"{len(lines)}\n\n{''.join(lines)}")

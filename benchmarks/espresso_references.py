@@ -26,5 +26,6 @@ def answer_for(path: Path) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    lines = [f' "{p.stem}": {json.dumps(answer_for(p))}' for p in sorted(FOLDER.glob("*.in"))]
+    names = sorted(str(path.relative_to(FOLDER).with_suffix("")) for path in FOLDER.rglob("*.in"))
+    lines = [f' "{name}": {json.dumps(answer_for(FOLDER / f"{name}.in"))}' for name in names]
     (FOLDER / "answers.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")

@@ -36,9 +36,9 @@ def test_energies_forces_and_stress_are_pw_xs(orthowave, name, method):
 @pytest.mark.parametrize(
     "name",
     [
-        *("paw_molecule", "ultrasoft_metal", "pbe0_radical", "hse_crystal", "tpss_crystal"),
-        *("hubbard_magnet", "hubbard_paw", "layer_polar", "slab_esm", "slab_in_a_field"),
-        *("vdw_df2_magnet", "d2_crystal", "tetrahedra_opt"),
+        *("paw_molecule", "ultrasoft_metal", "pbe0_radical", "hse_crystal", "functionals/tpss"),
+        *("hubbard/magnet", "hubbard/paw", "slabs/polar_layer", "slabs/esm", "slabs/sawtooth"),
+        *("functionals/vdw_df2_magnet", "functionals/d2", "tetrahedra/optimized"),
     ],
 )
 def test_three_ranks_agree_and_their_result_restarts_on_one(orthowave, name):

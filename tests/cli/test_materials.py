@@ -49,7 +49,14 @@ def test_a_layer_that_fills_half_its_cell_is_refused(orthowave):
 
 
 @pytest.mark.parametrize(
-    "name", ["hubbard_magnet", "hubbard_paw", "layer_polar", "slab_in_a_field", "vdw_df2_magnet"]
+    "name",
+    [
+        "hubbard/magnet",
+        "hubbard/paw",
+        "slabs/polar_layer",
+        "slabs/sawtooth",
+        "functionals/vdw_df2_magnet",
+    ],
 )
 def test_a_relaxed_deck_reads_back_as_the_same_calculation(orthowave, name):
     flags = "--max-steps", 1, "--force-tolerance", 1e-5, "--structure", "d.toml"
@@ -59,8 +66,8 @@ def test_a_relaxed_deck_reads_back_as_the_same_calculation(orthowave, name):
 
 
 def test_the_hubbard_card_and_the_flag_are_the_old_spelling(orthowave):
-    old = orthowave.json("run", PW_CASES / "hubbard_magnet.in")
-    text = (PW_CASES / "hubbard_magnet.in").read_text()
+    old = orthowave.json("run", PW_CASES / "hubbard/magnet.in")
+    text = (PW_CASES / "hubbard/magnet.in").read_text()
     plain = text.replace("lda_plus_u=.true. Hubbard_U(1)=5", "")
     card = orthowave.write("card.in", plain + "HUBBARD {atomic}\nU Ni-3d 5.0\n")
     flags = "--hubbard", "Ni 3d 5 eV", "--hubbard-projectors", "atomic"
@@ -84,7 +91,7 @@ def test_tetrahedra_hold_the_electrons_and_say_that_scf_is_used(orthowave):
 
 def test_projections_are_projwfc_xs_and_add_up_to_lowdins_charges(orthowave):
     """The numbers are those of projwfc.x 6.7, after pw.x on the same input."""
-    state = orthowave.json("run", PW_CASES / "hubbard_paw.in", "--charges", "--output", "r.h5")
+    state = orthowave.json("run", PW_CASES / "hubbard/paw.in", "--charges", "--output", "r.h5")
     dos = orthowave.json("dos", "r.h5", "--projected", "--width", 0.002, "--points", 4000)
     energies = np.array(dos["energies"])
     filled = (energies < dos["fermi_level"] + 0.02) * (energies[1] - energies[0])
