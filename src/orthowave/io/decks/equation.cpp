@@ -150,8 +150,9 @@ std::string disagreement(const Calculation& a, const Calculation& b) {
 }  // namespace
 
 std::vector<Participant> parse_equation(std::string_view text) {
-  const auto arrow = std::ranges::min({"<=>", "<->", "-->", "->", "=>", "→", "⇌", " = "}, {},
-                                      [&](const char* mark) { return text.find(mark); });
+  constexpr std::array arrows = {"<=>", "<->", "-->", "->", "=>", "→", "⇌", " = "};
+  const auto* arrow =
+      *std::ranges::min_element(arrows, {}, [&](const char* mark) { return text.find(mark); });
   const std::size_t place = text.find(arrow);
   if (place == std::string_view::npos)
     throw InputError(
