@@ -7,20 +7,17 @@ def2-QZVPPD, density fitting and unrestricted orbitals.
 import argparse
 import json
 import statistics
-import tempfile
 from functools import cache
 from pathlib import Path
 
 from ase import Atoms
 from ase.build import molecule
 from ase.data import g2_1
-from ase.units import Hartree, kcal, mol
-from peers.process import orthowave
+from peers.molecules import KCAL, ground_state
 
 REFERENCES = Path(__file__).with_suffix(".json")
 ELEMENTS = ["H", "C", "N", "O", "F", "Si", "P", "S", "Cl"]
 MOLECULES = [name for name in g2_1.molecule_names if set(molecule(name).symbols) <= set(ELEMENTS)]
-KCAL = Hartree / (kcal / mol)
 
 
 def unpaired(atoms: Atoms) -> int:
@@ -45,14 +42,8 @@ def all_electron_energy(atoms: Atoms) -> float:
 def run_of(name: str, ecut: float | None) -> tuple[float, float]:
     """The energy and the cutoff."""
     atoms = molecule(name)
-    lines = [f"{atom.symbol} {atom.x} {atom.y} {atom.z}\n" for atom in atoms]
     flags = [f"--multiplicity={unpaired(atoms) + 1}", *([f"--ecut={ecut}"] if ecut else [])]
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "atoms.xyz"
-        path.write_text(f"{len(lines)}\n\n{''.join(lines)}")
-        result = orthowave("run", path, "--pseudo", "nlcc", "--tolerance", "1e-3", *flags).json
-    if not result["converged"]:
-        raise RuntimeError(f"{name} did not converge")
+    result = ground_state(atoms, "--pseudo", "nlcc", "--tolerance", "1e-3", *flags)
     return result["energy"]["total"], result["ecut"]
 
 

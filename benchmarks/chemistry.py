@@ -5,16 +5,14 @@ The geometries and the reference values are those that ASE holds.
 
 import argparse
 import statistics
-import tempfile
 from functools import cache
-from pathlib import Path
 
 from ase import Atoms
 from ase.build import molecule
 from ase.data import s22
 from ase.data.g2_1_ref_g03 import info  # type: ignore[import-not-found]
-from ase.units import Hartree, kcal, mol
-from peers.process import orthowave
+from ase.units import kcal, mol
+from peers.molecules import KCAL, ground_state
 
 MOLECULES = ["CH4", "NH3", "H2O", "HF", "CO", "N2", "O2", "HCN", "C2H2", "F2"]
 DIMERS = [
@@ -29,18 +27,10 @@ settings = argparse.Namespace(pseudo=None, ecut=None)
 
 
 def energy_of(atoms: Atoms, xc: str) -> float:
-    """In kcal/mol. The file gives neither a cell nor a spin."""
-    lines = [f"{atom.symbol} {atom.x} {atom.y} {atom.z}\n" for atom in atoms]
+    """In kcal/mol."""
     family = ["--pseudo", settings.pseudo] if settings.pseudo else []
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "atoms.xyz"
-        path.write_text(f"{len(lines)}\n\n{''.join(lines)}")
-        result = orthowave(
-            "run", path, "--xc", xc, "--ecut", settings.ecut, "--tolerance", "1e-3", *family
-        ).json
-    if not result["converged"]:
-        raise RuntimeError(f"{atoms.symbols} with {xc} did not converge")
-    return float(result["energy"]["total"] * Hartree / (kcal / mol))
+    flags = "--xc", xc, "--ecut", settings.ecut, "--tolerance", "1e-3", *family
+    return float(KCAL * ground_state(atoms, *flags)["energy"]["total"])
 
 
 @cache

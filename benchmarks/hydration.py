@@ -5,12 +5,9 @@ The geometries are ASE's, in vacuum and in water alike. The measured values are 
 """
 
 import statistics
-import tempfile
-from pathlib import Path
 
 from ase.build import molecule
-from ase.units import Hartree, kcal, mol
-from peers.process import orthowave
+from peers.molecules import KCAL, ground_state
 
 MEASURED = {
     "CH4": ("methane", 2.00),
@@ -40,15 +37,9 @@ def main() -> None:
     print("| Molecule | kcal/mol | Measured | Time over that in vacuum |\n|---|---|---|---|")
     errors, costs = [], []
     for formula, (name, measured) in MEASURED.items():
-        lines = [f"{atom.symbol} {atom.x} {atom.y} {atom.z}\n" for atom in molecule(formula)]
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / "atoms.xyz"
-            path.write_text(f"{len(lines)}\n\n{''.join(lines)}")
-            flags = "--pseudo", "nlcc", "--tolerance", "3e-4", "--solvent"
-            dry, wet = (orthowave("run", path, *flags, kind).json for kind in ("none", "water"))
-        if not (dry["converged"] and wet["converged"]):
-            raise RuntimeError(f"{name} did not converge")
-        ours = (wet["energy"]["total"] - dry["energy"]["total"]) * Hartree / (kcal / mol)
+        flags = "--pseudo", "nlcc", "--tolerance", "3e-4", "--solvent"
+        dry, wet = (ground_state(molecule(formula), *flags, kind) for kind in ("none", "water"))
+        ours = KCAL * (wet["energy"]["total"] - dry["energy"]["total"])
         errors.append(abs(ours - measured))
         costs.append(wet["seconds"] / dry["seconds"])
         print(f"| {name} | {ours:.2f} | {measured:.2f} | {costs[-1]:.1f} |", flush=True)
