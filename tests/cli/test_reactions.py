@@ -125,17 +125,14 @@ def test_water_has_its_measured_hydration_energy_and_hirshfelds_charges(orthowav
 
 
 def test_the_tutorial(orthowave):
-    """The rows after a command are among those that it prints. The tolerance saves time."""
+    """The rows after a command are among those that it prints."""
     page = (ROOT / "docs" / "tutorial.md").read_text()
     for name, text in re.findall(r"`(\w+\.xyz)`[^`]*```xyz\n(.*?)```", page, re.S):
         orthowave.write(name, text)
     steps = re.findall(r"```sh\n(.*?)```\n\n```text\n(.*?)```", page, re.S)
     assert len(steps) == page.count("```sh") > 3
     for commands, shown in steps:
-        printed = "".join(
-            orthowave(*shlex.split(command)[1:], "--tolerance", 2e-5).stdout
-            for command in commands.splitlines()
-        )
+        printed = "".join(orthowave(*shlex.split(c)[1:]).stdout for c in commands.splitlines())
         for line in shown.splitlines():
             label = re.match(r"\|[^|]*", line)[0].rstrip()
             found = [other for other in printed.splitlines() if other.startswith(label)][-1]
