@@ -38,11 +38,16 @@ CubeRequest::CubeRequest(const std::string& argument) {
 
 int CubeRequest::orbital(int filled) const { return number_.value_or(filled + above_homo_); }
 
-void CubeRequest::provide_for(const Plan& sizes, Electrons& electrons) const {
+void CubeRequest::provide_for(const Plan& sizes, Calculation& calculation) const {
   if (is_field()) return;
+  Electrons& electrons = calculation.electrons;
+  const bool has_spinors = calculation.model.has_spinors();
+  if (down_ && has_spinors)
+    throw InputError(fmt::format("--cube {}:down: spinors have no spin of their own", what_));
   const int columns = down_ ? sizes.orbitals.back() : sizes.orbitals.front();
   const bool smeared = electrons.width > 0;
-  const int needed = orbital(smeared ? static_cast<int>(std::ceil(sizes.electrons / 2)) : columns);
+  const int needed = orbital(
+      smeared ? static_cast<int>(std::ceil(sizes.electrons / (has_spinors ? 1 : 2))) : columns);
   if (needed <= 0 || (smeared && number_ > columns))
     throw InputError(fmt::format("--cube {}: that spin has {} orbitals", what_, columns));
   if (needed > electrons.bands.value_or(columns))
@@ -54,15 +59,18 @@ void CubeRequest::write(const Calculation& calculation, const GroundState& state
   const bool polarized = state.density.cols() == 2;
   Eigen::ArrayXd values;
   if (what_ == "density") {
-    values = state.density.rowwise().sum();
+    values = detail::charge_columns(state.density).rowwise().sum();
   } else if (what_ == "potential") {
     values = electrostatic_potential(calculation, state);
+  } else if (what_ == "spin" && state.density.cols() == 4) {
+    values = state.density.rightCols(3).square().rowwise().sum().sqrt();
   } else if (what_ == "spin") {
     values = state.density.col(0) - state.density.col(polarized ? 1 : 0);
   } else {
     const int block = down_ && polarized ? static_cast<int>(state.blocks.size() / 2) : 0;
     const Eigen::ArrayXd occupations = state.blocks[block].occupations;
-    const auto filled = static_cast<int>((occupations > (polarized ? 0.5 : 0.99)).count());
+    const auto filled = static_cast<int>(
+        (occupations > (polarized || state.blocks[block].components == 2 ? 0.5 : 0.99)).count());
     values = orbital_on_grid(state, block, orbital(filled) - 1, world);
   }
   detail::on_root(world, [&] { write_cube(path_, state, values, what_ + (down_ ? ":down" : "")); });

@@ -17,7 +17,7 @@ class CubeRequest {
 
   const std::filesystem::path& path() const { return path_; }
   /// Asks for the empty levels that it needs. Throws InputError if its orbital cannot exist.
-  void provide_for(const Plan& sizes, Electrons& electrons) const;
+  void provide_for(const Plan& sizes, Calculation& calculation) const;
   void write(const Calculation& calculation, const GroundState& state,
              const Communicator& world) const;
 

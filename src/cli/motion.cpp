@@ -48,6 +48,7 @@ void Trajectory::add(const Frame& frame, const Calculation& calculation) {
 Deck as_run(Deck deck, const GroundState& state) {
   Electrons& electrons = deck.calculation.electrons;
   if (electrons.width == 0 && electrons.per_orbital == 2 && !electrons.multiplicity &&
+      !deck.calculation.model.has_spinors() &&
       !(electrons.find_multiplicity && detail::is_broken_singlet(state)))
     electrons.multiplicity = detail::multiplicity_of(state);
   return deck;

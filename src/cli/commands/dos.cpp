@@ -65,8 +65,8 @@ struct DosCommand {
       bands.kpoints = detail::irreducible_kpoints(
           is_symmetric ? detail::kept_by(source.calculation.model, structure,
                                          detail::find_space_group(structure).operations)
-                       : detail::SymmetryOperations(),
-          reduce_by_time_reversal(all));
+                       : detail::trivial_group(structure),
+          detail::distinct_kpoints(all, detail::has_time_reversal(structure)));
     }
     if (is_new_grid || count)
       bands = source.levels_at(bands.kpoints,
@@ -74,7 +74,13 @@ struct DosCommand {
     else if (is_projected)
       bands = projected_bands(source.calculation, source.state, world);
 
-    const int capacity = bands.levels.size() == 2 ? 1 : source.calculation.electrons.per_orbital;
+    // With time reversal, the spins at k and −k cancel.
+    for (BandProjection& projection : bands.projections) {
+      if (detail::has_time_reversal(structure)) projection.spins.clear();
+    }
+    const int capacity = bands.levels.size() == 2 || source.state.blocks.front().components == 2
+                             ? 1
+                             : source.calculation.electrons.per_orbital;
     DensityOfStates dos = interpolates
                               ? tetrahedron_density(bands, all, structure, capacity, points)
                               : density_of_states(bands, capacity, *hartree, points);

@@ -49,7 +49,7 @@ struct RunCommand {
           "the input asks for {}, but the atoms were not moved: `orthowave {}` moves them",
           relaxes ? "a relaxation" : "dynamics", relaxes ? "relax" : "dynamics"));
     }
-    for (const CubeRequest& cube : cubes) cube.provide_for(job.sizes(), calculation.electrons);
+    for (const CubeRequest& cube : cubes) cube.provide_for(job.sizes(), calculation);
     if (calculation.electrons.bands != job.plan().calculation.electrons.bands) job.replan();
 
     const std::string sizes = detail::text_of(calculation, job.sizes());

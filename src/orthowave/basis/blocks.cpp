@@ -23,7 +23,7 @@ int group_count(int blocks, int ranks) {
 }
 
 Blocks::Blocks(const Grid& grid, double ecut, std::vector<KPoint> kpoints, int spins,
-               Communicator world, std::optional<double> capacity)
+               Communicator world, std::optional<double> capacity, int components)
     : kpoints_(std::move(kpoints)), spins_(spins), world_(std::move(world)) {
   const int groups = group_count(total(), world_.size());
   const int mine = world_.rank() * groups / world_.size();
@@ -34,7 +34,7 @@ Blocks::Blocks(const Grid& grid, double ecut, std::vector<KPoint> kpoints, int s
   for (auto index = static_cast<int>(indices.first); index < indices.end(); ++index) {
     const KPoint& point = kpoint_of(index);
     auto& waves = shared_by_spins[&point];
-    if (!waves) waves = std::make_shared<PlaneWaves>(grid, ecut, point.k, group_);
+    if (!waves) waves = std::make_shared<PlaneWaves>(grid, ecut, point.k, group_, components);
     local_.push_back({index, spin_of(index), point.weight, waves});
   }
   if (capacity) store_ = std::make_shared<BlockStore>(size(), *capacity);

@@ -30,7 +30,7 @@ class Blocks {
  public:
   /// With a `capacity` in bytes, tall matrices beyond it wait in a scratch file.
   Blocks(const Grid& grid, double ecut, std::vector<KPoint> kpoints, int spins, Communicator world,
-         std::optional<double> capacity = {});
+         std::optional<double> capacity = {}, int components = 1);
 
   /// The blocks of this rank's group.
   Index size() const { return std::ssize(local_); }
@@ -38,6 +38,8 @@ class Blocks {
 
   const std::vector<KPoint>& kpoints() const { return kpoints_; }
   int spins() const { return spins_; }
+  /// Of an orbital. Spinors have 2, and one block at each k-point.
+  int components() const { return local_.front().waves->components; }
   /// The number of blocks of all groups.
   int total() const { return spins_ * static_cast<int>(kpoints_.size()); }
   const KPoint& kpoint_of(int index) const { return kpoints_[index % kpoints_.size()]; }

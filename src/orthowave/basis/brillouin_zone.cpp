@@ -25,21 +25,23 @@ bool is_integer(double value) { return std::abs(value - std::round(value)) < 1e-
 
 }  // namespace
 
-std::array<long, 3> zone_key(const Vector3& k) {
-  return std::min(periodic_key(k), periodic_key(-k));
+std::array<long, 3> zone_key(const Vector3& k, bool has_time_reversal) {
+  return has_time_reversal ? std::min(periodic_key(k), periodic_key(-k)) : periodic_key(k);
 }
 
 SymmetryOperations keeping_kpoints(SymmetryOperations group, const std::vector<KPoint>& points) {
+  const bool reverses = has_time_reversal(group);
   std::map<std::array<long, 3>, double> weights;
-  for (const KPoint& point : points) weights[zone_key(point.k)] += point.weight;
+  for (const KPoint& point : points) weights[zone_key(point.k, reverses)] += point.weight;
   for (const SymmetryOperation& turn : point_group(group)) {
     const bool keeps = std::ranges::all_of(points, [&](const KPoint& point) {
-      const auto image = weights.find(zone_key(turn.rotation.transpose() * point.k));
+      const auto image = weights.find(zone_key(turn.wave_vector(point.k), reverses));
       return image != weights.end() && std::abs(image->second / point.weight - 1) < 1e-9;
     });
     if (!keeps)
-      std::erase_if(group,
-                    [&](const auto& operation) { return operation.rotation == turn.rotation; });
+      std::erase_if(group, [&](const auto& operation) {
+        return operation.rotation == turn.rotation && operation.time == turn.time;
+      });
   }
   return group;
 }
@@ -57,13 +59,14 @@ bool keeps_grid(const SymmetryOperation& operation, const GridShape& shape) {
 std::vector<KPoint> irreducible_kpoints(const SymmetryOperations& group,
                                         const std::vector<KPoint>& points) {
   const SymmetryOperations turns = point_group(keeping_spins(group));
+  const bool reverses = has_time_reversal(group);
   std::vector<KPoint> kept;
   std::map<std::array<long, 3>, std::size_t> places;
   for (const KPoint& point : points) {
-    const auto [place, is_new] = places.try_emplace(zone_key(point.k), kept.size());
+    const auto [place, is_new] = places.try_emplace(zone_key(point.k, reverses), kept.size());
     if (is_new) {
       for (const SymmetryOperation& turn : turns)
-        places.try_emplace(zone_key(turn.rotation.transpose() * point.k), kept.size());
+        places.try_emplace(zone_key(turn.wave_vector(point.k), reverses), kept.size());
       kept.push_back({point.k, 0});
     }
     kept[place->second].weight += point.weight;
@@ -76,21 +79,24 @@ std::vector<std::optional<KPointSource>> sources_of(const std::vector<KPoint>& w
                                                     const SymmetryOperations& group) {
   SymmetryOperations turns = point_group(group);
   turns.emplace(turns.begin());
+  const bool reverses = has_time_reversal(group);
   std::map<std::array<long, 3>, KPointSource> images;
   for (const SymmetryOperation& turn : turns) {
     for (std::size_t i = 0; i < known.size(); ++i)
-      images.try_emplace(zone_key(turn.rotation.transpose() * known[i].k),
-                         KPointSource{i, {turn.rotation, turn.translation}});
+      images.try_emplace(
+          zone_key(turn.wave_vector(known[i].k), reverses),
+          KPointSource{
+              i, {.rotation = turn.rotation, .translation = turn.translation, .time = turn.time}});
   }
   std::vector<std::optional<KPointSource>> sources;
   for (const KPoint& point : wanted) {
-    const auto found = images.find(zone_key(point.k));
+    const auto found = images.find(zone_key(point.k, reverses));
     sources.push_back(found == images.end() ? std::nullopt : std::optional(found->second));
   }
   return sources;
 }
 
-std::optional<KPointGrid> grid_of(const std::vector<KPoint>& points) {
+std::optional<KPointGrid> grid_of(const std::vector<KPoint>& points, bool has_time_reversal) {
   const std::vector<KPoint> merged = reduce_by_time_reversal(points);
   KPointGrid grid{};
   double count = 1;
@@ -102,7 +108,9 @@ std::optional<KPointGrid> grid_of(const std::vector<KPoint>& points) {
     count *= grid.divisions[axis] = static_cast<int>(planes.size());
     grid.shift[axis] = *planes.begin() == 0 ? 0 : 0.5;
   }
-  if (count > 2.0 * static_cast<double>(merged.size())) return std::nullopt;
+  const std::size_t held =
+      has_time_reversal ? 2 * merged.size() : distinct_kpoints(points, false).size();
+  if (count > static_cast<double>(held)) return std::nullopt;
   const std::vector<KPoint> regular =
       reduce_by_time_reversal(kpoint_grid(grid.divisions, grid.shift));
   const auto is_same = [&](const KPoint& point, const std::optional<KPointSource>& source) {
@@ -149,7 +157,7 @@ bool has_vacuum(const Structure& structure, int axis, double least_vacuum) {
   double widest = 0;
   for (std::size_t i = 0; i < places.size(); ++i)
     widest = std::max(widest, places[i] - (i > 0 ? places[i - 1] : places.back() - 1));
-  return widest * 2 * pi / structure.cell.reciprocal().col(axis).norm() > least_vacuum;
+  return widest * structure.cell.height(axis) > least_vacuum;
 }
 
 }  // namespace orthowave::detail

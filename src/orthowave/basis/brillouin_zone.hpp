@@ -1,4 +1,5 @@
-// k-points and grids under the operations of a space group. Time reversal is always among them.
+// k-points and grids under the operations of a space group. Time reversal is among them, unless
+// the group is a magnetic one of spinors.
 #pragma once
 
 #include <optional>
@@ -8,10 +9,14 @@
 
 namespace orthowave::detail {
 
-/// Equal for points that are equal or opposite up to a reciprocal lattice vector.
-std::array<long, 3> zone_key(const Vector3& k);
+/// Equal for points that are equal up to a reciprocal lattice vector, or with time reversal
+/// opposite.
+std::array<long, 3> zone_key(const Vector3& k, bool has_time_reversal = true);
 
-/// The operations that take the points, which time reversal has merged, into themselves with their
+/// Merges the points of one key, and makes the weights sum to 1. Throws as reduce_by_time_reversal.
+std::vector<KPoint> distinct_kpoints(const std::vector<KPoint>& points, bool has_time_reversal);
+
+/// The operations that take the points, which are distinct, into themselves with their
 /// weights.
 SymmetryOperations keeping_kpoints(SymmetryOperations group, const std::vector<KPoint>& points);
 
@@ -38,9 +43,9 @@ struct KPointGrid {
   Vector3 shift;
 };
 
-/// The grid, centred on Γ or shifted by half a step, that the points make with their opposites and
-/// with even weights.
-std::optional<KPointGrid> grid_of(const std::vector<KPoint>& points);
+/// The grid, centred on Γ or shifted by half a step, that the points make with even weights.
+/// With time reversal they stand for their opposites too.
+std::optional<KPointGrid> grid_of(const std::vector<KPoint>& points, bool has_time_reversal = true);
 
 /// The same, or else the largest grid among points that are its images under the lattice's
 /// symmetry.

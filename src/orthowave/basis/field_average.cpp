@@ -7,9 +7,12 @@
 
 namespace orthowave::detail {
 
-FieldAverage::FieldAverage(const FieldBasis& basis, const SymmetryOperations& group, bool filters)
+FieldAverage::FieldAverage(const FieldBasis& basis, const SymmetryOperations& group, bool filters,
+                           int columns)
     : basis_(basis), filters_(filters) {
   if (group.empty()) return;
+  for (std::size_t g = 0; g < group.size() && columns == 4; ++g)
+    turns_.emplace_back(group[g].of_columns(basis.cell(), 4).bottomRightCorner<3, 3>());
   // ±(1 + the place in the basis) of each wave on the grid, or 0.
   const GridShape& shape = basis.grid().shape;
   std::vector<int> codes(basis.grid().size());
@@ -42,11 +45,15 @@ FieldAverage::FieldAverage(const FieldBasis& basis, const SymmetryOperations& gr
       auto member = std::ranges::find(star, code, &Image::code);
       if (member == star.end()) member = star.insert(member, {code});
       const auto phase = std::polar(1.0, 2 * pi * m.dot(operation.translation));
+      if (columns == 4) images_.push_back({{std::abs(code) - 1, code < 0}, phase});
       member->phases += phase;
       member->spin_phases += operation.exchanges_spins ? -phase : phase;
     }
     // Rounding may cut a star at the rim of the sphere, where the density has all but vanished.
-    if (std::ranges::count(star, 0, &Image::code) > 0) continue;
+    if (std::ranges::count(star, 0, &Image::code) > 0) {
+      images_.resize(images_.size() - turns_.size());
+      continue;
+    }
     const double share = static_cast<double>(star.size()) / static_cast<double>(group.size());
     for (const auto& [code, phases, spin_phases] : star) {
       members_.push_back({std::abs(code) - 1, code < 0});
@@ -75,14 +82,43 @@ Components FieldAverage::mean_of(Components f, const Factors& phases) const {
   return f;
 }
 
+// m(Rx + t) = S·m(x) makes the component at Rᵀk that at k, times Sᵀ and the phase.
+void FieldAverage::average_vector(std::array<Components, 3>& m) const {
+  const auto order = std::ssize(turns_);
+  parallel_ranges(std::ssize(images_) / order, 256, [&](Range stars) {
+    for (Index star = stars.first; star < stars.end(); ++star) {
+      Eigen::Vector3cd mean = Eigen::Vector3cd::Zero();
+      for (Index g = 0; g < order; ++g) {
+        const auto& [member, phase] = images_[star * order + g];
+        const Eigen::Vector3cd value(m[0][member.place], m[1][member.place], m[2][member.place]);
+        mean += turns_[g] * (member.is_opposite ? value.conjugate() : value) * std::conj(phase);
+      }
+      mean /= static_cast<double>(order);
+      for (Index g = 0; g < order; ++g) {
+        const auto& [member, phase] = images_[star * order + g];
+        const Eigen::Vector3cd value = turns_[g].transpose() * mean * phase;
+        for (int axis = 0; axis < 3; ++axis)
+          m[axis][member.place] = member.is_opposite ? std::conj(value[axis]) : value[axis];
+      }
+    }
+  });
+}
+
 void FieldAverage::operator()(SpinField& field) const {
   if (members_.empty() || field.size() == 0) return;
   const auto replace = [&](Index spin, const Components& before, const Components& after) {
     filters_ ? basis_.synthesize(after, field.col(spin))
              : basis_.add_to(after - before, field.col(spin));
   };
+  if (field.cols() == 4) {
+    const std::array before = {basis_.analyze(field.col(1)), basis_.analyze(field.col(2)),
+                               basis_.analyze(field.col(3))};
+    std::array after = before;
+    average_vector(after);
+    for (int axis = 0; axis < 3; ++axis) replace(1 + axis, before[axis], after[axis]);
+  }
   if (spin_phases_.empty()) {
-    for (Index spin = 0; spin < field.cols(); ++spin) {
+    for (Index spin = 0; spin < charge_columns(field).cols(); ++spin) {
       const Components components = basis_.analyze(field.col(spin));
       replace(spin, components, (*this)(components));
     }

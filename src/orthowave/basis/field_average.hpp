@@ -1,5 +1,6 @@
 // The average P of a field over a space group: f at Rᵀm becomes the star's mean times e^(2πi·m·t).
-// An operation that exchanges the spins also turns the sign of the magnetization.
+// An operation that exchanges the spins also turns the sign of the magnetization. A vector m is
+// turned by each operation as well.
 #pragma once
 
 #include "orthowave/basis/field_basis.hpp"
@@ -9,8 +10,10 @@ namespace orthowave::detail {
 
 class FieldAverage {
  public:
-  /// Components beyond the basis stay as they are, unless it `filters` them out.
-  FieldAverage(const FieldBasis& basis, const SymmetryOperations& group, bool filters = false);
+  /// Components beyond the basis stay as they are, unless it `filters` them out. The fields have so
+  /// many `columns`.
+  FieldAverage(const FieldBasis& basis, const SymmetryOperations& group, bool filters = false,
+               int columns = 1);
 
   void operator()(SpinField& field) const;
   /// Of a charge.
@@ -27,11 +30,16 @@ class FieldAverage {
 
   Components mean_of(Components f, const Factors& phases) const;
 
+  void average_vector(std::array<Components, 3>& m) const;
+
   const FieldBasis& basis_;
   bool filters_;
   std::vector<Member> members_;
   Factors phases_, spin_phases_;  // the latter only if the spins are exchanged
   std::vector<std::size_t> star_ends_;
+  // Only for a vector: what each operation does to it, and to the first wave of each star.
+  std::vector<Matrix3> turns_;
+  std::vector<std::pair<Member, std::complex<double>>> images_;
 };
 
 }  // namespace orthowave::detail

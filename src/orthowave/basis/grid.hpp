@@ -12,8 +12,15 @@ namespace orthowave::detail {
 
 /// Values on the grid. Point (i, j, k) is at index (i·n₁ + j)·n₂ + k.
 using Field = Eigen::ArrayXd;
-/// One Field in each column: the whole density or potential, or those of spin up and down.
+/// One Field in each column: the whole density or potential, or those of spin up and down. Magnetic
+/// spinors have four: the density ρ and its magnetization m, or the V and B of V + B·σ.
 using SpinField = Eigen::ArrayXXd;
+
+/// The columns that add up to the charge.
+template <class Array>
+auto charge_columns(Array&& density) {
+  return density.leftCols(density.cols() == 4 ? 1 : density.cols());
+}
 
 struct Grid {
   Cell cell;

@@ -16,14 +16,16 @@ void for_each_transform(Index columns, Index step, const std::function<void(Inde
 template <class Scalar>
 OrbitalTransform<Scalar>::OrbitalTransform(const Grid& grid, const PlaneWaves& waves)
     : grid_(grid),
+      waves_(waves),
       size_(std::ssize(waves.miller)),
 
       transform_(LaneTransform<Real>::make(grid.shape, waves.miller)),
       exchange_(waves.ranks, waves.shares) {}
 
 template <class Scalar>
-void OrbitalTransform<Scalar>::add_density(const View<Scalar>& x, const Eigen::ArrayXd& weights,
+void OrbitalTransform<Scalar>::add_density(const View<Scalar>& x, const Eigen::ArrayXd& of_orbitals,
                                            Tallies& tallies) {
+  const Eigen::ArrayXd weights = waves_.for_parts(of_orbitals);
   std::vector<Real*> sums;
   for (ArrayOf<Real>& tally : tallies) sums.push_back(tally.data());
   const auto work = [&](Index first, const View<Scalar>& whole, const Columns<Scalar>& /*out*/) {
@@ -35,7 +37,7 @@ void OrbitalTransform<Scalar>::add_density(const View<Scalar>& x, const Eigen::A
     });
   };
   Matrix<Scalar> no_result;
-  exchange_.run(x, work, no_result);
+  exchange_.run(waves_.parts(x), work, no_result);
 }
 
 template <class Scalar>
@@ -47,13 +49,46 @@ void OrbitalTransform<Scalar>::apply_potential(const ArrayOf<Real>& potential,
       store(buffer(), Real(1) / Real(grid_.size()), out, j);
     });
   };
-  exchange_.run(x, work, y);
+  exchange_.run(waves_.parts(x), work, waves_.parts(y));
+}
+
+// Columns travel in pairs, so the parts of a spinor stay together.
+template <class Scalar>
+void OrbitalTransform<Scalar>::add_spin_density(const View<Scalar>& x,
+                                                const Eigen::ArrayXd& weights,
+                                                std::span<Tallies> tallies) {
+  std::vector<std::array<Real*, 4>> sums(tallies[0].size());
+  for (std::size_t n = 0; n < 4 * sums.size(); ++n)
+    sums[n / 4][n % 4] = tallies[n % 4][n / 4].data();
+  const auto work = [&](Index first, const View<Scalar>& whole, const Columns<Scalar>& /*out*/) {
+    for_each_transform(whole.cols(), 2, [&](Index j) {
+      transform_->add_spin_density(load(whole, j),
+                                   Real(weights[(first + j) / 2] / grid_.cell.volume()), sums);
+    });
+  };
+  Matrix<Scalar> no_result;
+  exchange_.run(waves_.parts(x), work, no_result);
+}
+
+template <class Scalar>
+void OrbitalTransform<Scalar>::apply_spin_potential(std::span<const ArrayOf<Real>> potential,
+                                                    const View<Scalar>& x, Columns<Scalar> y) {
+  const std::array values = {potential[0].data(), potential[1].data(), potential[2].data(),
+                             potential[3].data()};
+  const auto work = [&](Index /*first*/, const View<Scalar>& whole, Columns<Scalar> out) {
+    for_each_transform(whole.cols(), 2, [&](Index j) {
+      transform_->multiply_spinor(load(whole, j), values, buffer());
+      for (const Index part : {0, 1})
+        store(buffer() + part * size_, Real(1) / Real(grid_.size()), out, j + part);
+    });
+  };
+  exchange_.run(waves_.parts(x), work, waves_.parts(y));
 }
 
 template <class Scalar>
 auto OrbitalTransform<Scalar>::buffer() -> Value* {
   thread_local ArrayOf<Value> mine;  // which all blocks share
-  if (mine.size() < size_) mine.resize(size_);
+  if (mine.size() < waves_.dimension()) mine.resize(waves_.dimension());
   return mine.data();
 }
 

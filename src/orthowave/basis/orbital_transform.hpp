@@ -27,6 +27,12 @@ class OrbitalTransform {
   /// y = Vx
   void apply_potential(const ArrayOf<Real>& potential, const View<Scalar>& x, Columns<Scalar> y);
 
+  /// The same two for magnetic spinors, with the four columns of a SpinField.
+  void add_spin_density(const View<Scalar>& x, const Eigen::ArrayXd& weights,
+                        std::span<Tallies> tallies);
+  void apply_spin_potential(std::span<const ArrayOf<Real>> potential, const View<Scalar>& x,
+                            Columns<Scalar> y);
+
  private:
   using Value = std::complex<Real>;
   static constexpr Index per_transform = is_complex<Scalar> ? 1 : 2;
@@ -37,6 +43,7 @@ class OrbitalTransform {
   void store(const Value* coefficients, Real scale, Columns<Scalar>& y, Index j) const;
 
   Grid grid_;
+  const PlaneWaves& waves_;
   Index size_;
   std::shared_ptr<const LaneTransform<Real>> transform_;
   ColumnExchange<Scalar> exchange_;

@@ -37,8 +37,9 @@ std::vector<Range> share_rows(Index rows, int ranks) {
 }  // namespace
 
 PlaneWaves::PlaneWaves(const Grid& grid, double ecut, const Vector3& point,
-                       const Communicator& group)
-    : cell(grid.cell),
+                       const Communicator& group, int part_count)
+    : components(part_count),
+      cell(grid.cell),
       k(point),
       ranks(group),
       miller(point.isZero(0)
@@ -56,9 +57,11 @@ PlaneWaves::PlaneWaves(const Grid& grid, double ecut, const Vector3& point,
 
 // Either way two reals lie side by side, and i·q takes (a, b) to (−q·b, q·a).
 template <class Scalar>
-void differentiate(const PlaneWaves& waves, int axis, double factor, const View<Scalar>& x,
-                   bool keep, Columns<Scalar> y) {
+void differentiate(const PlaneWaves& waves, int axis, double factor, const View<Scalar>& orbitals,
+                   bool keep, Columns<Scalar> slopes) {
   using Real = RealOf<Scalar>;
+  const auto x = waves.parts(orbitals);
+  auto y = waves.parts(slopes);
   const Index first =
       !is_complex<Scalar> && waves.local.first == 0 ? std::min<Index>(1, x.rows()) : 0;
   const Index step = is_complex<Scalar> ? 1 : 2, pairs = (x.rows() - first) / step;

@@ -36,6 +36,11 @@ std::array<int, 3> divisions_by_spacing(const Structure& structure, double spaci
 }
 
 std::vector<KPoint> reduce_by_time_reversal(const std::vector<KPoint>& points) {
+  return detail::distinct_kpoints(points, true);
+}
+
+std::vector<KPoint> detail::distinct_kpoints(const std::vector<KPoint>& points,
+                                             bool has_time_reversal) {
   if (points.empty()) throw InputError("there are no k-points: give at least one");
   std::vector<KPoint> kept;
   std::map<std::array<long, 3>, std::size_t> places;
@@ -44,7 +49,8 @@ std::vector<KPoint> reduce_by_time_reversal(const std::vector<KPoint>& points) {
     if (!(point.weight > 0) || !std::isfinite(point.weight) || !(point.k.norm() < 100)) {
       throw InputError("each k-point needs a positive weight and coordinates below 100");
     }
-    const auto [place, is_new] = places.try_emplace(detail::zone_key(point.k), kept.size());
+    const auto [place, is_new] =
+        places.try_emplace(zone_key(point.k, has_time_reversal), kept.size());
     if (is_new) kept.push_back({point.k, 0});
     kept[place->second].weight += point.weight;
     total += point.weight;

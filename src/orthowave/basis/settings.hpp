@@ -28,7 +28,8 @@ struct BasisSettings {
   double ecut = 0;  ///< keeps ½|k + G|² ≤ ecut
   /// Unset, it is a fast size that holds the density without aliasing.
   std::optional<GridShape> fft_grid = {};
-  /// Weights are normalized, and k is merged with −k, when the calculation is set up.
+  /// When the calculation is set up, weights are normalized, and k is merged with −k unless the
+  /// orbitals are magnetic spinors.
   std::vector<KPoint> kpoints = {KPoint{}};
   Symmetry symmetry = Symmetry::exact;
   /// Keeps ½|G|² ≤ ecutrho in densities and potentials. It is never less than 4·ecut.

@@ -9,7 +9,7 @@ namespace orthowave::detail {
 
 /// A real symmetric matrix for the projectors of each atom, one after another, with a column for
 /// each spin. The occupancies ρ_ij = Σ electrons·⟨ψ|p_i⟩⟨p_j|ψ⟩ are such, and so are the couplings
-/// ∂E/∂ρ_ij.
+/// ∂E/∂ρ_ij. Spinors have four Hermitian matrices instead: see atomic/pauli.hpp.
 using OnSite = Eigen::ArrayXXd;
 
 /// A part that no term needs is empty.

@@ -9,7 +9,8 @@ Hamiltonian<Scalar>::Hamiltonian(const System& system, bool keeps_projectors)
 
       stiff_directions_(system.blocks.size()),
       order_(system.orbital_fields().grid().shape),
-      ordered_potentials_(system.blocks.spins(), ArrayOf<RealOf<Scalar>>::Zero(order_.size())) {
+      ordered_potentials_(system.spins == 4 ? 4 : system.blocks.spins(),
+                          ArrayOf<RealOf<Scalar>>::Zero(order_.size())) {
   if (system.has_kinetic_density()) ordered_kinetic_ = ordered_potentials_;
   if (system.augmentation) overlap_.emplace(projectors_);
   for (const Sites& sites : system.site_sets) {
@@ -32,27 +33,33 @@ void Hamiltonian<Scalar>::tally(const OrbitalSource<Scalar>& x, const BlockValue
                                 Densities& densities) {
   const Blocks& blocks = system_.blocks;
   // Those of ρ for each spin, and then any of τ.
-  std::vector tallies(blocks.spins() + ordered_kinetic_.size(),
+  const Index columns = std::ssize(ordered_potentials_);
+  std::vector tallies(columns + ordered_kinetic_.size(),
                       typename OrbitalTransform<Scalar>::Tallies(thread_count()));
   for (auto& of_threads : tallies)
     parallel_for(thread_count(), [&](Index thread) { of_threads[thread].setZero(order_.size()); });
   densities.on_site = blocks.sum_of(system_.no_occupancies(), [&](Index b) {
     Matrix<Scalar> spare;
     const Matrix<Scalar>& psi = x(b, spare);
-    transform(b).add_density(psi, electrons[b], tallies[blocks[b].spin]);
+    if (columns == 4)
+      transform(b).add_spin_density(psi, electrons[b], tallies);
+    else
+      transform(b).add_density(psi, electrons[b], tallies[blocks[b].spin]);
     if (!ordered_kinetic_.empty())
-      kinetic_density(b, psi).add_to(electrons[b], tallies[blocks.spins() + blocks[b].spin]);
+      kinetic_density(b, psi).add_to(electrons[b], tallies[columns + blocks[b].spin]);
     OnSite mine = system_.no_occupancies();
     for (auto* set : occupied_sets_) set->take_orbitals(b, psi, electrons[b], mine);
     return mine;
   });
 
+  if (system_.augmentation)
+    densities.on_site = system_.sites.within_momenta(std::move(densities.on_site));
   for (auto of_threads = tallies.begin(); const auto part : parts_on_grid) {
     if (of_threads == tallies.end()) break;
     SpinField& field = densities.*part;
     field.resize(system_.orbital_fields().grid().size(), system_.spins);
-    field.rightCols(system_.spins - blocks.spins()) = 0;  // until the symmetry fills it
-    for (int spin = 0; spin < blocks.spins(); ++spin) {
+    field.rightCols(system_.spins - columns) = 0;  // until the symmetry fills it
+    for (int spin = 0; spin < columns; ++spin) {
       std::vector<const RealOf<Scalar>*> parts;
       for (const auto& mine : *of_threads++) parts.push_back(mine.data());
       order_.add_up(parts, false, &field(0, spin));
@@ -74,7 +81,8 @@ EnergyTerms Hamiltonian<Scalar>::take_orbitals(const OrbitalSource<Scalar>& x,
                               densities.kinetic.col(spin));
   for (const auto& made : terms_) made.term->take_orbitals(x, electrons);
   const auto& augmentation = system_.augmentation;
-  const auto added = augmentation ? augmentation->density(densities.on_site) : Eigen::ArrayXXcd();
+  const auto added = augmentation ? augmentation->density(densities.on_site.leftCols(system_.spins))
+                                  : Eigen::ArrayXXcd();
   charge.resize(system_.grid.size(), system_.spins);
   for (Index spin = 0; spin < charge.cols(); ++spin) {
     if (system_.smooth) {
@@ -120,15 +128,17 @@ EnergyTerms Hamiltonian<Scalar>::set_densities(const Densities& densities) {
   system_.symmetrize(potentials_);
   const auto components =
       system_.smooth || system_.augmentation ? potential_components() : Eigen::ArrayXXcd();
-  for (Index spin = 0; spin < system_.blocks.spins(); ++spin) {
+  for (Index spin = 0; spin < std::ssize(ordered_potentials_); ++spin) {
     const Field lowered = system_.smooth ? system_.smooth->lower(components.col(spin)) : Field();
     order_.arrange(system_.smooth ? lowered.data() : &potentials_.charge(0, spin),
                    ordered_potentials_[spin].data());
   }
   bound_kinetic_potential(false);
-  if (system_.augmentation)  // whose charges are linear in the occupancies
-    potentials_.on_site.topRows(system_.sites.size()) +=
-        system_.augmentation->couplings(components);
+  if (!system_.augmentation) return energy;
+  // Its charges are linear in the occupancies.
+  potentials_.on_site.topLeftCorner(system_.sites.size(), system_.spins) +=
+      system_.augmentation->couplings(components);
+  potentials_.on_site = system_.sites.within_momenta(std::move(potentials_.on_site));
   return energy;
 }
 
@@ -150,7 +160,10 @@ Matrix<Scalar> Hamiltonian<Scalar>::constrained(const ProjectorSet<Scalar>& set,
 template <class Scalar>
 auto Hamiltonian<Scalar>::act(Index b, const View<Scalar>& x, bool was_taken, Columns<Scalar> y)
     -> std::pair<Matrix<Scalar>, Eigen::ArrayXXd> {
-  transform(b).apply_potential(ordered_potentials_[system_.blocks[b].spin], x, y);
+  if (system_.spins == 4)
+    transform(b).apply_spin_potential(ordered_potentials_, x, y);
+  else
+    transform(b).apply_potential(ordered_potentials_[system_.blocks[b].spin], x, y);
   if (!ordered_kinetic_.empty())
     kinetic_density(b, x).apply(ordered_kinetic_[system_.blocks[b].spin], y);
   Eigen::ArrayXXd energies = Eigen::ArrayXXd::Zero(x.cols(), no_shares().size());
@@ -197,9 +210,11 @@ void Hamiltonian<Scalar>::add_terms(const Eigen::ArrayXd& shares, EnergyTerms& e
 // K_j = 1/(T + shift_j), where the shift grows with the depth. On the molecules in inputs/ this
 // takes a third fewer steps than Teter, Payne and Allan's form.
 template <class Scalar>
-void Hamiltonian<Scalar>::precondition(Index b, const Eigen::ArrayXd& levels, double top,
-                                       Columns<Scalar> x) {
+void Hamiltonian<Scalar>::precondition(Index b, const Eigen::ArrayXd& of_orbitals, double top,
+                                       Columns<Scalar> orbitals) {
   const PlaneWaves& waves = *system_.blocks[b].waves;
+  auto x = waves.parts(orbitals);
+  const Eigen::ArrayXd levels = waves.for_parts(of_orbitals);
   using Real = RealOf<Scalar>;
   const double least_shift = system_.potential.typical_size();
   if (!stiff_directions_[b]) {
@@ -208,14 +223,14 @@ void Hamiltonian<Scalar>::precondition(Index b, const Eigen::ArrayXd& levels, do
     const OnSite couplings =
         overlap_
             ? OnSite(potentials_.on_site.col(system_.blocks[b].spin).head(system_.sites.size()) -
-                     (top - valence_depth) * overlap_->charges())
-            : system_.sites.of_species(&Species::coupling);
+                     (top - valence_depth) * overlap_->charges().col(0))
+            : system_.sites.within_momenta(system_.sites.of_species(&Species::coupling));
     stiff_directions_[b].emplace(projectors_, b, waves, couplings, least_shift);
   }
   const StiffDirections<Scalar>& stiff = *stiff_directions_[b];
 
   // Calls body(x_j, its place and size in a block, T, shift_j) on real numbers.
-  Matrix<Scalar> other(x.rows(), stiff.columns.empty() ? 0 : x.cols());
+  Matrix<Scalar> other(orbitals.rows(), stiff.columns.empty() ? 0 : orbitals.cols());
   const auto for_each_column = [&](const auto& body) {
     parallel_ranges(x.rows(), light_work / std::max<Index>(x.cols(), 1), [&](Range rows) {
       const auto kinetic = factors_for_reals<Scalar>(waves.kinetic.data() + rows.first, rows.size);
@@ -233,8 +248,8 @@ void Hamiltonian<Scalar>::precondition(Index b, const Eigen::ArrayXd& levels, do
   for_each_column([&](auto column, Index at, Index size, const auto& kinetic, Real shift) {
     as_reals(other.data() + at, size) = column * roots(kinetic, shift);
   });
-  const Matrix<Scalar> weights =
-      RowAlgebra<Scalar>::product(stiff.changes, projectors_.project(b, other, stiff.columns));
+  const Matrix<Scalar> weights = waves.joined(RowAlgebra<Scalar>::product(
+      stiff.changes, waves.parts(projectors_.project(b, other, stiff.columns))));
   other.setZero();
   projectors_.add(b, weights, other, stiff.columns);
   for_each_column([&](auto column, Index at, Index size, const auto& kinetic, Real shift) {

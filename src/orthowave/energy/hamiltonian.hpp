@@ -104,7 +104,7 @@ class Hamiltonian {
   std::vector<std::optional<StiffDirections<Scalar>>>
       stiff_directions_;  // of each block, once needed
   LaneOrder<RealOf<Scalar>> order_;
-  std::vector<ArrayOf<RealOf<Scalar>>> ordered_potentials_;  // for each spin
+  std::vector<ArrayOf<RealOf<Scalar>>> ordered_potentials_;  // for each spin, or V and B
   std::vector<ArrayOf<RealOf<Scalar>>> ordered_kinetic_;  // the same of ∂E/∂τ, if there is any
 };
 

@@ -77,6 +77,10 @@ struct Model {
   std::optional<double> d2_scale = {};  ///< s₆. Unset, it is the functional's
   double d2_reach = 200;                ///< bohr
 
+  /// Either makes the orbitals spinors. They have a magnetization only if an atom has a moment.
+  bool noncollinear = false, spin_orbit = false;
+
+  bool has_spinors() const { return noncollinear || spin_orbit; }
   bool operator==(const Model&) const = default;
 };
 

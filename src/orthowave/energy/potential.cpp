@@ -2,12 +2,16 @@
 
 #include <utility>
 
+#include "orthowave/energy/local_frame.hpp"
 #include "orthowave/energy/system.hpp"
+#include "orthowave/energy/xc/functional.hpp"
 
 namespace orthowave::detail {
 
 Potential::Potential(const System& system, const Potential* same_ions)
-    : ion_sum_{.forces = Forces::Zero(3, system.ions.count())} {
+    : ion_sum_{.forces = Forces::Zero(3, system.ions.count())},
+      is_frame_signed_(common_axis(system.ions.structure()) &&
+                       Functional(system.model.xc, 1).uses_gradient()) {
   if (same_ions) ion_energies_ = same_ions->ion_energies_, ion_sum_ = same_ions->ion_sum_;
   for (const Term& entry : system.terms) {
     if (entry.of_ions && !same_ions) {
@@ -24,6 +28,10 @@ Potential::Potential(const System& system, const Potential* same_ions)
   }
 }
 
+Densities Potential::collinear(const Densities& densities) const {
+  return {LocalFrame(densities.charge, is_frame_signed_).collinear(), {}, densities.on_site};
+}
+
 const Densities& Potential::total_of(const Densities& densities) const {
   const SpinField& charge = densities.charge;
   if (charge.cols() == 1) return densities;
@@ -37,6 +45,13 @@ const Densities& Potential::total_of(const Densities& densities) const {
 
 EnergyTerms Potential::evaluate(const Densities& densities, Potentials& potentials,
                                 Precision precision) const {
+  if (densities.charge.cols() == 4) {
+    const LocalFrame frame(densities.charge, is_frame_signed_);
+    const EnergyTerms energy =
+        evaluate({frame.collinear(), {}, densities.on_site}, potentials, precision);
+    potentials.charge = frame.potential_of(potentials.charge);
+    return energy;
+  }
   EnergyTerms energy = ion_energies_;
   for (const auto part : density_parts) {
     Eigen::ArrayXXd& values = potentials.*part;
@@ -59,6 +74,7 @@ EnergyTerms Potential::evaluate(const Densities& densities, Potentials& potentia
 }
 
 Field Potential::electrostatic(const Densities& densities) const {
+  if (densities.charge.cols() == 4) return electrostatic({densities.charge.col(0)});
   Potentials potentials{SpinField::Zero(densities.charge.rows(), 1)};
   for (const auto& made : of_total_)
     made.term->add_potentials(total_of(densities), potentials, Precision::full);
@@ -66,6 +82,7 @@ Field Potential::electrostatic(const Densities& densities) const {
 }
 
 Forces Potential::forces(const Densities& densities) const {
+  if (densities.charge.cols() == 4) return forces(collinear(densities));
   Forces forces = ion_sum_.forces;
   const Densities& total = total_of(densities);
   for (const auto& made : of_total_) made.term->add_forces(total, forces);
@@ -74,6 +91,7 @@ Forces Potential::forces(const Densities& densities) const {
 }
 
 Matrix3 Potential::stress(const Densities& densities) const {
+  if (densities.charge.cols() == 4) return stress(collinear(densities));
   Matrix3 stress = ion_sum_.stress;
   const Densities& total = total_of(densities);
   for (const auto& made : of_total_) stress += made.term->stress(total);

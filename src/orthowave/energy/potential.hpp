@@ -27,6 +27,8 @@ class Potential {
   Matrix3 stress(const Densities& densities) const;
 
  private:
+  /// The terms see a magnetization of spinors in its LocalFrame.
+  Densities collinear(const Densities& densities) const;
   /// In one column.
   const Densities& total_of(const Densities& densities) const;
 
@@ -36,6 +38,7 @@ class Potential {
   std::vector<MadeTerm<DensityTerm>> of_spins_;
 
   double typical_size_ = 0.5;
+  bool is_frame_signed_;
   mutable Densities both_spins_;
 };
 

@@ -32,7 +32,7 @@ Pseudopotentials those_in_use(const Structure& structure, const Pseudopotentials
 Ions ions_of(const Structure& structure, const Pseudopotentials& pseudopotentials,
              const Model& model, const BasisSettings& basis, const SystemExtras& extras) {
   if (extras.known) return extras.known->ions.moved_to(structure);
-  Ions ions(structure, pseudopotentials, basis, extras.unstrained ? 1.05 : 1);
+  Ions ions(structure, pseudopotentials, basis, extras.unstrained ? 1.05 : 1, model.spin_orbit);
   if (model.hubbard.empty()) return ions;
   std::map<int, std::vector<HubbardShell>> hubbard;
   for (const auto& [species, pseudo] : pseudopotentials)
@@ -84,14 +84,14 @@ System::System(const Structure& structure, const Pseudopotentials& pseudopotenti
       grid{structure.cell,
            basis.fft_grid ? *basis.fft_grid : default_grid(structure.cell, basis.field_ecut()),
            extras.unstrained},
-      blocks(extras.known
-                 ? extras.known->blocks
-                 : Blocks(grid, basis.ecut, basis.kpoints,
-                          exchanges_spins(extras.symmetry) ? 1 : spins, world, extras.capacity)),
+      blocks(extras.known ? extras.known->blocks
+                          : Blocks(grid, basis.ecut, basis.kpoints,
+                                   spins == 2 && !exchanges_spins(extras.symmetry) ? 2 : 1, world,
+                                   extras.capacity, spins == 4 || model.has_spinors() ? 2 : 1)),
       fields(extras.known ? extras.known->fields : FieldBasis(grid, basis.field_ecut())),
       smooth(smooth_grid(fields, orbital_grid(grid, basis), basis.ecut)),
-      symmetry(std::move(extras.symmetry)),
-      average(fields, symmetry),
+      symmetry(extras.symmetry.size() > 1 ? std::move(extras.symmetry) : SymmetryOperations()),
+      average(fields, symmetry, false, spins),
       ions(ions_of(structure, pseudopotentials, model, basis, extras)),
       sites(ions),
       augmentation(charges_of(*this)),
@@ -113,7 +113,7 @@ System::System(const System& exact, const GridShape& of_fields, const GridShape&
                                           : FieldBasis(grid, ecut_within(exact.fields, of_fields))),
       smooth(smooth_grid(fields, of_orbitals, ecut_within(exact.orbital_fields(), of_orbitals))),
       symmetry(exact.symmetry),
-      average(fields, symmetry, true),
+      average(fields, symmetry, true, spins),
       ions(exact.ions),
       sites(ions),
       augmentation(charges_of(*this)),

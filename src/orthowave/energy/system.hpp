@@ -68,9 +68,14 @@ struct System {
                                [](const Term& term) { return term.traits.needs_kinetic_density; });
   }
 
-  /// With a column for each spin.
+  /// Those that a functional sees at a point.
+  int local_spins() const { return std::min(spins, 2); }
+
+  /// With a column for each spin, or four for spinors.
   OnSite no_occupancies() const {
-    return site_sets.empty() ? OnSite() : OnSite::Zero(site_sets.back().size(), spins);
+    return site_sets.empty()
+               ? OnSite()
+               : OnSite::Zero(site_sets.back().size(), blocks.components() == 2 ? 4 : spins);
   }
 
   /// Averages every part over the symmetry.
@@ -82,7 +87,7 @@ struct System {
   Model model;
   Precision finest = Precision::full;
   bool stands_in = false;  ///< for a costly term
-  int spins;               ///< of the densities
+  int spins;               ///< the columns of the densities: 1, 2 or 4
   Grid grid;
   Blocks blocks;
   FieldBasis fields;

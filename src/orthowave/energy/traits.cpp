@@ -29,7 +29,8 @@ void require(const Model& model, Use use) {
       "cannot take ultrasoft or PAW pseudopotentials: use norm-conserving ones",
       "needs per_orbital = 2: leave that out",
       "must be neutral in a periodic cell: give an ion boundary = \"isolated\"",
-      "has no symmetry: do without it"};
+      "has no symmetry: do without it",
+      "cannot take spin-orbit coupling or non-collinear spin: do without that"};
   for (const Traits& term : traits_of(model)) {
     if (std::ranges::count(term.bars, use) > 0)
       throw InputError(fmt::format("{} {}, or {}", term.name,

@@ -25,6 +25,7 @@ enum class Use {
   single_occupation,  ///< one electron in each orbital, without spin
   background_charge,  ///< a periodic cell that is not neutral
   symmetry,  ///< a term that bars it is fixed in space, so atoms cannot move rigidly either
+  spinors,
 };
 
 struct Traits {

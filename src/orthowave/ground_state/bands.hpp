@@ -33,8 +33,9 @@ BandPath band_path(const Cell& cell, const std::vector<PathCorner>& corners, int
 /// The share of each level that lies in one of Löwdin's orthonormalized shells.
 struct BandProjection {
   int atom = 0;
-  std::string shell;                     ///< such as "3d"
-  std::vector<Eigen::MatrixXd> weights;  ///< laid out like the levels
+  std::string shell;                        ///< such as "3d"
+  std::vector<Eigen::MatrixXd> weights;     ///< laid out like the levels
+  std::vector<Eigen::MatrixXd> spins = {};  ///< of spinors: the x, y and z of that share's ⟨σ⟩
 };
 
 struct Bands {
@@ -42,6 +43,8 @@ struct Bands {
   std::vector<Eigen::MatrixXd> levels;  ///< for each spin: (band, k-point)
   bool converged = true;
   std::vector<BandProjection> projections = {};  ///< if they were asked for
+  /// Of spinors, which have one set of levels: the x, y and z of each level's ⟨σ⟩.
+  std::vector<Eigen::MatrixXd> spins = {};
 };
 
 /// The lowest `count` levels at each k-point, with residuals below `tolerance`. `state` is the
@@ -82,6 +85,8 @@ struct ProjectedDensity {
   int atom = 0;
   std::string shell;
   Eigen::ArrayXXd states;
+  Eigen::ArrayXXd spins =
+      {};  ///< of magnetic spinors: the states weighted with the x, y and z of ⟨σ⟩
 };
 
 struct DensityOfStates {

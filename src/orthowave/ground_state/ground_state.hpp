@@ -32,6 +32,10 @@ struct OrbitalBlock {
   /// If the orbitals did not fit in memory, `coefficients` is empty, and this gets them.
   std::function<Eigen::MatrixXcd(Eigen::Index first, Eigen::Index count)> fetch = {};
 
+  /// 2 for spinors. Their coefficients have a row for each of `miller` with spin up, and then as
+  /// many with spin down. There is one block at each k-point, of spin 0.
+  int components = 1;
+
   /// Some columns of the coefficients, wherever they are.
   Eigen::MatrixXcd columns(Eigen::Index first, Eigen::Index count) const {
     return fetch ? fetch(first, count) : Eigen::MatrixXcd(coefficients.middleCols(first, count));
@@ -81,7 +85,7 @@ struct Journey {
 /// How the electrons divide among the atoms, with an entry for each.
 struct Populations {
   Eigen::VectorXd charges;  ///< net, with that of the ion
-  Eigen::VectorXd spins;    ///< spin-up less spin-down electrons
+  Eigen::VectorXd spins;    ///< spin-up less spin-down electrons, or the length of that vector
 };
 
 /// A shell with a Hubbard U.
@@ -91,6 +95,8 @@ struct ShellOccupations {
   double u = 0;
   /// For each spin, between the real harmonics m = −l … l. Without spin there is one, for either.
   std::vector<Eigen::MatrixXd> matrices = {};
+  /// Spinors have one matrix, with spin up first and then spin down. This is its imaginary part.
+  Eigen::MatrixXd imaginary = {};
 };
 
 /// Across a slab.
@@ -123,6 +129,7 @@ struct GroundState {
   bool real_orbitals = false;
   std::vector<OrbitalBlock> blocks;  ///< spin up at every k-point, then spin down
   /// Electrons per bohr³, with a column for each spin. Point (i, j, k) is row (i·n₁ + j)·n₂ + k.
+  /// Magnetic spinors have four columns: the density, and the x, y and z of its magnetization.
   Eigen::ArrayXXd density;
 
   double electrons = 0;
@@ -153,6 +160,10 @@ struct GroundState {
   std::optional<Populations> hirshfeld, lowdin;  ///< if charges were asked for
   std::vector<ShellOccupations> hubbard;
   std::optional<SurfaceLevels> surface;
+  /// Of magnetic spinors. `magnetization` and `moments` are then their lengths, the latter
+  /// negative for a moment that points against the atom's direction.
+  std::optional<Vector3> magnetization_vector;
+  Eigen::Matrix3Xd moment_vectors;
 
   bool converged() const { return status == Termination::converged; }
 };

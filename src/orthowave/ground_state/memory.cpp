@@ -40,7 +40,9 @@ class Footprint {
         threads_take_blocks(static_cast<Index>(blocks_), sizes_.kpoints, sharers, sizes_.threads)
             ? sizes_.threads
             : 1;
-    rows_ = static_cast<double>(sizes_.plane_waves) / sharers;
+    components_ = plan.filling.components;
+    waves_ = static_cast<double>(sizes_.plane_waves) / sharers;
+    rows_ = components_ * waves_;
     number_ = sizes_.real_orbitals ? 4 : 8;
     columns_ = std::ranges::max(sizes_.orbitals);
     const double mean =
@@ -51,14 +53,17 @@ class Footprint {
                              [&](int sum, const auto& f) { return sum + 2 * l_of(f) + 1; });
     };
     const auto of_projectors = [&](const Pseudopotential& pseudo) {
-      return count(pseudo.projectors, [](const auto& f) { return f.l; });
+      const bool is_resolved = calculation_.model.spin_orbit && pseudo.spin_orbit;
+      return count(is_resolved ? pseudo.spin_orbit->projectors : pseudo.projectors,
+                   [](const auto& f) { return f.l; });
     };
     for (const auto& [species, pseudo] : calculation_.pseudopotentials)
       profiles_ += of_projectors(pseudo);
     for (const Atom& atom : calculation_.structure.atoms) {
       const Pseudopotential& pseudo = calculation_.pseudopotentials.at(atom.species());
       projectors_ += of_projectors(pseudo);
-      atomic_orbitals_ += count(pseudo.orbitals, [](const auto& f) { return f.radial.l; });
+      atomic_orbitals_ +=
+          components_ * count(pseudo.orbitals, [](const auto& f) { return f.radial.l; });
       has_cores_ |= !pseudo.core_density.empty();
       hubbard_ += count(hubbard_shells_of(calculation_.model, atom.species(), pseudo),
                         [](const auto& shell) { return shell.l; });
@@ -150,7 +155,7 @@ class Footprint {
   /// Densities, potentials and their transforms, in double precision.
   double fields() const {
     const double points = 1.0 * sizes_.grid[0] * sizes_.grid[1] * sizes_.grid[2],
-                 spins = plan_.filling.spins();
+                 spins = plan_.filling.columns();
     const bool has_gradient =
         Functional(calculation_.model.xc, 1, calculation_.model.exchange).uses_gradient();
     const double of_spin = 4 + (has_gradient ? 3 : 0) + (plan_.options.stress ? 3 : 0) +
@@ -178,17 +183,18 @@ class Footprint {
   /// What cannot be streamed.
   Parts fixed(const Budget& budget) const {
     const auto atoms = static_cast<double>(calculation_.structure.atoms.size());
-    const double factors = rows_ * (4 * profiles_ + number_ * (atoms + hubbard_));
-    const double stretches = 3 * sizes_.threads * std::min(rows_, 2048.0) * projectors_ * number_;
+    const double factors =
+        waves_ * (4 * profiles_ + number_ * (atoms + components_ * components_ * hubbard_));
+    const double stretches = 3 * sizes_.threads * std::min(waves_, 2048.0) * projectors_ * number_;
     const double on_site =
-        is_augmented(calculation_) ? projectors_ * (projectors_ + 2 * columns_) : 0;
+        is_augmented(calculation_) ? projectors_ * (projectors_ + 2 * components_ * columns_) : 0;
     const double squares = columns_ * columns_;
     return {
         {"fields on the grid", fields()},
         {"exact exchange", exchange()},
         {"projectors", stretches + factors * std::max(budget.keeps_projectors ? kpoints_ : 0,
                                                       hands_ * (plan_.options.stress ? 8 : 2))},
-        {"plane waves", kpoints_ * (32 * rows_ + 40.0 * static_cast<double>(sizes_.plane_waves))},
+        {"plane waves", kpoints_ * (32 * waves_ + 40.0 * static_cast<double>(sizes_.plane_waves))},
         {"small matrices",
          number_ * (blocks_ * (on_site + squares * (is_smeared() ? 20 : 6)) +
                     hands_ * (6 * atomic_orbitals_ * atomic_orbitals_ + 12 * squares))},
@@ -201,6 +207,7 @@ class Footprint {
   int ranks_, other_states_;
   double blocks_, kpoints_, hands_;  // of this rank; and those that are worked on at once
   double rows_, columns_, number_;   // of a block, and the bytes of a number in single precision
+  double waves_, components_;        // whose product is its rows
   double copy_;                      // of all orbitals of this rank
   double profiles_ = 0, projectors_ = 0, atomic_orbitals_ = 0, hubbard_ = 0;
   bool has_cores_ = false;

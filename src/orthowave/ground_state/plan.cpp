@@ -32,8 +32,8 @@ void require(bool holds, const char* message) {
   if (!holds) throw InputError(message);
 }
 
-/// Returns the calculation.
-const Calculation& checked(const Calculation& calculation, const SolverOptions& options) {
+/// Returns the calculation, in which any moments of spinors have their directions.
+const Calculation& checked(Calculation& calculation, const SolverOptions& options) {
   require(calculation.basis.ecut > 0 && std::isfinite(calculation.basis.ecut),
           "ecut must be positive");
   require(calculation.basis.ecutrho >= 0 && std::isfinite(calculation.basis.ecutrho),
@@ -52,8 +52,15 @@ const Calculation& checked(const Calculation& calculation, const SolverOptions& 
           fmt::format("there is no pseudopotential for {}", species_name(atom.species())));
     }
   }
-  for (const auto& [species, pseudo] : calculation.pseudopotentials)
+  for (const auto& [species, pseudo] : calculation.pseudopotentials) {
     detail::hubbard_shells_of(calculation.model, species, pseudo);
+    if (pseudo.sphere && pseudo.spin_orbit && !calculation.model.spin_orbit)
+      throw InputError(
+          fmt::format("{} is a fully relativistic PAW dataset, which cannot be averaged over j: "
+                      "turn on spin-orbit coupling, or use a scalar-relativistic file",
+                      pseudo.source));
+  }
+  detail::direct_moments(calculation);
   return calculation;
 }
 
@@ -65,6 +72,7 @@ void check_combination(const Calculation& calculation, const SolverOptions& opti
   for (const auto& [use, is_made] :
        {std::pair{Use::augmentation, detail::is_augmented(calculation)},
         {Use::stress, options.stress},
+        {Use::spinors, calculation.model.has_spinors()},
         {Use::kpoints, !gamma_only || has_unweighted},
         {Use::other_kpoints, has_unweighted},
         {Use::single_occupation, calculation.electrons.per_orbital == 1},
@@ -98,6 +106,8 @@ Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
   const bool gamma_only = kpoints.size() == 1 && kpoints.front().k.isZero(0);
   require(gamma_only || options.orbitals != OrbitalField::real,
           "real orbitals need the Γ point alone: use orbitals = \"auto\" with k-points");
+  require(filling.components == 1 || options.orbitals != OrbitalField::real,
+          "spinors are complex: use orbitals = \"auto\"");
   check_combination(calculation, options, symmetry, gamma_only);
 
   const Communicator machine = ranks.same_machine();
@@ -109,7 +119,8 @@ Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
              .kpoints = static_cast<int>(kpoints.size()),
              .electrons = filling.electrons(),
              .orbitals = filling.orbitals,
-             .real_orbitals = gamma_only && options.orbitals != OrbitalField::complex,
+             .real_orbitals =
+                 gamma_only && filling.components == 1 && options.orbitals != OrbitalField::complex,
              .threads = threads_of_rank(options, machine),
              .notes = filling.notes};
   if (functional.lacks_its_dispersion() && !detail::nonlocal_part_of(calculation.model.xc) &&
@@ -149,7 +160,7 @@ Plan sizes_of(const Calculation& calculation, const SolverOptions& options,
   for (std::size_t i = 0; i < kpoints.size() && fewest < 4 * levels + 50; ++i) {
     fewest = std::min<long>(fewest, std::ssize(detail::sphere(cell, radius, kpoints[i].k)));
   }
-  if (levels > fewest) {
+  if (levels > filling.components * fewest) {
     throw InputError(
         fmt::format("there are {} orbitals but only {} plane waves: raise ecut or enlarge the cell",
                     levels, fewest));
@@ -186,6 +197,10 @@ detail::RunPlan::RunPlan(Calculation wanted, SolverOptions solver, const Communi
     sizes.notes.push_back(detail::warning(
         "the k-points lack some of the crystal's symmetry, and so will the forces and the "
         "stress: use a Γ-centred grid that suits the cell, or complete_kpoints = true"));
+  if (filling.components == 2 && !calculation.model.hubbard.empty())
+    sizes.notes.emplace_back(
+        "with spinors, other orders of the Hubbard shells' orbitals are not tried: a collinear run "
+        "tries them, and its result can be the start");
   sizes.space_group = reduction.space_group;
   sizes.operations = std::max(1, static_cast<int>(reduction.operations.size()));
 }

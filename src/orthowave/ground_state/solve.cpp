@@ -20,12 +20,14 @@ void check_fit(const detail::Differences& differences) {
 void warn_of_spin_flip(const detail::RunPlan& plan, const Communicator& ranks, GroundState& state) {
   const Electrons& electrons = plan.calculation.electrons;
   if (electrons.multiplicity || electrons.per_orbital != 2 || plan.sizes.kpoints != 1 ||
-      !state.gap || !detail::has_had_time(state) || !detail::may_gain_by_spin_flip(state, ranks))
+      plan.filling.has_vectors || !state.gap || !detail::has_had_time(state) ||
+      !detail::may_gain_by_spin_flip(state, ranks))
     return;
-  state.notes.push_back(
-      detail::warning("with this gap of {:.3f} hartree, a higher multiplicity may lie "
-                      "lower: give one, or multiplicity = \"auto\"",
-                      *state.gap));
+  state.notes.push_back(detail::warning(
+      "with this gap of {:.3f} hartree, a higher multiplicity may lie "
+      "lower: give one{}",
+      *state.gap,
+      plan.filling.components == 1 ? ", or multiplicity = \"auto\"" : " to start from"));
 }
 
 }  // namespace
@@ -36,6 +38,7 @@ void detail::check_guess(const RunPlan& plan, const GroundState& guess) {
 
 void check_guess(const Calculation& calculation, const GroundState& guess) {
   Calculation reduced = calculation;
+  detail::direct_moments(reduced);
   const detail::Reduction reduction = detail::reduce(reduced);
   check_fit({reduced, detail::Filling(reduced), reduction, guess});
 }

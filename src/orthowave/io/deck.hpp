@@ -66,6 +66,7 @@ struct DeckOverrides {
   bool dipole_correction = false;
   std::optional<std::string> hubbard = {};
   std::optional<HubbardProjectors> hubbard_projectors = {};
+  bool noncollinear = false, spin_orbit = false;
 };
 
 /// Reads a file of any supported kind, with the files that it names. Throws InputError.

@@ -17,6 +17,7 @@ struct NamedMethod {
   /// As for --xc, with any dispersion. Empty if there is no such method here.
   std::string xc = {};
   bool three_body = false;
+  bool spin_orbit = false;
 };
 
 /// What a geometry file says, in bohr. Whatever it leaves out is unset.
@@ -36,6 +37,7 @@ struct Geometry {
   detail::Rounding rounding = {.least = 5e-6};
   std::vector<int> labels = {};  ///< the 2 of each atom named Fe2, if the format has such names
   std::string bars_saddle = {};  ///< as bars_relaxing, but a job may ask for a transition state
+  Vector3 spin_axis = Vector3::Zero();  ///< of collinear moments, if the file gives it
 };
 
 /// Tells the format by content. Frames count from 1, or back from −1; the default is the last, or

@@ -30,6 +30,10 @@ Pseudopotential find_pseudopotential(const std::filesystem::path& folder, int el
 
 namespace detail {
 
+/// Of several usable files, it takes one that is fully relativistic just if that is wanted.
+Pseudopotential find_pseudopotential(const std::filesystem::path& folder, int element,
+                                     bool wants_spin_orbit);
+
 /// Whether GTH-NLCC-PBE has the element.
 bool has_nlcc_potential(int element);
 

@@ -20,7 +20,8 @@ struct PawSphere {
   /// The partial waves r·φ, with a column for each projector and a row for each point inside.
   Eigen::ArrayXXd true_waves, smooth_waves;
   Eigen::ArrayXd true_core, smooth_core;
-  Eigen::ArrayXd occupations;  ///< of each partial wave in the free atom
+  Eigen::ArrayXd occupations;        ///< of each partial wave in the free atom
+  Eigen::ArrayXXd small_waves = {};  ///< Dirac's small components of the true waves, if any
 };
 
 }  // namespace orthowave

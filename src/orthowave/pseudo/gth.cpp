@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "orthowave/pseudo/detail/spin_orbit_form.hpp"
 #include "orthowave/pseudo/mesh.hpp"
 #include "orthowave/structure/error.hpp"
 
@@ -36,6 +37,29 @@ RadialFunction gth_projector(int l, int i, double radius) {
   return sample_gaussian(l, {radius, coefficients});
 }
 
+/// Tables pad their matrices with zeros.
+Eigen::Index rows_in_use(const Eigen::MatrixXd& matrix) {
+  Eigen::Index count = matrix.rows();
+  while (count > 0 && matrix.row(count - 1).isZero(0)) --count;
+  return count;
+}
+
+std::optional<SpinOrbitForm> spin_orbit_form(const std::vector<GthChannel>& channels) {
+  SpinOrbitForm form;
+  for (int l = 0; l < std::ssize(channels); ++l) {
+    const auto& [radius, h, given] = channels[l];
+    if (given.size() > 0 && (given.rows() != h.rows() || given.cols() != h.cols()))
+      throw InputError("the spin-orbit terms of a GTH channel must have the size of its h");
+    const Eigen::MatrixXd k = given.size() > 0 ? given : Eigen::MatrixXd(0 * h);
+    const Eigen::Index count = std::max(rows_in_use(h), rows_in_use(k));
+    std::vector<RadialFunction> projectors;
+    for (int i = 0; i < count; ++i) projectors.push_back(gth_projector(l, i, radius));
+    detail::add_channel(projectors, h.topLeftCorner(count, count), k.topLeftCorner(count, count),
+                        form);
+  }
+  return form.momenta.isZero(0) ? std::nullopt : std::optional(std::move(form));
+}
+
 }  // namespace
 
 Pseudopotential gth_pseudopotential(const GthParameters& parameters) {
@@ -48,14 +72,14 @@ Pseudopotential gth_pseudopotential(const GthParameters& parameters) {
     pseudo.core_density = sample_gaussian(0, parameters.core_density);
   }
   for (int l = 0; l < std::ssize(parameters.channels); ++l) {
-    const auto& [radius, h] = parameters.channels[l];
-    Eigen::Index count = h.rows();
-    while (count > 0 && h.row(count - 1).isZero(0)) --count;  // tables pad with zeros
+    const auto& [radius, h, k] = parameters.channels[l];
+    const Eigen::Index count = rows_in_use(h);
     for (int i = 0; i < count; ++i) pseudo.projectors.push_back(gth_projector(l, i, radius));
     const Eigen::Index total = std::ssize(pseudo.projectors);
     pseudo.coupling.conservativeResizeLike(Eigen::MatrixXd::Zero(total, total));
     pseudo.coupling.bottomRightCorner(count, count) = h.topLeftCorner(count, count);
   }
+  pseudo.spin_orbit = spin_orbit_form(parameters.channels);
   return pseudo;
 }
 

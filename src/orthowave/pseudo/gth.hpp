@@ -16,7 +16,8 @@ struct GaussianSeries {
 /// Projectors p_i ∝ r^(l+2i)·exp(−r²/2radius²), i = 0, 1, …, of unit norm.
 struct GthChannel {
   double radius = 1;
-  Eigen::MatrixXd coupling = {};  ///< h, symmetric
+  Eigen::MatrixXd coupling = {};    ///< h, symmetric
+  Eigen::MatrixXd spin_orbit = {};  ///< k, the factor of L·S; empty, or of the size of h
 };
 
 struct GthParameters {

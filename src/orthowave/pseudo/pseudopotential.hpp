@@ -16,6 +16,15 @@ struct AtomicOrbital {
   int n = 0;              ///< the principal quantum number, if it is known
 };
 
+/// The nonlocal part with spin-orbit coupling, in which each projector acts on the spinors of its
+/// total angular momentum alone.
+struct SpinOrbitForm {
+  std::vector<RadialFunction> projectors = {};
+  Eigen::VectorXd momenta = {};  ///< j = l ± ½, or 0 for a projector that acts on both
+  Eigen::MatrixXd coupling = {};
+  std::vector<AugmentationCharge> charges = {};
+};
+
 /// V = −Z·erf(r/(√2·core_radius))/r + short_range(r) + Σ_ij Σ_m |p_i Y_lm⟩ coupling_ij ⟨p_j Y_lm|
 struct Pseudopotential {
   int element = 0;
@@ -43,6 +52,8 @@ struct Pseudopotential {
   std::string file;  ///< that it was read from; empty if it is built in, or comes from a result
   /// The file's own orbitals, as they are, to project on. Without any, `orbitals` stand in.
   std::vector<AtomicOrbital> shells;
+  /// If it is fully relativistic. `projectors`, `coupling` and `charges` are then the average.
+  std::optional<SpinOrbitForm> spin_orbit;
 };
 
 }  // namespace orthowave

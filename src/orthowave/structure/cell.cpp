@@ -18,6 +18,8 @@ Cell::Cell(const Matrix3& vectors)
   }
 }
 
+double Cell::height(int axis) const { return 2 * pi / reciprocal_.col(axis).norm(); }
+
 Vector3 Cell::fractional(const Vector3& position) const {
   return reciprocal_.transpose() * position / (2 * pi);
 }

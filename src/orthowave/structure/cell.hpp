@@ -19,6 +19,8 @@ class Cell {
   /// Columns b_j with a_i·b_j = 2πδ_ij.
   const Matrix3& reciprocal() const { return reciprocal_; }
   double volume() const { return volume_; }
+  /// The distance between the two faces that this cell vector joins.
+  double height(int axis) const;
 
   Vector3 fractional(const Vector3& position) const;
   /// `displacement` less the lattice vector that brings its fractional parts into [−½, ½].

@@ -13,6 +13,25 @@ namespace orthowave {
 
 double mass_of(const Atom& atom) { return atom.mass > 0 ? atom.mass : atomic_mass(atom.element); }
 
+void detail::set_moment_vector(Atom& atom, const Vector3& moment) {
+  atom.moment = moment.norm();
+  atom.direction = moment.normalized();
+}
+
+bool detail::has_time_reversal(const Structure& structure) {
+  return std::ranges::none_of(structure.atoms, has_direction);
+}
+
+std::optional<Vector3> detail::common_axis(const Structure& structure) {
+  std::optional<Vector3> axis;
+  for (const Atom& atom : structure.atoms) {
+    if (!has_direction(atom)) continue;
+    if (!axis) axis = atom.direction;
+    if (std::abs(axis->dot(atom.direction)) < 1 - 1e-6) return std::nullopt;
+  }
+  return axis;
+}
+
 void check_atoms(const Structure& structure) {
   constexpr double closest = 0.1;  // bohr, far below any bond
   const auto& atoms = structure.atoms;
@@ -22,6 +41,8 @@ void check_atoms(const Structure& structure) {
     }
     if (!(atoms[i].mass >= 0 && std::isfinite(atoms[i].mass)))
       throw InputError(fmt::format("atom {} has a mass that is negative or not finite", i + 1));
+    if (!atoms[i].direction.allFinite())
+      throw InputError(fmt::format("atom {} has a direction that is not finite", i + 1));
     for (std::size_t j = 0; j < i; ++j) {
       if (structure.cell.wrapped(atoms[i].position - atoms[j].position).norm() < closest) {
         throw InputError(fmt::format(
@@ -55,8 +76,7 @@ Vector3 vacuum_corner(const Structure& structure) {
     const auto [low, high] = std::ranges::minmax(places);
     const double gap = 1 - (high - low);
     corner[axis] = low - gap / 2;
-    const double height = 2 * pi / structure.cell.reciprocal().col(axis).norm();
-    if (gap > 0.5 || gap * height >= ample_vacuum) continue;
+    if (gap > 0.5 || gap * structure.cell.height(axis) >= ample_vacuum) continue;
 
     for (double& place : places) place -= std::floor(place);
     std::ranges::sort(places);

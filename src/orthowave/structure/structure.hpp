@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "orthowave/structure/cell.hpp"
@@ -16,6 +17,8 @@ struct Atom {
   /// Sets atoms of one element apart, as the 2 of Fe2 does, to give them their own pseudopotential.
   int label = 0;
   Vector3 velocity = Vector3::Zero();  ///< in atomic units, for dynamics
+  /// Of the moment, which makes the orbitals spinors. With spinors, zero stands for z.
+  Vector3 direction = Vector3::Zero();
 
   /// Its key among the Pseudopotentials: the atomic number, and 1000 times the label.
   int species() const { return element + 1000 * label; }
@@ -30,6 +33,22 @@ struct Structure {
 double mass_of(const Atom& atom);
 
 inline bool is_moving(const Atom& atom) { return !atom.velocity.isZero(0); }
+
+namespace detail {
+
+inline bool has_direction(const Atom& atom) {
+  return atom.moment != 0 && !atom.direction.isZero(0);
+}
+inline Vector3 moment_vector(const Atom& atom) { return atom.moment * atom.direction; }
+void set_moment_vector(Atom& atom, const Vector3& moment);
+
+/// Whether the levels at k and −k are the same, as they are unless a moment has a direction.
+bool has_time_reversal(const Structure& structure);
+
+/// The direction of the first moment that has one, if all others lie along it or against it.
+std::optional<Vector3> common_axis(const Structure& structure);
+
+}  // namespace detail
 
 /// Throws InputError, naming the atoms, if a position is not finite or if two atoms or their
 /// periodic images coincide.

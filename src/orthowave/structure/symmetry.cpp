@@ -38,7 +38,8 @@ std::vector<Vector3> fractional_positions(const Structure& structure) {
 }
 
 bool are_alike(const Atom& a, const Atom& b) {
-  return a.species() == b.species() && a.moment == b.moment &&
+  return a.species() == b.species() &&
+         (a.moment == b.moment || (has_direction(a) && has_direction(b))) &&
          std::ranges::count(a.fixed, true) == std::ranges::count(b.fixed, true);
 }
 
@@ -204,6 +205,25 @@ double largest_error(const Rounding& rounding, const Cell& cell) {
   return rounding.least + largest;
 }
 
+/// The operations that take each moment to that of its image, with time reversal or without.
+SymmetryOperations magnetic_group(const SymmetryOperations& group, const Structure& structure) {
+  constexpr double tolerance = 2e-3;  // for vectors that are typed with three digits
+  const std::vector<Atom>& atoms = structure.atoms;
+  SymmetryOperations kept;
+  for (SymmetryOperation operation : group) {
+    for (const Time time : {Time::kept, Time::reversed}) {
+      operation.time = time;
+      const Matrix3 turn = operation.of_columns(structure.cell, 4).bottomRightCorner<3, 3>();
+      if (std::ranges::equal(atoms, operation.images, [&](const Atom& atom, int image) {
+            return (turn * moment_vector(atom) - moment_vector(atoms[image])).norm() <=
+                   tolerance * std::abs(atom.moment);
+          }))
+        kept.push_back(operation);
+    }
+  }
+  return kept;
+}
+
 bool keeps_fixed_directions(const SymmetryOperation& operation, const Structure& structure) {
   const auto held = [&](std::size_t atom) -> Matrix3 {
     const auto& fixed = structure.atoms[atom].fixed;
@@ -222,6 +242,24 @@ Matrix3 SymmetryOperation::cartesian(const Cell& cell) const {
   return cell.vectors() * rotation * cell.reciprocal().transpose() / (2 * pi);
 }
 
+// A moment is an axial vector.
+Eigen::MatrixXd SymmetryOperation::of_columns(const Cell& cell, Eigen::Index columns) const {
+  Eigen::MatrixXd map = Eigen::MatrixXd::Identity(columns, columns);
+  if (exchanges_spins) map.rowwise().reverseInPlace();
+  if (columns == 4)
+    map.bottomRightCorner<3, 3>() =
+        (time == Time::reversed ? -1 : 1) * rotation.determinant() * cartesian(cell);
+  return map;
+}
+
+SymmetryOperations trivial_group(const Structure& structure) {
+  if (has_time_reversal(structure)) return {};
+  SymmetryOperation identity{.images = std::vector<int>(structure.atoms.size()),
+                             .time = Time::kept};
+  std::iota(identity.images.begin(), identity.images.end(), 0);
+  return {identity};
+}
+
 SpaceGroup find_space_group(const Structure& structure, const Rounding& rounding) {
   for (double precision = 4 * largest_error(rounding, structure.cell);
        precision > 1e-8 && !structure.atoms.empty(); precision /= 3) {
@@ -234,19 +272,26 @@ SpaceGroup find_space_group(const Structure& structure, const Rounding& rounding
     std::erase_if(group.operations, [&](const auto& operation) {
       return !keeps_fixed_directions(operation, group.structure);
     });
+    if (!has_time_reversal(structure))
+      group.operations = magnetic_group(group.operations, group.structure);
     return group;
   }
-  return {"P1 (1)", {}, structure};
+  return {"P1 (1)", trivial_group(structure), structure};
 }
 
 Structure with_parallel_moments(Structure structure) {
-  for (Atom& atom : structure.atoms) atom.moment = std::abs(atom.moment);
+  for (Atom& atom : structure.atoms) {
+    atom.moment = has_direction(atom) ? 1 : std::abs(atom.moment);
+    atom.direction.setZero();
+  }
   return structure;
 }
 
 SymmetryOperations spin_exchanges(const Structure& structure) {
   const std::vector<Atom>& atoms = structure.atoms;
-  if (std::ranges::none_of(atoms, [](const Atom& atom) { return atom.moment < 0; })) return {};
+  if (!has_time_reversal(structure) ||
+      std::ranges::none_of(atoms, [](const Atom& atom) { return atom.moment < 0; }))
+    return {};
   SymmetryOperations found = find_space_group(with_parallel_moments(structure)).operations;
   std::erase_if(found, [&](const SymmetryOperation& operation) {
     return !std::ranges::equal(atoms, operation.images, [&](const Atom& atom, int image) {
@@ -273,8 +318,9 @@ SymmetryOperations near_symmetry(const Structure& structure) {
 SymmetryOperations point_group(SymmetryOperations operations) {
   SymmetryOperations distinct;
   for (SymmetryOperation& operation : operations) {
-    if (std::ranges::none_of(
-            distinct, [&](const auto& known) { return known.rotation == operation.rotation; }))
+    if (std::ranges::none_of(distinct, [&](const auto& known) {
+          return known.rotation == operation.rotation && known.time == operation.time;
+        }))
       distinct.push_back(std::move(operation));
   }
   return distinct;

@@ -90,8 +90,6 @@ def deck_of(
         **{f"pseudopotentials.{_toml(key)}": name for key, name in files.items() if name},
     }
     moments = atoms.get_initial_magnetic_moments()
-    if moments.ndim > 1:
-        raise InputError("the initial magnetic moments are vectors, but spin here is collinear")
     if moments.any():
         lines["electrons.moments"] = moments
     if atoms.has("masses"):

@@ -168,6 +168,8 @@ class Orthowave(Calculator):
             "magmom": report["magnetization"],
             "magmoms": np.array(report["moments"]),
         }
+        if "magnetization_vector" in report:
+            self.results["magmom"] = np.array(report["magnetization_vector"])
         if "stress" in report:
             stress = np.array(report["stress"]) * Hartree / Bohr**3
             self.results["stress"] = full_3x3_to_voigt_6_stress(stress)

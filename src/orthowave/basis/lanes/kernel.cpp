@@ -50,6 +50,7 @@ class Kernel : public LaneTransform<Real> {
       : n0_(shape[0]),
         n1_(shape[1]),
         n2_(shape[2]),
+        wave_count_(std::ssize(waves)),
         fft0_(shape[0]),
         fft1_(shape[1]),
         fft2_(shape[2]) {
@@ -116,6 +117,38 @@ class Kernel : public LaneTransform<Real> {
     run_fused(in, scale, out);
   }
 
+  void add_spin_density(const Value* in, Real weight,
+                        const std::vector<std::array<Real*, 4>>& tallies) const override {
+    const auto add = [&](Index offset, const P* line) {
+      const std::array<Real*, 4> mine = tallies[thread_index()];
+      for (Index k = 0, length = n2_; k < length; ++k, offset += lanes) {
+        const P u = line[k], d = line[length + k];
+        const Vector up = u.re * u.re + u.im * u.im, down = d.re * d.re + d.im * d.im;
+        const Vector sums[] = {up + down, (u.re * d.re + u.im * d.im) * 2,
+                               (u.re * d.im - u.im * d.re) * 2, up - down};
+#pragma GCC unroll 4
+        for (int a = 0; a < 4; ++a)
+          P::store(P::load(mine[a] + offset) + sums[a] * weight, mine[a] + offset);
+      }
+    };
+    run<2>(in, add, nullptr);
+  }
+
+  void multiply_spinor(const Value* in, const std::array<const Real*, 4>& potential,
+                       Value* out) const override {
+    const auto mix = [potential, length = n2_](Index offset, P* line) {
+      for (Index k = 0; k < length; ++k, offset += lanes) {
+        const Vector v = P::load(potential[0] + offset), x = P::load(potential[1] + offset),
+                     y = P::load(potential[2] + offset), z = P::load(potential[3] + offset);
+        const P u = line[k], d = line[length + k];
+        line[k] = {(v + z) * u.re + x * d.re + y * d.im, (v + z) * u.im + x * d.im - y * d.re};
+        line[length + k] = {(v - z) * d.re + x * u.re - y * u.im,
+                            (v - z) * d.im + x * u.im + y * u.re};
+      }
+    };
+    run<2>(in, mix, out);
+  }
+
   void to_ordered(const Value* in, bool keep, Real* field) const override {
     const auto write = [=, length = n2_](Index offset, const P* f) {
       Real* to = field + offset;
@@ -175,30 +208,35 @@ class Kernel : public LaneTransform<Real> {
   };
 
   /// work(offset, line) gets each line of axis 2, and its place in the order of the fields. Without
-  /// `in`, it fills the line; without `out`, the way back is skipped.
-  template <class Work>
+  /// `in`, it fills the line; without `out`, the way back is skipped. Several `parts` go side by
+  /// side, and their lines follow each other.
+  template <int parts = 1, class Work>
   void run(const Value* in, const Work& work, Value* out) const {
     const auto between = [&](Index offset, P* line) {
-      if (in) fft2_.arrive(line);
+      for (int part = 0; part < parts && in; ++part) fft2_.arrive(line + part * n2_);
       work(offset, line);
-      if (out) fft2_.leave(line);
+      for (int part = 0; part < parts && out; ++part) fft2_.leave(line + part * n2_);
     };
-    run_fused(in, between, out);
+    run_fused<parts>(in, between, out);
   }
 
   /// The same for work that does the last pass of its line, and the first of the way back.
-  template <class Work>
+  template <int parts = 1, class Work>
   void run_fused(const Value* in, const Work& work, Value* out) const {
-    const Index groups = vectors_for<Real>(n0_);
+    const Index groups = vectors_for<Real>(n0_), size = groups * stride();
     P* const sticks =
-        scratch<Real, Scratch::sticks>(groups * stride());  // [group of planes][stick]
-    if (in)
-      parallel_for(std::ssize(bundles_), [&](Index bundle) { load_bundle(bundle, in, sticks); });
+        scratch<Real, Scratch::sticks>(parts * size);  // [part][group of planes][stick]
+    for (int part = 0; part < parts && in; ++part)
+      parallel_for(std::ssize(bundles_), [&](Index bundle) {
+        load_bundle(bundle, in + part * wave_count_, sticks + part * size);
+      });
     parallel_for(groups, [&](Index group) {
-      cross_planes(sticks + group * stride(), group, work, in != nullptr, out != nullptr);
+      cross_planes<parts>(sticks + group * stride(), group, work, in != nullptr, out != nullptr);
     });
-    if (out)
-      parallel_for(std::ssize(bundles_), [&](Index bundle) { store_bundle(bundle, sticks, out); });
+    for (int part = 0; part < parts && out; ++part)
+      parallel_for(std::ssize(bundles_), [&](Index bundle) {
+        store_bundle(bundle, sticks + part * size, out + part * wave_count_);
+      });
   }
 
   /// Takes the real parts of a line of packs to or from the rows of a field, a tile at a time:
@@ -256,29 +294,39 @@ class Kernel : public LaneTransform<Real> {
       out[row] = {numbers[slot], numbers[slot + lanes]};
   }
 
-  template <class Work>
-  void cross_planes(P* sticks, Index group, const Work& work, bool goes_out,
+  template <int parts, class Work>
+  void cross_planes(P* all_sticks, Index group, const Work& work, bool goes_out,
                     bool comes_back) const {
-    P* const lines = scratch<Real, Scratch::lines>((line_count_ + 2) * pitch());
-    P* const column = scratch<Real, Scratch::line>(n2_);
-    sticks[stride() - 1] = P{};
-    std::memset(static_cast<void*>(lines + line_count_ * pitch()), 0, n1_ * sizeof(P));
-    for (Index l = 0; l < line_count_ && goes_out; ++l) {
-      fft1_.set_out(sticks, sticks_[0][l], lines + l * pitch());
-      fft1_.arrive(lines + l * pitch());
+    const Index of_sticks = vectors_for<Real>(n0_) * stride(),
+                of_lines = (line_count_ + 2) * pitch();
+    P* const all_lines = scratch<Real, Scratch::lines>(parts * of_lines);
+    P* const column = scratch<Real, Scratch::line>(parts * n2_);
+    for (int part = 0; part < parts; ++part) {
+      P *const sticks = all_sticks + part * of_sticks, *const lines = all_lines + part * of_lines;
+      sticks[stride() - 1] = P{};
+      std::memset(static_cast<void*>(lines + line_count_ * pitch()), 0, n1_ * sizeof(P));
+      for (Index l = 0; l < line_count_ && goes_out; ++l) {
+        fft1_.set_out(sticks, sticks_[0][l], lines + l * pitch());
+        fft1_.arrive(lines + l * pitch());
+      }
     }
     for (Index j = 0; j < n1_; ++j) {
-      if (goes_out) fft2_.set_out(lines + j, columns_[0], column);
+      for (int part = 0; part < parts && goes_out; ++part)
+        fft2_.set_out(all_lines + part * of_lines + j, columns_[0], column + part * n2_);
       work((group * n1_ + j) * n2_ * lanes, column);
-      if (comes_back) fft2_.come_back(column, lines + j, columns_[1]);
+      for (int part = 0; part < parts && comes_back; ++part)
+        fft2_.come_back(column + part * n2_, all_lines + part * of_lines + j, columns_[1]);
     }
-    for (Index l = 0; l < line_count_ && comes_back; ++l) {
-      fft1_.leave(lines + l * pitch());
-      fft1_.come_back(lines + l * pitch(), sticks, sticks_[1][l]);
+    for (int part = 0; part < parts && comes_back; ++part) {
+      P *const sticks = all_sticks + part * of_sticks, *const lines = all_lines + part * of_lines;
+      for (Index l = 0; l < line_count_; ++l) {
+        fft1_.leave(lines + l * pitch());
+        fft1_.come_back(lines + l * pitch(), sticks, sticks_[1][l]);
+      }
     }
   }
 
-  Index n0_, n1_, n2_;
+  Index n0_, n1_, n2_, wave_count_;
   PackFft<Real> fft0_, fft1_, fft2_;
   std::vector<std::vector<Entry>> bundles_;  // a stick for each lane
   Index line_count_ = 0;                     // that hold sticks

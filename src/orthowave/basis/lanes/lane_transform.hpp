@@ -58,6 +58,13 @@ class LaneTransform {
                            const std::vector<Real*>& tallies) const = 0;
   /// out_G = Σ_r potential(r)·f(r)·e^(−iGr). `in` may be `out`.
   virtual void multiply(const Value* in, const Real* potential, Value* out) const = 0;
+  /// The same two for a spinor, whose two parts follow each other. Its ψ*ψ and ψ*σψ go to the four
+  /// tallies, and the potential is V + B·σ.
+  virtual void add_spin_density(const Value* in, Real weight,
+                                const std::vector<std::array<Real*, 4>>& tallies) const = 0;
+  virtual void multiply_spinor(const Value* in, const std::array<const Real*, 4>& potential,
+                               Value* out) const = 0;
+
   /// field = keep·field + 2·Re f
   virtual void to_ordered(const Value* in, bool keep, Real* field) const = 0;
   /// out_G = Σ_r field(r)·e^(−iGr)

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "orthowave/energy/atomic/pauli.hpp"
+#include "orthowave/pseudo/detail/spin_orbit_form.hpp"
 #include "orthowave/pseudo/pseudo_atom.hpp"
 
 namespace orthowave::detail {
@@ -49,6 +51,7 @@ Species::Species(const Pseudopotential& pseudo, double orbital_reach, double fie
   }
   auto kept = std::make_shared<Pseudopotential>(pseudo);
   if (!pseudo.sphere) kept->charges = {};
+  kept->spin_orbit.reset();
   source = std::move(kept);
   if (pseudo.charges.empty()) return;
   charges = std::make_shared<ChargeShapes>(pseudo, field_reach);
@@ -56,12 +59,17 @@ Species::Species(const Pseudopotential& pseudo, double orbital_reach, double fie
 }
 
 Ions::Ions(Structure structure, const Pseudopotentials& pseudopotentials,
-           const BasisSettings& basis, double stretch)
+           const BasisSettings& basis, double stretch, bool has_spin_orbit)
     : structure_(std::move(structure)) {
+  const double of_orbitals = stretch * std::sqrt(2 * basis.ecut),
+               of_fields = stretch * std::sqrt(8 * basis.field_ecut());
   for (const Atom& atom : atoms()) {
-    species_.try_emplace(atom.species(), pseudopotentials.at(atom.species()),
-                         stretch * std::sqrt(2 * basis.ecut),
-                         stretch * std::sqrt(8 * basis.field_ecut()));
+    const int key = atom.species();
+    const Pseudopotential& pseudo = pseudopotentials.at(key);
+    if (has_spin_orbit && pseudo.spin_orbit && !species_.contains(key))
+      species_.try_emplace(key, resolved_in_j(pseudo), of_orbitals, of_fields)
+          .first->second.momenta = momentum_projector(*pseudo.spin_orbit);
+    species_.try_emplace(key, pseudo, of_orbitals, of_fields);
   }
 }
 

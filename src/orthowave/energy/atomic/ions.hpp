@@ -42,6 +42,7 @@ struct Species {
   Eigen::MatrixXd coupling;
   Eigen::MatrixXd overlap;                        ///< ∫Q_ij
   Eigen::MatrixXd kinetic_gram, local_stiffness;  ///< see stiff_projectors.hpp
+  Eigen::MatrixXcd momenta;  ///< the momentum_projector; empty without spin-orbit coupling
 
   std::shared_ptr<const ChargeShapes> charges;  ///< null if it is norm-conserving
   /// For what only some runs need. It has its charges only if it has a PAW sphere.
@@ -52,7 +53,7 @@ class Ions {
  public:
   /// Every species must have its pseudopotential. A strain may lengthen the waves by `stretch`.
   Ions(Structure structure, const Pseudopotentials& pseudopotentials, const BasisSettings& basis,
-       double stretch = 1);
+       double stretch = 1, bool has_spin_orbit = false);
 
   const Structure& structure() const { return structure_; }
   const Cell& cell() const { return structure_.cell; }

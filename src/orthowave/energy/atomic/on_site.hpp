@@ -5,6 +5,13 @@
 
 namespace orthowave::detail {
 
+/// A Hubbard shell, with its rows in the matrix of its atom.
+struct ShellSite {
+  int atom;
+  const HubbardShell& shell;
+  Range rows;
+};
+
 /// Where each atom's entries lie in an OnSite.
 class Sites {
  public:
@@ -27,19 +34,37 @@ class Sites {
                                 side);
   }
 
+  /// For the family of Species::hubbard.
+  std::vector<ShellSite> hubbard_shells() const;
+  template <class Values>
+  auto matrix(Values& values, const ShellSite& site, Index spin) const {
+    const auto [first, size] = site.rows;
+    return matrix(values, site.atom, spin).block(first, first, size, size);
+  }
+
+  /// F·M·F for the pseudopotentials' matrices, where F is Species::momenta. That is all that
+  /// spin-orbit coupling does, to occupancies and couplings alike. Column 0 is the average over
+  /// spin.
+  OnSite within_momenta(OnSite matrices) const;
+
   /// In one column: a matrix of each species, such as &Species::coupling.
   OnSite of_species(Eigen::MatrixXd Species::*matrix) const;
 
-  /// M·B, for the projections B of some orbitals.
+  /// M·B, for the projections B of some orbitals. Those of spinors have all of spin up first.
   template <class Scalar>
   Matrix<Scalar> times(const OnSite& matrices, Index spin, const Matrix<Scalar>& projections) const;
 
-  /// Adds Re(B·diag(electrons)·B*).
+  /// Adds Re(B·diag(electrons)·B*), or for spinors its trace with each σ.
   template <class Scalar>
   void add_occupancies(const Matrix<Scalar>& projections, const Eigen::ArrayXd& electrons,
                        Index spin, OnSite& sum) const;
 
  private:
+  Index projector_count() const { return projectors_.empty() ? 0 : projectors_.back().end(); }
+  /// An atom's rows of the projections of spinors.
+  template <class Scalar>
+  Matrix<Scalar> spinor_rows(const Matrix<Scalar>& projections, int atom) const;
+
   const Ions& ions_;
   Family family_;
   Index size_;

@@ -45,24 +45,28 @@ const AtomicFunctions<Scalar>& Projectors<Scalar>::functions(Index b) const {
 }
 
 template <class Scalar>
-Matrix<Scalar> Projectors<Scalar>::project(Index b, const View<Scalar>& x,
+Matrix<Scalar> Projectors<Scalar>::project(Index b, const View<Scalar>& orbitals,
                                            Selection columns) const {
+  const PlaneWaves& waves = *blocks_[b].waves;
+  const auto x = waves.parts(orbitals);
   const AtomicFunctions<Scalar>& p = functions(b);
   const Index count = columns.empty() ? p.count() : std::ssize(columns);
-  return algebra_.sum_of_stretches(
-      x.rows(), count, x.cols(), [&](Range rows, Matrix<Scalar>& part) {
+  return waves.joined(
+      algebra_.sum_of_stretches(x.rows(), count, x.cols(), [&](Range rows, Matrix<Scalar>& part) {
         Lapack<Scalar>::adjoint_multiply(stretch_of(p, rows, columns),
                                          x.middleRows(rows.first, rows.size), part);
-      });
+      }));
 }
 
 template <class Scalar>
-void Projectors<Scalar>::add(Index b, const Matrix<Scalar>& weights, Columns<Scalar> y,
+void Projectors<Scalar>::add(Index b, const Matrix<Scalar>& weights, Columns<Scalar> orbitals,
                              Selection columns) const {
   if (weights.size() == 0) return;
+  const PlaneWaves& waves = *blocks_[b].waves;
+  auto y = waves.parts(orbitals);
   const AtomicFunctions<Scalar>& p = functions(b);
   algebra_.for_each_stretch(y.rows(), weights.size(), [&](Range rows) {
-    Lapack<Scalar>::multiply(stretch_of(p, rows, columns), weights, 1,
+    Lapack<Scalar>::multiply(stretch_of(p, rows, columns), waves.parts(weights), 1,
                              y.middleRows(rows.first, rows.size));
   });
 }
@@ -95,8 +99,8 @@ void Projectors<Scalar>::add_forces(Index b, const Matrix<Scalar>& x,
     const Matrix<Scalar> change = project(b, derivative);
     for (int atom = 0; atom < sites_.ions().count(); ++atom) {
       const auto [first, count] = sites_.projectors(atom);
-      forces(axis, atom) -=
-          stiefel::dot(slopes.middleRows(first, count), change.middleRows(first, count));
+      forces(axis, atom) -= stiefel::dot(waves.parts(slopes).middleRows(first, count),
+                                         waves.parts(change).middleRows(first, count));
     }
   }
 }
@@ -107,14 +111,15 @@ Matrix3 Projectors<Scalar>::stress(Index b, const Matrix<Scalar>& x,
                                    const Eigen::ArrayXd& electrons,
                                    const Matrix<Scalar>& weights) const {
   const PlaneWaves& waves = *blocks_[b].waves;
-  const Matrix<Scalar> slopes = energy_slopes(electrons, weights), adjoint = slopes.adjoint();
+  const Matrix<Scalar> slopes = energy_slopes(electrons, weights),
+                       adjoint = waves.parts(slopes).adjoint();
   std::vector<AtomicFunctions<Scalar>> derivatives;
   for (int alpha = 0; alpha < 3; ++alpha)
     derivatives.emplace_back(waves, sites_.ions(), sites_.family(), alpha);
-  Eigen::MatrixX3d by_row = Eigen::MatrixX3d::Zero(x.rows(), 3);
-  algebra_.for_each_stretch(x.rows(), weights.size(), [&](Range rows) {
+  Eigen::MatrixX3d by_row = Eigen::MatrixX3d::Zero(waves.rows(), 3);
+  algebra_.for_each_stretch(waves.rows(), weights.size(), [&](Range rows) {
     const Matrix<Scalar> pull =
-        algebra_.product(x.middleRows(rows.first, rows.size), adjoint);  // ∂E/∂P
+        algebra_.product(waves.parts(x).middleRows(rows.first, rows.size), adjoint);  // ∂E/∂P
     for (int alpha = 0; alpha < 3; ++alpha) {
       const auto change = stretch_of(derivatives[alpha], rows, {});
       for (Index j = 0; j < pull.cols(); ++j)

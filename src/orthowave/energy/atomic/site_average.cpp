@@ -6,7 +6,10 @@
 namespace orthowave::detail {
 
 SiteAverage::SiteAverage(const Sites& sites, const SymmetryOperations& group)
-    : ions_(sites.ions()), sites_(sites), group_(group) {
+    : ions_(sites.ions()),
+      sites_(sites),
+      group_(group),
+      has_time_reversal_(has_time_reversal(ions_.structure())) {
   const SphereRule rule(6);
   const Matrix<double> weighted = solid_harmonics(3, rule.directions).colwise() * rule.weights;
   for (const SymmetryOperation& operation : group) {
@@ -27,26 +30,40 @@ SiteAverage::SiteAverage(const Sites& sites, const SymmetryOperations& group)
 
 void SiteAverage::operator()(OnSite& matrices) const {
   using Algebra = RowAlgebra<double>;
-  Eigen::ArrayXXi is_done = Eigen::ArrayXXi::Zero(ions_.count(), matrices.cols());
-  for (Index spin = 0; spin < matrices.cols() && !group_.empty(); ++spin) {
-    for (int atom = 0; atom < ions_.count(); ++atom) {
-      if (is_done(atom, spin) != 0 || sites_.entries(atom).size == 0) continue;
-      const auto image_under = [&](std::size_t g) {
-        return std::pair(group_[g].images[atom], group_[g].exchanges_spins ? 1 - spin : spin);
-      };
-      const std::vector<Matrix<double>>& turns = turns_.at(ions_.atoms()[atom].species());
-      Matrix<double> mean = 0 * turns[0];
-      for (std::size_t g = 0; g < group_.size(); ++g) {
-        const auto [image, its_spin] = image_under(g);
-        mean += Algebra::in_frame(sites_.matrix(matrices, image, its_spin), turns[g]);
-      }
-      mean /= static_cast<double>(group_.size());
-      for (std::size_t g = 0; g < group_.size(); ++g) {
-        const auto [image, its_spin] = image_under(g);
-        if (std::exchange(is_done(image, its_spin), 1) == 0)
-          sites_.matrix(matrices, image, its_spin) = Algebra::in_frame(mean, turns[g].transpose());
-      }
+  const Index columns = matrices.cols();
+  // The matrices of one atom, each in a column, as an operation or its inverse leaves them.
+  const auto moved = [&](Matrix<double> of_atom, const SymmetryOperation& operation,
+                         const Matrix<double>& turn, bool goes_back) {
+    const Matrix<double> frame = goes_back ? turn : turn.transpose(),
+                         mix = operation.of_columns(ions_.cell(), columns);
+    for (Index column = 0; column < columns; ++column) {
+      auto matrix = Matrix<double>::Map(&of_atom(0, column), turn.rows(), turn.rows());
+      matrix = Algebra::in_frame(matrix, frame);
+      if (operation.time == Time::reversed) matrix.transposeInPlace();
     }
+    return Algebra::product(of_atom, goes_back ? mix : mix.transpose());
+  };
+  const auto rows_of = [&](int atom) {
+    return matrices.middleRows(sites_.entries(atom).first, sites_.entries(atom).size).matrix();
+  };
+
+  std::vector<int> is_done(ions_.count());
+  for (int atom = 0; atom < ions_.count() && !group_.empty(); ++atom) {
+    if (is_done[atom] != 0 || sites_.entries(atom).size == 0) continue;
+    const std::vector<Matrix<double>>& turns = turns_.at(ions_.atoms()[atom].species());
+    Matrix<double> mean = 0 * rows_of(atom);
+    for (std::size_t g = 0; g < group_.size(); ++g)
+      mean += moved(rows_of(group_[g].images[atom]), group_[g], turns[g], true);
+    mean /= static_cast<double>(group_.size());
+    for (std::size_t g = 0; g < group_.size(); ++g) {
+      const int image = group_[g].images[atom];
+      if (std::exchange(is_done[image], 1) == 0)
+        rows_of(image) = moved(mean, group_[g], turns[g], false);
+    }
+  }
+  for (int n = 0; columns == 4 && has_time_reversal_ && n < 4 * ions_.count(); ++n) {
+    auto matrix = sites_.matrix(matrices, n / 4, n % 4);
+    matrix = ((matrix + (n % 4 == 0 ? 1 : -1) * matrix.transpose()) / 2).eval();
   }
 }
 

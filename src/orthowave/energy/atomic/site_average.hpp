@@ -1,5 +1,6 @@
 // The average of on-site matrices over a space group. An operation takes ρ of an atom to DρDᵀ at
-// its image, where D turns the harmonics.
+// its image, where D turns the harmonics. It mixes the columns like those of a density, and time
+// reversal takes each matrix to its transpose.
 #pragma once
 
 #include "orthowave/energy/atomic/on_site.hpp"
@@ -16,6 +17,7 @@ class SiteAverage {
   const Ions& ions_;
   const Sites& sites_;
   const SymmetryOperations& group_;
+  bool has_time_reversal_;
   std::map<int, std::vector<Matrix<double>>> turns_;  // D of each species and operation
 };
 

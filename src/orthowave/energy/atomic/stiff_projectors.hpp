@@ -19,7 +19,7 @@ std::pair<Eigen::MatrixXd, Eigen::MatrixXd> radial_stiffness(
 /// √K·(I + √K·P·C·P*·√K)·√K is the inverse of T + shift + the unusual directions of P·M·P*.
 template <class Scalar>
 struct StiffDirections {
-  /// `couplings` are M, in one column.
+  /// `couplings` have M in their first column.
   StiffDirections(const Projectors<Scalar>& projectors, Index b, const PlaneWaves& waves,
                   const OnSite& couplings, double shift);
 

@@ -155,7 +155,8 @@ Forces AugmentationCharges::forces(const OnSite& occupancies, const Fields& pote
   for (int axis = 0; axis < 3; ++axis) {
     for (Index i = 0; i < slope.rows(); ++i)
       slope.row(i) = Complex(0, basis_.vector(i)[axis]) * potential.row(i);
-    const OnSite products = occupancies.topRows(sites_.size()) * couplings(slope);
+    const OnSite products =
+        occupancies.topLeftCorner(sites_.size(), slope.cols()) * couplings(slope);
     for (int atom = 0; atom < atoms_; ++atom)
       forces(axis, atom) =
           -products.middleRows(sites_.entries(atom).first, sites_.entries(atom).size).sum();
@@ -169,7 +170,8 @@ Matrix3 AugmentationCharges::stress(const OnSite& occupancies, const Fields& pot
   for (int alpha = 0; alpha < 3; ++alpha) {
     for (int beta = 0; beta <= alpha; ++beta)
       stress(alpha, beta) = stress(beta, alpha) =
-          (occupancies.topRows(sites_.size()) * couplings(potential, StrainComponent{alpha, beta}))
+          (occupancies.topLeftCorner(sites_.size(), potential.cols()) *
+           couplings(potential, StrainComponent{alpha, beta}))
               .sum();
   }
   return stress / basis_.cell().volume();

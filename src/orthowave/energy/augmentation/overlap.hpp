@@ -13,7 +13,9 @@ template <class Scalar>
 class Overlap {
  public:
   explicit Overlap(const Projectors<Scalar>& projectors)
-      : projectors_(projectors), charges_(projectors.sites().of_species(&Species::overlap)) {}
+      : projectors_(projectors),
+        charges_(
+            projectors.sites().within_momenta(projectors.sites().of_species(&Species::overlap))) {}
 
   /// Q
   const OnSite& charges() const { return charges_; }

@@ -4,6 +4,7 @@
 
 #include "orthowave/energy/atomic/charge_shapes.hpp"
 #include "orthowave/energy/atomic/harmonics.hpp"
+#include "orthowave/energy/augmentation/vector_xc.hpp"
 #include "orthowave/energy/xc/point_batch.hpp"
 #include "orthowave/energy/xc/signed_density.hpp"
 #include "orthowave/parallel/row_algebra.hpp"
@@ -43,6 +44,7 @@ Eigen::ArrayXd multipole_potential(const Eigen::ArrayXd& r, const Eigen::ArrayXd
 /// negative, the local part changes its sign and the gradient part does not.
 Eigen::ArrayXd differentiate_in_sphere(const Functional& functional, Eigen::ArrayXXd& rho,
                                        Eigen::ArrayXXd& gradient) {
+  if (rho.cols() == 4) return differentiate_noncollinear(functional, rho, gradient);
   if (rho.cols() == 2 || gradient.size() == 0 || rho.minCoeff() >= 0)
     return differentiate_in_place<double>(functional, rho, gradient);
   const Eigen::ArrayXd sign = rho.sign();
@@ -76,12 +78,18 @@ SphereEnergy::SphereEnergy(const Pseudopotential& pseudo, Side side, const Funct
   const auto count = std::ssize(pseudo.charges);
   values_.resize(points, count);
   slopes_.resize(points, count);
+  if (sign_ > 0 && sphere.small_waves.size() > 0) small_values_.setZero(points, count);
   Eigen::MatrixXd potentials(points, count);
   for (Index n = 0; n < count; ++n) {
     const auto& [i, j, charge] = pseudo.charges[n];
     Eigen::ArrayXd f = Eigen::ArrayXd::Zero(r.size());
     f.head(waves.rows()) = waves.col(i) * waves.col(j) / r.head(waves.rows()).square();
     if (sign_ < 0) f.head(charge.value.size()) += charge.value;
+    if (small_values_.size() > 0) {
+      small_values_.col(n).head(waves.rows()) =
+          sphere.small_waves.col(i) * sphere.small_waves.col(j) / r.head(waves.rows()).square();
+      f.head(points) += small_values_.col(n).array();
+    }
     momenta_.push_back(charge.l);
     values_.col(n) = f.head(points);
     slopes_.col(n) = radial_slope(r, f).head(points);
@@ -98,6 +106,7 @@ SphereEnergy::SphereEnergy(const Pseudopotential& pseudo, Side side, const Funct
 void SphereEnergy::set_angles(int most_l) {
   const SphereRule rule(most_l == 0 ? 0 : 3 * most_l + (functional_.uses_gradient() ? 2 : 0));
   solid_angles_ = rule.weights;
+  directions_ = rule.directions;
   angular_[0] = solid_harmonics(most_l, rule.directions).transpose();
   angular_[1] = angular_[2] = 0 * angular_[0];
   for (int axis = 0; axis < 3; ++axis) {
@@ -155,8 +164,36 @@ double SphereEnergy::evaluate(const Eigen::MatrixXd& occupancies, Eigen::MatrixX
 double SphereEnergy::add_hartree(const Factors& factors, Factors& slopes) const {
   const Eigen::MatrixXd total = factors.size() == 2 ? factors[0] + factors[1] : factors[0];
   const Eigen::MatrixXd potential = RowAlgebra<double>::product(coulomb_, total);
-  for (Eigen::MatrixXd& slope : slopes) slope += potential;
+  slopes[0] += potential;
+  if (factors.size() == 2) slopes[1] += potential;
   return total.cwiseProduct(potential).sum() / 2;
+}
+
+void SphereEnergy::mirror_small_spins(Range points, const Factors& factors, bool goes_back,
+                                      Eigen::ArrayXXd& field, Factors& slopes) const {
+  using Algebra = RowAlgebra<double>;
+  if (factors.size() != 4 || small_values_.size() == 0) return;
+  const Eigen::MatrixXd small = small_values_.middleRows(points.first, points.size);
+  const auto column = [&](int axis) {
+    return Eigen::MatrixXd::Map(&field(0, 1 + axis), points.size, directions_.cols());
+  };
+  const auto along = [&](int axis, Eigen::MatrixXd values) {
+    values.array().rowwise() *= directions_.row(axis).array();
+    return values;
+  };
+  Eigen::MatrixXd outward = 0 * column(0);
+  for (int axis = 0; axis < 3; ++axis)
+    outward -=
+        2 * along(axis, goes_back ? Eigen::MatrixXd(column(axis))
+                                  : Algebra::product(Algebra::product(small, factors[1 + axis]),
+                                                     angular_[0]));
+  for (int axis = 0; axis < 3; ++axis) {
+    if (goes_back)
+      slopes[1 + axis] +=
+          Algebra().overlap(small, Algebra::product(along(axis, outward), adjoints_[0]));
+    else
+      column(axis) += along(axis, outward);
+  }
 }
 
 // Arrays here are (radius, direction).
@@ -177,22 +214,25 @@ double SphereEnergy::add_xc(const Functional& functional, Range points, const Fa
   for (Index s = 0; s < spins; ++s) {
     const Eigen::MatrixXd radial = Algebra::product(here(values_), factors[s]);
     Algebra::multiply(radial, angular_[0], column(rho, s));
-    column(rho, s).colwise() += here(core_).matrix();
+    const double of_core = spins < 4 ? 1 : s == 0 ? 2 : 0;
+    column(rho, s).colwise() += of_core * here(core_).matrix();
     if (axes == 0) continue;
     Algebra::multiply(Algebra::product(here(slopes_), factors[s]), angular_[0],
                       column(gradient, 3 * s));
-    column(gradient, 3 * s).colwise() += here(core_slope_).matrix();
+    column(gradient, 3 * s).colwise() += of_core * here(core_slope_).matrix();
     const Eigen::MatrixXd over_radius = radial.array().colwise() / here(radius_);
     for (const int axis : {1, 2})
       Algebra::multiply(over_radius, angular_[axis], column(gradient, 3 * s + axis));
   }
 
+  mirror_small_spins(points, factors, false, rho, slopes);
   const Eigen::MatrixXd volumes =
       here(volume_).matrix().lazyProduct(solid_angles_.matrix().transpose());
   const Eigen::Map<const Eigen::ArrayXd> weights(volumes.data(), size);
   const double energy = (weights * differentiate_in_sphere(functional, rho, gradient)).sum();
   rho.colwise() *= weights;
   gradient.colwise() *= weights;
+  mirror_small_spins(points, factors, true, rho, slopes);
 
   for (Index s = 0; s < spins; ++s) {
     Eigen::MatrixXd by_radial = Algebra::product(column(rho, s), adjoints_[0]);

@@ -17,7 +17,7 @@ class SphereEnergy {
 
   SphereEnergy(const Pseudopotential& pseudo, Side side, const Functional& functional, int spins);
 
-  /// The occupancies of one atom, with a column for each spin. `derivatives` gets their shape.
+  /// The occupancies of one atom, with the columns of the density. `derivatives` gets their shape.
   double evaluate(const Eigen::MatrixXd& occupancies, Eigen::MatrixXd& derivatives,
                   Precision precision) const;
 
@@ -28,6 +28,10 @@ class SphereEnergy {
   double add_xc(const Functional& functional, Range points, const Factors& factors,
                 Factors& slopes) const;
 
+  /// The spin of a small component is mirrored along r, which adds −2r̂(r̂·m) to its m. This adds
+  /// that to the density, or if it `goes_back` the potential's effect through it to `slopes`.
+  void mirror_small_spins(Range points, const Factors& factors, bool goes_back,
+                          Eigen::ArrayXXd& field, Factors& slopes) const;
   void set_angles(int most_l);
   double energy_of_core(int spins) const;
 
@@ -36,12 +40,14 @@ class SphereEnergy {
   Eigen::MatrixXd multipoles_;
   std::vector<int> momenta_;          // the L of each n
   Eigen::MatrixXd values_, slopes_;   // f and f′, as (point, n)
+  Eigen::MatrixXd small_values_;      // the part of f from any small components
   Eigen::MatrixXd coulomb_;           // between the n of one L
   Eigen::ArrayXd radius_, volume_;    // of each point
   Eigen::ArrayXd core_, core_slope_;  // of one spin
   /// Y_LM and its slopes along θ and φ, as (LM, direction).
   std::array<Eigen::MatrixXd, 3> angular_, adjoints_;
   Eigen::ArrayXd solid_angles_;
+  Eigen::Matrix3Xd directions_;
   double of_core_ = 0;
 };
 

@@ -13,7 +13,7 @@ Coulomb::Coulomb(const FieldBasis& basis, const Structure& structure, const Mode
   kernel_[0] = 0;
   if (model.boundary == Boundary::periodic) return;
   const int axis = vacuum_axis(structure).value_or(2);
-  if (is_slab(model)) slab_height_ = 2 * pi / basis.cell().reciprocal().col(axis).norm();
+  if (is_slab(model)) slab_height_ = basis.cell().height(axis);
   if (is_layer(model)) {
     layer_axis_ = axis;
     kernel_ = layer_kernel(basis.cell(), axis);

@@ -20,7 +20,7 @@ class SlabKernel {
       : axis_(axis),
         alpha_(alpha),
         normal_(cell.reciprocal().col(axis).normalized()),
-        height_(2 * pi / cell.reciprocal().col(axis).norm()),
+        height_(cell.height(axis)),
         reach_(stretch * height_ / 2),
         stretched_(cell.vectors() *
                    (Vector3::Ones() + (stretch - 1) * Vector3::Unit(axis)).asDiagonal()) {}

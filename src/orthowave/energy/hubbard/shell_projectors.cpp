@@ -24,10 +24,19 @@ ShellProjectors<Scalar>::ShellProjectors(const Blocks& blocks, const Sites& site
       }
     }
   }
+  const Index count = first_columns(sites.ions(), all_.family()).back();
+  for (std::size_t i = 0, size = chosen_.size(); i < size && blocks.components() == 2; ++i)
+    chosen_.push_back(count + chosen_[i]);
   if (keeps)
     blocks.for_each([&](Index b) {
       if (b < std::ssize(slots_)) projectors(b);
     });
+}
+
+template <class Scalar>
+Matrix<Scalar> ShellProjectors<Scalar>::shells_in(Index b) const {
+  const PlaneWaves& waves = *blocks_[b].waves;
+  return waves.with_each_spin(AtomicFunctions<Scalar>(waves, all_.ions(), all_.family()).whole());
 }
 
 // The spins of a k-point share theirs.
@@ -36,8 +45,7 @@ const Matrix<Scalar>& ShellProjectors<Scalar>::projectors(Index b) const {
   Slot& slot = slots_[keeps_ ? b % slots_.size() : thread_index()];
   if (slot.waves == blocks_[b].waves.get()) return slot.projectors;
   slot.waves = blocks_[b].waves.get();
-  const Matrix<Scalar> shells =
-      AtomicFunctions<Scalar>(*slot.waves, all_.ions(), all_.family()).whole();
+  const Matrix<Scalar> shells = shells_in(b);
   slot.projectors = overlapped(b, shells);
   if (is_orthonormal_)
     slot.projectors = algebra_.product(
@@ -67,8 +75,7 @@ void ShellProjectors<Scalar>::apply_chain_rule(Index b, const Matrix<Scalar>& x,
                                                const Chain& chain) const {
   using Dense = Matrix<Scalar>;
   if (weights.size() == 0) return;
-  const Dense shells =
-      AtomicFunctions<Scalar>(*blocks_[b].waves, all_.ions(), all_.family()).whole();
+  const Dense shells = shells_in(b);
   Dense by_a = Dense::Zero(shells.cols(), x.cols()),
         by_o = Dense::Zero(shells.cols(), shells.cols());
   by_a(chosen_, Eigen::all) = weights * electrons.matrix().cast<RealOf<Scalar>>().asDiagonal();

@@ -30,6 +30,8 @@ class ShellProjectors final : public ProjectorSet<Scalar> {
   using Chain = std::function<void(const Projectors<Scalar>&, const Matrix<Scalar>&,
                                    const Eigen::ArrayXd&, const Matrix<Scalar>&)>;
 
+  /// Φ
+  Matrix<Scalar> shells_in(Index b) const;
   const Matrix<Scalar>& projectors(Index b) const;
   Matrix<Scalar> overlapped(Index b, const Matrix<Scalar>& x) const {
     return overlap_ ? overlap_->times(b, x) : x;

@@ -10,12 +10,12 @@ namespace orthowave::detail {
 template <class Scalar>
 class Exchange : public OrbitalTerm<Scalar> {
  public:
-  static inline const Traits traits = {
-      .name = "a hybrid functional",
-      .remedy = "use a GGA",
-      .bars = {Use::stress, Use::other_kpoints, Use::augmentation, Use::single_occupation},
-      .is_costly = true,
-      .check = check_exchange};
+  static inline const Traits traits = {.name = "a hybrid functional",
+                                       .remedy = "use a GGA",
+                                       .bars = {Use::stress, Use::other_kpoints, Use::augmentation,
+                                                Use::single_occupation, Use::spinors},
+                                       .is_costly = true,
+                                       .check = check_exchange};
 
   explicit Exchange(const System& system) : blocks_(system.blocks), fock_(system) {}
 

@@ -19,8 +19,8 @@ class WithCores : public DensityTerm {
       : basis_(system.fields),
         finest_(system.finest),
         cores_(cores_of(system)),
-        functional_(basis_, system.model, system.spins,
-                    {of_one_spin(0, system.spins), of_one_spin(1, system.spins)},
+        functional_(basis_, system.model, system.local_spins(),
+                    {of_one_spin(0, system.local_spins()), of_one_spin(1, system.local_spins())},
                     system.blocks.world()) {}
 
   bool sees_spin() const override { return true; }
@@ -114,12 +114,13 @@ struct NonlocalCorrelation : WithCores<NonlocalFunctional> {
 };
 
 struct MetaExchangeCorrelation : ExchangeCorrelation {
-  static inline const Traits traits = {.name = "a meta-GGA",
-                                       .remedy = "use a GGA",
-                                       .bars = {Use::augmentation, Use::single_occupation},
-                                       .is_costly = true,
-                                       .needs_kinetic_density = true,
-                                       .needs_smooth_tails = true};
+  static inline const Traits traits = {
+      .name = "a meta-GGA",
+      .remedy = "use a GGA",
+      .bars = {Use::augmentation, Use::single_occupation, Use::spinors},
+      .is_costly = true,
+      .needs_kinetic_density = true,
+      .needs_smooth_tails = true};
 
   using WithCores::WithCores;
 };

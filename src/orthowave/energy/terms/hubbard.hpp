@@ -1,5 +1,5 @@
 // Dudarev's ½U·Σ tr(n − n²), over the occupation matrices n of each shell and spin: Phys. Rev. B
-// 57, 1505.
+// 57, 1505. A spinor's n is ½Σ ρ_a⊗σ_a, so that tr n = tr ρ₀ and tr n² = ½Σ tr ρ_a².
 #pragma once
 
 #include "orthowave/energy/system.hpp"
@@ -18,21 +18,16 @@ class Hubbard : public OnSiteTerm {
   double add_potentials(const Densities& densities, Potentials& potentials,
                         Precision /*precision*/) const override {
     const Index spins = densities.on_site.cols();
-    const double capacity = spins == 1 ? 2 : 1;
+    const double capacity = spins == 2 ? 1 : 2;
     double energy = 0;
-    for (int atom = 0; atom < sites_.ions().count(); ++atom) {
-      Index first = 0;
-      for (const HubbardShell& shell : sites_.ions().species_of(atom).hubbard_shells) {
-        const Index size = 2 * shell.l + 1;
-        for (Index spin = 0; spin < spins; ++spin) {
-          const Eigen::MatrixXd n =
-              sites_.matrix(densities.on_site, atom, spin).block(first, first, size, size) /
-              capacity;
-          energy += capacity * shell.u / 2 * (n.trace() - n.squaredNorm());
-          sites_.matrix(potentials.on_site, atom, spin).block(first, first, size, size) +=
-              shell.u * (Eigen::MatrixXd::Identity(size, size) / 2 - n);
-        }
-        first += size;
+    for (const ShellSite& site : sites_.hubbard_shells()) {
+      const double u = site.shell.u;
+      for (Index spin = 0; spin < spins; ++spin) {
+        const double of_trace = spin < charge_columns(densities.on_site).cols() ? 1 : 0;
+        const Eigen::MatrixXd n = sites_.matrix(densities.on_site, site, spin) / capacity;
+        energy += capacity * u / 2 * (of_trace * n.trace() - n.squaredNorm());
+        sites_.matrix(potentials.on_site, site, spin) +=
+            u * (of_trace / 2 * Eigen::MatrixXd::Identity(n.rows(), n.rows()) - n);
       }
     }
     return energy;

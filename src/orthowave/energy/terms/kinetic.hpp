@@ -10,8 +10,11 @@ class Kinetic : public OrbitalTerm<Scalar> {
  public:
   explicit Kinetic(const System& system) : blocks_(system.blocks) {}
 
-  Eigen::ArrayXd apply(Index b, const View<Scalar>& x, Columns<Scalar> y) const override {
+  Eigen::ArrayXd apply(Index b, const View<Scalar>& orbitals,
+                       Columns<Scalar> images) const override {
     const PlaneWaves& waves = *blocks_[b].waves;
+    const auto x = waves.parts(orbitals);
+    auto y = waves.parts(images);
     const auto kinetic = factors_for_reals<Scalar>(waves.kinetic.data(), x.rows());
     Eigen::ArrayXd energies(x.cols());
     parallel_for(x.cols(), [&](Index j) {
@@ -20,7 +23,7 @@ class Kinetic : public OrbitalTerm<Scalar> {
       energies[j] = (kinetic * column.square()).sum();
     });
     waves.ranks.sum({energies.data(), energies.data() + energies.size()});
-    return energies;
+    return energies.reshaped(waves.components, orbitals.cols()).colwise().sum().transpose();
   }
 
   /// −(1/Ω)·Σ_j f_j Σ_G q_α·q_β·|x_Gj|²
@@ -31,7 +34,8 @@ class Kinetic : public OrbitalTerm<Scalar> {
       population += electrons[j] * x.col(j).array().abs2().template cast<double>();
     Matrix3 stress = Matrix3::Zero();
     for (Index i = 0; i < x.rows(); ++i) {
-      stress -= population[i] * waves.vectors.col(i) * waves.vectors.col(i).transpose();
+      const Vector3 q = waves.vectors.col(i % waves.rows());
+      stress -= population[i] * q * q.transpose();
     }
     waves.ranks.sum({stress.data(), 9});
     return stress / waves.cell.volume();

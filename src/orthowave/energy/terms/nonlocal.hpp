@@ -12,7 +12,7 @@ class Nonlocal : public OrbitalTerm<Scalar> {
   explicit Nonlocal(const Projectors<Scalar>& projectors)
       : sites_(projectors.sites()),
         projectors_(projectors),
-        couplings_(sites_.of_species(&Species::coupling)) {}
+        couplings_(sites_.within_momenta(sites_.of_species(&Species::coupling))) {}
 
   Eigen::ArrayXd apply(Index b, const View<Scalar>& x, Columns<Scalar> y) const override {
     if (couplings_.size() == 0) return Eigen::ArrayXd::Zero(x.cols());
@@ -51,8 +51,9 @@ class NonlocalOnSite : public OnSiteTerm {
 
   double add_potentials(const Densities& densities, Potentials& potentials,
                         Precision /*precision*/) const override {
-    potentials.on_site.topRows(couplings_.size()).colwise() += couplings_;
-    return (densities.on_site.topRows(couplings_.size()).colwise() * couplings_).sum();
+    charge_columns(potentials.on_site).topRows(couplings_.size()).colwise() += couplings_;
+    return (charge_columns(densities.on_site).topRows(couplings_.size()).colwise() * couplings_)
+        .sum();
   }
 
  private:

@@ -12,11 +12,11 @@ class OneCentre : public OnSiteTerm {
   static inline const Traits traits = {.projectors = &Species::projectors};
 
   explicit OneCentre(const System& system) : system_(system) {
-    const Functional functional(system.model.xc, system.spins);
+    const Functional functional(system.model.xc, system.local_spins());
     for (const auto& [key, species] : system.ions.species()) {
       if (!species.source->sphere) continue;
       for (const Side side : {Side::true_density, Side::smooth_density})
-        spheres_[key].emplace_back(*species.source, side, functional, system.spins);
+        spheres_[key].emplace_back(*species.source, side, functional, system.local_spins());
     }
     for (int atom = 0; atom < system.ions.count(); ++atom) {
       if (system.ions.species_of(atom).source->sphere) atoms_.push_back(atom);
@@ -35,9 +35,9 @@ class OneCentre : public OnSiteTerm {
       const auto [first, size] = system_.sites.entries(atom);
       const SphereEnergy& sphere = spheres_.at(system_.ions.atoms()[atom].species())[side];
       Eigen::MatrixXd derivatives;
-      energies[n] = sphere.evaluate(densities.on_site.middleRows(first, size), derivatives,
-                                    std::min(precision, system_.finest));
-      of_sides[side].middleRows(first, size) = derivatives;
+      energies[n] = sphere.evaluate(densities.on_site.block(first, 0, size, system_.spins),
+                                    derivatives, std::min(precision, system_.finest));
+      of_sides[side].block(first, 0, size, system_.spins) = derivatives;
     });
     OnSite sum = of_sides[0] + of_sides[1];
     world.sum({sum.data(), sum.data() + sum.size()});

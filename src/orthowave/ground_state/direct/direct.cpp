@@ -21,7 +21,7 @@ template <class Scalar>
 double numbers_of(const Blocks& blocks, const Orbitals<Scalar>& point) {
   double count = 0;
   for (Index b = 0; b < blocks.size(); ++b)
-    count += static_cast<double>(blocks[b].waves->rows() * point.x.cols(b));
+    count += static_cast<double>(blocks[b].waves->orbital_rows() * point.x.cols(b));
   return blocks.world().max(is_complex<Scalar> ? 2 * count : count);
 }
 

@@ -48,7 +48,7 @@ class LeanManifold : public OrbitalManifold<Scalar> {
       y = new_orbitals<Scalar>(blocks_, !a.eta.empty());
     }
     blocks_.for_each([&](Index i) {
-      const Index rows = blocks_[i].waves->rows(), columns = a.x.cols(i);
+      const Index rows = blocks_[i].waves->orbital_rows(), columns = a.x.cols(i);
       reader(a.x, i), reader(b.x, i);  // y may be one of them, so they come in first
       if constexpr (packs) {
         const auto write = y.x.writer(i, rows, columns);
@@ -164,7 +164,7 @@ class LeanManifold : public OrbitalManifold<Scalar> {
   /// Calls visit(j, column j of a, the same of b) on real numbers, from several threads.
   template <class A, class B, class Visit>
   void for_each_column(Index i, const A& a, const B& b, const Visit& visit) const {
-    const Index size = blocks_[i].waves->rows() * (is_complex<Scalar> ? 2 : 1);
+    const Index size = blocks_[i].waves->orbital_rows() * (is_complex<Scalar> ? 2 : 1);
     const bool are_same = static_cast<const void*>(&a) == &b;
     parallel_for(a.x.cols(i), [&, of_a = reader(a.x, i), of_b = reader(b.x, i)](Index j) {
       const Real* first = of_a(j, buffer<0>(size));

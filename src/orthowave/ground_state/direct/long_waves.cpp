@@ -79,21 +79,23 @@ void LongWaves::find_elements(Index b, const Dense& x, Columns<std::complex<floa
   const OfBlock& block = blocks_[b];
   if (block.places.empty()) find_shifts(b);
   const Index p = x.cols(), rows = std::ssize(block.places);
-  Dense low(rows, p), moved(rows, p), overlap(p, p);
-  for (Index j = 0; j < p; ++j) {
+  const PlaneWaves& waves = *system_.blocks[b].waves;
+  const Index parts = waves.components * p;
+  Dense low(waves.components * rows, p), moved(low.rows(), p), overlap(p, p);
+  for (Index j = 0; j < parts; ++j) {
     std::vector<std::complex<float>> column;
-    for (const Index row : block.low_rows) column.push_back(x(row, j));
+    for (const Index row : block.low_rows) column.push_back(waves.parts(x)(row, j));
     std::ranges::copy(system_.blocks.group().concatenate<std::complex<float>>(column),
-                      low.col(j).data());
+                      low.data() + j * rows);
   }
   for (Index g = 0; g < std::ssize(waves_); ++g) {
     const int shift =
         std::inner_product(waves_[g].begin(), waves_[g].end(), block.strides.begin(), 0);
     std::vector<int> shifted;
     for (const int place : block.places) shifted.push_back(block.rows_in_box[place + shift]);
-    for (Index j = 0; j < p; ++j) {
+    for (Index first = 0; first < parts * rows; first += rows) {
       for (Index row = 0; row < rows; ++row)
-        moved(row, j) = shifted[row] < 0 ? 0 : low(shifted[row], j);
+        moved(first + row) = shifted[row] < 0 ? 0 : low(first + shifted[row]);
     }
     overlap = RowAlgebra<std::complex<float>>().overlap(moved, low);  // X*·e^(iGr)·X
     for (Index n = 0; n < p * p; ++n) {

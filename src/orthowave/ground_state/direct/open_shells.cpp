@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "orthowave/energy/atomic/pauli.hpp"
 #include "orthowave/energy/atomic/phases.hpp"
 #include "orthowave/structure/units.hpp"
 
@@ -22,12 +23,35 @@ double radial_overlap(const FormFactor& p, const FormFactor& orbital) {
 
 }  // namespace
 
-OpenShells::OpenShells(const System& system, bool may_matter) : system_(system) {
-  for (int atom = 0; may_matter && atom < system.ions.count() && modes_ <= most_shell_modes;
-       ++atom) {
+OpenShells::OpenShells(const System& system, bool may_matter)
+    : system_(system), kinds_(system.spins == 4 ? 4 : 1) {
+  for (int atom = 0; may_matter && atom < system.ions.count(); ++atom) {
     for (const int l : {2, 3}) add_shell(atom, l);
   }
-  if (modes_ > most_shell_modes) modes_ = 0;
+  find_patterns();
+}
+
+// The averages of single entries over the group, as far as they are independent.
+void OpenShells::find_patterns() {
+  const Index entries = kinds_ * std::ssize(shells_);
+  const SymmetryOperations group = keeping_spins(system_.symmetry);
+  patterns_.resize(entries, 0);
+  for (Index entry = 0; entry < entries && size() <= most_shell_modes; ++entry) {
+    const Shell& shell = shells_[entry / kinds_];
+    Eigen::VectorXd pattern = Eigen::VectorXd::Unit(entries, entry) * (group.empty() ? 1 : 0);
+    for (const SymmetryOperation& operation : group) {
+      const auto image = std::ranges::find_if(shells_, [&](const Shell& other) {
+        return other.atom == operation.images[shell.atom] && other.l == shell.l;
+      });
+      pattern.segment(kinds_ * (image - shells_.begin()), kinds_) +=
+          operation.of_columns(system_.ions.cell(), kinds_).col(entry % kinds_);
+    }
+    for (const auto& known : patterns_.colwise()) pattern -= known.dot(pattern) * known;
+    if (pattern.norm() < 1e-3) continue;
+    patterns_.conservativeResize(Eigen::NoChange, size() + 1);
+    patterns_.rightCols(1) = pattern.normalized();
+  }
+  if (size() > most_shell_modes) patterns_ = {};
 }
 
 void OpenShells::add_shell(int atom, int l) {
@@ -35,7 +59,7 @@ void OpenShells::add_shell(int atom, int l) {
   const auto orbital =
       std::ranges::find(species.orbitals.rbegin(), species.orbitals.rend(), l, &FormFactor::l);
   if (orbital == species.orbitals.rend()) return;
-  Shell shell{atom, l, modes_, std::ssize(projectors_), {}};
+  Shell shell{atom, l, std::ssize(projectors_), {}};
   std::vector<float> overlaps;
   for (Index column = system_.sites.projectors(atom).first;
        const FormFactor& p : species.projectors) {
@@ -48,26 +72,24 @@ void OpenShells::add_shell(int atom, int l) {
   shell.factors = Eigen::ArrayXf::Map(overlaps.data(), std::ssize(overlaps));
   shell.factors /= shell.factors.square().sum();
 
-  const auto twin = std::ranges::find_if(shells_, [&](const Shell& earlier) {
-    return earlier.l == l && std::ranges::any_of(system_.symmetry, [&](const auto& operation) {
-             return !operation.exchanges_spins && operation.images[atom] == earlier.atom;
-           });
-  });
-  shell.mode = twin == shells_.end() ? modes_++ : twin->mode;
   shells_.push_back(std::move(shell));
 }
 
-Eigen::MatrixXd OpenShells::spread() const {
+std::pair<Eigen::MatrixXd, Eigen::MatrixXd> OpenShells::spread() const {
   const Index atoms = system_.ions.count(), spins = system_.blocks.spins();
+  Eigen::MatrixXd shares =
+      Eigen::MatrixXd::Zero(kinds_ * atoms, size());  // (kind·atoms + atom, mode)
+  for (Index entry = 0; entry < patterns_.rows(); ++entry)
+    shares.row(entry % kinds_ * atoms + shells_[entry / kinds_].atom) += patterns_.row(entry);
+  if (kinds_ == 4) return {shares.topRows(atoms), shares.bottomRows(3 * atoms)};
+
   const auto exchange = std::ranges::find_if(system_.symmetry, &SymmetryOperation::exchanges_spins);
-  Eigen::MatrixXd shares = Eigen::MatrixXd::Zero(2 * atoms, spins * modes_);
-  for (const Shell& shell : shells_) {
-    const int image =
-        exchange == system_.symmetry.end() ? shell.atom : exchange->images[shell.atom];
-    shares(shell.atom, shell.mode) = 1;
-    shares(atoms + image, (spins - 1) * modes_ + shell.mode) = 1;
-  }
-  return shares.array().rowwise() / shares.array().colwise().sum();
+  Eigen::MatrixXd up = Eigen::MatrixXd::Zero(atoms, spins * size()), down = up;
+  up.leftCols(size()) = shares * spins / 2;
+  for (int atom = 0; atom < atoms; ++atom)
+    down.row(exchange == system_.symmetry.end() ? atom : exchange->images[atom]).tail(size()) =
+        up.row(atom).head(size());
+  return {up + down, up - down};
 }
 
 // A shell's charge is a Gaussian, and its moment M gains I·M²/4 as in Stoner's model.
@@ -76,9 +98,7 @@ Eigen::MatrixXd OpenShells::interaction(double least_square, double share) const
   constexpr double width = 0.6, stoner = 0.03;  // bohr and hartree, as in iron
   const FieldBasis& fields = system_.fields;
   const Index atoms = system_.ions.count();
-  const Eigen::MatrixXd shares = spread();
-  const Eigen::MatrixXd charges = shares.topRows(atoms) + shares.bottomRows(atoms);
-  const Eigen::MatrixXd moments = shares.topRows(atoms) - shares.bottomRows(atoms);
+  const auto [charges, moments] = spread();
 
   std::vector<Miller> waves;
   std::vector<double> roots;  // of the kernel, for both G and −G
@@ -102,14 +122,30 @@ Eigen::MatrixXd OpenShells::interaction(double least_square, double share) const
 void OpenShells::find_elements(const Matrix<std::complex<float>>& projections,
                                Columns<std::complex<float>> elements) const {
   using Dense = Matrix<std::complex<float>>;
+  const Index components = system_.blocks.components();
   elements.setZero();
-  for (const Shell& shell : shells_) {
-    const Index size = 2 * shell.l + 1;
-    Dense amounts = Dense::Zero(size, projections.cols());
-    for (Index i = 0; i < shell.factors.size(); ++i)
-      amounts += shell.factors[i] * projections.middleRows(shell.first + i * size, size);
-    elements.col(shell.mode) +=
-        RowAlgebra<std::complex<float>>().overlap(amounts, amounts).reshaped();
+  for (Index entry = 0; const Shell& shell : shells_) {
+    const Index rows = 2 * shell.l + 1;
+    std::vector<Dense> amounts(components, Dense::Zero(rows, projections.cols()));
+    for (Index part = 0; part < components; ++part) {
+      for (Index i = 0; i < shell.factors.size(); ++i)
+        amounts[part] +=
+            shell.factors[i] *
+            projections.middleRows(part * std::ssize(projectors_) + shell.first + i * rows, rows);
+    }
+    for (Index n = 0; n < components * components; ++n) {
+      const Index s = n / components, t = n % components;
+      if (s != t && kinds_ == 1) continue;
+      const Dense product = RowAlgebra<std::complex<float>>().overlap(amounts[s], amounts[t]);
+      for (Index mode = 0; mode < size(); ++mode) {
+        Complex factor = 0;
+        for (Index kind = 0; kind < kinds_; ++kind)
+          factor += patterns_(entry + kind, mode) * pauli()[kind](s, t);
+        if (std::norm(factor) > 1e-12)
+          elements.col(mode) += std::complex<float>(factor) * product.reshaped();
+      }
+    }
+    entry += kinds_;
   }
 }
 

@@ -10,12 +10,13 @@ namespace orthowave::detail {
 
 class OpenShells {
  public:
-  /// A mode is a set of shells that symmetry makes alike. There are none unless they `may_matter`,
-  /// or if they would be too many.
+  /// A mode is a pattern of the shells' charges that has the symmetry, or with magnetic spinors
+  /// also one of their moments. There are none unless they `may_matter`, or if they would be too
+  /// many.
   OpenShells(const System& system, bool may_matter);
 
   /// The modes of each spin that has blocks.
-  Index size() const { return modes_; }
+  Index size() const { return patterns_.cols(); }
 
   /// Of the modes of spin up and then down, with a share of the repulsion through the waves from
   /// this |G|² on.
@@ -24,26 +25,28 @@ class OpenShells {
   /// The projectors that measure the shells.
   Selection projectors() const { return projectors_; }
 
-  /// Gives each column c*c of one mode, from the orbitals' projections.
+  /// Gives each column the c*c or c*σc of one mode, from the orbitals' projections.
   void find_elements(const Matrix<std::complex<float>>& projections,
                      Columns<std::complex<float>> elements) const;
 
  private:
   struct Shell {
     int atom, l;
-    Index mode;
+
     Index first;             // among `projectors_`
     Eigen::ArrayXf factors;  // c = Σ factor·projection, over the radial projectors
   };
 
   void add_shell(int atom, int l);
-  /// The electrons of each spin on each atom, if one enters a mode: (spin·atoms + atom, mode).
-  Eigen::MatrixXd spread() const;
+  void find_patterns();
+  /// What each atom gains in charge, and in moment, if a mode gains 1.
+  std::pair<Eigen::MatrixXd, Eigen::MatrixXd> spread() const;
 
   const System& system_;
   std::vector<Shell> shells_;
   std::vector<Index> projectors_;
-  Index modes_ = 0;
+  Index kinds_;               // of a shell: its charge, and any three parts of its moment
+  Eigen::MatrixXd patterns_;  // (kinds·shell + kind, mode), orthonormal
 };
 
 }  // namespace orthowave::detail

@@ -13,7 +13,7 @@ namespace {
 /// Free moments that have collapsed would stay at zero, and another volume may have another state.
 bool may_mislead_moments(const RunPlan& plan, const GroundState& last) {
   const Structure& structure = plan.calculation.structure;
-  if (plan.filling.spins() == 1 || !plan.filling.one_fermi_level) return false;
+  if (plan.filling.columns() == 1 || !plan.filling.one_fermi_level) return false;
   double started = 0;
   for (const Atom& atom : structure.atoms) started += std::abs(atom.moment);
   return last.absolute_magnetization < 0.05 * std::max(1.0, started) ||

@@ -38,11 +38,13 @@ std::vector<detail::Turn> symmetry_of(const Calculation& calculation, const Stru
   const bool is_plain = calculation.basis.symmetry != Symmetry::none &&
                         allows(calculation.model, detail::Use::symmetry);
   if (is_plain && is_molecule) {
-    if (!calculation.model.sawtooth.exists()) group = detail::molecular_symmetry(structure.atoms);
+    if (!calculation.model.sawtooth.exists() && detail::has_time_reversal(structure))
+      group = detail::molecular_symmetry(structure.atoms);
   } else if (is_plain) {
     for (const auto& operation : detail::keeping_kpoints(
              detail::kept_by(calculation.model, structure, detail::near_symmetry(structure)),
-             reduce_by_time_reversal(calculation.basis.kpoints)))
+             detail::distinct_kpoints(calculation.basis.kpoints,
+                                      detail::has_time_reversal(structure))))
       group.push_back({operation.cartesian(structure.cell), operation.images});
   }
   std::erase_if(group, [&](const detail::Turn& turn) {

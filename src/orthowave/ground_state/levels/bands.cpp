@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "orthowave/energy/atomic/pauli.hpp"
 #include "orthowave/ground_state/levels/lobpcg.hpp"
 #include "orthowave/ground_state/levels/projections.hpp"
 #include "orthowave/ground_state/objective/smearing.hpp"
@@ -37,7 +38,7 @@ bool find_lowest_levels(detail::Hamiltonian<Complex>& hamiltonian, Index count, 
   Eigen::ArrayXd limits = Eigen::ArrayXd::Constant(columns, 0.03);
   limits.head(count) = tolerance;
   for (Index b = 0; b < blocks.size(); ++b) {
-    if (std::ssize(blocks[b].waves->miller) < 3 * columns) {
+    if (blocks[b].waves->dimension() < 3 * columns) {
       throw InputError("there are too few plane waves for so many bands: ask for fewer");
     }
   }
@@ -53,22 +54,15 @@ bool find_lowest_levels(detail::Hamiltonian<Complex>& hamiltonian, Index count, 
   });
 }
 
-/// The first orbitals of a stored block, on the rows that this rank has of `waves`, if any.
-/// Collective.
-Eigen::MatrixXcd stored_orbitals(const OrbitalBlock& block, Index count,
-                                 const detail::PlaneWaves* waves, const Communicator& ranks) {
-  std::map<Miller, Index> places;
-  for (const Miller& m : ranks.concatenate<Miller>(block.miller)) places.emplace(m, places.size());
-  std::vector<Index> rows;
-  for (const Miller& m : waves ? waves->local_miller() : std::span<const Miller>())
-    rows.push_back(places.contains(m) ? places.at(m) : -1);
-  Eigen::MatrixXcd x(rows.size(), count);
-  detail::WholeColumns whole(block, ranks);
-  for (Index j = 0; j < count; ++j) {
-    const std::vector<Complex> column = whole(j);
-    for (Index i = 0; i < x.rows(); ++i) x(i, j) = rows[i] >= 0 ? column[rows[i]] : 0;
+/// What is found for each level of one spin, in the order in which a block gives it.
+std::vector<Eigen::MatrixXd*> tables_of(Bands& bands, Index spin) {
+  std::vector<Eigen::MatrixXd*> tables = {&bands.levels[spin]};
+  for (Eigen::MatrixXd& along : bands.spins) tables.push_back(&along);
+  for (BandProjection& projection : bands.projections) {
+    tables.push_back(&projection.weights[spin]);
+    for (Eigen::MatrixXd& along : projection.spins) tables.push_back(&along);
   }
-  return x;
+  return tables;
 }
 
 /// Fills in the levels of `bands`, which have their shape, and if it `projects` their projections.
@@ -78,10 +72,11 @@ void fill_bands(const Calculation& calculation, const GroundState& state,
   const detail::ScopedThreads threads(plan(calculation, {}, ranks).threads);
   const auto spins = static_cast<int>(bands.levels.size());
   const Index count = bands.levels[0].rows();
+  if (state.blocks.front().components == 2) bands.spins.assign(3, bands.levels[0]);
   for (int atom = 0; projects && atom < std::ssize(state.structure.atoms); ++atom) {
     for (const AtomicOrbital& shell :
          detail::shells_of(calculation.pseudopotentials.at(state.structure.atoms[atom].species())))
-      bands.projections.push_back({atom, detail::name_of(shell), bands.levels});
+      bands.projections.push_back({atom, detail::name_of(shell), bands.levels, bands.spins});
   }
   // A few k-points at a time, since each has plane waves of its own.
   const Index batch = 16 * ranks.size();
@@ -91,23 +86,28 @@ void fill_bands(const Calculation& calculation, const GroundState& state,
     basis.ecutrho = calculation.basis.ecutrho;
     const detail::System system(state.structure, calculation.pseudopotentials,
                                 detail::is_hybrid(calculation.model) ? Model() : calculation.model,
-                                basis, spins, ranks);
+                                basis, static_cast<int>(state.density.cols()), ranks);
     detail::Hamiltonian<Complex> hamiltonian(system, false);
     const detail::Ions ions = projects ? system.ions.with_shells(state.ecut) : system.ions;
-    detail::BlockValues found(system.blocks.size());  // the levels, and then each shell's weights
+    detail::BlockValues found(system.blocks.size());  // a column of each table
+    const Index tables = std::ssize(tables_of(bands, 0));
     find(hamiltonian, first, [&](Index b, const Eigen::ArrayXd& levels, const Eigen::MatrixXcd& x) {
-      found[b].resize(count * (1 + std::ssize(bands.projections)));
-      found[b].head(count) = levels;
+      Eigen::ArrayXXd columns(count, tables);
+      columns.col(0) = levels;
+      if (!bands.spins.empty()) {
+        columns.middleCols(1, 3) =
+            detail::pauli_products(hamiltonian.overlapped(b, x), x).bottomRows(3).transpose();
+        system.blocks.group().sum({&columns(0, 1), &columns(0, 1) + 3 * count});
+      }
       if (!bands.projections.empty())
-        found[b].tail(found[b].size() - count) =
-            detail::shares_of_shells(hamiltonian, ions, b, x).transpose().reshaped();
+        columns.rightCols(tables - 1 - std::ssize(bands.spins)) =
+            detail::shares_of_shells(hamiltonian, ions, b, x).transpose();
+      found[b] = columns.reshaped();
     });
     found = system.blocks.from_all_groups(found);
     for (Index i = 0; i < spins * size; ++i) {
-      bands.levels[i / size].col(first + i % size) = found[i].head(count);
-      for (Index place = 0; BandProjection & projection : bands.projections)
-        projection.weights[i / size].col(first + i % size) =
-            found[i].segment(place += count, count);
+      for (Index number = 0; Eigen::MatrixXd * table : tables_of(bands, i / size))
+        table->col(first + i % size) = found[i].segment(count * number++, count);
     }
   }
 }
@@ -121,7 +121,7 @@ Bands solve_for_bands(const Calculation& calculation, const GroundState& state,
   if (std::ranges::any_of(kpoints, [](const KPoint& point) { return !point.k.isZero(0); }))
     detail::require(calculation.model, detail::Use::kpoints);
   Bands bands{kpoints,
-              std::vector<Eigen::MatrixXd>(state.density.cols(),
+              std::vector<Eigen::MatrixXd>(state.blocks.back().spin + 1,
                                            Eigen::MatrixXd::Zero(count, std::ssize(kpoints)))};
   for (KPoint& point : kpoints) point.k -= point.k.array().round().matrix();
   const auto find = [&](detail::Hamiltonian<Complex>& hamiltonian, Index /*first*/,
@@ -163,8 +163,8 @@ Bands projected_bands(const Calculation& calculation, const GroundState& state,
       const int spin = blocks.spin_of(index);
       const OrbitalBlock& block =
           state.blocks[spin * bands.kpoints.size() + first + index % blocks.kpoints().size()];
-      Eigen::MatrixXcd x = stored_orbitals(block, stored[spin].rows(),
-                                           is_mine ? blocks[b].waves.get() : nullptr, ranks);
+      Eigen::MatrixXcd x = detail::copy_of_columns<Complex>(
+          block, stored[spin].rows(), ranks, is_mine ? blocks[b].waves.get() : nullptr);
       x.conservativeResizeLike(Eigen::MatrixXcd::Zero(x.rows(), most));
       if (is_mine) take(b++, Eigen::ArrayXd::Zero(most), x);
     }
@@ -191,7 +191,8 @@ void detail::add_unweighted_levels(const Calculation& calculation, const Communi
 
   const Electrons& electrons = calculation.electrons;
   const Filling smoothed(calculation);
-  const int capacity = bands.levels.size() == 2 ? 1 : electrons.per_orbital;
+  const int capacity =
+      bands.levels.size() == 2 || smoothed.components == 2 ? 1 : electrons.per_orbital;
   for (int spin = 0; spin < std::ssize(bands.levels); ++spin) {
     const auto fermi_level =
         spin == 1 && state.fermi_level_down ? state.fermi_level_down : state.fermi_level;

@@ -30,8 +30,24 @@ DensityOfStates blank_density(const Bands& bands, double margin, int points) {
   DensityOfStates dos{Eigen::ArrayXd::LinSpaced(points, low, high),
                       Eigen::ArrayXXd::Zero(points, std::ssize(bands.levels))};
   for (const BandProjection& projection : bands.projections)
-    dos.projections.push_back({projection.atom, projection.shell, dos.states});
+    dos.projections.push_back({projection.atom, projection.shell, dos.states,
+                               Eigen::ArrayXXd::Zero(points, std::ssize(projection.spins))});
   return dos;
+}
+
+/// Each column of the projected densities that has states of this spin, with the levels' weights in
+/// it.
+std::vector<std::pair<double*, const Eigen::MatrixXd*>> projected_columns(const Bands& bands,
+                                                                          Index spin,
+                                                                          DensityOfStates& dos) {
+  std::vector<std::pair<double*, const Eigen::MatrixXd*>> columns;
+  for (std::size_t p = 0; ProjectedDensity & density : dos.projections) {
+    const BandProjection& projection = bands.projections[p++];
+    columns.emplace_back(&density.states(0, spin), &projection.weights[spin]);
+    for (Index axis = 0; axis < density.spins.cols(); ++axis)
+      columns.emplace_back(&density.spins(0, axis), &projection.spins[axis]);
+  }
+  return columns;
 }
 
 }  // namespace
@@ -46,12 +62,13 @@ DensityOfStates density_of_states(const Bands& bands, double capacity, double wi
   };
   for (Index spin = 0; spin < dos.states.cols(); ++spin) {
     const Eigen::MatrixXd& levels = bands.levels[spin];
+    const auto projected = projected_columns(bands, spin, dos);
     for (Index i = 0; i < levels.size(); ++i) {
       const double weight = capacity * bands.kpoints[i / levels.rows()].weight / width;
       const Eigen::ArrayXd states = weight * ((dos.energies - levels(i)) / width).unaryExpr(peak);
       dos.states.col(spin) += states;
-      for (std::size_t p = 0; p < dos.projections.size(); ++p)
-        dos.projections[p].states.col(spin) += bands.projections[p].weights[spin](i) * states;
+      for (const auto& [column, weights] : projected)
+        Eigen::ArrayXd::Map(column, points) += (*weights)(i)*states;
     }
   }
   return dos;
@@ -68,6 +85,7 @@ DensityOfStates tetrahedron_density(const Bands& bands, const std::vector<KPoint
   const auto bin_of = [&](double energy) { return std::lround((energy - dos.energies[0]) / step); };
   for (Index spin = 0; spin < dos.states.cols(); ++spin) {
     const Eigen::MatrixXd& levels = bands.levels[spin];
+    const auto projected = projected_columns(bands, spin, dos);
     for (Index t = 0; t < tetrahedra.size(); ++t) {
       for (Index band = 0; band < levels.rows(); ++band) {
         Eigen::Array4i corners = tetrahedra.points(t);
@@ -80,9 +98,8 @@ DensityOfStates tetrahedron_density(const Bands& bands, const std::vector<KPoint
               detail::corner_weights(e, bin == last ? HUGE_VAL : dos.energies[bin] + step / 2);
           const Eigen::Vector4d states = weight * (shares - std::exchange(below, shares));
           dos.states(bin, spin) += states.sum();
-          for (std::size_t p = 0; p < dos.projections.size(); ++p)
-            dos.projections[p].states(bin, spin) +=
-                states.dot(bands.projections[p].weights[spin].row(band)(corners));
+          for (const auto& [column, weights] : projected)
+            column[bin] += states.dot(weights->row(band)(corners));
         }
       }
     }
@@ -101,9 +118,15 @@ void average_projections(const Structure& structure, const Model& model, Density
   for (Index p = 0; ProjectedDensity & mean : dos.projections) {
     const Index place = p++ - first_of(mean.atom);
     mean.states = 0;
-    for (const auto& operation : group)
-      mean.states +=
-          given[first_of(operation.images[mean.atom]) + place].states / std::ssize(group);
+    mean.spins = 0;
+    for (const auto& operation : group) {
+      const ProjectedDensity& image = given[first_of(operation.images[mean.atom]) + place];
+      mean.states += image.states / std::ssize(group);
+      if (mean.spins.size() == 0) continue;
+      const Matrix3 turn =
+          operation.of_columns(structure.cell, 4).bottomRightCorner<3, 3>() / std::ssize(group);
+      mean.spins += image.spins.matrix().lazyProduct(turn).array();
+    }
   }
 }
 

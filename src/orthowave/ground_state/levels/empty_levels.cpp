@@ -34,8 +34,9 @@ bool EmptyLevels::search(KohnSham<Scalar>& energy, const Orbitals<Scalar>& point
   energy.hamiltonian().bound_kinetic_potential(true);
   const Eigen::Array3d sums = blocks.sum_of(Eigen::Array3d::Zero().eval(), [&](Index b) {
     const PlaneWaves& waves = *blocks[b].waves;
-    const Index room = std::ssize(waves.miller) - point.x.cols(b);
-    Matrix<Scalar> x = Matrix<Scalar>::Zero(waves.rows(), std::clamp<Index>(count(b), 0, room));
+    const Index room = waves.dimension() - point.x.cols(b);
+    Matrix<Scalar> x =
+        Matrix<Scalar>::Zero(waves.orbital_rows(), std::clamp<Index>(count(b), 0, room));
     // Guesses get noise too: the lowest level may have another symmetry.
     const Index known = std::min(x.cols(), vectors_[b].cols());
     if (known > 0) x.leftCols(known) = convert<Scalar>(waves, vectors_[b]).leftCols(known);

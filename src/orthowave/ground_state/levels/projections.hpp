@@ -9,7 +9,8 @@ namespace orthowave::detail {
 /// shells.
 std::vector<Index> first_shells(const Ions& ions);
 
-/// The share of each orbital of block b that lies in each shell, as (shell, orbital).
+/// The share of each orbital of block b that lies in each shell, as (shell, orbital). Spinors have
+/// four rows for a shell: that share, and the x, y and z of its ⟨σ⟩.
 template <class Scalar>
 Eigen::MatrixXd shares_of_shells(const Hamiltonian<Scalar>& hamiltonian, const Ions& ions, Index b,
                                  const Matrix<Scalar>& x);

@@ -34,7 +34,7 @@ template <class Scalar>
 Eigenpairs widen(KohnSham<Scalar>& energy, Index b, Index extra, std::uint64_t seed, bool polishes,
                  Matrix<Scalar>& x, Eigen::ArrayXd& levels) {
   const Block& block = energy.blocks()[b];
-  const Index total = std::min(x.cols() + extra, std::ssize(block.waves->miller));
+  const Index total = std::min(x.cols() + extra, block.waves->dimension());
   const Index kept = (occupations_at(energy, b, levels) > felt_occupation).count();
   Matrix<Scalar> spare = x.rightCols(x.cols() - kept);
   spare.conservativeResizeLike(Matrix<Scalar>::Zero(x.rows(), total - kept));
@@ -59,7 +59,8 @@ Eigenpairs widen(KohnSham<Scalar>& energy, Index b, Index extra, std::uint64_t s
 SpareBands::SpareBands(const RunPlan& plan, bool are_placed, Journal& journal)
     : plan_(plan),
       journal_(journal),
-      most_(plan.calculation.electrons.bands.value_or(plan.sizes.plane_waves / 4)),
+      most_(plan.calculation.electrons.bands.value_or(plan.filling.components *
+                                                      plan.sizes.plane_waves / 4)),
       need_polish_(plan.filling.smeared() && plan.options.gap) {
   if (are_placed) renewed_at_ = 0;
 }

@@ -32,9 +32,6 @@ double electron_count(const Calculation& calculation) {
 
 /// Spin-up less spin-down electrons, if that is fixed.
 std::optional<double> fixed_magnetization(const Electrons& settings, double count, bool smeared) {
-  if (!smeared && !is_whole(count)) {
-    throw InputError(fmt::format("{:g} electrons do not fill whole orbitals: use smearing", count));
-  }
   if (const std::optional<double> excess = settings.magnetization) {
     if (!smeared || settings.multiplicity)
       throw InputError("a magnetization needs smearing, and stands instead of a multiplicity");
@@ -62,8 +59,10 @@ std::optional<double> fixed_magnetization(const Electrons& settings, double coun
   return unpaired;
 }
 
-int smeared_orbitals(const Electrons& settings, double filled) {
-  if (!settings.bands) return static_cast<int>(std::ceil(std::max(1.2 * filled, filled + 4)));
+int smeared_orbitals(const Electrons& settings, double filled, int components = 1) {
+  const double pairs = filled / components;
+  if (!settings.bands)
+    return components * static_cast<int>(std::ceil(std::max(1.2 * pairs, pairs + 4)));
   if (*settings.bands < filled + 1e-6) {
     throw InputError(fmt::format("smearing needs more than {:g} bands here, but bands is {}",
                                  filled, *settings.bands));
@@ -110,6 +109,41 @@ Filling::Filling(const Calculation& calculation) {
                                               : Smearing::none;
 
   const double count = electron_count(calculation);
+  if (!smeared() && !is_whole(count))
+    throw InputError(fmt::format("{:g} electrons do not fill whole orbitals: use smearing", count));
+  calculation.model.has_spinors() ? fill_spinors(calculation, count)
+                                  : fill_spins(calculation, count);
+  if (settings.bands && *settings.bands < std::ranges::max(orbitals)) {
+    throw InputError(fmt::format("bands is {}, but {} orbitals are filled", *settings.bands,
+                                 std::ranges::max(orbitals)));
+  }
+}
+
+void Filling::fill_spinors(const Calculation& calculation, double count) {
+  const Electrons& settings = calculation.electrons;
+  const std::vector<Atom>& atoms = calculation.structure.atoms;
+  components = 2;
+  has_vectors = !has_time_reversal(calculation.structure);
+  if (settings.magnetization || settings.multiplicity > 1 || settings.find_multiplicity)
+    throw InputError(
+        "spinors find their own magnetization, so it can be neither held nor sought with "
+        "spin-orbit coupling or non-collinear spin: give starting moments");
+  if (settings.per_orbital == 1 || (settings.spin_polarized && !has_vectors))
+    throw InputError("spinors cannot take per_orbital = 1, nor spin_polarized without moments");
+  capacity = 1;
+  counts = {count};
+  orbitals = {smeared() ? smeared_orbitals(settings, count, 2)
+                        : static_cast<int>(std::lround(count))};
+  polarizations.resize(std::ssize(atoms));
+  for (Index a = 0; const Atom& atom : atoms) {
+    const Pseudopotential& pseudo = calculation.pseudopotentials.at(atom.species());
+    const double most = largest_free_polarization(pseudo);
+    polarizations[a++] = std::clamp(atom.moment / pseudo.valence, -most, most);
+  }
+}
+
+void Filling::fill_spins(const Calculation& calculation, double count) {
+  const Electrons& settings = calculation.electrons;
   const std::optional<double> unpaired = fixed_magnetization(settings, count, smeared());
   if (!settings.multiplicity && !smeared() && unpaired == 1) {
     notes.push_back(fmt::format("the electron count ({:g}) is odd, so this is a doublet", count));
@@ -151,10 +185,6 @@ Filling::Filling(const Calculation& calculation) {
     const double filled = (one_fermi_level ? std::ranges::max(counts) : of_spin) / capacity;
     orbitals.push_back(smeared() ? smeared_orbitals(settings, filled)
                                  : static_cast<int>(std::lround(filled)));
-  }
-  if (settings.bands && *settings.bands < std::ranges::max(orbitals)) {
-    throw InputError(fmt::format("bands is {}, but {} orbitals are filled", *settings.bands,
-                                 std::ranges::max(orbitals)));
   }
 }
 

@@ -26,7 +26,9 @@ struct Filling {
   /// Of spin up alone, if each of its orbitals stands for one of spin down too.
   Filling for_both_spins() const;
 
+  /// The blocks at each k-point, and the columns of the density.
   int spins() const { return static_cast<int>(counts.size()); }
+  int columns() const { return has_vectors ? 4 : spins(); }
   double electrons() const { return counts.front() + (spins() == 2 ? counts.back() : 0); }
   bool smeared() const { return smearing != Smearing::none; }
   int multiplicity() const {
@@ -45,7 +47,13 @@ struct Filling {
   /// residual.
   std::shared_ptr<const TetrahedronWeights> tetrahedra;
   bool one_fermi_level = true;  ///< electrons may pass from one spin to the other
+  int components = 1;           ///< of an orbital
+  bool has_vectors = false;     ///< the orbitals are spinors, and have a magnetization
   std::vector<std::string> notes;
+
+ private:
+  void fill_spins(const Calculation& calculation, double count);
+  void fill_spinors(const Calculation& calculation, double count);
 };
 
 struct Occupations {

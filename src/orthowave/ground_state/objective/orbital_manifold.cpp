@@ -54,7 +54,7 @@ double OrbitalManifold<Scalar>::feasibility(const Point& point) const {
 
 template <class Scalar>
 double OrbitalManifold<Scalar>::rows(const Point& /*point*/) const {
-  return blocks_.sum([&](Index b) { return static_cast<double>(blocks_[b].waves->miller.size()); });
+  return blocks_.sum([&](Index b) { return static_cast<double>(blocks_[b].waves->dimension()); });
 }
 
 template <class Scalar>

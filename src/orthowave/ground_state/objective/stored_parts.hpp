@@ -24,7 +24,8 @@ inline void store(Densities densities, GroundState& state) {
     state.*stored_parts[i++].second = std::move(densities.*part);
 }
 
-/// Gives a block's orbitals in turn, with all ranks' rows, and holds only a few. Collective.
+/// Gives a block's orbitals in turn, with all ranks' rows, and holds only a few. A spinor has all
+/// of spin up first. Collective.
 class WholeColumns {
  public:
   WholeColumns(const OrbitalBlock& block, const Communicator& ranks)
@@ -35,8 +36,13 @@ class WholeColumns {
       const Index batch = 1 + (Index{1} << 17U) / std::max<Index>(1, std::ssize(block_.miller));
       held_ = block_.columns(first_ = j, std::min(batch, block_.eigenvalues.size() - j));
     }
-    return ranks_.concatenate<std::complex<double>>(
-        {held_.col(j - first_).data(), block_.miller.size()});
+    const auto part = [&, rows = block_.miller.size()](std::size_t number) {
+      return ranks_.concatenate<std::complex<double>>(
+          {held_.col(j - first_).data() + number * rows, rows});
+    };
+    std::vector<std::complex<double>> whole = part(0);
+    if (block_.components == 2) std::ranges::copy(part(1), std::back_inserter(whole));
+    return whole;
   }
 
  private:

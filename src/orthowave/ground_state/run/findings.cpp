@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "orthowave/energy/atomic/pauli.hpp"
 #include "orthowave/energy/coulomb/boundary.hpp"
 #include "orthowave/ground_state/bands.hpp"
 #include "orthowave/ground_state/levels/spare_bands.hpp"
@@ -41,7 +42,8 @@ ChargeMoments charge_moments(const System& system, const SpinField& density) {
   Field line(grid.shape[2]);
   for (int i = 0; i < grid.shape[0]; ++i) {
     for (int j = 0; j < grid.shape[1]; ++j) {
-      line = density.middleRows((Index{i} * grid.shape[1] + j) * line.size(), line.size())
+      line = charge_columns(density)
+                 .middleRows((Index{i} * grid.shape[1] + j) * line.size(), line.size())
                  .rowwise()
                  .sum();
       const double sum = line.sum();
@@ -62,6 +64,25 @@ ChargeMoments charge_moments(const System& system, const SpinField& density) {
   return {grid.volume_element() * grid.cell.vectors() * (electrons * centre - first_moment), edge};
 }
 
+/// Warns of the first large moment that points elsewhere than it did at the start.
+void warn_of_turned_moment(GroundState& state) {
+  constexpr double noticeable = 10 * units::degree;
+  const Eigen::Matrix3Xd& found = state.moment_vectors;
+  for (Index a = 0; a < found.cols(); ++a) {
+    const Atom& atom = state.structure.atoms[a];
+    if (!has_direction(atom) ||
+        found.col(a).norm() < std::max(0.05, 0.3 * state.moments.cwiseAbs().maxCoeff()))
+      continue;
+    const double angle = std::acos(
+        std::clamp(found.col(a).normalized().dot(moment_vector(atom).normalized()), -1.0, 1.0));
+    if (angle < noticeable) continue;
+    state.notes.push_back(warning(
+        "the moments have turned from their starting directions: that of atom {} ({}) by {:.0f}°",
+        a + 1, element_symbol(atom.element), angle / units::degree));
+    return;
+  }
+}
+
 }  // namespace
 
 void add_findings(const System& system, double highest_band, GroundState& state) {
@@ -75,10 +96,10 @@ void add_findings(const System& system, double highest_band, GroundState& state)
         "the density reaches {:.1e} per bohr³ at the edge of the box: enlarge the cell or vacuum",
         moments.edge_density));
   }
-  const double negative =
-      system.ions.are_augmented()
-          ? -state.density.rowwise().sum().min(0).sum() * system.grid.volume_element()
-          : 0;
+  const double negative = system.ions.are_augmented()
+                              ? -charge_columns(state.density).rowwise().sum().min(0).sum() *
+                                    system.grid.volume_element()
+                              : 0;
   if (negative > 2e-3 * system.ions.count()) {
     state.notes.push_back(
         warning("the density is negative in places, by {:.2g} electrons in all. The augmentation "
@@ -106,6 +127,8 @@ void add_findings(const System& system, double highest_band, GroundState& state)
         warning("the moments have left their starting pattern: that of atom {} ({}) went from "
                 "{:+.2f} to {:+.2f}",
                 *a + 1, element_symbol(atoms[*a].element), atoms[*a].moment, state.moments[*a]));
+  } else if (has_had_time(state)) {
+    warn_of_turned_moment(state);
   }
   if (highest_band > negligible_occupation) {
     state.notes.push_back(warning(
@@ -117,18 +140,19 @@ void add_findings(const System& system, double highest_band, GroundState& state)
 void add_hubbard_shells(const System& system, GroundState& state) {
   if (system.model.hubbard.empty()) return;
   const Sites& sites = system.sites_of(&Species::hubbard);
-  for (int atom = 0; atom < system.ions.count(); ++atom) {
-    Index first = 0;
-    for (const HubbardShell& shell : system.ions.species_of(atom).hubbard_shells) {
-      const Index size = 2 * shell.l + 1;
-      ShellOccupations& found =
-          state.hubbard.emplace_back(ShellOccupations{atom, shell.name, shell.u});
-      for (int spin = 0; spin < system.spins; ++spin)
-        found.matrices.emplace_back(
-            sites.matrix(state.occupancies, atom, spin).block(first, first, size, size) *
-            system.spins / 2);
-      first += size;
-    }
+  for (const ShellSite& site : sites.hubbard_shells()) {
+    ShellOccupations& found =
+        state.hubbard.emplace_back(ShellOccupations{site.atom, site.shell.name, site.shell.u});
+    const Index columns = state.occupancies.cols();
+    for (Index spin = 0; spin < columns; ++spin)
+      found.matrices.emplace_back(sites.matrix(state.occupancies, site, spin) /
+                                  (columns == 2 ? 1 : 2));
+    if (columns < 4) continue;
+    Eigen::ArrayXXd packed(found.matrices[0].size(), 4);
+    for (int a = 0; a < 4; ++a) packed.col(a) = found.matrices[a].reshaped();
+    const Eigen::MatrixXcd whole = unpack_spinor_matrix(packed);
+    found.matrices = {whole.real()};
+    found.imaginary = whole.imag();
   }
 }
 

@@ -10,10 +10,13 @@ namespace orthowave::detail {
 inline Field orbital_values(const GroundState& state, const OrbitalBlock& block, Index column,
                             const Communicator& ranks) {
   const auto coefficients = WholeColumns(block, ranks)(column);
-  const Eigen::ArrayXcd values =
-      values_on_grid(state.grid, ranks.concatenate<Miller>(block.miller), coefficients.data()) /
-      std::sqrt(state.structure.cell.volume());
-  return state.real_orbitals ? Field(values.real()) : Field(values.abs());
+  const std::vector<Miller> miller = ranks.concatenate<Miller>(block.miller);
+  const auto part = [&](std::size_t number) -> Eigen::ArrayXcd {
+    return values_on_grid(state.grid, miller, coefficients.data() + number * miller.size()) /
+           std::sqrt(state.structure.cell.volume());
+  };
+  if (block.components == 2) return (part(0).abs2() + part(1).abs2()).sqrt();
+  return state.real_orbitals ? Field(part(0).real()) : Field(part(0).abs());
 }
 
 }  // namespace orthowave::detail

@@ -6,8 +6,11 @@
 namespace orthowave::detail {
 namespace {
 
-/// From the electrons as (atom, spin).
+/// From the electrons as (atom, column of the density).
 Populations populations_of(const Ions& ions, const Eigen::ArrayXXd& electrons) {
+  if (electrons.cols() == 4)
+    return {ions.charges() - electrons.col(0),
+            electrons.rightCols(3).square().rowwise().sum().sqrt()};
   return {ions.charges() - electrons.rowwise().sum(),
           electrons.col(0) - electrons.col(electrons.cols() - 1)};
 }
@@ -21,7 +24,7 @@ Populations hirshfeld_populations(const System& system, const SpinField& density
   const Field all = free_atoms.sum(Eigen::ArrayXd::Ones(ions.count()));
   Eigen::ArrayXXd electrons(ions.count(), density.cols());
   parallel_for(ions.count(), [&](Index atom) {
-    Eigen::Array2d sums = Eigen::Array2d::Zero();
+    Eigen::Array4d sums = Eigen::Array4d::Zero();
     free_atoms.for_each_point(static_cast<int>(atom), {0, grid.shape[0]},
                               [&](Index i, double mine) {
                                 for (Index spin = 0; spin < density.cols(); ++spin)
@@ -43,16 +46,20 @@ Populations lowdin_populations(const KohnSham<Scalar>& energy, const StoredBlock
     const Eigen::VectorXd of_shells = shares_of_shells(energy.hamiltonian(), ions, b, x[b])
                                           .lazyProduct(energy.occupations().electrons[b].matrix());
     Eigen::ArrayXXd mine = none;
-    for (int atom = 0; atom < ions.count(); ++atom)
-      mine(atom, system.blocks[b].spin) =
-          of_shells.segment(firsts[atom], firsts[atom + 1] - firsts[atom]).sum();
+    const Index kinds = of_shells.size() / std::max<Index>(firsts.back(), 1);
+    for (int atom = 0; atom < ions.count(); ++atom) {
+      for (Index row = kinds * firsts[atom]; row < kinds * firsts[atom + 1]; ++row) {
+        if (row % kinds < system.spins)
+          mine(atom, system.blocks[b].spin + row % kinds) += of_shells[row];
+      }
+    }
     return mine;
   });
   if (system.symmetry.empty()) return populations_of(ions, electrons);
   Eigen::ArrayXXd sum = none;
   for (const SymmetryOperation& operation : system.symmetry) {
-    const Eigen::ArrayXXd images = electrons(operation.images, Eigen::all);
-    sum += operation.exchanges_spins ? images.rowwise().reverse().eval() : images;
+    const Eigen::MatrixXd images = electrons(operation.images, Eigen::all);
+    sum += images.lazyProduct(operation.of_columns(ions.cell(), system.spins)).array();
   }
   return populations_of(ions, sum / std::ssize(system.symmetry));
 }

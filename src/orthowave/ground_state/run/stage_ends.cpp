@@ -1,4 +1,5 @@
 // The first orbitals of a run, what one stage hands to the next, and the result.
+#include "orthowave/ground_state/levels/lobpcg.hpp"
 #include "orthowave/ground_state/objective/orbital_manifold.hpp"
 #include "orthowave/ground_state/objective/smearing.hpp"
 #include "orthowave/ground_state/objective/stored_parts.hpp"
@@ -80,7 +81,7 @@ Stages::Stages(const RunPlan& plan, const Context& context)
       filling_(starting_filling(plan, context.guess)),
       journal_(context),
       system_(plan.calculation.structure, plan.calculation.pseudopotentials, plan.calculation.model,
-              plan.calculation.basis, plan.filling.spins(), context.ranks,
+              plan.calculation.basis, plan.filling.columns(), context.ranks,
               {plan.reduction.operations,
                plan.unstrained,
                {},
@@ -149,11 +150,27 @@ Orbitals<Scalar> Stages::first_orbitals(KohnSham<Scalar>& energy) {
   }
   direct_.forget();
   auto point = carry_over<Scalar>(*context_.guess, energy.system(), filling_, plan_.calculation);
+  if (lacks_order(*context_.guess, plan_.calculation.structure)) impose_order(energy, point);
   if (is_guess && !(trail_ && trail_->has_begun))
     blocks().for_each([&](Index b) {
       add_noise<Scalar>(blocks()[b], options_.seed, symmetry_breaking_noise, point.x[b]);
     });
   return point;
+}
+
+template <class Scalar>
+void Stages::impose_order(KohnSham<Scalar>& energy, Orbitals<Scalar>& point) {
+  constexpr int steps = 3;
+  energy.hamiltonian().set_densities(atomic_densities(energy.system(), plan_.filling));
+  blocks().for_each([&](Index b) {
+    const Eigenpairs found =
+        Lobpcg<Scalar>(blocks(), energy.hamiltonian())
+            .solve(
+                b, point.x[b], point.x[b].leftCols(0),
+                [](const Eigen::ArrayXd& values) { return (0 * values).eval(); }, steps);
+    if (!point.eta.empty()) point.eta[b] = diagonal_matrix<Scalar>(found.values);
+  });
+  journal_.count(steps + 1);
 }
 
 template <class Scalar>
@@ -168,7 +185,7 @@ Orbitals<Scalar> Stages::fresh_orbitals(KohnSham<Scalar>& energy) {
     const PlaneWaves& waves = *blocks[b].waves;
     const Index count = filling.orbitals[blocks[b].spin];
     // One vector more is a first guess at the lowest empty level.
-    const Index spare = gap_.is_on() && 2 * count + 2 < std::ssize(waves.miller) ? 1 : 0;
+    const Index spare = gap_.is_on() && 2 * count + 2 < waves.dimension() ? 1 : 0;
     RitzVectors<Scalar> ritz =
         starting_vectors(energy.system(), energy.hamiltonian(), b, count + spare, options_.start,
                          options_.seed, keeps_virtuals ? count : 0);
@@ -253,7 +270,7 @@ GroundState Stages::finish(Bench<Scalar>& bench) {
       state_.stress = hamiltonian.stress(point.x, electrons, energy.densities(), projected);
     if (!plan_.filling.smeared()) energy.to_natural_frame(point);
     if (!filling_.smeared() && plan_.reduction.all_kpoints.size() == 1 &&
-        plan_.calculation.electrons.per_orbital == 2)
+        filling_.components == 1 && plan_.calculation.electrons.per_orbital == 2)
       state_.spin_squared = spin_squared(energy, point);
     if (options_.charges && system_.ions.count() > 0) {
       state_.hirshfeld = hirshfeld_populations(system_, state_.density);

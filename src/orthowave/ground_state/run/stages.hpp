@@ -57,6 +57,9 @@ class Stages {
   void set_up(const Stage& stage, Bench<Scalar>& bench);
   template <class Scalar>
   Orbitals<Scalar> first_orbitals(KohnSham<Scalar>& energy);
+  /// Takes orbitals a few steps towards those in the potential of the atoms with their moments.
+  template <class Scalar>
+  void impose_order(KohnSham<Scalar>& energy, Orbitals<Scalar>& point);
   /// From the atoms. Also gives the minimizer its virtual orbitals.
   template <class Scalar>
   Orbitals<Scalar> fresh_orbitals(KohnSham<Scalar>& energy);
@@ -82,7 +85,7 @@ class Stages {
   void attach(StoredBlocks<Scalar> x, const EmptyLevels* empty, GroundState& state) const {
     attach_orbitals(blocks(), std::move(x), empty, plan_.defers_orbitals || blocks().store(),
                     state);
-    if (blocks().spins() == system_.spins) return;
+    if (!exchanges_spins(system_.symmetry)) return;
     add_spin_down(system_.symmetry, state);
     if (!plan_.filling.one_fermi_level) state.fermi_level_down = state.fermi_level;
   }

@@ -58,6 +58,7 @@ void summarize(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
     OrbitalBlock& block = state.blocks[index];
     block.kpoint = blocks.kpoint_of(index);
     block.spin = blocks.spin_of(index);
+    block.components = blocks.components();
     block.eigenvalues = levels[index];
     block.occupations = occupations[index];
     if (block.miller.empty()) block.coefficients.resize(0, block.eigenvalues.size());

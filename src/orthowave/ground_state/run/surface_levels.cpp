@@ -39,14 +39,14 @@ void add_surface_levels(const System& system, const Densities& densities, Ground
   const Grid& grid = system.grid;
   const Eigen::ArrayXd potential =
       planar_average(grid, system.potential.electrostatic(densities), *axis);
-  const Eigen::ArrayXd density = planar_average(grid, densities.charge.rowwise().sum(), *axis);
+  const Eigen::ArrayXd density =
+      planar_average(grid, charge_columns(densities.charge).rowwise().sum(), *axis);
   state.surface = {*axis, potential};
 
   // The levels are read a bohr to either side of where the potential jumps or turns. In a layer's
   // cell, the half around that plane holds the layer's own potential upside down.
   const int count = grid.shape[*axis];
-  const double height = 2 * pi / grid.cell.reciprocal().col(*axis).norm(),
-               corner = vacuum_corner(structure)[*axis];
+  const double height = grid.cell.height(*axis), corner = vacuum_corner(structure)[*axis];
   const double first = model.sawtooth.exists() ? placed_sawtooth(model, structure).peak : corner;
   const double last = first + (model.sawtooth.exists() ? model.sawtooth.width : 0);
   const auto plane_at = [&](double x) { return std::lround(count * (x - std::floor(x))) % count; };

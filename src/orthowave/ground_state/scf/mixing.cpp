@@ -18,11 +18,15 @@ PulayMixer::PulayMixer(const FieldBasis& basis, int spins, double share, double 
 }
 
 Components PulayMixer::stacked(const SpinField& density) const {
-  if (density.cols() == 1) return basis_.analyze(density.col(0));
-  Components both(2 * basis_.size());
-  both << basis_.analyze(density.col(0) + density.col(1)),
-      basis_.analyze(density.col(0) - density.col(1));
-  return both;
+  Components all(density.cols() * basis_.size());
+  if (density.cols() == 2) {
+    all << basis_.analyze(density.col(0) + density.col(1)),
+        basis_.analyze(density.col(0) - density.col(1));
+    return all;
+  }
+  for (Index column = 0; column < density.cols(); ++column)
+    all.segment(column * basis_.size(), basis_.size()) = basis_.analyze(density.col(column));
+  return all;
 }
 
 double PulayMixer::inner(const Components& a, const Components& b) const {
@@ -69,9 +73,12 @@ void PulayMixer::mix(Densities& input, const Densities& output) {
 
   const Index size = basis_.size();
   input.charge = output.charge;
-  if (input.charge.cols() == 1) return basis_.add_to(change, input.charge.col(0));
-  basis_.add_to((change.head(size) + change.tail(size)) / 2, input.charge.col(0));
-  basis_.add_to((change.head(size) - change.tail(size)) / 2, input.charge.col(1));
+  if (input.charge.cols() == 2) {
+    change.tail(size) = (change.head(size) - change.tail(size)) / 2;
+    change.head(size) -= change.tail(size);
+  }
+  for (Index column = 0; column < input.charge.cols(); ++column)
+    basis_.add_to(change.segment(column * size, size), input.charge.col(column));
 }
 
 }  // namespace orthowave::detail

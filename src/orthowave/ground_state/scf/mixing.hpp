@@ -28,7 +28,7 @@ class PulayMixer {
     Densities others;  // input + share·residual, of all parts but ρ
   };
 
-  /// The components of the charge, followed with two spins by those of the magnetization.
+  /// The components of the charge, followed by those of any magnetization.
   Components stacked(const SpinField& density) const;
   double inner(const Components& a, const Components& b) const;
   /// The combination of the differences whose residual is nearest to `residual`.

@@ -13,7 +13,7 @@ constexpr int max_eigensolver_steps = 12;
 SelfConsistentField::SelfConsistentField(const System& system, const Filling& filling,
                                          const SolverOptions& options)
     : system_(system),
-      mixer_(system.fields, filling.spins(), options.mixing,
+      mixer_(system.fields, system.spins, options.mixing,
              options.kerker.value_or(filling.smeared() ? 0.6 : 0)) {}
 
 void SelfConsistentField::begin_anew() {

@@ -77,7 +77,7 @@ std::vector<OnSite> other_orders(const GroundState& state, bool has_symmetry) {
 }  // namespace
 
 bool seeks_orbital_order(const RunPlan& plan, const GroundState* guess) {
-  return !plan.calculation.model.hubbard.empty() &&
+  return !plan.calculation.model.hubbard.empty() && plan.filling.components == 1 &&
          !(guess && guess->status != Termination::interrupted && !guess->hubbard.empty());
 }
 

@@ -53,12 +53,17 @@ Differences::Differences(const Calculation& wanted, const Filling& filling,
   const std::vector<Atom>& atoms = wanted.structure.atoms;
   const std::vector<Atom>& found = state.structure.atoms;
   atoms_ = !std::ranges::equal(found, atoms, {}, &Atom::element, &Atom::element);
-  moments_ = !std::ranges::equal(found, atoms, {}, &Atom::moment, &Atom::moment);
+  components_ = !state.blocks.empty() && state.blocks.front().components != filling.components;
+  const bool becomes_spinors = components_ && filling.components == 2;  // which any spin can
+  moments_ = !components_ && !std::ranges::equal(found, atoms, [](const Atom& a, const Atom& b) {
+    return a.moment == b.moment && (a.direction - b.direction).norm() < 1e-9;
+  });
   electrons_ = std::abs(state.electrons - filling.electrons()) > 1e-6;
-  const bool any_spin = seeks_multiplicity(wanted) && !state.fermi_level;
+  const bool any_spin = becomes_spinors || (seeks_multiplicity(wanted) && !state.fermi_level);
   const auto spins = static_cast<std::size_t>(
       any_spin && !state.blocks.empty() && state.blocks.back().spin == 1 ? 2 : filling.spins());
-  spins_ = state.blocks.empty() || state.blocks.size() % spins != 0;
+  spins_ =
+      state.blocks.empty() || (components_ && !becomes_spinors) || state.blocks.size() % spins != 0;
   for (std::size_t i = 0; i < state.blocks.size(); ++i)
     spins_ |= state.blocks[i].spin != static_cast<int>(i * spins / state.blocks.size());
   const double excess = filling.counts.front() - filling.counts.back();
@@ -80,6 +85,10 @@ std::string Differences::misfit() const {
 // Moments that have vanished from the same start are the answer to it.
 bool Differences::has_other_order(const Calculation& stored) const {
   const std::vector<Atom>& atoms = wanted_.structure.atoms;
+  if (!has_time_reversal(wanted_.structure) || !has_time_reversal(stored.structure))
+    return !std::ranges::equal(atoms, state_.structure.atoms, [](const Atom& a, const Atom& b) {
+      return (moment_vector(a).normalized() - moment_vector(b).normalized()).norm() < 1e-3;
+    });
   const auto sign_of = [](const Atom& atom) { return atom.moment <=> 0; };
   const bool is_same_start =
       std::ranges::equal(atoms, stored.structure.atoms, {}, sign_of, sign_of);
@@ -91,7 +100,8 @@ bool Differences::is_same_potential(const Calculation& stored) const {
   return distance_ < 1e-2 && !cutoff_ && !electrons_ && !has_other_order(stored) &&
          !(magnetization_ && wanted_.electrons.multiplicity) &&
          wanted_.electrons.magnetization == stored.electrons.magnetization &&
-         model.xc == other.xc && model.boundary == other.boundary && model.field == other.field &&
+         model.xc == other.xc && !components_ && model.spin_orbit == other.spin_orbit &&
+         model.boundary == other.boundary && model.field == other.field &&
          model.solvent == other.solvent && model.sawtooth == other.sawtooth &&
          parse_hubbard(model.hubbard) == parse_hubbard(other.hubbard) &&
          model.hubbard_projectors == other.hubbard_projectors &&

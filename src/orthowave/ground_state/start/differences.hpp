@@ -29,7 +29,7 @@ class Differences {
 
   /// Whether a state that fits needs nothing but a measurement.
   bool is_same_problem() const {
-    return !magnetization_ && !smearing_ && !cutoff_ && distance_ < 1e-11;
+    return !magnetization_ && !smearing_ && !components_ && !cutoff_ && distance_ < 1e-11;
   }
 
   /// Whether a state that fits is near enough to have the same spin.
@@ -45,7 +45,7 @@ class Differences {
 
   const Calculation& wanted_;
   const GroundState& state_;
-  bool atoms_, moments_, electrons_, spins_, magnetization_, smearing_, cutoff_;
+  bool atoms_, moments_, electrons_, spins_, magnetization_, smearing_, components_, cutoff_;
   bool kpoints_ = true;
   double distance_ = HUGE_VAL;
   std::string counts_;

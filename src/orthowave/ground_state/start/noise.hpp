@@ -20,12 +20,13 @@ inline std::uint64_t scrambled(std::uint64_t bits) {
 
 /// Adds to each column a random function whose norm is about `size`.
 template <class Scalar>
-void add_noise(const Block& block, std::uint64_t seed, double size, Columns<Scalar> x) {
+void add_noise(const Block& block, std::uint64_t seed, double size, Columns<Scalar> orbitals) {
   using Real = RealOf<Scalar>;
   const PlaneWaves& waves = *block.waves;
+  auto x = waves.parts(orbitals);
   const Eigen::ArrayXd envelope = (1 + waves.kinetic.square()).inverse();
-  const double variance =
-      (is_complex<Scalar> ? 2 : 1) * waves.ranks.sum(envelope.square().sum()) / 3;
+  const double variance = (is_complex<Scalar> ? 2 : 1) * waves.components *
+                          waves.ranks.sum(envelope.square().sum()) / 3;
   const ArrayOf<Real> scale = (envelope * (size * 0x1p-31 / std::sqrt(variance))).cast<Real>();
   parallel_for(x.cols(), [&](Index j) {
     const std::uint64_t stream = scrambled(scrambled(scrambled(seed) + block.index) + j);

@@ -4,6 +4,7 @@
 
 #include "orthowave/basis/brillouin_zone.hpp"
 #include "orthowave/basis/grid.hpp"
+#include "orthowave/energy/atomic/pauli.hpp"
 #include "orthowave/energy/coulomb/boundary.hpp"
 #include "orthowave/energy/traits.hpp"
 #include "orthowave/ground_state/bands.hpp"
@@ -16,14 +17,28 @@ namespace {
 /// Finding the symmetry of a larger grid would take long, and the plan refuses it anyway.
 constexpr double most_symmetric_points = 1e8;
 
+/// What ψ(Rx + t) does to the parts of a spinor, after which time reversal takes (u, d) to (−d*,
+/// u*).
+Eigen::Matrix2cd spin_turn(const SymmetryOperation& operation, const Cell& cell, bool is_reversed) {
+  const Eigen::Quaterniond q(Matrix3(operation.rotation.determinant() * operation.cartesian(cell)));
+  const Eigen::Matrix2cd turn =
+      q.w() * pauli()[0] +
+      Complex(0, 1) * (q.x() * pauli()[1] + q.y() * pauli()[2] + q.z() * pauli()[3]);
+  return is_reversed ? Eigen::Matrix2cd{{0, -1}, {1, 0}} * turn : turn;
+}
+
 /// ψ(Rx + t), or its conjugate, has the coefficient c_m·e^(2πi(k + m)·t) at ±Rᵀ(k + m). The
 /// result refers to `source`, unless that fetches its orbitals.
 OrbitalBlock turned(const OrbitalBlock& source, const SymmetryOperation& operation,
-                    const KPoint& target) {
+                    const KPoint& target, const Cell& cell) {
   const Vector3 apart = operation.rotation.transpose() * source.kpoint.k - target.k;
-  const double sign = (apart - apart.array().round().matrix()).norm() < 1e-6 ? 1 : -1;
+  const double sign =
+      operation.time != Time::reversed && (apart - apart.array().round().matrix()).norm() < 1e-6
+          ? 1
+          : -1;
   OrbitalBlock block{target,        source.spin, source.eigenvalues, source.occupations,
                      source.miller, {}};
+  block.components = source.components;
   for (Miller& miller : block.miller) {
     const Vector3 m =
         sign * (operation.rotation.transpose() * (source.kpoint.k + as_vector(miller))) - target.k;
@@ -33,9 +48,16 @@ OrbitalBlock turned(const OrbitalBlock& source, const SymmetryOperation& operati
   for (Index row = 0; const Miller& m : source.miller)
     phases[row++] =
         std::polar(1.0, 2 * pi * (source.kpoint.k + as_vector(m)).dot(operation.translation));
-  block.fetch = [&source, fetch = source.fetch, phases, sign](Index first, Index count) {
+  block.fetch = [&source, fetch = source.fetch, phases, sign,
+                 turn = spin_turn(operation, cell, sign < 0),
+                 is_spinor = source.components == 2](Index first, Index count) {
     Eigen::MatrixXcd c = fetch ? fetch(first, count) : source.columns(first, count);
-    c.array().colwise() *= phases.array();
+    c.array().colwise() *= phases.replicate(is_spinor ? 2 : 1, 1).array();
+    for (Index n = 0, rows = phases.size(); is_spinor && n < rows * count; ++n) {
+      Complex &up = c(n % rows, n / rows), &down = c(rows + n % rows, n / rows);
+      const Eigen::Vector2cd mixed = turn * Eigen::Vector2cd(up, down);
+      up = mixed[0], down = mixed[1];
+    }
     if (sign < 0) c = c.conjugate();
     return c;
   };
@@ -49,6 +71,7 @@ bool are_same_points(const std::vector<KPoint>& a, const std::vector<KPoint>& b)
 
 /// None unless the electrons may have as many of each spin.
 SymmetryOperations allowed_exchanges(const Calculation& calculation) {
+  if (calculation.model.has_spinors()) return {};
   const Filling filling(calculation);
   if (seeks_multiplicity(calculation) ||
       std::abs(filling.counts.front() - filling.counts.back()) > 1e-9)
@@ -108,10 +131,23 @@ void choose_crystal_group(Calculation& calculation, bool grid_is_free, Reduction
 
 }  // namespace
 
+void direct_moments(Calculation& calculation) {
+  Model& model = calculation.model;
+  if (!model.has_spinors() && !has_time_reversal(calculation.structure)) model.noncollinear = true;
+  for (Atom& atom : calculation.structure.atoms) {
+    if (!model.has_spinors() || atom.moment == 0)
+      atom.direction.setZero();
+    else
+      atom.direction = has_direction(atom) ? atom.direction.normalized() : Vector3::UnitZ();
+  }
+}
+
 Reduction reduce(Calculation& calculation) {
   BasisSettings& basis = calculation.basis;
   const Cell& cell = calculation.structure.cell;
-  Reduction reduction{.all_kpoints = reduce_by_time_reversal(basis.kpoints)};
+  Reduction reduction{
+      .operations = trivial_group(calculation.structure),
+      .all_kpoints = distinct_kpoints(basis.kpoints, has_time_reversal(calculation.structure))};
   basis.kpoints = reduction.all_kpoints;
   const bool grid_is_free = !basis.fft_grid;
   if (grid_is_free) basis.fft_grid = default_grid(cell, basis.field_ecut());
@@ -121,7 +157,8 @@ Reduction reduce(Calculation& calculation) {
 
   if (basis.kpoints.size() > 1)
     choose_crystal_group(calculation, grid_is_free, reduction);
-  else if (basis.symmetry != Symmetry::none && holds_density(*basis.fft_grid, cell, basis.ecut))
+  else if (basis.symmetry != Symmetry::none && !calculation.model.has_spinors() &&
+           holds_density(*basis.fft_grid, cell, basis.ecut))
     reduction.operations = group_of_one_exchange(calculation);
   if (!reduction.operations.empty())
     basis.kpoints = irreducible_kpoints(reduction.operations, basis.kpoints);
@@ -141,11 +178,11 @@ void add_spin_down(const SymmetryOperations& group, GroundState& state) {
     block.occupations /= 2;
     wanted.push_back(block.kpoint);
     known.push_back({exchange.rotation.transpose() * block.kpoint.k});
-    images.push_back(turned(block, exchange, known.back()));
+    images.push_back(turned(block, exchange, known.back(), state.structure.cell));
   }
   for (std::size_t k = 0; const auto& source : sources_of(wanted, known, keeping_spins(group))) {
-    OrbitalBlock& block =
-        down.emplace_back(turned(images[source.value().index], source->operation, wanted[k++]));
+    OrbitalBlock& block = down.emplace_back(
+        turned(images[source.value().index], source->operation, wanted[k++], state.structure.cell));
     block.spin = 1;
     if (!state.blocks[source->index].fetch)
       block.coefficients = std::exchange(block.fetch, {})(0, block.eigenvalues.size());
@@ -179,12 +216,13 @@ std::optional<GroundState> turned_to(const std::vector<KPoint>& kpoints, const G
   state.magnetization = guess.magnetization;
   state.fermi_level = guess.fermi_level;
   state.gap = guess.gap;
+  state.moments = guess.moments;
   state.absolute_magnetization = guess.absolute_magnetization;
   state.spin_sought_with = guess.spin_sought_with;
   for (std::size_t first = 0; first < guess.blocks.size(); first += known.size()) {
     for (std::size_t i = 0; i < kpoints.size(); ++i)
       state.blocks.push_back(turned(guess.blocks[first + sources[i].value().index],
-                                    sources[i]->operation, kpoints[i]));
+                                    sources[i]->operation, kpoints[i], guess.structure.cell));
   }
   return state;
 }

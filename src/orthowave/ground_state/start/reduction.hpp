@@ -12,10 +12,13 @@ namespace orthowave::detail {
 struct Reduction {
   std::string space_group = {};  ///< empty if symmetry is not used
   SymmetryOperations operations = {};
-  std::vector<KPoint> all_kpoints = {};  ///< merged by time reversal alone
+  std::vector<KPoint> all_kpoints = {};  ///< merged by any time reversal alone
   std::vector<std::string> notes = {};
   bool kpoints_break_symmetry = false;
 };
+
+/// Makes the orbitals spinors if a moment has a direction, and then gives every moment one.
+void direct_moments(Calculation& calculation);
 
 /// Chooses the calculation's grid, and reduces its k-points. No atom is moved.
 Reduction reduce(Calculation& calculation);

@@ -12,19 +12,33 @@ namespace orthowave::detail {
 
 namespace {
 
+/// Of each atom's electrons, the share in each column of the density.
+Eigen::ArrayXXd shares_of_columns(const Ions& ions, const Filling& filling) {
+  Eigen::ArrayXXd shares = Eigen::ArrayXXd::Ones(ions.count(), filling.columns());
+  for (int atom = 0; atom < ions.count(); ++atom) {
+    const double polarization = filling.polarizations[atom];
+    if (filling.spins() == 2) shares.row(atom) << (1 + polarization) / 2, (1 - polarization) / 2;
+    if (filling.has_vectors)
+      shares.block<1, 3>(atom, 1) = polarization * ions.atoms()[atom].direction;
+  }
+  return shares;
+}
+
 SpinField atomic_density(const System& system, const Filling& filling) {
   const Ions& ions = system.ions;
   const AtomicField atoms(system.fields, ions, [](const Species& species, double q) {
     return species.valence_density(q);
   });
-  const Eigen::ArrayXd& polarization = filling.polarizations;
-  SpinField density = SpinField::Zero(system.grid.size(), filling.spins());
-  for (int spin = 0; spin < filling.spins(); ++spin) {
-    Components sum = filling.spins() == 1 ? atoms.components()
-                                          : atoms.components(1 + (1 - 2 * spin) * polarization);
-    if (!(sum[0].real() > 0)) sum[0] = 1;  // without atoms, a uniform density
-    sum *= filling.counts[spin] / (sum[0].real() * system.grid.cell.volume());
-    system.fields.add_to(sum, density.col(spin));
+  const Eigen::ArrayXXd shares = shares_of_columns(ions, filling);
+  SpinField density(system.grid.size(), filling.columns());
+  double scale = 1;
+  for (Index column = 0; column < density.cols(); ++column) {
+    Components sum = atoms.components(shares.col(column));
+    if (column < filling.spins()) {
+      if (!(sum[0].real() > 0)) sum[0] = 1;  // without atoms, a uniform density
+      scale = filling.counts[column] / (sum[0].real() * system.grid.cell.volume());
+    }
+    system.fields.synthesize(scale * sum, density.col(column));
   }
   return density;
 }
@@ -34,8 +48,7 @@ SpinField sampled_atomic_density(const System& system, const Filling& filling) {
   const FreeAtoms atoms(system.grid, system.ions);
   SpinField density(system.grid.size(), filling.spins());
   for (int spin = 0; spin < filling.spins(); ++spin) {
-    density.col(spin) =
-        atoms.sum(1 + (filling.spins() - 1) * (1 - 2 * spin) * filling.polarizations);
+    density.col(spin) = atoms.sum(shares_of_columns(system.ions, filling).col(spin));
     density.col(spin) *=
         filling.counts[spin] / (density.col(spin).sum() * system.grid.volume_element());
   }
@@ -67,43 +80,34 @@ void set_hubbard_occupancies(const System& system, const Filling& filling, OnSit
     occupancies.bottomRows(given.rows()) = given;
     return;
   }
-  for (int atom = 0; atom < system.ions.count(); ++atom) {
-    Index first = 0;
-    for (const HubbardShell& shell : system.ions.species_of(atom).hubbard_shells) {
-      const int size = 2 * shell.l + 1;
-      const double most = std::min<double>(shell.electrons, size);
-      for (int spin = 0; spin < filling.spins(); ++spin) {
-        const double lean = (1 - 2 * spin) * filling.polarizations[atom];
-        const double electrons = lean > 0   ? most
-                                 : lean < 0 ? shell.electrons - most
-                                            : shell.electrons / filling.spins();
-        sites.matrix(occupancies, atom, spin)
-            .diagonal()
-            .segment(first, size)
-            .setConstant(electrons / size);
-      }
-      first += size;
-    }
+  for (const ShellSite& site : sites.hubbard_shells()) {
+    const double all = site.shell.electrons, size = 2 * site.shell.l + 1,
+                 lean = filling.polarizations[site.atom];
+    const double excess = lean == 0 ? 0 : std::copysign(std::min(all, 2 * size - all), lean);
+    Eigen::Vector4d electrons(all, 0, 0, 0);
+    if (filling.spins() == 2) electrons.head<2>() << (all + excess) / 2, (all - excess) / 2;
+    if (filling.has_vectors)
+      electrons.tail<3>() = excess * system.ions.atoms()[site.atom].direction;
+    for (int column = 0; column < filling.columns(); ++column)
+      sites.matrix(occupancies, site, column).diagonal().setConstant(electrons[column] / size);
   }
 }
 
 /// As far as PAW and U need them.
 OnSite atomic_occupancies(const System& system, const Filling& filling) {
   const Ions& ions = system.ions;
-  const Eigen::ArrayXd& polarization = filling.polarizations;
-  const int spins = filling.spins();
+  const Eigen::ArrayXXd shares = shares_of_columns(ions, filling);
   OnSite occupancies = system.no_occupancies();
   for (int atom = 0; atom < ions.count(); ++atom) {
     const auto& paw = ions.species_of(atom).source;
-    for (int spin = 0; paw->sphere && spin < spins; ++spin) {
-      const double share = spins == 1 ? 1 : (1 + (1 - 2 * spin) * polarization[atom]) / 2;
+    for (int spin = 0; paw->sphere && spin < shares.cols(); ++spin) {
       const std::vector<Index> firsts = first_rows(paw->projectors);
       for (Index i = 0; i < std::ssize(paw->projectors); ++i) {
         const int size = 2 * paw->projectors[i].l + 1;
         system.sites.matrix(occupancies, atom, spin)
             .diagonal()
             .segment(firsts[i], size)
-            .setConstant(share * std::max(paw->sphere->occupations[i], 0.0) / size);
+            .setConstant(shares(atom, spin) * std::max(paw->sphere->occupations[i], 0.0) / size);
       }
     }
   }
@@ -131,9 +135,10 @@ RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& 
                                      Index more) {
   const Block& block = system.blocks[b];
   const RowAlgebra<Scalar> algebra(block.waves->ranks);
-  Matrix<Scalar> basis(block.waves->rows(), 0);
+  Matrix<Scalar> basis(block.waves->orbital_rows(), 0);
   if (start == Start::atomic)
-    basis = AtomicFunctions<Scalar>(*block.waves, system.ions, &Species::orbitals).whole();
+    basis = block.waves->with_each_spin(
+        AtomicFunctions<Scalar>(*block.waves, system.ions, &Species::orbitals).whole());
 
   // In a crystal, or at a low cutoff, the functions may be dependent. Then more are drawn.
   for (Index missing = count - basis.cols(), round = 0; round < 20; ++round) {

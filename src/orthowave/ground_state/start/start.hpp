@@ -31,6 +31,16 @@ RitzVectors<Scalar> starting_vectors(const System& system, Hamiltonian<Scalar>& 
 template <class Scalar>
 void follow_atoms(const Structure& before, const System& system, StoredBlocks<Scalar>& x);
 
+/// The first `count` orbitals, taken one at a time so that no rank ever holds the whole block.
+/// `waves` is null on the ranks of other groups. Collective.
+template <class Scalar>
+Matrix<Scalar> copy_of_columns(const OrbitalBlock& source, Index count, const Communicator& world,
+                               const PlaneWaves* waves);
+
+/// Whether a guess of plain orbitals, which is to become spinors, has another magnetic order than
+/// the atoms are to start from.
+bool lacks_order(const GroundState& guess, const Structure& structure);
+
 /// For a guess that has passed check_guess. The result is only nearly orthonormal.
 template <class Scalar>
 Orbitals<Scalar> carry_over(const GroundState& guess, const System& system, const Filling& filling,

@@ -105,7 +105,7 @@ void advise_on_periodic_cell(const Calculation& calculation, Warnings& warnings)
   }
   // Γ alone will do for a cell of 10 Å or more, and for a molecule in a snug box.
   const auto needs_points = [&structure = calculation.structure](int axis) {
-    return 2 * pi / structure.cell.reciprocal().col(axis).norm() < 10 * units::angstrom &&
+    return structure.cell.height(axis) < 10 * units::angstrom &&
            !has_vacuum(structure, axis, 3.8 * units::angstrom);
   };
   if (calculation.basis.kpoints.size() == 1 &&

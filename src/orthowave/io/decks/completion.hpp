@@ -27,6 +27,10 @@ bool is_extended(const Calculation& calculation);
 /// `overrides` or the file have settled stays.
 void choose_electrons_of_bare_structure(const DeckOverrides& overrides, Deck& deck);
 
+/// Spinors hold no multiplicity, so this turns what is said of their spin into starting moments.
+/// It also notes which pseudopotentials give them spin-orbit coupling.
+void settle_spinors(const Vector3& spin_axis, Deck& deck);
+
 /// Moves the atoms and the cell by no more than `rounding`, if symmetry will reduce the k-points.
 void make_symmetry_exact(const Rounding& rounding, Deck& deck);
 

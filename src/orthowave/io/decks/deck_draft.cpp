@@ -59,7 +59,8 @@ void read_family(std::filesystem::path folder, Deck& deck) {
   for (const Atom& atom : deck.calculation.structure.atoms) {
     if (chosen.contains(atom.species())) continue;
     try {
-      chosen[atom.species()] = find_pseudopotential(folder, atom.element);
+      chosen[atom.species()] =
+          find_pseudopotential(folder, atom.element, deck.calculation.model.spin_orbit);
     } catch (const InputError& error) {
       throw InputError(
           fmt::format("{}: {}", variable ? "ORTHOWAVE_PSEUDO" : "--pseudo", error.what()));
@@ -236,11 +237,15 @@ Deck complete_deck(DeckDraft draft, const DeckOverrides& overrides) {
   try {
     if (draft.is_bare && draft.geometry.is_own && !overrides.xc && overrides.pseudo.empty())
       take_named_method(draft);
+    Model& model = deck.calculation.model;
+    model.spin_orbit |= draft.is_bare && draft.geometry.method && draft.geometry.method->spin_orbit;
     apply_overrides(overrides, draft);
     take_state_of_geometry(draft);
     choose_cell(draft);
+    if (!model.spin_orbit && !has_time_reversal(deck.calculation.structure))
+      model.noncollinear = true;
     read_family(overrides.pseudo, deck);
-    deck.calculation.model.xc =
+    model.xc =
         draft.xc ? *draft.xc
                  : functional_of_pseudopotentials(overrides.is_for_chemistry ? "pbe" : "lda", deck);
     choose_pseudopotentials(overrides.is_for_chemistry, deck);
@@ -250,7 +255,8 @@ Deck complete_deck(DeckDraft draft, const DeckOverrides& overrides) {
       draft.kspacing = default_kspacing;
     choose_kpoints(draft.kspacing, deck);
     if (draft.is_bare) choose_electrons_of_bare_structure(overrides, deck);
-    choose_multiplicity(deck);
+    model.has_spinors() ? settle_spinors(draft.geometry.spin_axis, deck)
+                        : choose_multiplicity(deck);
     if (!overrides.keeps_rounded_atoms) make_symmetry_exact(draft.geometry.rounding, deck);
     if (draft.completes_kpoints) complete_kpoints(deck);
     add_advice(deck);

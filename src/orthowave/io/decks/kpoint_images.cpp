@@ -50,7 +50,7 @@ std::vector<KPoint> images_of_kpoints(const std::vector<Matrix3>& rotations,
       images.push_back({k - k.round(), point.weight});
     }
   }
-  return reduce_by_time_reversal(images);
+  return distinct_kpoints(images, false);  // magnetic spinors tell k from −k
 }
 
 }  // namespace

@@ -48,7 +48,7 @@ NamedMethod method_of(const Model& model) {
   const bool has_dispersion = model.dispersion != Dispersion::none;
   const std::string xc =
       has_dispersion ? fmt::format("{}-{}", model.xc, to_string(model.dispersion)) : model.xc;
-  return {xc, xc, has_dispersion && model.three_body};
+  return {xc, xc, has_dispersion && model.three_body, model.spin_orbit};
 }
 
 }  // namespace orthowave::detail

@@ -32,6 +32,10 @@ std::vector<Setting> model_settings(Model& model, DeckOverrides& given) {
           .flag("Dudarev's U, as in \"Ni 3d 5 eV, O 2p 3 eV\"", &given.hubbard),
       row("hubbard_projectors", &model.hubbard_projectors)
           .flag("Default: ortho-atomic", &given.hubbard_projectors),
+      row("spin_orbit", &model.spin_orbit)
+          .flag("Couple spin and orbit, with spinors as orbitals", &given.spin_orbit),
+      row("noncollinear", &model.noncollinear)
+          .flag("Let the moments point anywhere, with spinors as orbitals", &given.noncollinear),
       row("harmonic_frequency", &model.harmonic_frequency).within(0, 1e3).not_in_ase(),
       row("field", &model.field)
           .within(-1, 1, {.of_ase = units::electronvolt / units::angstrom})

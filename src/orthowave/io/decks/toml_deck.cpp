@@ -145,6 +145,13 @@ void settle_kpoints(const TomlValue& section, DeckDraft& draft) {
   }
 }
 
+/// A number, or a vector.
+void read_moment(const TomlValue& value, Atom& atom) {
+  if (value.is_array()) return set_moment_vector(atom, read_triple(value.items(3), 50));
+  atom.moment = value.number(-50, 50);
+  atom.direction.setZero();
+}
+
 void settle_electrons(const TomlValue& section, DeckDraft& draft) {
   Electrons& electrons = draft.deck.calculation.electrons;
   if (section["charge"]) draft.geometry.charge.reset();
@@ -154,8 +161,7 @@ void settle_electrons(const TomlValue& section, DeckDraft& draft) {
   }
   if (electrons.count && !draft.geometry.atoms.empty())
     section["count"].fail("the atoms fix the number of electrons: set charge instead");
-  if (const auto moments = section["moments"])
-    read_for_atoms(moments, &Atom::moment, -50, 50, draft);
+  if (const auto moments = section["moments"]) read_for_atoms(moments, draft, read_moment);
   const TomlValue smearing = section["smearing"], width = section["width"];
   if (width && !smearing)
     width.fail("a width needs smearing, for example smearing = \"fermi-dirac\"");

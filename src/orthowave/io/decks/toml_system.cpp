@@ -122,7 +122,10 @@ void read_system_section(const TomlValue& system, DeckDraft& draft) {
     draft.vacuum = unit * vacuum.number(0.5, 500);
   }
   read_fixed_atoms(system, geometry.atoms);
-  if (const auto masses = system["masses"]) read_for_atoms(masses, &Atom::mass, 1e-3, 1e12, draft);
+  if (const auto masses = system["masses"])
+    read_for_atoms(masses, draft, [](const TomlValue& value, Atom& atom) {
+      atom.mass = value.number(1e-3, 1e12);
+    });
 }
 
 void read_pseudopotentials_section(const TomlValue& section, DeckDraft& draft) {
@@ -148,25 +151,26 @@ void read_pseudopotentials_section(const TomlValue& section, DeckDraft& draft) {
     if (chosen.contains(atom.species())) continue;
     chosen[atom.species()] = read_for(folder, [&] {
       return is_built_in ? nlcc_or_plain_potential(atom.element)
-                         : find_pseudopotential(path, atom.element);
+                         : find_pseudopotential(path, atom.element,
+                                                draft.deck.calculation.model.spin_orbit);
     });
   }
 }
 
-void read_for_atoms(const TomlValue& values, double Atom::*member, double low, double high,
-                    DeckDraft& draft) {
+void read_for_atoms(const TomlValue& values, DeckDraft& draft,
+                    void (*read)(const TomlValue&, Atom&)) {
   std::vector<Atom>& atoms = draft.geometry.atoms;
   if (values.is_array()) {
     if (atoms.empty()) values.fail("there are no atoms");
     const std::vector<TomlValue> items = values.items(atoms.size());
-    for (std::size_t i = 0; i < atoms.size(); ++i) atoms[i].*member = items[i].number(low, high);
+    for (std::size_t i = 0; i < atoms.size(); ++i) read(items[i], atoms[i]);
     return;
   }
   for (const std::string_view key : values.keys()) {
     const int element = element_of_key(values[key], key, "an element's symbol");
     if (!draft.has_element(element)) values[key].fail("the system has no such atom");
     for (Atom& atom : atoms) {
-      if (atom.element == element) atom.*member = values[key].number(low, high);
+      if (atom.element == element) read(values[key], atom);
     }
   }
 }

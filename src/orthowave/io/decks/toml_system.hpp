@@ -11,7 +11,7 @@ void read_system_section(const TomlValue& system, DeckDraft& draft);
 /// These two need the atoms.
 void read_pseudopotentials_section(const TomlValue& section, DeckDraft& draft);
 /// A number for each atom: from a list, or from a table by element.
-void read_for_atoms(const TomlValue& values, double Atom::*member, double low, double high,
-                    DeckDraft& draft);
+void read_for_atoms(const TomlValue& values, DeckDraft& draft,
+                    void (*read)(const TomlValue&, Atom&));
 
 }  // namespace orthowave::detail

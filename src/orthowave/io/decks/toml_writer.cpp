@@ -90,8 +90,10 @@ std::string toml_of_system(const Structure& structure) {
   return system.text().substr(1);
 }
 
-void add_kpoints(const BasisSettings& basis, TomlSection& section) {
-  if (const auto grid = grid_of(basis.kpoints); grid && basis.unweighted_kpoints.empty()) {
+void add_kpoints(const Calculation& calculation, TomlSection& section) {
+  const BasisSettings& basis = calculation.basis;
+  if (const auto grid = grid_of(basis.kpoints, has_time_reversal(calculation.structure));
+      grid && basis.unweighted_kpoints.empty()) {
     if (basis.kpoints.size() > 1 || !grid->shift.isZero(0)) section.set("kpoints", grid->divisions);
     if (!grid->shift.isZero(0)) section.set("kshift", grid->shift);
     return;
@@ -109,7 +111,14 @@ void add_spin(const Calculation& calculation, TomlSection& section) {
     section.set_text("multiplicity", "\"auto\"");
   std::vector<double> moments;
   for (const Atom& atom : calculation.structure.atoms) moments.push_back(atom.moment);
-  if (std::ranges::any_of(moments, std::identity())) section.set("moments", moments);
+  if (has_time_reversal(calculation.structure)) {
+    if (std::ranges::any_of(moments, std::identity())) section.set("moments", moments);
+    return;
+  }
+  std::string rows;
+  for (const Atom& atom : calculation.structure.atoms)
+    rows += fmt::format("  {},\n", toml_of(moment_vector(atom)));
+  section.set_text("moments", fmt::format("[\n{}]", rows));
 }
 
 /// Empty if it has no value.
@@ -145,7 +154,7 @@ std::string toml_of_settings(Deck deck, const std::filesystem::path& output) {
                                  : is_unusual || setting.key == "xc" || setting.key == "boundary")
         section.set_text(setting.key, value);
     }
-    if (sections[s].name == "basis") add_kpoints(deck.calculation.basis, section);
+    if (sections[s].name == "basis") add_kpoints(deck.calculation, section);
     if (sections[s].name == "electrons") add_spin(deck.calculation, section);
     text += section.text();
   }

@@ -21,7 +21,8 @@ constexpr std::string_view pw_steering =
     "conv_thr_init conv_thr_multi mixing_mode mixing_beta mixing_ndim mixing_fixed_ns "
     "diagonalization diago_thr_init diago_cg_maxiter diago_ppcg_maxiter diago_david_ndim "
     "diago_rmm_ndim diago_rmm_conv diago_gs_nblock diago_full_acc startingpot startingwfc "
-    "starting_charge noinv wmass cell_factor nr1s nr2s nr3s ion_dynamics pot_extrapolation "
+    "starting_charge noinv no_t_rev starting_spin_angle lambda wmass cell_factor nr1s nr2s nr3s "
+    "ion_dynamics pot_extrapolation "
     "wfc_extrapolation upscale bfgs_ndim trust_radius_max trust_radius_min trust_radius_ini w_1 "
     "w_2 edir emaxpos eopreg eamp london_s6 london_rcut ecutvcut ecfixed q2sigma lda_plus_u_kind "
     "u_projection_type ace esm_bc esm_w esm_nfit esm_efield";
@@ -31,10 +32,10 @@ constexpr std::string_view pw_approximations = "tqr tq_smoothing tbeta_smoothing
 
 /// Features that we lack, which are off when false, zero or "none".
 constexpr std::string_view pw_switches =
-    "noncolin lspinorb hubbard_u hubbard_j0 hubbard_alpha hubbard_beta lelfield "
+    "hubbard_u hubbard_j0 hubbard_alpha hubbard_beta lelfield "
     "lberry lorbm gate lfcpopt lfcp trism twochem xdm ts_vdw qcutz "
-    "constrained_magnetization one_atom_occupations no_t_rev space_group real_space "
-    "remove_rigid_rot lforcet starting_spin_angle";
+    "constrained_magnetization one_atom_occupations space_group real_space "
+    "remove_rigid_rot lforcet";
 
 bool is_switched_off(const NamelistValue& value) {
   const auto number = parse_number(value.text);

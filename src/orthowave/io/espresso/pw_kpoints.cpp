@@ -64,10 +64,11 @@ void unfold_pw_kpoints(const Cell& cell, Deck& deck) {
   std::vector<KPoint>& points = deck.calculation.basis.kpoints;
   const std::size_t given = reduce_by_time_reversal(points).size();
   points = unfold_by_lattice_symmetry(cell, points);
-  if (points.size() <= given) return;
+  const std::size_t all = reduce_by_time_reversal(points).size();
+  if (all <= given) return;
   deck.notes.push_back(fmt::format(
       "the {} k-points stand for their images under the lattice's symmetry, as in pw.x: {} in all",
-      given, points.size()));
+      given, all));
 }
 
 }  // namespace

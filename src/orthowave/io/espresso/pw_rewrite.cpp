@@ -99,6 +99,11 @@ void set_pw_model(PwHead& head, const Model& model, const Model& written) {
     head.set("system", "input_dft", fmt::format("'{}'", pw_name_of(model.xc)));
     for (const char* key : {"exx_fraction", "screening_parameter"}) head.erase(key);
   }
+  if (model.has_spinors() != written.has_spinors()) {
+    for (const char* key : {"nspin", "tot_magnetization"}) head.erase(key);
+    head.set("system", "noncolin", ".true.");
+  }
+  if (model.spin_orbit != written.spin_orbit) head.set("system", "lspinorb", ".true.");
   if (model.exchange.fraction) head.set("system", "exx_fraction", *model.exchange.fraction);
   if (model.exchange.screening)
     head.set("system", "screening_parameter", *model.exchange.screening);
@@ -211,6 +216,8 @@ std::string comparable_settings(Calculation calculation) {
   Electrons& electrons = calculation.electrons;
   if (electrons.multiplicity == 1 && !electrons.spin_polarized) electrons.multiplicity.reset();
   electrons.spin_polarized |= electrons.multiplicity > 1 || electrons.magnetization;
+  calculation.model.noncollinear = calculation.model.has_spinors();
+  electrons.spin_polarized &= !calculation.model.noncollinear;
   electrons.find_multiplicity = false;
   for (auto& [element, pseudo] : calculation.pseudopotentials)
     pseudo.source = pseudo.file = std::filesystem::weakly_canonical(pseudo.file).string();

@@ -63,7 +63,11 @@ class PwSpin {
   void set_moments(const PwCards& cards, DeckDraft& draft) const;
 
  private:
+  /// Returns whether the orbitals are spinors.
+  bool read_spinors(Namelists& namelists, Deck& deck);
+
   std::vector<double> starts_;  // of each species
+  std::vector<Vector3> directions_;
   bool in_magnetons_ = false;
   double total_ = 0;
 };

@@ -64,7 +64,7 @@ PwCell read_pw_cell(Namelists& namelists, const PwCards& cards, DeckDraft& draft
 
 Pseudopotential read_species_file(const PwSpecies& species,
                                   const std::vector<std::filesystem::path>& folders,
-                                  const std::filesystem::path& family) {
+                                  const std::filesystem::path& family, bool wants_spin_orbit) {
   std::string tried;
   for (const std::filesystem::path& folder : folders) {
     std::error_code error;
@@ -73,7 +73,8 @@ Pseudopotential read_species_file(const PwSpecies& species,
     tried.append(tried.empty() ? "" : " or ") += folder.empty() ? "." : folder.string();
   }
   if (!family.empty())
-    return find_pseudopotential(family, read_element(species.place, species.label));
+    return find_pseudopotential(family, read_element(species.place, species.label),
+                                wants_spin_orbit);
   species.place.fail(fmt::format("{} is not in {}: set pseudo_dir", quote(species.file), tried));
 }
 
@@ -122,7 +123,8 @@ void read_pw_species(const PwCards& cards, const std::vector<std::filesystem::pa
     const std::size_t index = cards.atoms[i].species;
     Atom& kind = kinds[index];
     if (kind.element == 0) {
-      const Pseudopotential pseudo = read_species_file(cards.species[index], folders, family);
+      const Pseudopotential pseudo = read_species_file(cards.species[index], folders, family,
+                                                       draft.deck.calculation.model.spin_orbit);
       kind.element = pseudo.element;
       // An element's second kind gets the label 2.
       const std::string mark = pseudo.source + distinctions[index];

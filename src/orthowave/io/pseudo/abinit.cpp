@@ -34,11 +34,18 @@ GthChannel read_hgh_channel(Lines& lines, int l) {
       {0, 0, 0},
   }};
   GthChannel channel = read_diagonal_channel(lines, 3);
-  Eigen::MatrixXd& h = channel.coupling;
-  h(0, 1) = h(1, 0) = ratios[l][0] * h(1, 1);
-  h(0, 2) = h(2, 0) = ratios[l][1] * h(2, 2);
-  h(1, 2) = h(2, 1) = ratios[l][2] * h(2, 2);
-  if (l > 0) lines.words("the spin-orbit terms");
+  if (l > 0) {
+    const std::vector<double> k =
+        numbers_from(lines, lines.words("the spin-orbit terms"), 0, 3, "the spin-orbit terms");
+    channel.spin_orbit = Eigen::VectorXd::Map(k.data(), 3).asDiagonal();
+  }
+  for (Eigen::MatrixXd* matrix : {&channel.coupling, &channel.spin_orbit}) {
+    if (matrix->size() == 0) continue;
+    Eigen::MatrixXd& h = *matrix;
+    h(0, 1) = h(1, 0) = ratios[l][0] * h(1, 1);
+    h(0, 2) = h(2, 0) = ratios[l][1] * h(2, 2);
+    h(1, 2) = h(2, 1) = ratios[l][2] * h(2, 2);
+  }
   return channel;
 }
 

@@ -22,20 +22,25 @@ GaussianSeries read_counted_series(Lines& lines, std::string_view what) {
 }
 
 std::vector<GthChannel> read_counted_channels(Lines& lines, bool with_spin_orbit) {
-  std::vector<GthChannel> channels(
-      lines.integer(lines.words("the nonlocal part")[0], "the number of channels", 0, 4));
+  const Words heading = lines.words("the nonlocal part");
+  with_spin_orbit |= heading.size() > 1 && lowercase(heading[1]) == "soc";
+  std::vector<GthChannel> channels(lines.integer(heading[0], "the number of channels", 0, 4));
   for (GthChannel& channel : channels) {
     const GaussianSeries first_row = read_counted_series(lines, "a nonlocal channel");
     const int count = static_cast<int>(first_row.coefficients.size());
-    channel = {first_row.radius, Eigen::MatrixXd(count, count)};
-    for (int i = 0; i < count; ++i) {
-      const auto row =
-          i == 0 ? first_row.coefficients
-                 : numbers_from(lines, lines.words("a row of h"), 0, count - i, "a row of h");
-      for (int j = i; j < count; ++j) channel.coupling(i, j) = channel.coupling(j, i) = row[j - i];
-    }
-    if (!with_spin_orbit || &channel == &channels.front()) continue;
-    for (int i = 0; i < count; ++i) lines.words("the spin-orbit terms");
+    const auto triangle = [&](std::string_view what, bool has_begun) {
+      Eigen::MatrixXd matrix(count, count);
+      for (int i = 0; i < count; ++i) {
+        const auto row = i == 0 && has_begun
+                             ? first_row.coefficients
+                             : numbers_from(lines, lines.words(what), 0, count - i, what);
+        for (int j = i; j < count; ++j) matrix(i, j) = matrix(j, i) = row[j - i];
+      }
+      return matrix;
+    };
+    channel = {first_row.radius, triangle("a row of h", true)};
+    if (with_spin_orbit && &channel != &channels.front())
+      channel.spin_orbit = triangle("the spin-orbit terms", false);
   }
   return channels;
 }

@@ -13,8 +13,8 @@ std::vector<double> numbers_from(const Lines& lines, const Words& words, std::si
 /// "radius count c₁ c₂ …"
 GaussianSeries read_counted_series(Lines& lines, std::string_view what);
 
-/// "radius count h₁₁ h₁₂ …", then the other rows of the upper triangle. ABINIT follows each
-/// channel but s with a triangle of spin-orbit terms.
+/// "radius count h₁₁ h₁₂ …", then the other rows of the upper triangle. Each channel but s
+/// is followed by the triangle of k in ABINIT's files, and in CP2K's if the count is marked SOC.
 std::vector<GthChannel> read_counted_channels(Lines& lines, bool with_spin_orbit);
 
 /// gth_pseudopotential, with errors that blame the line last read.

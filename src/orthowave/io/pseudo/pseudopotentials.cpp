@@ -9,6 +9,7 @@
 #include "orthowave/io/pseudo/family_hints.hpp"
 #include "orthowave/io/pseudo/formats.hpp"
 #include "orthowave/io/text/text.hpp"
+#include "orthowave/pseudo/detail/spin_orbit_form.hpp"
 #include "orthowave/pseudo/mesh.hpp"
 #include "orthowave/pseudo/pseudo_atom.hpp"
 #include "orthowave/structure/elements.hpp"
@@ -61,8 +62,9 @@ void check_pseudopotential(const Pseudopotential& pseudo, int element) {
   };
   const auto is_sound_sphere = [](const PawSphere& s) {
     return s.true_waves.abs().maxCoeff() + s.smooth_waves.abs().maxCoeff() +
-               s.true_core.abs().maxCoeff() + s.smooth_core.abs().maxCoeff() +
-               s.occupations.abs().maxCoeff() + s.spacing.abs().maxCoeff() <
+               s.true_core.abs().maxCoeff() + s.small_waves.abs().sum() +
+               s.smooth_core.abs().maxCoeff() + s.occupations.abs().maxCoeff() +
+               s.spacing.abs().maxCoeff() <
            1e12;
   };
   if (!is_sound(pseudo.short_range) || !is_sound(pseudo.core_density) ||
@@ -138,6 +140,7 @@ Pseudopotential parse_pseudopotential(std::string_view text, std::string_view fi
       pseudo.source.empty() ? std::string(file) : fmt::format("{} in {}", pseudo.source, file);
   try {
     check_pseudopotential(pseudo, element);
+    if (pseudo.spin_orbit) check_pseudopotential(detail::resolved_in_j(pseudo), element);
     complete_pseudo_atom(pseudo);
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", file, error.what()));
@@ -161,6 +164,11 @@ Pseudopotential read_pseudopotential(const std::filesystem::path& path, int elem
 }
 
 Pseudopotential find_pseudopotential(const std::filesystem::path& folder, int element) {
+  return detail::find_pseudopotential(folder, element, false);
+}
+
+Pseudopotential detail::find_pseudopotential(const std::filesystem::path& folder, int element,
+                                             bool wants_spin_orbit) {
   if (folder == "nlcc" && !std::filesystem::is_directory(folder))
     return detail::nlcc_or_plain_potential(element);
   std::vector<std::filesystem::path> files;
@@ -190,6 +198,10 @@ Pseudopotential find_pseudopotential(const std::filesystem::path& folder, int el
       refusals.append("\n  ") += error.what();
     }
   }
+  const auto is_unsuited = [&](const Pseudopotential& pseudo) {
+    return pseudo.spin_orbit.has_value() != wants_spin_orbit;
+  };
+  if (!std::ranges::all_of(usable, is_unsuited)) std::erase_if(usable, is_unsuited);
   if (usable.size() == 1) return usable.front();
   const std::string_view symbol = element_symbol(element);
   throw InputError(

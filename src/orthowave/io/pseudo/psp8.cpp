@@ -6,6 +6,7 @@
 #include <array>
 
 #include "orthowave/io/limits.hpp"
+#include "orthowave/pseudo/detail/spin_orbit_form.hpp"
 #include "orthowave/pseudo/mesh.hpp"
 #include "orthowave/structure/units.hpp"
 
@@ -94,12 +95,16 @@ Pseudopotential parse_psp8(Lines& lines, const AbinitHeader& header) {
   }
   if (local_l > header.max_l) read_psp8_local(lines, local_l, points, pseudo);
 
-  // The projectors above are the scalar-relativistic ones, and are complete without these.
-  Pseudopotential spin_orbit;
+  // The projectors above are the scalar-relativistic ones. These are the factor of L·S.
+  SpinOrbitForm form{pseudo.projectors, Eigen::VectorXd::Zero(pseudo.coupling.rows()),
+                     pseudo.coupling};
   for (int l = 1; l <= header.max_l; ++l) {
-    if (spin_orbit_counts[l] > 0)
-      read_psp8_projectors(lines, l, spin_orbit_counts[l], points, spin_orbit);
+    if (spin_orbit_counts[l] == 0) continue;
+    Pseudopotential part;
+    read_psp8_projectors(lines, l, spin_orbit_counts[l], points, part);
+    add_channel(part.projectors, 0 * part.coupling, part.coupling, form);
   }
+  if (!form.momenta.isZero(0)) pseudo.spin_orbit = std::move(form);
   if (has_core) {
     const Psp8Table table = read_psp8_table(lines, points, 1, "the core density");
     pseudo.core_density =

@@ -6,13 +6,11 @@ namespace orthowave::detail {
 namespace {
 
 /// Each pair with j = l ± ½ becomes one projector, as in pw.x: D = Σ w_j·D_j and p = Σ
-/// w_j·√(D_j/D)·p_j, with the weights w_j = (2j + 1)/(4l + 2).
-void merge_spin_orbit_pairs(const std::vector<double>& momenta, const Lines& place,
+/// w_j·√(D_j/D)·p_j, with the weights w_j = (2j + 1)/(4l + 2). Returns whether there are such
+/// pairs.
+bool merge_spin_orbit_pairs(const std::vector<double>& momenta,
                             std::vector<UpfProjector>& projectors, Eigen::MatrixXd& coupling) {
-  if (!coupling.isDiagonal())
-    place.fail(
-        "spin-orbit projectors with couplings between them cannot be averaged: use a "
-        "scalar-relativistic file");
+  if (!coupling.isDiagonal()) return false;
   std::vector<UpfProjector> averages;
   std::vector<double> strengths;
   for (Eigen::Index i = 0; i < std::ssize(projectors); ++i) {
@@ -22,12 +20,8 @@ void merge_spin_orbit_pairs(const std::vector<double>& momenta, const Lines& pla
     if (l == 0) continue;
     const Eigen::Index next = i + 1;
     if (next == std::ssize(projectors) || projectors[next].l != l ||
-        std::abs(momenta[i] - l) != 0.5 || momenta[i] + momenta[next] != 2 * l)
-      place.fail("the spin-orbit projectors do not come in pairs with j = l ± 1/2");
-    if (!(coupling(i, i) * coupling(next, next) > 0))
-      place.fail(
-          "two spin-orbit projectors differ in sign, and cannot be averaged: use a "
-          "scalar-relativistic file");
+        momenta[i] + momenta[next] != 2 * l || !(coupling(i, i) * coupling(next, next) > 0))
+      return false;
     const double weight = (2 * momenta[i] + 1) / (4 * l + 2);
     strength = weight * coupling(i, i) + (1 - weight) * coupling(next, next);
     average.value =
@@ -37,10 +31,12 @@ void merge_spin_orbit_pairs(const std::vector<double>& momenta, const Lines& pla
   }
   projectors = std::move(averages);
   coupling = Eigen::VectorXd::Map(strengths.data(), std::ssize(strengths)).asDiagonal();
+  return true;
 }
 
-/// Ultrasoft projectors cannot be merged, so their operators are averaged over the spin instead.
-/// The projection onto j is w_j ± 2L·S/(2l + 1), which leaves a factor for each pair and multipole.
+/// Other projectors, such as ultrasoft ones, cannot be merged. Their operators are averaged over
+/// the spin instead. The projection onto j is w_j ± 2L·S/(2l + 1), which leaves a factor for each
+/// pair and multipole.
 void average_over_spin(UpfTables& tables) {
   const auto factor = [&](int i, int j, int multipole) {
     const int a = tables.projectors[i].l, b = tables.projectors[j].l;
@@ -52,27 +48,31 @@ void average_over_spin(UpfTables& tables) {
   for (auto& [key, charge] : tables.charges) {
     const auto [i, j, multipole] = key;
     charge *= factor(i, j, multipole);
-    if (multipole == 0) tables.coupling(j, i) = tables.coupling(i, j) *= factor(i, j, 0);
+  }
+  for (int i = 0; i < tables.coupling.rows(); ++i) {
+    for (int j = 0; j < tables.coupling.cols(); ++j) tables.coupling(i, j) *= factor(i, j, 0);
   }
 }
 
 }  // namespace
 
-bool average_spin_orbit(const Lines& place, UpfTables& tables) {
+bool has_spin_orbit(const Lines& place, const UpfTables& tables) {
   // Old scalar files list zeros.
   if (std::ranges::count(tables.momenta, 0) == std::ssize(tables.momenta)) return false;
-  if (tables.sphere)
-    place.fail("a fully relativistic PAW dataset is not supported: use a scalar-relativistic file");
-  if (tables.charges.empty()) {
-    merge_spin_orbit_pairs(tables.momenta, place, tables.projectors, tables.coupling);
-    return tables.projectors.size() < tables.momenta.size();
-  }
   for (std::size_t i = 0; i < tables.momenta.size(); ++i) {
-    if (std::abs(tables.momenta[i] - tables.projectors[i].l) != 0.5 || tables.momenta[i] < 0)
+    const int l = tables.projectors[i].l;
+    if (tables.momenta[i] < 0 ||
+        (std::abs(tables.momenta[i] - l) != 0.5 && tables.momenta[i] + l > 0))
       place.fail("a spin-orbit projector does not have j = l ± 1/2");
   }
-  average_over_spin(tables);
   return true;
+}
+
+void average_spin_orbit(UpfTables& tables) {
+  for (double& j : tables.momenta) j = std::max(j, 0.5);
+  if (!tables.charges.empty() ||
+      !merge_spin_orbit_pairs(tables.momenta, tables.projectors, tables.coupling))
+    average_over_spin(tables);
 }
 
 }  // namespace orthowave::detail

@@ -120,6 +120,8 @@ void read_upf_sphere(const UpfTag& root, UpfTables& tables) {
   PawSphere& sphere = tables.sphere.emplace();
   sphere.true_waves = partial_waves("PP_AEWFC");
   sphere.smooth_waves = partial_waves("PP_PSWFC");
+  if (std::ranges::count(tables.momenta, 0) < std::ssize(tables.momenta))
+    sphere.small_waves = partial_waves("PP_AEWFC_REL");
   sphere.true_core = numbers_in(paw, "PP_AE_NLCC", points);
   sphere.occupations = numbers_in(paw, "PP_OCCUPATIONS", count);
 }

@@ -43,8 +43,10 @@ void check_integrals(const UpfTables& tables, Eigen::Index end, const Lines& pla
     require(tables.integrals(i, j), "is stated to be");
     if (!tables.sphere) continue;
     const auto& [a, b] = std::tie(tables.sphere->true_waves, tables.sphere->smooth_waves);
-    require((tables.spacing.head(a.rows()) * (a.col(i) * a.col(j) - b.col(i) * b.col(j))).sum(),
-            "the partial waves differ by");
+    const Eigen::ArrayXXd& small = tables.sphere->small_waves;
+    ArrayXd difference = a.col(i) * a.col(j) - b.col(i) * b.col(j);
+    if (small.size() > 0) difference += small.col(i) * small.col(j);
+    require((tables.spacing.head(a.rows()) * difference).sum(), "the partial waves differ by");
   }
 }
 
@@ -104,7 +106,9 @@ PawSphere sphere_on_mesh(const UpfTables& tables) {
       .smooth_waves = given.smooth_waves.middleRows(first, inside),
       .true_core = on_mesh(given.true_core),
       .smooth_core = on_mesh(tables.core.size() > 0 ? tables.core : 0 * tables.radius),
-      .occupations = given.occupations};
+      .occupations = given.occupations,
+      .small_waves = given.small_waves.size() > 0 ? given.small_waves.middleRows(first, inside)
+                                                  : Eigen::ArrayXXd()};
 }
 
 }  // namespace
@@ -151,14 +155,27 @@ void convert_upf_tables(UpfTables tables, const Lines& place, Pseudopotential& p
       std::max<Eigen::Index>(std::ranges::max(tables.projectors, {}, &UpfProjector::end).end,
                              tables.sphere ? tables.sphere->true_waves.rows() : 0));
   check_integrals(tables, core_end, place);
-  if (average_spin_orbit(place, tables)) pseudo.source = "the average over j";
-  pseudo.coupling = units::rydberg * tables.coupling;
-  for (const UpfProjector& projector : tables.projectors)
-    pseudo.projectors.push_back(function_of(tables, projector.l, projector.value, 1, core_end));
+  const auto nonlocal_part = [&] {
+    SpinOrbitForm part{
+        .momenta = Eigen::VectorXd::Map(tables.momenta.data(), std::ssize(tables.momenta)),
+        .coupling = units::rydberg * tables.coupling};
+    for (const UpfProjector& projector : tables.projectors)
+      part.projectors.push_back(function_of(tables, projector.l, projector.value, 1, core_end));
+    for (const auto& [key, charge] : tables.charges)
+      part.charges.push_back({key[0], key[1], function_of(tables, key[2], charge, 2, core_end)});
+    return part;
+  };
+  if (has_spin_orbit(place, tables)) {
+    pseudo.spin_orbit = nonlocal_part();
+    average_spin_orbit(tables);
+    if (!tables.sphere && pseudo.spin_orbit->momenta.maxCoeff() > 1)
+      pseudo.source = "the average over j";
+  }
+  SpinOrbitForm average = nonlocal_part();
+  pseudo.projectors = std::move(average.projectors);
+  pseudo.coupling = std::move(average.coupling);
+  pseudo.charges = std::move(average.charges);
   if (tables.charges.empty()) return;
-
-  for (const auto& [key, charge] : tables.charges)
-    pseudo.charges.push_back({key[0], key[1], function_of(tables, key[2], charge, 2, core_end)});
   for (const auto& [l, occupation, value, n, j] : tables.orbitals) {
     if (occupation >= 0)
       pseudo.orbitals.push_back({function_of(tables, l, value, 1, end), occupation});

@@ -60,8 +60,9 @@ Eigen::ArrayXd read_upf_array(Lines& lines, Eigen::Index count, std::string_view
 /// blamed if the tables contradict each other.
 void convert_upf_tables(UpfTables tables, const Lines& place, Pseudopotential& pseudo);
 
-/// Returns whether the tables had projectors with j = l ± ½.
-bool average_spin_orbit(const Lines& place, UpfTables& tables);
+/// Whether the projectors have j = l ± ½.
+bool has_spin_orbit(const Lines& place, const UpfTables& tables);
+void average_spin_orbit(UpfTables& tables);
 
 // For tables that have their mesh and projectors. They add the charges and the density.
 void read_upf1_augmentation(const UpfTag& root, UpfTables& tables);

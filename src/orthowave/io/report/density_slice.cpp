@@ -56,7 +56,7 @@ double density_at(const GroundState& state, const Vector3& position) {
       index = index * state.grid[axis] + point % state.grid[axis];
       weight *= 1 - std::abs(place[axis] - point);
     }
-    sum += weight * state.density.row(index).sum();
+    sum += weight * charge_columns(state.density).row(index).sum();
   }
   return std::max(sum, 0.0);
 }

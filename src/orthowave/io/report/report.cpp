@@ -78,8 +78,7 @@ std::string levels_figure(const GroundState& state) {
 std::string surface_figure(const GroundState& state) {
   if (!state.surface) return "";
   const auto& [axis, potential, vacuum_levels] = *state.surface;
-  const double height =
-      2 * pi / state.structure.cell.reciprocal().col(axis).norm() / units::angstrom;
+  const double height = state.structure.cell.height(axis) / units::angstrom;
   const auto count = static_cast<double>(potential.size());
   Plot plot{"Å across the slab", "eV above the filled levels", false, false, {{"planar average"}}};
   for (double plane = 0; const double value : potential)

@@ -74,7 +74,7 @@ Eigen::ArrayXd electrostatic_potential(const Calculation& calculation, const Gro
       .ecut = state.ecut, .fft_grid = state.grid, .ecutrho = calculation.basis.ecutrho};
   const detail::System system(state.structure, calculation.pseudopotentials, calculation.model,
                               basis, 1, {}, extras);
-  return system.potential.electrostatic({state.density.rowwise().sum()});
+  return system.potential.electrostatic({detail::charge_columns(state.density).rowwise().sum()});
 }
 
 }  // namespace orthowave

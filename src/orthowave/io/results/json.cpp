@@ -27,6 +27,12 @@ Json json_columns(const Eigen::MatrixXd& values) {
   return columns;
 }
 
+Json json_tables(const std::vector<Eigen::MatrixXd>& tables) {
+  Json all = Json::array();
+  for (const Eigen::MatrixXd& table : tables) all.push_back(json_columns(table));
+  return all;
+}
+
 void add_blocks(const GroundState& state, Json& object) {
   std::vector<double> eigenvalues;
   Json blocks = Json::array();
@@ -91,6 +97,14 @@ Json state_object(const GroundState& state) {
   object["moments"] = json_list(
       state.moments.size() > 0 ? state.moments
                                : Eigen::VectorXd::Zero(std::ssize(state.structure.atoms)).eval());
+  if (!state.blocks.empty() && state.blocks.front().components == 2) {
+    object["magnetization_vector"] =
+        json_list(state.magnetization_vector.value_or(Vector3::Zero()));
+    object["moments"] =
+        json_columns(state.magnetization_vector
+                         ? state.moment_vectors
+                         : Eigen::Matrix3Xd::Zero(3, std::ssize(state.structure.atoms)).eval());
+  }
   if (state.spin_squared) object["spin_squared"] = *state.spin_squared;
   for (const auto& [name, found] :
        {std::pair{"hirshfeld", &state.hirshfeld}, {"lowdin", &state.lowdin}}) {
@@ -98,11 +112,11 @@ Json state_object(const GroundState& state) {
     object["charges"][name] = json_list((*found)->charges);
     object["spin_populations"][name] = json_list((*found)->spins);
   }
-  for (const auto& [atom, shell, u, matrices] : state.hubbard) {
-    Json of_spins;
-    for (const Eigen::MatrixXd& matrix : matrices) of_spins.push_back(json_columns(matrix));
+  for (const auto& [atom, shell, u, matrices, imaginary] : state.hubbard) {
     object["hubbard"].push_back(
-        {{"atom", atom}, {"shell", shell}, {"u", u}, {"occupations", of_spins}});
+        {{"atom", atom}, {"shell", shell}, {"u", u}, {"occupations", json_tables(matrices)}});
+    if (imaginary.size() > 0)
+      object["hubbard"].back()["imaginary"] = json_columns(imaginary.transpose());
   }
   if (state.surface)
     object["planar_potential"] = {{"axis", state.surface->axis},
@@ -125,12 +139,12 @@ Json state_object(const GroundState& state) {
 Json bands_object(const Bands& bands, double fermi_level) {
   Json object = {{"converged", bands.converged}, {"fermi_level", fermi_level}};
   for (const KPoint& point : bands.kpoints) object["kpoints"].push_back(json_list(point.k));
-  for (const Eigen::MatrixXd& levels : bands.levels)
-    object["levels"].push_back(json_columns(levels));
-  for (const auto& [atom, shell, shares] : bands.projections) {
-    Json of_spins;
-    for (const Eigen::MatrixXd& of_spin : shares) of_spins.push_back(json_columns(of_spin));
-    object["projections"].push_back({{"atom", atom}, {"shell", shell}, {"weights", of_spins}});
+  object["levels"] = json_tables(bands.levels);
+  if (!bands.spins.empty()) object["spins"] = json_tables(bands.spins);
+  for (const auto& [atom, shell, shares, spins] : bands.projections) {
+    object["projections"].push_back(
+        {{"atom", atom}, {"shell", shell}, {"weights", json_tables(shares)}});
+    if (!spins.empty()) object["projections"].back()["spins"] = json_tables(spins);
   }
   return object;
 }
@@ -295,9 +309,11 @@ std::string json_of(const DensityOfStates& dos, double fermi_level, bool converg
                  {"energies", json_list(dos.energies.matrix())},
                  {"states", json_columns(dos.states.matrix())},
                  {"notes", notes}};
-  for (const auto& [atom, shell, states] : dos.projections)
+  for (const auto& [atom, shell, states, spins] : dos.projections) {
     object["projections"].push_back(
         {{"atom", atom}, {"shell", shell}, {"states", json_columns(states.matrix())}});
+    if (spins.size() > 0) object["projections"].back()["spins"] = json_columns(spins.matrix());
+  }
   return dumped(object);
 }
 

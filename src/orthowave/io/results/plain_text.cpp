@@ -49,14 +49,20 @@ std::string properties_of(const GroundState& state) {
     text += fmt::format("Fermi level     {}\n", in_both_units(*state.fermi_level));
   if (state.fermi_level_down)
     text += fmt::format("  of spin down  {}\n", in_both_units(*state.fermi_level_down));
-  if (state.density.cols() == 2)
-    text += fmt::format("Magnetization   {:.4f} (absolute {:.4f})\n", state.magnetization,
-                        state.absolute_magnetization);
+  const auto in_brackets = [](const Vector3& v) {
+    return fmt::format("  ({:7.4f}, {:7.4f}, {:7.4f})", v[0], v[1], v[2]);
+  };
+  const std::optional<Vector3>& vector = state.magnetization_vector;
+  if (state.density.cols() > 1)
+    text += fmt::format("Magnetization   {:.4f} (absolute {:.4f}){}\n", state.magnetization,
+                        state.absolute_magnetization, vector ? in_brackets(*vector) : "");
   if (state.density.cols() == 2 && state.spin_squared)
     text += fmt::format("<S²>            {:.4f}\n", *state.spin_squared);
   for (Eigen::Index a = 0; a < state.moments.size(); ++a)
-    text += fmt::format("{:5} {:2} {:13.4f}\n", a + 1,
-                        element_symbol(state.structure.atoms[a].element), state.moments[a]);
+    text += fmt::format("{:5} {:2} {:13.4f}{}\n", a + 1,
+                        element_symbol(state.structure.atoms[a].element),
+                        vector ? std::abs(state.moments[a]) : state.moments[a],
+                        vector ? in_brackets(state.moment_vectors.col(a)) : "");
   if (state.dipole) {
     const Vector3 dipole = *state.dipole / units::debye;
     text += fmt::format("Dipole          {:.4f} debye ({:.4f}, {:.4f}, {:.4f})\n", dipole.norm(),
@@ -94,8 +100,9 @@ std::string names_of_shells(const auto& projections) {
 
 std::string fat_bands_of(const Bands& bands, const BandPath& path) {
   std::string text =
-      fmt::format("# distance (1/bohr), level (hartree), and its weight in atom:shell{}\n",
-                  names_of_shells(bands.projections));
+      fmt::format("# distance (1/bohr), level (hartree), and its weight in atom:shell{}{}\n",
+                  names_of_shells(bands.projections),
+                  bands.spins.empty() ? "" : "; then the x, y and z of its spin <σ>");
   for (std::size_t spin = 0; spin < bands.levels.size(); ++spin) {
     for (Eigen::Index band = 0; band < bands.levels[spin].rows(); ++band) {
       text += fmt::format("\n# band {}{}\n", band + 1,
@@ -106,6 +113,8 @@ std::string fat_bands_of(const Bands& bands, const BandPath& path) {
         text += fmt::format("{:9.6f} {:10.6f}", path.distances[i], bands.levels[spin](band, i));
         for (const BandProjection& projection : bands.projections)
           text += fmt::format(" {:6.4f}", projection.weights[spin](band, i));
+        for (const Eigen::MatrixXd& along : bands.spins)
+          text += fmt::format(" {:7.4f}", along(band, i));
         text += "\n";
       }
     }
@@ -121,6 +130,7 @@ std::string name_of(const Model& model) {
     name += fmt::format(" and {}{}", to_string(model.dispersion),
                         model.three_body ? " with triples" : "");
   if (!model.hubbard.empty()) name += ", with U on " + model.hubbard;
+  if (model.spin_orbit) name += ", with spin-orbit coupling";
   if (model.sawtooth.corrects_dipole) name += ", with a dipole correction";
   if (has_solvent(model)) name += ", in the solvent " + model.solvent;
   return name;
@@ -152,8 +162,11 @@ std::string text_of(const Calculation& calculation, const Plan& sizes) {
   if (!sizes.space_group.empty())
     text += fmt::format("Symmetry   {}, with {} operation{} in use\n", sizes.space_group,
                         sizes.operations, sizes.operations == 1 ? "" : "s");
-  text += fmt::format("Electrons  {:g} in {} {} orbitals at {} k-point{}, {}\n", sizes.electrons,
-                      fmt::join(sizes.orbitals, " + "), sizes.real_orbitals ? "real" : "complex",
+  text += fmt::format("Electrons  {:g} in {} {} at {} k-point{}, {}\n", sizes.electrons,
+                      fmt::join(sizes.orbitals, " + "),
+                      calculation.model.has_spinors() ? "spinors"
+                      : sizes.real_orbitals           ? "real orbitals"
+                                                      : "complex orbitals",
                       sizes.kpoints, sizes.kpoints == 1 ? "" : "s", name_of(calculation.model));
   const BasisSettings& basis = calculation.basis;
   text += fmt::format(
@@ -243,16 +256,19 @@ std::vector<std::vector<std::string>> hubbard_rows(const GroundState& state) {
   if (state.hubbard.empty()) return {};
   std::vector<std::vector<std::string>> rows = {
       {"Hubbard shell", "U (eV)", "spin", "electrons", "eigenvalues of the occupations"}};
-  for (const auto& [atom, shell, u, matrices] : state.hubbard) {
+  for (const auto& [atom, shell, u, matrices, imaginary] : state.hubbard) {
     for (int spin = 0; const Eigen::MatrixXd& matrix : matrices) {
-      const Eigen::ArrayXd values = RowAlgebra<double>().diagonalize(matrix).values.reverse();
+      Eigen::MatrixXcd whole = matrix;
+      if (imaginary.size() == matrix.size()) whole.imag() = imaginary;
+      const Eigen::ArrayXd values = RowAlgebra<Complex>().diagonalize(whole).values.reverse();
       rows.push_back(
           {fmt::format("{} {} {}", atom + 1, element_symbol(state.structure.atoms.at(atom).element),
                        shell),
            fmt::format("{:g}", u / units::electronvolt),
-           matrices.size() == 1 ? "each"
-           : spin++ == 0        ? "up"
-                                : "down",
+           imaginary.size() > 0   ? "both"
+           : matrices.size() == 1 ? "each"
+           : spin++ == 0          ? "up"
+                                  : "down",
            fmt::format("{:.3f}", matrix.trace()),
            fmt::format("{:.3f}", fmt::join(values.data(), values.data() + values.size(), " "))});
     }
@@ -323,7 +339,9 @@ std::string text_of(const Bands& bands, const BandPath& path, const GroundState&
       text += fmt::format("# {} is at {:.6f}\n", path.labels[i], path.distances[i]);
   }
   if (!bands.projections.empty()) return text + fat_bands_of(bands, path);
-  text += "# distance (1/bohr), k (fractional), levels (hartree; spin up, then down)\n";
+  text += fmt::format(
+      "# distance (1/bohr), k (fractional), levels (hartree{}\n",
+      bands.spins.empty() ? "; spin up, then down)" : "). --projected and --json give their spins");
   for (Eigen::Index i = 0; i < std::ssize(bands.kpoints); ++i) {
     const Vector3& k = bands.kpoints[i].k;
     text +=
@@ -337,15 +355,21 @@ std::string text_of(const Bands& bands, const BandPath& path, const GroundState&
 }
 
 std::string text_of(const DensityOfStates& dos, double fermi_level) {
-  std::string text = fmt::format(
-      "# Filled up to {}\n# energy (hartree), states per hartree of each spin{}{}\n",
-      in_both_units(fermi_level), dos.projections.empty() ? "" : ", and the same in atom:shell",
-      names_of_shells(dos.projections));
+  std::string text =
+      fmt::format("# Filled up to {}\n# energy (hartree), states per hartree of each spin{}{}\n",
+                  in_both_units(fermi_level),
+                  dos.projections.empty() ? ""
+                  : dos.projections.front().spins.size() > 0
+                      ? ", and the same with the x, y and z of their spin in atom:shell"
+                      : ", and the same in atom:shell",
+                  names_of_shells(dos.projections));
   for (Eigen::Index i = 0; i < dos.energies.size(); ++i) {
     text += fmt::format("{:10.6f}", dos.energies[i]);
     for (const double states : dos.states.row(i)) text += fmt::format(" {:13.6e}", states);
     for (const ProjectedDensity& projection : dos.projections) {
       for (const double states : projection.states.row(i)) text += fmt::format(" {:13.6e}", states);
+      for (Eigen::Index axis = 0; axis < projection.spins.cols(); ++axis)
+        text += fmt::format(" {:13.6e}", projection.spins(i, axis));
     }
     text += "\n";
   }

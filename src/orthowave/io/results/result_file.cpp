@@ -46,18 +46,24 @@ void check_format(const Hdf5Group& file) {
 
 void check_consistency(const Hdf5Group& file, const StoredResult& result) {
   const GroundState& state = result.state;
-  const Eigen::Index spins = state.density.cols();
+  const bool has_vectors = state.density.cols() == 4;
+  const Eigen::Index spins = has_vectors ? 1 : state.density.cols();
+  const int components = has_vectors || result.calculation.model.has_spinors() ? 2 : 1;
   const double points = 1.0 * state.grid[0] * state.grid[1] * state.grid[2];
   if (std::ranges::min(state.grid) < 1 || points != static_cast<double>(state.density.rows()) ||
-      spins < 1 || spins > 2) {
+      spins < 1 || spins * components > 2) {
     file.fail("density", "does not fit the grid");
   }
   if (state.blocks.empty() || std::ssize(state.blocks) % spins != 0)
     file.fail("blocks", "do not fit the spins");
   for (std::size_t i = 0; i < state.blocks.size(); ++i) {
-    if (state.blocks[i].spin != static_cast<int>(i * spins / state.blocks.size()))
+    if (state.blocks[i].components != components ||
+        state.blocks[i].spin != static_cast<int>(i * spins / state.blocks.size()))
       file.fail("blocks", "do not fit the spins");
   }
+  if (has_vectors == detail::has_time_reversal(state.structure) ||
+      state.moment_vectors.cols() != (has_vectors ? std::ssize(state.structure.atoms) : 0))
+    file.fail("density", "does not fit the moments");
   if (!(state.ecut > 0 && state.ecut < 1e6)) file.fail("ecut", "is out of range");
   for (const Atom& atom : state.structure.atoms) {
     if (!result.calculation.pseudopotentials.contains(atom.species())) {
@@ -68,7 +74,7 @@ void check_consistency(const Hdf5Group& file, const StoredResult& result) {
 
 void read_rows(const Hdf5Group& group, const Communicator& ranks, OrbitalBlock& block) {
   const Hdf5Group::Shape waves = group.shape("miller");
-  const std::uint64_t columns = block.eigenvalues.size();
+  const std::uint64_t parts = block.components, columns = parts * block.eigenvalues.size();
   if (waves.size() != 2 || waves[1] != 3 || block.occupations.size() != block.eigenvalues.size() ||
       group.shape("coefficients") != Hdf5Group::Shape{columns, waves[0], 2}) {
     group.fail("coefficients", "do not fit the plane waves and levels");
@@ -81,10 +87,9 @@ void read_rows(const Hdf5Group& group, const Communicator& ranks, OrbitalBlock& 
 
   group.read("miller", reinterpret_cast<int*>(block.miller.data()), {rows, 3}, {first});
   block.fetch = [=](Eigen::Index from, Eigen::Index count) {
-    Eigen::MatrixXcd values(mine.size, count);
-    group.read("coefficients", reinterpret_cast<double*>(values.data()),
-               {static_cast<std::uint64_t>(count), rows, 2},
-               {static_cast<std::uint64_t>(from), first});
+    Eigen::MatrixXcd values(parts * rows, count);
+    group.read("coefficients", reinterpret_cast<double*>(values.data()), {parts * count, rows, 2},
+               {parts * from, first});
     if (!values.allFinite()) group.fail("coefficients", "are not finite");
     return values;
   };
@@ -108,19 +113,19 @@ void write_result(const std::filesystem::path& path, const Calculation& calculat
     const OrbitalBlock& block = state.blocks[index];
     std::optional<Hdf5Group> group;
     const std::vector<Miller> miller = ranks.concatenate<Miller>(block.miller);
-    const std::uint64_t columns = block.eigenvalues.size();
+    const std::uint64_t parts = block.components, columns = block.eigenvalues.size();
     root.attempt([&] {
       group = block_group(*file, index);
       group->create_array<int>("miller", {miller.size(), 3});
       group->write("miller", reinterpret_cast<const int*>(miller.data()), {miller.size(), 3});
-      group->create_array<double>("coefficients", {columns, miller.size(), 2});
+      group->create_array<double>("coefficients", {parts * columns, miller.size(), 2});
     });
     detail::WholeColumns whole(block, ranks);
     for (std::uint64_t j = 0; j < columns; ++j) {
       const auto column = whole(static_cast<Eigen::Index>(j));
       root.attempt([&] {
         group->write("coefficients", reinterpret_cast<const double*>(column.data()),
-                     {1, column.size(), 2}, {j});
+                     {parts, miller.size(), 2}, {parts * j});
       });
     }
   }

@@ -54,14 +54,20 @@ void describe(const Archive& archive, Structure& structure) {
   describe_column("labels", &Atom::label);
 
   std::vector<Atom>& atoms = structure.atoms;
-  if (Archive::reads ? !archive.has("velocities") : std::ranges::none_of(atoms, is_moving)) return;
-  std::vector<Atom> moving = atoms;
-  describe_table(archive, "velocities", moving,
-                 [](Atom& a) { return std::tie(a.velocity.x(), a.velocity.y(), a.velocity.z()); });
-  if constexpr (Archive::reads) {
-    archive.require(moving.size() == atoms.size(), "velocities", "do not fit the atoms");
-    atoms = std::move(moving);
-  }
+  const auto describe_vectors = [&](const std::string& name, Vector3 Atom::*member) {
+    const auto is_zero = [&](const Atom& atom) { return (atom.*member).isZero(0); };
+    if (Archive::reads ? !archive.has(name) : std::ranges::all_of(atoms, is_zero)) return;
+    std::vector<Atom> listed = atoms;
+    describe_table(archive, name, listed, [&](Atom& a) {
+      return std::tie((a.*member).x(), (a.*member).y(), (a.*member).z());
+    });
+    if constexpr (Archive::reads) {
+      archive.require(listed.size() == atoms.size(), name, "do not fit the atoms");
+      atoms = std::move(listed);
+    }
+  };
+  describe_vectors("velocities", &Atom::velocity);
+  describe_vectors("directions", &Atom::direction);
 }
 
 template <class Archive>
@@ -114,6 +120,15 @@ void describe(const Archive& archive, PawSphere& sphere) {
   archive("true_core", sphere.true_core);
   archive("smooth_core", sphere.smooth_core);
   archive("occupations", sphere.occupations);
+  describe_if_any(archive, "small_waves", sphere.small_waves);
+}
+
+template <class Archive>
+void describe(const Archive& archive, SpinOrbitForm& form) {
+  archive("projectors", form.projectors);
+  archive("momenta", form.momenta);
+  archive("coupling", form.coupling);
+  describe_if_any(archive, "charges", form.charges);
 }
 
 template <class Archive>
@@ -132,6 +147,7 @@ void describe(const Archive& archive, Pseudopotential& pseudo) {
   archive("valence_density", pseudo.valence_density);
   describe_if_any(archive, "charges", pseudo.charges);
   archive("sphere", pseudo.sphere);
+  archive("spin_orbit", pseudo.spin_orbit);
   describe_if_any(archive, "shells", pseudo.shells);
   describe_if_stored(archive, "suggested_density_cutoff", pseudo.suggested_density_cutoff);
   if constexpr (Archive::reads) {
@@ -171,6 +187,9 @@ void describe(const Archive& archive, Calculation& calculation) {
   for (const auto& [key, pseudo] : calculation.pseudopotentials)
     pseudos.push_back(pseudo), species.push_back(key);
   if (std::ranges::equal(species, pseudos, {}, {}, &Pseudopotential::element)) species.clear();
+  for (Pseudopotential& pseudo : pseudos) {
+    if (!calculation.model.spin_orbit) pseudo.spin_orbit.reset();
+  }
   archive("pseudopotentials", pseudos);
   describe_if_any(archive, "species", species);
 
@@ -231,6 +250,7 @@ void describe(const Archive& archive, ShellOccupations& found) {
   archive("shell", found.shell);
   archive("u", found.u);
   archive("matrices", found.matrices);
+  describe_if_any(archive, "imaginary", found.imaginary);
 }
 
 template <class Archive>
@@ -248,6 +268,7 @@ void describe(const Archive& archive, OrbitalBlock& block) {
   archive("k", block.kpoint.k);
   archive("weight", block.kpoint.weight);
   archive("spin", block.spin);
+  describe_if_stored(archive, "components", block.components);
   archive("eigenvalues", block.eigenvalues);
   archive("occupations", block.occupations);
 }
@@ -293,6 +314,8 @@ void describe(const Archive& archive, GroundState& state) {
   archive("lowdin", state.lowdin);
   describe_if_any(archive, "hubbard", state.hubbard);
   archive("surface", state.surface);
+  archive("magnetization_vector", state.magnetization_vector);
+  describe_if_any(archive, "moment_vectors", state.moment_vectors);
 }
 
 }  // namespace orthowave::detail

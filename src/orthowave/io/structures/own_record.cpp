@@ -29,11 +29,19 @@ std::string record_of_state(const Geometry& geometry) {
   if (geometry.multiplicity) text += fmt::format(" multiplicity={}", *geometry.multiplicity);
   if (geometry.method) text += fmt::format(" {}=\"{}\"", functional_key, geometry.method->xc);
   if (geometry.method && geometry.method->three_body) text += " three_body=T";
+  if (geometry.method && geometry.method->spin_orbit) text += " spin_orbit=T";
   return text;
 }
 
 std::string record_of_atoms(const Geometry& geometry) {
-  return record_of_column("moments", geometry, &Atom::moment) +
+  std::string directions;
+  for (const Atom& atom : geometry.atoms)
+    directions +=
+        fmt::format(" {}", fmt::join(atom.direction.data(), atom.direction.data() + 3, "/"));
+  directions = std::ranges::any_of(geometry.atoms, has_direction)
+                   ? fmt::format(" directions=\"{}\"", trim(directions))
+                   : "";
+  return record_of_column("moments", geometry, &Atom::moment) + directions +
          record_of_column("masses", geometry, &Atom::mass);
 }
 
@@ -50,7 +58,7 @@ void read_own_record(std::string_view line, const Lines& place, Geometry& geomet
   const CommentPairs pairs = comment_pairs(line);
   if (!pairs.contains(functional_key)) return;
   const std::string xc(pairs.at(functional_key));
-  geometry.method = {xc, xc, pairs.contains("three_body")};
+  geometry.method = {xc, xc, pairs.contains("three_body"), pairs.contains("spin_orbit")};
   geometry.is_own = true;
   if (pairs.contains("pbc"))
     geometry.periodic = pairs.at("pbc").find('T') != std::string_view::npos;
@@ -69,6 +77,9 @@ void read_own_record(std::string_view line, const Lines& place, Geometry& geomet
   };
   for_each_atom("moments",
                 [&](Atom& atom, auto word) { atom.moment = place.number(word, "a moment"); });
+  for_each_atom("directions", [&](Atom& atom, std::string_view word) {
+    for (double& part : atom.direction) part = place.number(take_word(word, "/"), "a direction");
+  });
   for_each_atom("masses", [&](Atom& atom, auto word) { atom.mass = place.number(word, "a mass"); });
   for_each_atom("fixed", [&](Atom& atom, std::string_view word) {
     if (word.size() != 3) place.fail("fixed needs three letters for each atom, such as TTF");

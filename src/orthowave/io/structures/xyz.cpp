@@ -48,6 +48,7 @@ struct XyzColumns {
   std::optional<std::size_t> mass = {};
   std::optional<std::size_t> velocity = {};
   std::optional<std::size_t> momentum = {};
+  bool moment_is_vector = false;
   std::size_t free_width = 1;
   Unused unused = {};
 };
@@ -63,7 +64,8 @@ XyzColumns named_columns(const Lines& lines, std::string_view properties) {
     } else if ((name == "pos" || name == "positions") && width == 3) {
       columns.position = columns.count;
     } else if (name == "initial_magmoms") {
-      if (width != 1) lines.fail("initial_magmoms are vectors, but spin here is collinear");
+      if (width != 1 && width != 3) lines.fail("initial_magmoms must have one column or three");
+      columns.moment_is_vector = width == 3;
       columns.moment = columns.count;
     } else if (width == 1 &&
                (name == "initial_charges" ||
@@ -118,7 +120,10 @@ void read_xyz_atom(const Lines& lines, const Words& words, const XyzColumns& col
   Atom* atom = atoms.add(lines.place(), words[*columns.element],
                          unit * read_written(lines, words, *columns.position, "a position"));
   if (!atom) return;
-  if (columns.moment) atom->moment = lines.number(words[*columns.moment], "a magnetic moment");
+  if (columns.moment_is_vector)
+    set_moment_vector(*atom, read_vector(lines, words, *columns.moment, "a magnetic moment"));
+  else if (columns.moment)
+    atom->moment = lines.number(words[*columns.moment], "a magnetic moment");
   if (columns.mass) atom->mass = lines.number(words[*columns.mass], "a mass");
   if (columns.momentum)
     atom->velocity =
@@ -320,6 +325,7 @@ std::string xyz_frame(const Geometry& geometry, std::string_view results,
                       const Eigen::Matrix3Xd& forces) {
   const std::vector<Atom>& atoms = geometry.atoms;
   const bool has_moments = std::ranges::any_of(atoms, &Atom::moment);
+  const bool has_vectors = std::ranges::any_of(atoms, has_direction);
   const bool has_masses = std::ranges::any_of(atoms, &Atom::mass);
   const bool has_motion = std::ranges::any_of(atoms, is_moving);
   const bool has_mask =
@@ -328,7 +334,8 @@ std::string xyz_frame(const Geometry& geometry, std::string_view results,
   std::string text = fmt::format(
       "{}\nLattice=\"{:.10f}\" Properties=species:S:1:pos:R:3{}{}{}{}{}{} {}", atoms.size(),
       fmt::join(lattice.data(), lattice.data() + 9, " "), forces.size() > 0 ? ":forces:R:3" : "",
-      has_motion ? ":velocities:R:3:momenta:R:3" : "", has_moments ? ":initial_magmoms:R:1" : "",
+      has_motion ? ":velocities:R:3:momenta:R:3" : "",
+      has_moments ? fmt::format(":initial_magmoms:R:{}", has_vectors ? 3 : 1) : "",
       has_masses ? ":masses:R:1" : "", has_mask ? ":move_mask:L:3" : "", results,
       record_of_state(geometry));
   for (Eigen::Index a = 0; const Atom& atom : atoms) {
@@ -341,7 +348,9 @@ std::string xyz_frame(const Geometry& geometry, std::string_view results,
       for (int axis = 0; axis < 3 && has_motion; ++axis)
         text += fmt::format(" {:15.10f}", scale * atom.velocity[axis]);
     }
-    if (has_moments) text += fmt::format(" {}", atom.moment);
+    for (int axis = 0; axis < 3 && has_vectors; ++axis)
+      text += fmt::format(" {}", moment_vector(atom)[axis]);
+    if (has_moments && !has_vectors) text += fmt::format(" {}", atom.moment);
     if (has_masses) text += fmt::format(" {}", mass_of(atom));
     for (int axis = 0; axis < 3 && has_mask; ++axis) text += atom.fixed[axis] ? " F" : " T";
   }

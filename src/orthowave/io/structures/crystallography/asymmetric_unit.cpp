@@ -118,8 +118,7 @@ std::vector<SiteProperties> expand_by_symmetry(Geometry& geometry, const SiteOpe
   return images;
 }
 
-void take_site_properties(Geometry& geometry, const std::vector<SiteProperties>& sites,
-                          std::string_view place) {
+void take_site_properties(Geometry& geometry, const std::vector<SiteProperties>& sites) {
   double charge = 0;
   Vector3 axis = Vector3::Zero();
   for (const SiteProperties& site : sites) {
@@ -129,12 +128,13 @@ void take_site_properties(Geometry& geometry, const std::vector<SiteProperties>&
   geometry.charge = charge;
   if (axis.isZero(0)) return;
   axis.normalize();
+  const bool is_collinear = std::ranges::all_of(
+      sites, [&](const SiteProperties& site) { return site.moment.cross(axis).norm() <= 0.05; });
+  geometry.spin_axis = axis;
   for (std::size_t a = 0; a < sites.size(); ++a) {
-    if (sites[a].moment.cross(axis).norm() > 0.05)
-      throw InputError(fmt::format(
-          "{}: the moments point along several axes, but spin here is collinear", place));
     // Rounded, so that moments which symmetry makes equal are equal.
     geometry.atoms[a].moment = std::round(1e6 * sites[a].moment.dot(axis)) / 1e6;
+    if (!is_collinear) set_moment_vector(geometry.atoms[a], sites[a].moment);
   }
 }
 

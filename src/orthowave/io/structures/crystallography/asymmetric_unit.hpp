@@ -27,9 +27,8 @@ std::vector<SiteProperties> expand_by_symmetry(Geometry& geometry, const SiteOpe
                                                const std::vector<SiteProperties>& sites,
                                                std::string_view place);
 
-/// Sets the total charge, and each atom's moment along the axis that they must share.
-void take_site_properties(Geometry& geometry, const std::vector<SiteProperties>& sites,
-                          std::string_view place);
+/// Sets the total charge, and the atoms' moments: along one axis, if they share one.
+void take_site_properties(Geometry& geometry, const std::vector<SiteProperties>& sites);
 
 /// Throws InputError unless the site is always filled.
 void require_full_occupancy(double occupancy, std::string_view place);

@@ -144,7 +144,7 @@ Geometry read_cif_frame(const CifBlock& block, const std::vector<std::size_t>& r
     apply_cif_scale(block, geometry);
     sites = fill_cif_cell(block, geometry, sites);
   }
-  take_site_properties(geometry, sites, block.file());
+  take_site_properties(geometry, sites);
   compare_with_formula(block, geometry);
   if (block.rows("_atom_site_group_pdb") > 0) warn_without_hydrogen(geometry, block.file());
   std::string record = block.text({"_orthowave_record"});

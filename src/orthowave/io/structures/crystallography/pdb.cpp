@@ -198,7 +198,7 @@ Geometry parse_pdb(std::string_view text, std::string_view file, std::optional<i
   const PdbFrame& frame = frames[frame_index(frames.size(), wanted, file, geometry.notes)];
   std::vector<SiteProperties> sites = read_pdb_atoms(frame, geometry);
   if (frame.cell) read_pdb_cell(frame, geometry, sites);
-  take_site_properties(geometry, sites, file);
+  take_site_properties(geometry, sites);
   warn_without_hydrogen(geometry, file);
   unused.report(file, "records", geometry.notes);
   return geometry;
