@@ -46,6 +46,15 @@ inline void add_model_charges(Pseudopotential& pseudo) {
   }
 }
 
+/// Gives the projectors j = l ± ½ in turn, and any sphere small components.
+inline void add_model_momenta(Pseudopotential& pseudo) {
+  Eigen::VectorXd momenta(pseudo.projectors.size());
+  for (Eigen::Index i = 0; i < momenta.size(); ++i)
+    momenta[i] = std::abs(pseudo.projectors[i].l + (i % 2 == 0 ? 0.5 : -0.5));
+  pseudo.spin_orbit = {pseudo.projectors, momenta, pseudo.coupling, pseudo.charges};
+  if (pseudo.sphere) pseudo.sphere->small_waves = 0.3 * pseudo.sphere->smooth_waves;
+}
+
 /// For a pseudopotential with those charges. Its cores keep the density positive.
 inline void add_model_sphere(Pseudopotential& pseudo) {
   const auto count = std::ssize(pseudo.projectors);

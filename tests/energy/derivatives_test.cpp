@@ -40,17 +40,28 @@ Calculation model_system(const std::string& xc, Boundary boundary, bool is_augme
   return calculation;
 }
 
+/// With four columns the atoms have moments, along one axis or not.
+void add_spinors(Calculation& calculation, int columns, bool is_canted) {
+  calculation.model.spin_orbit = true;
+  for (auto& [element, pseudo] : calculation.pseudopotentials) {
+    if (!pseudo.charges.empty()) test::add_model_momenta(pseudo);
+  }
+  if (columns != 4) return;
+  set_moment_vector(calculation.structure.atoms[0], {0, 1, 1});
+  set_moment_vector(calculation.structure.atoms[1], {is_canted ? 1.0 : 0.0, 1, 1});
+}
+
 /// One term alone, at orbitals that need not be orthonormal.
 struct TermAlone {
   TermAlone(const Calculation& c, int spins, const Term& term)
       : system(c.structure, c.pseudopotentials, c.model, c.basis, spins, {}, {.only = {term}}),
         hamiltonian(system),
-        electrons(spins, Eigen::Array3d(1, 0.8, 0.5)) {}
+        electrons(system.blocks.size(), Eigen::Array3d(1, 0.8, 0.5)) {}
 
   BlockMatrices<Complex> random_orbitals() const {
     BlockMatrices<Complex> x;
     for (Index b = 0; b < system.blocks.size(); ++b) {
-      const Index rows = system.blocks[b].waves->rows();
+      const Index rows = system.blocks[b].waves->orbital_rows();
       x.emplace_back(Matrix<Complex>::Random(rows, 3) / std::sqrt(rows));
     }
     return x;
@@ -80,7 +91,8 @@ struct TermAlone {
 }  // namespace
 
 TEST_CASE("each term's gradient, forces and stress are derivatives of its energy") {
-  const auto [xc, spins, boundary, is_augmented] =
+  // A negative count of columns asks for spinors.
+  const auto [xc, columns, boundary, is_augmented] =
       GENERATE(table<std::string, int, Boundary, bool>({
           {"lda", 1, Boundary::periodic, false},
           {"pbe", 2, Boundary::periodic, false},
@@ -95,11 +107,16 @@ TEST_CASE("each term's gradient, forces and stress are derivatives of its energy
           {"gga_x_rpw86+gga_c_pbe+vdw_rvv10", 2, Boundary::slab, false},
           {"pbe", 2, Boundary::periodic, true},
           {"lda_x+lda_c_pw", 1, Boundary::isolated, true},
+          {"lda", -1, Boundary::periodic, false},
+          {"gga_x_b88+gga_c_lyp", -4, Boundary::slab, false},
+          {"pbe", -4, Boundary::periodic, true},
       }));
 #ifdef __SANITIZE_ADDRESS__
   if (is_augmented || xc == "pbe0" || xc == "hse") return;  // which would take minutes
 #endif
-  const Calculation calculation = model_system(xc, boundary, is_augmented);
+  const int spins = std::abs(columns);
+  Calculation calculation = model_system(xc, boundary, is_augmented);
+  if (columns < 0) add_spinors(calculation, spins, is_augmented);
   std::vector<Term> terms = list_terms(calculation.model, calculation.pseudopotentials);
   for (auto term = terms.begin(); term != terms.end(); ++term) {
     const bool has_stress =
@@ -107,7 +124,7 @@ TEST_CASE("each term's gradient, forces and stress are derivatives of its energy
     CAPTURE(term - terms.begin());
 
     std::srand(7);
-    const int spin_count = spins;
+
     TermAlone alone(calculation, spins, *term);
     const BlockMatrices<Complex> x = alone.random_orbitals(), step = alone.random_orbitals();
     CHECK(std::abs(alone.energy(x)) > 1e-3);  // or the rest would say nothing
@@ -118,13 +135,13 @@ TEST_CASE("each term's gradient, forces and stress are derivatives of its energy
     const auto agrees = [](double slope) { return Approx(slope).epsilon(1e-6).margin(1e-8); };
 
     double slope = 0;
-    for (int b = 0; b < spins; ++b)
+    for (std::size_t b = 0; b < x.size(); ++b)
       slope +=
           2 * (alone.hx[b].adjoint() * step[b]).diagonal().real().dot(alone.electrons[b].matrix());
     CHECK(slope == agrees(test::derivative(
                        [&](double t) {
                          BlockMatrices<Complex> moved = x;
-                         for (int b = 0; b < spin_count; ++b) moved[b] += t * step[b];
+                         for (std::size_t b = 0; b < x.size(); ++b) moved[b] += t * step[b];
                          return alone.energy(moved);
                        },
                        1e-5)));
@@ -137,7 +154,7 @@ TEST_CASE("each term's gradient, forces and stress are derivatives of its energy
               [&](double t) {
                 Calculation moved = calculation;
                 for (int a = 0; a < 2; ++a) moved.structure.atoms[a].position += t * shift.col(a);
-                return TermAlone(moved, spin_count, *term).energy(x);
+                return TermAlone(moved, spins, *term).energy(x);
               },
               1e-5)));
 
@@ -151,7 +168,7 @@ TEST_CASE("each term's gradient, forces and stress are derivatives of its energy
                 Calculation moved = calculation;
                 moved.structure.cell = Cell(map * calculation.structure.cell.vectors());
                 for (Atom& atom : moved.structure.atoms) atom.position = map * atom.position;
-                return TermAlone(moved, spin_count, *term).energy(x);
+                return TermAlone(moved, spins, *term).energy(x);
               },
               1e-6)));
   }

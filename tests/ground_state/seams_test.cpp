@@ -24,7 +24,7 @@ TEST_CASE("the manual's table of combinations is that of the terms' traits") {
                                    line.substr(3, end - 3))
                             .model;
     std::string expected = "` |";
-    for (int use = 0; use <= static_cast<int>(Use::symmetry); ++use)
+    for (int use = 0; use <= static_cast<int>(Use::spinors); ++use)
       expected += allows(model, static_cast<Use>(use)) ? " yes |" : " no |";
     CHECK(line.substr(end) == expected);
     ++rows;

@@ -8,13 +8,12 @@ namespace orthowave::detail {
 namespace {
 
 /// The shares of ρ within which the kink of |m| and the jump of its sign are rounded off.
-constexpr double kink_width = 3e-4, jump_width = 3e-3;
+constexpr double kink_width = 1e-2, jump_width = 3e-3;
 
 }  // namespace
 
-LocalFrame::LocalFrame(const SpinField& density, bool is_signed)
-    : density_(density), is_signed_(is_signed) {
-  if (!is_signed) return;
+LocalFrame::LocalFrame(const SpinField& density, Kind kind) : density_(density), kind_(kind) {
+  if (kind != Kind::with_sign) return;
   const auto m = density.rightCols(3).matrix();
   const auto [sizes, axes] = RowAlgebra<double>().diagonalize(RowAlgebra<double>().overlap(m, m));
   axis_ = axes.col(2);
@@ -24,18 +23,21 @@ LocalFrame::LocalFrame(const SpinField& density, bool is_signed)
   }
 }
 
-// With s² = |m|² + ε², μ = |m|²/s. With a sign it is a·s/t, where a = axis·m and t² = a² + ε².
 auto LocalFrame::at(Index i) const -> Point {
   const Vector3 m = magnetization(i);
-  const double width = is_signed_ ? jump_width : kink_width, rho = density_(i, 0);
-  const double blur = width * width * rho * rho + 1e-24, slope = 2 * width * width * rho;
-  const double square = m.squaredNorm(), s = std::sqrt(square + blur);
-  if (!is_signed_) {
-    const double by_blur = -square / (2 * s * s * s);
-    return {square / s, by_blur * slope, 1 / s + by_blur, 0};
+  const double rho = density_(i, 0), square = m.squaredNorm() + 1e-40;
+  if (kind_ != Kind::with_sign) {
+    // With x = |m|/ε below 1, μ = |m|·x·(2 − x).
+    const double length = std::sqrt(square), reach = kink_width * std::abs(rho);
+    if (kind_ == Kind::plain || length >= reach) return {length, 0, 0.5 / length, 0};
+    const double x = length / reach;
+    return {length * x * (2 - x), 2 * length * x * (x - 1) / rho, (2 - 1.5 * x) / reach, 0};
   }
-  const double a = axis_.dot(m), t = std::sqrt(a * a + blur), by_square = a / (2 * s * t),
-               steep = s / (t * t * t);
+  // μ = a·s/t, where a = axis·m, s² = |m|² + ε² and t² = a² + ε².
+  const double blur = std::pow(jump_width * rho, 2) + 1e-24,
+               slope = 2 * jump_width * jump_width * rho;
+  const double a = axis_.dot(m), s = std::sqrt(square + blur), t = std::sqrt(a * a + blur);
+  const double by_square = a / (2 * s * t), steep = s / (t * t * t);
   return {a * s / t, (by_square - a * steep / 2) * slope, by_square, blur * steep};
 }
 
@@ -63,7 +65,7 @@ SpinField LocalFrame::potential_of(const SpinField& collinear) const {
           2 * field * mu.by_square * magnetization(i) + by_along(i) * axis_;
     }
   });
-  if (!is_signed_) return potential;
+  if (kind_ != Kind::with_sign) return potential;
   const auto m = density_.rightCols(3).matrix();
   const Vector3 pull = yield_ * Vector3(RowAlgebra<double>().overlap(m, by_along));
   const Eigen::MatrixXd through_axis = pull * axis_.transpose() + axis_ * pull.transpose();

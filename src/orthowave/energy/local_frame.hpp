@@ -12,8 +12,10 @@ namespace orthowave::detail {
 
 class LocalFrame {
  public:
+  enum class Kind { plain, rounded, with_sign };
+
   /// It refers to the four columns of `density`.
-  LocalFrame(const SpinField& density, bool is_signed);
+  LocalFrame(const SpinField& density, Kind kind);
 
   /// ρ₊ and ρ₋
   SpinField collinear() const;
@@ -30,7 +32,7 @@ class LocalFrame {
   Point at(Index i) const;
 
   const SpinField& density_;
-  bool is_signed_;
+  Kind kind_;
   Vector3 axis_ = Vector3::Zero();
   Matrix3 yield_ = Matrix3::Zero();  // the axis changes by yield·δ(Σ mmᵀ)·axis
 };

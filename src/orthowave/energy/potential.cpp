@@ -2,16 +2,24 @@
 
 #include <utility>
 
-#include "orthowave/energy/local_frame.hpp"
 #include "orthowave/energy/system.hpp"
 #include "orthowave/energy/xc/functional.hpp"
 
 namespace orthowave::detail {
 
+namespace {
+
+LocalFrame::Kind kind_of_frame(const System& system) {
+  if (system.spins != 4 || !Functional(system.model.xc, 1).uses_gradient())
+    return LocalFrame::Kind::plain;
+  return common_axis(system.ions.structure()) ? LocalFrame::Kind::with_sign
+                                              : LocalFrame::Kind::rounded;
+}
+
+}  // namespace
+
 Potential::Potential(const System& system, const Potential* same_ions)
-    : ion_sum_{.forces = Forces::Zero(3, system.ions.count())},
-      is_frame_signed_(common_axis(system.ions.structure()) &&
-                       Functional(system.model.xc, 1).uses_gradient()) {
+    : ion_sum_{.forces = Forces::Zero(3, system.ions.count())}, frame_kind_(kind_of_frame(system)) {
   if (same_ions) ion_energies_ = same_ions->ion_energies_, ion_sum_ = same_ions->ion_sum_;
   for (const Term& entry : system.terms) {
     if (entry.of_ions && !same_ions) {
@@ -29,7 +37,7 @@ Potential::Potential(const System& system, const Potential* same_ions)
 }
 
 Densities Potential::collinear(const Densities& densities) const {
-  return {LocalFrame(densities.charge, is_frame_signed_).collinear(), {}, densities.on_site};
+  return {LocalFrame(densities.charge, frame_kind_).collinear(), {}, densities.on_site};
 }
 
 const Densities& Potential::total_of(const Densities& densities) const {
@@ -46,7 +54,7 @@ const Densities& Potential::total_of(const Densities& densities) const {
 EnergyTerms Potential::evaluate(const Densities& densities, Potentials& potentials,
                                 Precision precision) const {
   if (densities.charge.cols() == 4) {
-    const LocalFrame frame(densities.charge, is_frame_signed_);
+    const LocalFrame frame(densities.charge, frame_kind_);
     const EnergyTerms energy =
         evaluate({frame.collinear(), {}, densities.on_site}, potentials, precision);
     potentials.charge = frame.potential_of(potentials.charge);

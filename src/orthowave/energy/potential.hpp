@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "orthowave/energy/local_frame.hpp"
 #include "orthowave/energy/term_kinds.hpp"
 
 namespace orthowave::detail {
@@ -38,7 +39,7 @@ class Potential {
   std::vector<MadeTerm<DensityTerm>> of_spins_;
 
   double typical_size_ = 0.5;
-  bool is_frame_signed_;
+  LocalFrame::Kind frame_kind_;
   mutable Densities both_spins_;
 };
 

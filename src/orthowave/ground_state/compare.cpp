@@ -35,6 +35,10 @@ Calculation with_settled_spin(Calculation calculation, SolverOptions options,
              .memory = options.memory};
   const GroundState lowest =
       solve(calculation, options, {context.ranks, context.guess, context.on_step});
+  if (calculation.model.has_spinors()) {
+    detail::take_moments_of(lowest, calculation);
+    return calculation;
+  }
   calculation.electrons.multiplicity = detail::multiplicity_of(lowest);
   if (!detail::is_broken_singlet(lowest)) return calculation;
   calculation.electrons.spin_polarized = true;

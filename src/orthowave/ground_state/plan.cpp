@@ -234,7 +234,13 @@ detail::RunPlan detail::RunPlan::with_multiplicity(int multiplicity, bool has_tw
 }
 
 detail::RunPlan detail::RunPlan::with_spin_of(const GroundState& state) const {
-  RunPlan plan = with_multiplicity(multiplicity_of(state), is_broken_singlet(state));
+  RunPlan plan = filling.components == 2
+                     ? *this
+                     : with_multiplicity(multiplicity_of(state), is_broken_singlet(state));
+  if (filling.components == 2) {
+    take_moments_of(state, plan.calculation);
+    plan.filling = Filling(plan.calculation);
+  }
   plan.has_lowest_spin = true;
   return plan;
 }

@@ -61,6 +61,9 @@ bool is_augmented(const Calculation& calculation);
 
 bool seeks_multiplicity(const Calculation& calculation);
 
+/// For spinors, which hold no multiplicity: ends the search, and starts from the state's moments.
+void take_moments_of(const GroundState& state, Calculation& calculation);
+
 /// Of a state with whole occupations.
 int multiplicity_of(const GroundState& state);
 

@@ -97,8 +97,10 @@ TEST_CASE("all Bravais lattices and their grids are pw.x's") {
 TEST_CASE("what a pw.x input asks for and we lack is refused by name") {
   check_refusals(
       detail::read_text(data / "pw.in"), pw_deck_of,
-      {{"noncolin=.false.", "angle1(1)=90, noncolin=.true.",
-        "pw.in:8: noncolin = \".true.\": this keyword"},
+      {{"noncolin=.false.", "constrained_magnetization='atomic'",
+        "pw.in:8: constrained_magnetization = \"atomic\": this keyword"},
+       {"noncolin=.false.", "noncolin=.true.", "takes no nspin"},
+       {"noncolin=.false.", "lspinorb=.true.", "needs noncolin"},
        {"noncolin=.false.", "Hubbard_J0(1)=1", "hubbard_j0(1)"},
        {"noncolin=.false.", "some_new_keyword=0", "some_new_keyword"},
        {"noncolin=.false.", "input_dft='gaupbe'", "input_dft"},

@@ -114,7 +114,10 @@ TEST_CASE("a magnetic group turns and reverses moments") {
   std::vector<double> moments;
   for (const Atom& atom : read(text).atoms) moments.push_back(atom.moment);
   CHECK(moments == std::vector<double>{5, 5, -5, -5, 0, 0});  // inversion keeps an axial vector
-  CHECK_THAT(refusal([&] { read(text + " O 1 0 0"); }), Catch::Contains("collinear"));
+  CHECK(read(text).spin_axis.isApprox(Vector3(0, 0.6, 0.8)));
+  const std::vector<Atom> canted = read(text + " O 1 0 0").atoms;
+  CHECK(detail::moment_vector(canted.at(2)).isApprox(Vector3(0, -3, -4)));
+  CHECK(detail::moment_vector(canted.at(5)).isApprox(Vector3(-1, 0, 0)));
 }
 
 TEST_CASE("an mmCIF's models are frames, and its formal charges add up") {

@@ -46,6 +46,9 @@ Frame Surface::solve_at(Structure structure, bool with_fresh_basis) {
   check_atoms(structure);
   Structure& now = plan_.calculation.structure;
   const Cell of_basis = plan_.unstrained.value_or(now.cell);
+  for (std::size_t a = 0; a < now.atoms.size(); ++a)  // which a search for the spin may have set
+    structure.atoms[a].moment = now.atoms[a].moment,
+    structure.atoms[a].direction = now.atoms[a].direction;
   now = std::move(structure);
   if (moves_cell_) {
     const Matrix3 strain =

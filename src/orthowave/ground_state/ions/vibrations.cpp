@@ -22,7 +22,9 @@ constexpr double imaginary_noise = -30;
 
 /// The calculation at the geometry, grid and spin of its ground state.
 Calculation settled_at(Calculation calculation, const GroundState& state) {
-  if (detail::seeks_multiplicity(calculation)) {
+  if (calculation.model.has_spinors()) {
+    detail::take_moments_of(state, calculation);
+  } else if (detail::seeks_multiplicity(calculation)) {
     calculation.electrons.multiplicity = detail::multiplicity_of(state);
     calculation.electrons.spin_polarized = state.blocks.back().spin == 1;
   }

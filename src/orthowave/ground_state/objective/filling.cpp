@@ -59,10 +59,12 @@ std::optional<double> fixed_magnetization(const Electrons& settings, double coun
   return unpaired;
 }
 
-int smeared_orbitals(const Electrons& settings, double filled, int components = 1) {
-  const double pairs = filled / components;
-  if (!settings.bands)
-    return components * static_cast<int>(std::ceil(std::max(1.2 * pairs, pairs + 4)));
+int usual_bands(double filled) {
+  return static_cast<int>(std::ceil(std::max(1.2 * filled, filled + 4)));
+}
+
+int smeared_orbitals(const Electrons& settings, double filled) {
+  if (!settings.bands) return usual_bands(filled);
   if (*settings.bands < filled + 1e-6) {
     throw InputError(fmt::format("smearing needs more than {:g} bands here, but bands is {}",
                                  filled, *settings.bands));
@@ -83,6 +85,18 @@ double largest_free_polarization(const Pseudopotential& pseudo) {
 }
 
 }  // namespace
+
+bool can_seek_spin_of_spinors(const Calculation& calculation) {
+  const auto needs_spin_orbit = [](const auto& entry) {
+    return entry.second.sphere && entry.second.spin_orbit;
+  };
+  const std::vector<KPoint>& kpoints = calculation.basis.kpoints;
+  const Electrons& electrons = calculation.electrons;
+  return kpoints.size() == 1 && kpoints[0].k.isZero(0) && electrons.width == 0 &&
+         !electrons.multiplicity && !electrons.spin_polarized &&
+         std::ranges::none_of(calculation.structure.atoms, &Atom::moment) &&
+         std::ranges::none_of(calculation.pseudopotentials, needs_spin_orbit);
+}
 
 Filling Filling::for_both_spins() const {
   Filling both = *this;
@@ -124,22 +138,29 @@ void Filling::fill_spinors(const Calculation& calculation, double count) {
   const std::vector<Atom>& atoms = calculation.structure.atoms;
   components = 2;
   has_vectors = !has_time_reversal(calculation.structure);
-  if (settings.magnetization || settings.multiplicity > 1 || settings.find_multiplicity)
+  if (settings.magnetization || settings.multiplicity > 1)
     throw InputError(
-        "spinors find their own magnetization, so it can be neither held nor sought with "
-        "spin-orbit coupling or non-collinear spin: give starting moments");
+        "a magnetization cannot be held with spin-orbit coupling or non-collinear spin: give "
+        "starting moments");
+  if (settings.find_multiplicity && !can_seek_spin_of_spinors(calculation))
+    throw InputError(
+        "for spinors, a multiplicity is sought only at Γ, with whole occupations and no moments");
   if (settings.per_orbital == 1 || (settings.spin_polarized && !has_vectors))
     throw InputError("spinors cannot take per_orbital = 1, nor spin_polarized without moments");
   capacity = 1;
   counts = {count};
-  orbitals = {smeared() ? smeared_orbitals(settings, count, 2)
-                        : static_cast<int>(std::lround(count))};
+  double unpaired = 0;
   polarizations.resize(std::ssize(atoms));
   for (Index a = 0; const Atom& atom : atoms) {
     const Pseudopotential& pseudo = calculation.pseudopotentials.at(atom.species());
     const double most = largest_free_polarization(pseudo);
-    polarizations[a++] = std::clamp(atom.moment / pseudo.valence, -most, most);
+    polarizations[a] = std::clamp(atom.moment / pseudo.valence, -most, most);
+    unpaired += std::abs(polarizations[a++]) * pseudo.valence;
   }
+  // A moment turns easily only if the empty levels of its minority spin are among the bands.
+  orbitals = {!smeared()       ? static_cast<int>(std::lround(count))
+              : settings.bands ? smeared_orbitals(settings, count)
+                               : 2 * usual_bands((count + unpaired) / 2)};
 }
 
 void Filling::fill_spins(const Calculation& calculation, double count) {

@@ -19,6 +19,9 @@ inline std::optional<TetrahedronKind> tetrahedra_of(Smearing smearing) {
   return std::nullopt;
 }
 
+/// Whether plain orbitals can choose the spin that the spinors start from.
+bool can_seek_spin_of_spinors(const Calculation& calculation);
+
 struct Filling {
   /// Throws InputError if the settings contradict each other.
   explicit Filling(const Calculation& calculation);

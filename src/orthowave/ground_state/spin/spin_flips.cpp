@@ -54,6 +54,17 @@ bool is_broken_singlet(const GroundState& state) {
   return multiplicity_of(state) == 1 && state.absolute_magnetization > least_broken_spin;
 }
 
+void take_moments_of(const GroundState& state, Calculation& calculation) {
+  calculation.electrons.find_multiplicity = false;
+  const bool has_found_moments =
+      state.density.cols() == 2 && state.absolute_magnetization > least_broken_spin;
+  for (Index a = 0; Atom & atom : calculation.structure.atoms) {
+    atom.moment = has_found_moments ? state.moments[a] : state.structure.atoms[a].moment;
+    atom.direction = state.structure.atoms[a++].direction;
+  }
+  direct_moments(calculation);
+}
+
 bool may_gain_by_spin_flip(const GroundState& state, const Communicator& ranks) {
   const int minority = state.density.cols() == 2 && state.magnetization >= 0 ? 1 : 0;
   const OrbitalBlock& block = state.blocks[minority * state.blocks.size() / 2];

@@ -34,12 +34,17 @@ class SpinSearch {
                           Differences(plan_, *guess).is_near();
     if (is_known) return trials_.run(plan_.with_spin_of(*guess), guess, true);
     if (plan_.trail) plan_.trail->forget_orbitals();  // which may be of another spin
-    is_hybrid(plan_.calculation.model) ? search_with_pbe() : search(plan_);
+    if (has_spinors())
+      search_without_spinors();
+    else
+      is_hybrid(plan_.calculation.model) ? search_with_pbe() : search(plan_);
     converge();
     return result();
   }
 
  private:
+  bool has_spinors() const { return plan_.filling.components == 2; }
+
   /// Real orbitals do for a trial, and without a gap so does a rough result.
   static RunPlan brief(RunPlan plan, const GroundState* guess) {
     SolverOptions& options = plan.options;
@@ -77,10 +82,13 @@ class SpinSearch {
   }
 
   void search(const RunPlan& plan) {
-    const int first = plan.filling.multiplicity();
+    const int first = first_ = plan.filling.multiplicity();
     const GroundState* guess = context_.guess;
-    if (guess && !guess->fermi_level && multiplicity_of(*guess) != first) guess = nullptr;
-    lowest_ = attempt(plan.with_multiplicity(first), guess, !is_hybrid(plan_.calculation.model));
+    if (guess && (guess->blocks.front().components == 2 ||
+                  (!guess->fermi_level && multiplicity_of(*guess) != first)))
+      guess = nullptr;
+    lowest_ = attempt(plan.with_multiplicity(first), guess,
+                      !is_hybrid(plan_.calculation.model) && !has_spinors());
     first_energy_ = trials_.energy_of(lowest_);
     is_rough_ = !(lowest_.residual <= plan_.options.tolerance) || lowest_.gap.value_or(0) < 0;
     may_break_ = !trials_.were_stopped() && may_break_symmetry(lowest_, context_.ranks);
@@ -127,12 +135,26 @@ class SpinSearch {
     if (auto broken = broken_singlet(plan_)) weigh(std::move(*broken), "a broken singlet");
   }
 
+  /// Spinors hold no multiplicity, so plain orbitals choose where they start.
+  void search_without_spinors() {
+    Calculation plain = plan_.calculation;
+    plain.model.spin_orbit = plain.model.noncollinear = false;
+    plain.electrons.bands.reset();
+    search(rough(RunPlan(std::move(plain), plan_.options, context_.ranks)));
+    is_rough_ = true;
+  }
+
   void converge() {
     is_whole_ = !is_cut_short_ && !trials_.were_stopped();
-    if (!is_rough_ || (!is_whole_ && !is_of_pbe_)) return;
+    if (!is_rough_ || (!is_whole_ && !is_of_pbe_ && !has_spinors())) return;
+    choice_ = name_of(lowest_);
     RunPlan last = plan_.with_spin_of(lowest_);
     last.has_lowest_spin = is_whole_;
     lowest_ = trials_.run(last, &lowest_, true);
+  }
+
+  static std::string name_of(const GroundState& state) {
+    return is_broken_singlet(state) ? "the broken singlet" : std::to_string(multiplicity_of(state));
   }
 
   GroundState result() {
@@ -147,9 +169,10 @@ class SpinSearch {
     lowest_.notes.push_back(fmt::format(
         "{}the gap is small or spins are opposed, so other multiplicities were tried: {} at 0{} "
         "hartree; the lowest is {}",
-        is_of_pbe_ ? "with PBE " : "", plan_.filling.multiplicity(), account_,
-        is_broken_singlet(lowest_) ? "the broken singlet"
-                                   : std::to_string(multiplicity_of(lowest_))));
+        is_of_pbe_      ? "with PBE "
+        : has_spinors() ? "without spinors "
+                        : "",
+        first_, account_, has_spinors() ? choice_ : name_of(lowest_)));
     return std::move(lowest_);
   }
 
@@ -157,7 +180,9 @@ class SpinSearch {
   const Context& context_;
   Trials trials_;
   GroundState lowest_;
+  int first_ = 1;  // multiplicity
   double first_energy_ = 0;
+  std::string choice_;
   std::string account_;                        // of the trials after the first
   bool is_rough_ = false, is_of_pbe_ = false;  // the lowest state
   bool may_break_ = false;                     // the closed shell

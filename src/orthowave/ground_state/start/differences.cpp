@@ -55,9 +55,11 @@ Differences::Differences(const Calculation& wanted, const Filling& filling,
   atoms_ = !std::ranges::equal(found, atoms, {}, &Atom::element, &Atom::element);
   components_ = !state.blocks.empty() && state.blocks.front().components != filling.components;
   const bool becomes_spinors = components_ && filling.components == 2;  // which any spin can
-  moments_ = !components_ && !std::ranges::equal(found, atoms, [](const Atom& a, const Atom& b) {
-    return a.moment == b.moment && (a.direction - b.direction).norm() < 1e-9;
-  });
+  const bool finds_moments = filling.components == 2 && seeks_multiplicity(wanted);
+  moments_ = !components_ && !finds_moments &&
+             !std::ranges::equal(found, atoms, [](const Atom& a, const Atom& b) {
+               return a.moment == b.moment && (a.direction - b.direction).norm() < 1e-9;
+             });
   electrons_ = std::abs(state.electrons - filling.electrons()) > 1e-6;
   const bool any_spin = becomes_spinors || (seeks_multiplicity(wanted) && !state.fermi_level);
   const auto spins = static_cast<std::size_t>(

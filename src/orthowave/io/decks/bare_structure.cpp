@@ -74,9 +74,7 @@ void choose_electrons_of_bare_structure(const DeckOverrides& overrides, Deck& de
       std::ranges::any_of(deck.calculation.structure.atoms, &Atom::moment))
     return;
   if (electrons.width > 0) choose_starting_moments(deck);
-  if (electrons.find_multiplicity || deck.calculation.model.has_spinors() ||
-      (electrons.width > 0 && is_extended(deck.calculation)))
-    return;
+  if (electrons.find_multiplicity || (electrons.width > 0 && is_extended(deck.calculation))) return;
   electrons.find_multiplicity = true;
   if (electrons.width == 0)
     deck.notes.emplace_back(

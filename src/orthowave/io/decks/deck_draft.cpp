@@ -141,16 +141,19 @@ void choose_kpoints(std::optional<double> spacing, Deck& deck) {
                   b, c, *spacing * units::angstrom));
 }
 
-void complete_kpoints(Deck& deck) {
+void complete_kpoints(DeckDraft& draft) {
+  Deck& deck = draft.deck;
   std::vector<KPoint>& points = deck.calculation.basis.kpoints;
   const std::size_t given = reduce_by_time_reversal(points).size();
   if (given == 1) return;
   points = complete_shifted_grid(deck.calculation.structure.cell, points);
-  if (const std::size_t all = reduce_by_time_reversal(points).size(); all > given)
+  if (const std::size_t all = reduce_by_time_reversal(points).size(); all > given) {
+    draft.has_kpoint_images = true;
     deck.notes.push_back(
         fmt::format("the shifted grid lacks the lattice's symmetry, so its {} k-points get their "
                     "images: {} in all",
                     given, all));
+  }
 }
 
 void take_state_of_geometry(DeckDraft& draft) {
@@ -258,7 +261,9 @@ Deck complete_deck(DeckDraft draft, const DeckOverrides& overrides) {
     model.has_spinors() ? settle_spinors(draft.geometry.spin_axis, deck)
                         : choose_multiplicity(deck);
     if (!overrides.keeps_rounded_atoms) make_symmetry_exact(draft.geometry.rounding, deck);
-    if (draft.completes_kpoints) complete_kpoints(deck);
+    if (draft.completes_kpoints) complete_kpoints(draft);
+    if (std::vector<KPoint>& points = deck.calculation.basis.kpoints; draft.has_kpoint_images)
+      points = distinct_kpoints(points, has_time_reversal(deck.calculation.structure));
     add_advice(deck);
     note_limits_of_model(deck);
   } catch (const InputError& error) {

@@ -31,6 +31,7 @@ struct DeckDraft {
   std::optional<double> kspacing = {};  ///< 1/bohr
   bool is_bare = false;                 ///< a structure alone, which leaves every choice to us
   bool completes_kpoints = false;       ///< by the symmetry of the lattice
+  bool has_kpoint_images = false;       ///< among which k and −k are still apart
 
   bool has_element(int element) const;
   /// By a name as users write it, which may ask for dispersion too. "input" is the geometry's.

@@ -5,6 +5,7 @@
 
 #include <cmath>
 
+#include "orthowave/ground_state/objective/filling.hpp"
 #include "orthowave/ground_state/start/reduction.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/notes.hpp"
@@ -23,6 +24,10 @@ void start_moments_of_spinors(Deck& deck) {
   double valence = 0;
   for (const Atom& atom : atoms) valence += valence_of(atom);
 
+  if (std::exchange(electrons.find_multiplicity, false)) {
+    electrons.spin_polarized |= electrons.width > 0;
+    deck.notes.emplace_back("with these spinors, no other multiplicity is tried");
+  }
   double unpaired =
       electrons.width == 0 ? static_cast<double>(std::lround(valence - electrons.charge) % 2) : 0;
   if (electrons.spin_polarized && unpaired == 0)
@@ -47,7 +52,8 @@ void note_spin_orbit(Deck& deck) {
   std::vector<std::string> lacking;
   bool matters = false;
   for (auto& [species, pseudo] : deck.calculation.pseudopotentials) {
-    if (pseudo.source.starts_with("the average over j")) pseudo.source = pseudo.file;
+    if (pseudo.source.starts_with("the average over j"))
+      pseudo.source.erase(0, pseudo.source.find(" in ") + 4);
     if (pseudo.spin_orbit) continue;
     lacking.push_back(species_name(species));
     matters |= pseudo.element > heaviest_light_element;
@@ -64,7 +70,8 @@ void note_spin_orbit(Deck& deck) {
 
 void settle_spinors(const Vector3& spin_axis, Deck& deck) {
   Calculation& calculation = deck.calculation;
-  start_moments_of_spinors(deck);
+  if (!calculation.electrons.find_multiplicity || !can_seek_spin_of_spinors(calculation))
+    start_moments_of_spinors(deck);
   for (Atom& atom : calculation.structure.atoms) {
     if (!has_direction(atom)) atom.direction = spin_axis;
   }

@@ -103,6 +103,7 @@ void read_pw_kpoints(Namelists& namelists, const PwCards& cards, const PwCell& l
     }
     set_kpoints(points, basis);
     if (unfolds) unfold_pw_kpoints(lattice.cell, deck);
+    draft.has_kpoint_images = unfolds;
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", draft.file, error.what()));
   }

@@ -50,7 +50,7 @@ void check_integrals(const UpfTables& tables, Eigen::Index end, const Lines& pla
   }
 }
 
-/// ⟨χ|S|χ⟩
+/// ⟨χ|S|χ⟩, as the average over spin.
 double squared_norm(const UpfTables& tables, const UpfOrbital& orbital) {
   const auto integral = [&](const ArrayXd& values) {
     return function_of(tables, 0, values, 2, odd_count(tables, values.size())).transform(0) /
@@ -62,8 +62,14 @@ double squared_norm(const UpfTables& tables, const UpfOrbital& orbital) {
     const UpfProjector& p = tables.projectors[i];
     projections.push_back(
         p.l == orbital.l ? integral((p.value * orbital.value).head(std::max(p.end, 5))) : 0);
-    for (Eigen::Index j = 0; j <= i; ++j)
-      sum += (i == j ? 1 : 2) * tables.integrals(j, i) * projections[i] * projections[j];
+    const auto momentum = [&](Eigen::Index n) {
+      return tables.momenta.empty() ? 0 : tables.momenta[n];
+    };
+    const double share = momentum(i) > 0 ? (momentum(i) + 0.5) / (2 * p.l + 1) : 1;
+    for (Eigen::Index j = 0; j <= i; ++j) {
+      if (momentum(j) == momentum(i))
+        sum += (i == j ? 1 : 2) * share * tables.integrals(j, i) * projections[i] * projections[j];
+    }
   }
   return sum;
 }

@@ -1,0 +1,140 @@
+// Non-collinear spin and spin-orbit coupling. tests/data/espresso/spinors has cases with pw.x's
+// answers.
+#include <catch2/catch.hpp>
+
+#include "orthowave/ground_state/bands.hpp"
+#include "orthowave/ground_state/solve.hpp"
+#include "orthowave/structure/units.hpp"
+#include "support.hpp"
+
+namespace orthowave {
+namespace {
+
+constexpr SolverOptions with_forces = {.tolerance = 1e-5, .forces = true};
+
+Calculation with_moments(Calculation calculation, const std::vector<Vector3>& moments) {
+  for (std::size_t a = 0; a < moments.size(); ++a)
+    detail::set_moment_vector(calculation.structure.atoms[a], moments[a]);
+  return calculation;
+}
+
+/// A magnet without a centre of inversion.
+Calculation polar_magnet(const std::string& more) {
+  return test::deck(R"(
+    system = {units = "bohr", cell = [[0, 6.5, 6.5], [6.5, 0, 6.5], [6.5, 6.5, 0]], atoms = "Bi 0 0 0\nSb 3.25 3.25 3.25"}
+    basis = {ecut = 3, kpoints = [3, 3, 1], symmetry = "all"}
+    electrons = {smearing = "gaussian", width = 0.01}
+    )" + more);
+}
+
+Calculation small_box(const std::string& atoms, const std::string& more) {
+  return test::deck("system = {units = 'bohr', cell = [11, 11, 11], atoms = \"" + atoms +
+                    "\"}\nbasis.ecut = 6\n" + more);
+}
+
+}  // namespace
+
+TEST_CASE("a collinear state that is turned to any axis keeps its energy and forces") {
+  const std::string xc = GENERATE("lda", "pbe");
+  const Calculation collinear =
+      small_box("P 0 0 0\\nS 1 2 3",
+                "model = {xc = '" + xc +
+                    "', hubbard = 'S 3p 1 eV'}\nelectrons = {charge = -1, moments = [1.5, 0.5]}");
+  const GroundState expected = solve(collinear, with_forces);
+  std::srand(3);
+  const Vector3 axis = Vector3::Random().normalized();
+  Calculation turned = with_moments(collinear, {1.5 * axis, 0.5 * axis});
+  turned.electrons.multiplicity.reset();
+  const GroundState state = solve(turned, with_forces);
+  CHECK(state.energy.total() == Approx(expected.energy.total()).margin(1e-8).epsilon(0));
+  CHECK((*state.forces - *expected.forces).norm() < 1e-4);
+  CHECK((state.magnetization_vector.value() - 2 * axis).norm() < 0.03);
+  CHECK((state.moments - expected.moments).norm() < 1e-3);
+  CHECK(solve(turned, with_forces, {.guess = &expected}).iterations < state.iterations);
+}
+
+TEST_CASE("an atom's p level splits into 2 and 4") {
+  const Method method = GENERATE(Method::afbb, Method::scf);
+  const GroundState state =
+      solve(test::deck("system.atoms = 'Xe 0 0 0'\nmodel.spin_orbit = true"), {.method = method});
+  const Eigen::VectorXd& levels = state.blocks.at(0).eigenvalues;
+  REQUIRE(levels.size() == 8);
+  CHECK(levels[3] - levels[2] < 1e-7);
+  CHECK(levels[7] - levels[4] < 1e-5);
+  // Xe⁺ has 1.306 eV between its ²P terms: NIST's Atomic Spectra Database.
+  CHECK((levels[4] - levels[3]) / units::electronvolt == Approx(1.306).epsilon(0.05));
+}
+
+TEST_CASE("GaAs has its split-off gap, and Kramers pairs only where k is −k") {
+  const Calculation gaas = test::deck(R"(
+    system = {cell = [[0, 2.8265, 2.8265], [2.8265, 0, 2.8265], [2.8265, 2.8265, 0]], atoms = "Ga 0 0 0\nAs 1.41325 1.41325 1.41325"}
+    pseudopotentials.Ga = "GTH-PADE-q3"
+    model.spin_orbit = true
+    basis = {ecut = 10, kpoints = [3, 3, 3]})");
+  const GroundState state = solve(gaas, {.tolerance = 1e-4});
+  const Vector3 k(0.1, 0.1, 0.2);
+  const Bands bands = projected_bands(gaas, state, {{}, {k}, {-k}}, 8);
+  const Eigen::MatrixXd& levels = bands.levels.at(0);
+  // Measured: 0.341 eV, in Vurgaftman, Meyer and Ram-Mohan, J. Appl. Phys. 89, 5815.
+  CHECK((levels(4, 0) - levels(3, 0)) / units::electronvolt == Approx(0.34).margin(0.02));
+  for (const int band : {0, 2, 4, 6}) CHECK(levels(band + 1, 0) - levels(band, 0) < 1e-8);
+  CHECK(levels(5, 1) - levels(4, 1) > 1e-4);
+  CHECK((levels.col(1) - levels.col(2)).norm() < 1e-8);
+
+  // Time reversal turns the spin over, and the shells hold nearly all of it.
+  double length = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    const Eigen::MatrixXd& spins = bands.spins.at(axis);
+    CHECK(spins(4, 1) == Approx(-spins(4, 2)).margin(1e-2));
+    double in_shells = 0;
+    for (const BandProjection& shell : bands.projections) in_shells += shell.spins.at(axis)(4, 1);
+    CHECK(in_shells == Approx(spins(4, 1)).margin(0.03));
+    length = std::hypot(length, spins(4, 1));
+  }
+  CHECK((length > 0.3 && length < 1));
+}
+
+TEST_CASE("a magnetic group changes no result, and turns spinors to the other k-points") {
+  const auto [first, second] = GENERATE(table<Vector3, Vector3>(
+      {{{0, 0, 0}, {0, 0, 0}}, {{2, -2, 0}, {1, -1, 0}}, {{0, 0, 2}, {1, 1, 0}}}));
+  Calculation calculation = with_moments(
+      polar_magnet("model = {spin_orbit = true, hubbard = 'Bi 6p 2 eV'}"), {first, second});
+  const GroundState reduced = solve(calculation, with_forces);
+  calculation.basis.symmetry = Symmetry::none;
+  const GroundState whole =
+      solve(calculation, {.max_iterations = 0, .gap = false, .forces = true}, {.guess = &reduced});
+  CHECK(reduced.converged());
+  CHECK(reduced.blocks.size() < whole.blocks.size());
+  CHECK(whole.blocks.size() == (first.isZero() ? 5 : 9));
+  CHECK(whole.residual < 1e-4);
+  CHECK(whole.energy.total() == Approx(reduced.energy.total()).margin(1e-7).epsilon(0));
+  CHECK((*whole.forces - *reduced.forces).norm() < 1e-4);
+}
+
+TEST_CASE("spinors start from a result without spin, and from the lowest multiplicity") {
+  const std::string sulfur = "S 0 0 0\\nS 0 0 3.6";
+  const GroundState sought =
+      solve(small_box(sulfur, "model.spin_orbit = true\nelectrons.multiplicity = 'auto'"),
+            {.tolerance = 1e-4});
+  CHECK(sought.magnetization == Approx(2).margin(0.01));
+  const GroundState closed =
+      solve(small_box(sulfur, ""), {.tolerance = 1e-2, .orbitals = OrbitalField::real});
+  const GroundState started =
+      solve(small_box(sulfur, "model.spin_orbit = true\nelectrons.moments = [1, 1]"),
+            {.tolerance = 1e-4}, {.guess = &closed});
+  CHECK(started.energy.total() == Approx(sought.energy.total()).margin(1e-6).epsilon(0));
+  CHECK_THROWS_WITH(check_guess(small_box(sulfur, ""), started), Catch::Contains("other spins"));
+}
+
+TEST_CASE("what spinors cannot do is refused by name") {
+  const auto refuses = [](const std::string& more, const std::string& cause) {
+    CHECK_THROWS_WITH(plan(small_box("Xe 0 0 0", "model.spin_orbit = true\n" + more)),
+                      Catch::Contains(cause));
+  };
+  refuses("model.xc = 'pbe0'", "a hybrid functional cannot take spin-orbit");
+  refuses("model.xc = 'r2scan'", "a meta-GGA cannot take spin-orbit");
+  refuses("electrons = {smearing = 'gaussian', width = 0.01, magnetization = 1}", "cannot be held");
+  refuses("electrons.per_orbital = 1", "per_orbital");
+}
+
+}  // namespace orthowave
