@@ -31,14 +31,13 @@ K_POINTS automatic
 
 
 def compare(path: Path, has_spin_orbit: bool) -> str:
-    """pw.x cannot average an ultrasoft file over j, so it runs such a file with the coupling."""
+    """pw.x cannot average an ultrasoft file over j, so such a file runs with the coupling."""
     symbol = re.split(r"[._]|rel|US|(?<=Rh)s", path.name)[0]
     with tempfile.TemporaryDirectory() as folder:
         deck = Path(folder) / "pw.in"
-        deck.write_text(INPUT.format(path=path, symbol=symbol, more=""))
-        ours = orthowave("run", deck).json
         coupling = "noncolin=.true. lspinorb=.true." if has_spin_orbit else ""
         deck.write_text(INPUT.format(path=path, symbol=symbol, more=coupling))
+        ours = orthowave("run", deck).json
         output = measure(["pw.x", "-in", "pw.in"], 1, deck.parent).output
     energy = float(re.findall(r"! +total energy += +(\S+)", output)[-1]) / 2
     pressure = float(re.findall(r"P= *(\S+)", output)[-1])

@@ -1,6 +1,7 @@
 """Renews tests/data/espresso/answers.json: pw.x's results for the inputs beside it, in hartree."""
 
 import json
+import os
 import re
 import tempfile
 from pathlib import Path
@@ -12,8 +13,11 @@ FOLDER = ROOT / "tests" / "data" / "espresso"
 
 
 def answer_for(path: Path) -> dict[str, Any]:
+    """Only the pw.x 7.5 of tools/benchmark reads a HUBBARD card, which spinors need."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"))
+    program = cache / "orthowave/qe-7.5/bin/pw.x" if "\nHUBBARD" in path.read_text() else "pw.x"
     with tempfile.TemporaryDirectory() as folder:
-        output = measure(["pw.x", "-in", str(path)], 1, Path(folder)).output
+        output = measure([str(program), "-in", str(path)], 1, Path(folder)).output
     atoms = int(re.findall(r"atoms/cell += +(\d+)", output)[0])
     forces = re.findall(r"force = +(\S+) +(\S+) +(\S+)\n", output)[:atoms]
     answer = {

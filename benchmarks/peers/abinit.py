@@ -15,12 +15,12 @@ _FUNCTIONALS = {"lda": "-001009", "pbe": "-101130"}
 
 
 def gth_text(symbol: str, name: str) -> str:
-    """A built-in entry in ABINIT's format 10, which adds spin-orbit terms after each l > 0."""
+    """A built-in entry in ABINIT's format 10, with zeros for its spin-orbit terms."""
     tables = "\n\n".join(path.read_text() for path in (ROOT / "pseudopotentials").glob("*.txt"))
     entries = (
         [line.split() for line in text.strip().splitlines()] for text in tables.split("\n\n")
     )
-    _, shells, local, (channels,), *rest = next(
+    _, shells, local, (channels, *mark), *rest = next(
         entry for entry in entries if entry and entry[0][0] == symbol and name in entry[0]
     )
     lines = []
@@ -28,7 +28,7 @@ def gth_text(symbol: str, name: str) -> str:
         count = max(int(rest[0][1]), 1)
         coupling = rest[:count] if int(rest[0][1]) else [[rest[0][0], "1", "0"]]
         lines += coupling + [["0"] * (count - row) for row in range(count) if momentum > 0]
-        rest = rest[count:]
+        rest = rest[count + int(rest[0][1]) * bool(mark and momentum) :]
     lines = lines or [["0.2", "1", "0"]]
     header = [
         name,

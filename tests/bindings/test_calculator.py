@@ -66,6 +66,20 @@ def test_charges_moments_and_vacuum_are_followed():
     assert calc.report["cell"][0][0] == pytest.approx(1.1 * side)
 
 
+def test_vectors_for_moments_make_spinors_and_come_back_as_vectors():
+    atom = Atoms("P", magmoms=[3])
+    atom.calc = Orthowave(ecut=100, vacuum=3)
+    collinear = atom.get_potential_energy()
+    atom.set_initial_magnetic_moments(None)
+    atom.set_initial_magnetic_moments([[1, 2, -2]])
+    assert atom.get_potential_energy() == pytest.approx(collinear, abs=1e-6)
+    assert atom.get_magnetic_moment() == pytest.approx([1, 2, -2], abs=0.02)
+    assert atom.get_magnetic_moments() == pytest.approx(np.array([[1, 2, -2]]), abs=0.02)
+    atom.calc.set(spin_orbit=True)
+    assert -0.01 < atom.get_potential_energy() - collinear < 0
+    assert (atom.calc.get_number_of_spins(), len(atom.calc.get_eigenvalues())) == (1, 5)
+
+
 def test_it_can_be_logged_copied_and_stored(tmp_path):
     table = Path(__file__).resolve().parents[1] / "data" / "inputs" / "model.gth"
     atoms = Atoms("Si", magmoms=[2])

@@ -39,6 +39,7 @@ def test_energies_forces_and_stress_are_pw_xs(orthowave, name, method):
         *("paw_molecule", "ultrasoft_metal", "pbe0_radical", "hse_crystal", "functionals/tpss"),
         *("hubbard/magnet", "hubbard/paw", "slabs/polar_layer", "slabs/esm", "slabs/sawtooth"),
         *("functionals/vdw_df2_magnet", "functionals/d2", "tetrahedra/optimized"),
+        *("spinors/silicon", "spinors/polar_magnet"),
     ],
 )
 def test_three_ranks_agree_and_their_result_restarts_on_one(orthowave, name):

@@ -144,7 +144,7 @@ TEST_CASE("each term's gradient, forces and stress are derivatives of its energy
                          for (std::size_t b = 0; b < x.size(); ++b) moved[b] += t * step[b];
                          return alone.energy(moved);
                        },
-                       1e-5)));
+                       2e-6)));
 
     Forces shift = Forces::Random(3, 2);
     // The field's jump follows the atoms' middle, and random orbitals leave no vacuum there.
@@ -159,7 +159,9 @@ TEST_CASE("each term's gradient, forces and stress are derivatives of its energy
               1e-5)));
 
     if (!has_stress) continue;
-    const Matrix3 strain = Matrix3::Random().selfadjointView<Eigen::Upper>();
+    Matrix3 strain = Matrix3::Random().selfadjointView<Eigen::Upper>();
+    // Random spinors feel a torque, and the stress leaves out the lower triangle.
+    if (columns < 0) strain.triangularView<Eigen::StrictlyLower>().setZero();
     const double volume = calculation.structure.cell.volume();
     CHECK(volume * stress.cwiseProduct(strain).sum() ==
           agrees(test::derivative(

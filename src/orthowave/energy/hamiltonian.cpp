@@ -289,6 +289,10 @@ Matrix3 Hamiltonian<Scalar>::stress(const StoredBlocks<Scalar>& x, const BlockVa
                       sum += set->stress(b, x[b], electrons[b], constrained(*set, b, projected));
                     return sum;
                   });
+  // Only ε_βα with β ≤ α counts, as for the augmentation charges. In the whole zone and at a
+  // minimum, their torque and that of the projectors cancel.
+  total =
+      average_tensor(system_.symmetry, system_.grid.cell, total).selfadjointView<Eigen::Upper>();
   if (system_.augmentation)
     total += system_.augmentation->stress(densities.on_site, potential_components());
   return average_tensor(system_.symmetry, system_.grid.cell, total);

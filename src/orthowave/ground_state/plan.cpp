@@ -197,10 +197,7 @@ detail::RunPlan::RunPlan(Calculation wanted, SolverOptions solver, const Communi
     sizes.notes.push_back(detail::warning(
         "the k-points lack some of the crystal's symmetry, and so will the forces and the "
         "stress: use a Γ-centred grid that suits the cell, or complete_kpoints = true"));
-  if (filling.components == 2 && !calculation.model.hubbard.empty())
-    sizes.notes.emplace_back(
-        "with spinors, other orders of the Hubbard shells' orbitals are not tried: a collinear run "
-        "tries them, and its result can be the start");
+
   sizes.space_group = reduction.space_group;
   sizes.operations = std::max(1, static_cast<int>(reduction.operations.size()));
 }

@@ -18,13 +18,14 @@ Calculation with_moments(Calculation calculation, const std::vector<Vector3>& mo
   return calculation;
 }
 
-/// A magnet without a centre of inversion.
-Calculation polar_magnet(const std::string& more) {
+/// Its atoms are far enough apart to have moments. Unless they are alike, it has no inversion.
+Calculation zincblende(const std::string& second) {
   return test::deck(R"(
-    system = {units = "bohr", cell = [[0, 6.5, 6.5], [6.5, 0, 6.5], [6.5, 6.5, 0]], atoms = "Bi 0 0 0\nSb 3.25 3.25 3.25"}
-    basis = {ecut = 3, kpoints = [3, 3, 1], symmetry = "all"}
+    model = {spin_orbit = true, hubbard = "As 4p 5 eV"}
+    basis = {ecut = 3, kpoints = [3, 3, 3], symmetry = "all"}
     electrons = {smearing = "gaussian", width = 0.01}
-    )" + more);
+    system = {units = "bohr", cell = [[0, 8, 8], [8, 0, 8], [8, 8, 0]], atoms = "As 0 0 0\n)" +
+                    second + " 4 4 4\"}");
 }
 
 Calculation small_box(const std::string& atoms, const std::string& more) {
@@ -94,25 +95,54 @@ TEST_CASE("GaAs has its split-off gap, and Kramers pairs only where k is −k") 
   CHECK((length > 0.3 && length < 1));
 }
 
+// ABINIT 9.6.2 with its files 83bi.5.hgh and 53i.7.hgh, which have six decimals, and with ixc
+// -1009, nspinor 2, nspden 1, kptopt 4 and occopt 7.
+TEST_CASE("the built-in spin-orbit terms give ABINIT's energy, forces and stress") {
+  const Calculation calculation = test::deck(R"(
+    system = {units = "bohr", cell = [[0, 6, 6], [6, 0, 6], [6, 6, 0]], atoms = "Bi 0 0 0\nI 3.1 3.2 2.9"}
+    model.spin_orbit = true
+    basis = {ecut = 6, fft_grid = [24, 24, 24], kpoints = [2, 2, 2]}
+    electrons = {smearing = "gaussian", width = 0.02, bands = 20})");
+  const GroundState state = solve(calculation, {.forces = true, .stress = true});
+  CHECK(state.energy.total() == Approx(-17.011873602).margin(1e-6).epsilon(0));
+  CHECK((state.forces->col(0) - Vector3(4.19796e-3, 7.04538e-3, -4.19796e-3)).norm() < 1e-6);
+  CHECK((state.stress->col(0) - Vector3(2.44534e-5, -3.64954e-5, 6.95666e-5)).norm() < 1e-8);
+}
+
+TEST_CASE("moments that start askew turn to 120° in few evaluations") {
+  const Calculation triangle = test::deck(R"(
+    system = {units = "bohr", cell = [[12, 0, 0], [-6, 10.392305, 0], [0, 0, 9]], atoms = "As 0 0 0\nAs 0 6.928203 0\nAs 6 3.464102 0"}
+    basis = {ecut = 3, kpoints = [2, 2, 1]}
+    electrons = {smearing = "gaussian", width = 0.01, moments = [[3, 0, 1], [0, 3, 0], [-2.5, -1.5, 0]]})");
+  const GroundState state = solve(triangle, {.tolerance = 1e-5});
+  CHECK((state.converged() && state.evaluations <= 90));
+  const Eigen::Matrix3Xd directions = state.moment_vectors.colwise().normalized();
+  for (int a = 0; a < 3; ++a)
+    CHECK(directions.col(a).dot(directions.col((a + 1) % 3)) == Approx(-0.5).margin(0.05));
+  CHECK_THAT(state.notes.back(), Catch::Contains("have turned from their starting directions"));
+}
+
 TEST_CASE("a magnetic group changes no result, and turns spinors to the other k-points") {
-  const auto [first, second] = GENERATE(table<Vector3, Vector3>(
-      {{{0, 0, 0}, {0, 0, 0}}, {{2, -2, 0}, {1, -1, 0}}, {{0, 0, 2}, {1, 1, 0}}}));
-  Calculation calculation = with_moments(
-      polar_magnet("model = {spin_orbit = true, hubbard = 'Bi 6p 2 eV'}"), {first, second});
+  const auto [element, first, second] =
+      GENERATE(table<std::string, Vector3, Vector3>({{"Sb", {0, 0, 0}, {0, 0, 0}},
+                                                     {"Sb", {0, 0, 2}, {-1, -1, -1}},
+                                                     {"As", {2, 0, 0}, {-2, 0, 0}}}));
+  Calculation calculation = with_moments(zincblende(element), {first, second});
   const GroundState reduced = solve(calculation, with_forces);
   calculation.basis.symmetry = Symmetry::none;
   const GroundState whole =
       solve(calculation, {.max_iterations = 0, .gap = false, .forces = true}, {.guess = &reduced});
   CHECK(reduced.converged());
   CHECK(reduced.blocks.size() < whole.blocks.size());
-  CHECK(whole.blocks.size() == (first.isZero() ? 5 : 9));
+  CHECK(whole.blocks.size() == (first.isZero() ? 14 : 27));
+  CHECK((reduced.absolute_magnetization > 1) == !first.isZero());
   CHECK(whole.residual < 1e-4);
   CHECK(whole.energy.total() == Approx(reduced.energy.total()).margin(1e-7).epsilon(0));
   CHECK((*whole.forces - *reduced.forces).norm() < 1e-4);
 }
 
 TEST_CASE("spinors start from a result without spin, and from the lowest multiplicity") {
-  const std::string sulfur = "S 0 0 0\\nS 0 0 3.6";
+  const std::string sulfur = "S 0 0 0\\nS 3.6 0 0";
   const GroundState sought =
       solve(small_box(sulfur, "model.spin_orbit = true\nelectrons.multiplicity = 'auto'"),
             {.tolerance = 1e-4});

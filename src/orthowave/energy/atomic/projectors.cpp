@@ -129,8 +129,7 @@ Matrix3 Projectors<Scalar>::stress(Index b, const Matrix<Scalar>& x,
   });
   Matrix3 turning = waves.vectors.lazyProduct(by_row);
   waves.ranks.sum({turning.data(), turning.data() + turning.size()});
-  // Only β ≤ α counts, as for the augmentation charges, whose torque cancels that of P.
-  Matrix3 stress = -Matrix3(turning.selfadjointView<Eigen::Upper>());
+  Matrix3 stress = -turning;
   stress.diagonal().array() -= stiefel::dot(slopes, project(b, x)) / 2;
   return stress / waves.cell.volume();
 }

@@ -33,7 +33,7 @@ class ProjectorSet {
   }
   const Matrix<Scalar>& projections(Index b) const { return projections_[b]; }
 
-  // For an operator that gives P·weights on x.
+  // For an operator that gives P·weights on x. The stress includes its torque.
   virtual void add_forces(Index b, const Matrix<Scalar>& x, const Eigen::ArrayXd& electrons,
                           const Matrix<Scalar>& weights, Forces& forces) const = 0;
   virtual Matrix3 stress(Index b, const Matrix<Scalar>& x, const Eigen::ArrayXd& electrons,

@@ -1,5 +1,7 @@
 #include "orthowave/ground_state/spin/orbital_orders.hpp"
 
+#include "orthowave/energy/atomic/pauli.hpp"
+
 #include <fmt/format.h>
 
 #include "orthowave/ground_state/objective/stored_parts.hpp"
@@ -41,34 +43,65 @@ struct Channel {
   bool is_open;
 };
 
+/// The matrix of each spin of a shell, and what it adds to each column of an OnSite.
+struct Spins {
+  /// Magnetic spinors are taken along the shell's moment, and without their orbital moment.
+  Spins(const ShellOccupations& shell, bool is_magnetic) : matrices(shell.matrices) {
+    shares =
+        Eigen::MatrixXd::Identity(is_magnetic ? 2 : 1, is_magnetic ? 2 : 1) * (is_magnetic ? 1 : 2);
+    if (shell.imaginary.size() == 0) return;
+    const Index size = matrices[0].rows() / 2;
+    const Eigen::MatrixXd packed =
+        pack_spinor_matrix(matrices[0] + Complex(0, 1) * shell.imaginary);
+    const auto part = [&](int a) { return Eigen::MatrixXd::Map(&packed(0, a), size, size); };
+    const Vector3 axis = Vector3(part(1).trace(), part(2).trace(), part(3).trace()).normalized();
+    matrices.resize(shares.rows());
+    shares.conservativeResize(Eigen::NoChange, 4);
+    for (Index spin = 0; spin < shares.rows(); ++spin) {
+      const Vector3 along = (!is_magnetic ? 0 : spin == 0 ? 1 : -1) * axis;
+      const Eigen::MatrixXd sum =
+          part(0) + along.x() * part(1) + along.y() * part(2) + along.z() * part(3);
+      matrices[spin] = (sum + sum.transpose()) / 2;
+      shares.row(spin) << (is_magnetic ? 1 : 2), along.transpose();
+    }
+  }
+
+  std::vector<Eigen::MatrixXd> matrices;
+  Eigen::MatrixXd shares;  // (spin, column)
+};
+
 /// The starts that differ, as the Hubbard rows of an OnSite. Symmetry keeps levels that it makes
 /// equal filled alike, so under it only the first of such a set is tried.
 std::vector<OnSite> other_orders(const GroundState& state, bool has_symmetry) {
-  const Index spins = state.density.cols();
+  const Index columns = state.occupancies.cols();
   std::vector<OnSite> orders;
   for (Index choice = 0; choice < 7; ++choice) {
-    std::map<int, std::vector<Eigen::MatrixXd>> of_atoms;  // the shells of each, for each spin
+    std::map<int, std::vector<Eigen::MatrixXd>> of_atoms;  // the shells of each, for each column
     bool is_new = false;
     for (const ShellOccupations& shell : state.hubbard) {
-      std::vector<Eigen::MatrixXd>& whole = of_atoms.try_emplace(shell.atom, spins).first->second;
-      for (Index spin = 0; spin < spins; ++spin) {
-        const Channel channel(shell.matrices[spin]);
+      std::vector<Eigen::MatrixXd>& whole = of_atoms.try_emplace(shell.atom, columns).first->second;
+      const Spins spins(shell, state.density.cols() > 1);
+      const Index size = spins.matrices[0].rows(), side = whole[0].rows() + size;
+      for (Eigen::MatrixXd& matrix : whole)
+        matrix.conservativeResizeLike(Eigen::MatrixXd::Zero(side, side));
+      for (Index spin = 0; spin < spins.shares.rows(); ++spin) {
+        const Channel channel(spins.matrices[spin]);
         const Eigen::ArrayXd& values = channel.natural.values;
-        const Index size = values.size(), place = size - channel.electrons - choice;
+        const Index place = size - channel.electrons - choice;
         if (channel.is_open && channel.electrons > 0 && place >= 0)
           is_new |= choice == 0 ? !has_symmetry && values[place] < nearly_full
                                 : !has_symmetry || values[place + 1] - values[place] > 1e-3;
-        whole[spin].conservativeResizeLike(
-            Eigen::MatrixXd::Zero(whole[spin].rows() + size, whole[spin].rows() + size));
-        whole[spin].bottomRightCorner(size, size) = channel.with_choice(choice) * 2 / spins;
+        for (Index column = 0; column < columns; ++column)
+          whole[column].bottomRightCorner(size, size) +=
+              spins.shares(spin, column) * channel.with_choice(choice);
       }
     }
     if (!is_new) continue;
-    OnSite& rows = orders.emplace_back(0, spins);
+    OnSite& rows = orders.emplace_back(0, columns);
     for (const auto& [atom, whole] : of_atoms) {
-      rows.conservativeResize(rows.rows() + whole[0].size(), spins);
-      for (Index spin = 0; spin < spins; ++spin)
-        rows.col(spin).tail(whole[0].size()) = whole[spin].reshaped();
+      rows.conservativeResize(rows.rows() + whole[0].size(), columns);
+      for (Index column = 0; column < columns; ++column)
+        rows.col(column).tail(whole[0].size()) = whole[column].reshaped();
     }
   }
   return orders;
@@ -77,7 +110,7 @@ std::vector<OnSite> other_orders(const GroundState& state, bool has_symmetry) {
 }  // namespace
 
 bool seeks_orbital_order(const RunPlan& plan, const GroundState* guess) {
-  return !plan.calculation.model.hubbard.empty() && plan.filling.components == 1 &&
+  return !plan.calculation.model.hubbard.empty() &&
          !(guess && guess->status != Termination::interrupted && !guess->hubbard.empty());
 }
 

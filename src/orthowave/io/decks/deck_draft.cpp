@@ -248,6 +248,10 @@ Deck complete_deck(DeckDraft draft, const DeckOverrides& overrides) {
     if (!model.spin_orbit && !has_time_reversal(deck.calculation.structure))
       model.noncollinear = true;
     read_family(overrides.pseudo, deck);
+    for (auto& [species, pseudo] : deck.calculation.pseudopotentials) {
+      if (model.spin_orbit && pseudo.source.starts_with("the average over j"))
+        pseudo.source = pseudo.file;
+    }
     model.xc =
         draft.xc ? *draft.xc
                  : functional_of_pseudopotentials(overrides.is_for_chemistry ? "pbe" : "lda", deck);

@@ -51,9 +51,7 @@ void note_spin_orbit(Deck& deck) {
   constexpr int heaviest_light_element = 18;
   std::vector<std::string> lacking;
   bool matters = false;
-  for (auto& [species, pseudo] : deck.calculation.pseudopotentials) {
-    if (pseudo.source.starts_with("the average over j"))
-      pseudo.source.erase(0, pseudo.source.find(" in ") + 4);
+  for (const auto& [species, pseudo] : deck.calculation.pseudopotentials) {
     if (pseudo.spin_orbit) continue;
     lacking.push_back(species_name(species));
     matters |= pseudo.element > heaviest_light_element;
