@@ -56,7 +56,7 @@ def test_ranks_that_share_a_block_give_the_same_spins(orthowave):
     assert shared["spin_populations"]["lowdin"] == pytest.approx([1, 1], abs=0.05)
     bands = orthowave.json("bands", "r.h5", "--path", "0 0 0", "--bands", 2, ranks=2)
     lowest = np.array(bands["spins"])[:, 0, :]
-    assert lowest.T == pytest.approx(np.array([[0, 0.6, 0.8], [0, -0.6, -0.8]]), abs=0.02)
+    assert lowest == pytest.approx(np.array([[0, 0], [0.6, -0.6], [0.8, -0.8]]), abs=0.02)
 
 
 def test_the_projected_spins_of_a_magnet_add_up_to_its_moments(orthowave):

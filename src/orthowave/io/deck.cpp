@@ -6,7 +6,7 @@
 
 #include "orthowave/io/decks/deck_draft.hpp"
 #include "orthowave/io/decks/geometry_of.hpp"
-#include "orthowave/io/decks/toml_writer.hpp"
+#include "orthowave/io/decks/toml/toml_writer.hpp"
 #include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/structures/formats.hpp"
 #include "orthowave/io/text/lines.hpp"

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "orthowave/basis/brillouin_zone.hpp"
-#include "orthowave/io/decks/toml_writer.hpp"
+#include "orthowave/io/decks/toml/toml_writer.hpp"
 #include "orthowave/io/espresso/pw_lattice.hpp"
 #include "orthowave/io/espresso/pw_settings.hpp"
 #include "orthowave/io/names.hpp"

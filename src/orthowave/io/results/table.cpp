@@ -6,7 +6,7 @@
 #include <cctype>
 
 #include "orthowave/io/decks/completion.hpp"
-#include "orthowave/io/decks/toml_writer.hpp"
+#include "orthowave/io/decks/toml/toml_writer.hpp"
 #include "orthowave/io/matrices/csv_cells.hpp"
 #include "orthowave/io/names.hpp"
 #include "orthowave/io/text/text.hpp"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "orthowave/io/decks/deck_draft.hpp"
-#include "orthowave/io/decks/toml_value.hpp"
+#include "orthowave/io/decks/toml/toml_value.hpp"
 
 namespace orthowave::detail {
 

@@ -1,4 +1,4 @@
-#include "orthowave/io/decks/toml_writer.hpp"
+#include "orthowave/io/decks/toml/toml_writer.hpp"
 
 #include <fmt/format.h>
 
@@ -8,7 +8,7 @@
 #include "orthowave/basis/brillouin_zone.hpp"
 #include "orthowave/basis/grid.hpp"
 #include "orthowave/io/decks/settings.hpp"
-#include "orthowave/io/decks/toml_value.hpp"
+#include "orthowave/io/decks/toml/toml_value.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/units.hpp"

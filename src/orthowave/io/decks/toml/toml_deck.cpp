@@ -7,7 +7,7 @@
 
 #include "orthowave/ground_state/objective/filling.hpp"
 #include "orthowave/io/decks/settings.hpp"
-#include "orthowave/io/decks/toml_system.hpp"
+#include "orthowave/io/decks/toml/toml_system.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
 

@@ -1,4 +1,4 @@
-#include "orthowave/io/decks/toml_system.hpp"
+#include "orthowave/io/decks/toml/toml_system.hpp"
 
 #include <fmt/core.h>
 

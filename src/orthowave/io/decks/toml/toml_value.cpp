@@ -1,4 +1,4 @@
-#include "orthowave/io/decks/toml_value.hpp"
+#include "orthowave/io/decks/toml/toml_value.hpp"
 
 #include <fmt/core.h>
 
