@@ -18,7 +18,6 @@ OrbitalTransform<Scalar>::OrbitalTransform(const Grid& grid, const PlaneWaves& w
     : grid_(grid),
       waves_(waves),
       size_(std::ssize(waves.miller)),
-
       transform_(LaneTransform<Real>::make(grid.shape, waves.miller)),
       exchange_(waves.ranks, waves.shares) {}
 

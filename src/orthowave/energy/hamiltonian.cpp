@@ -6,7 +6,6 @@ template <class Scalar>
 Hamiltonian<Scalar>::Hamiltonian(const System& system, bool keeps_projectors)
     : system_(system),
       projectors_(system.blocks, system.sites, keeps_projectors),
-
       stiff_directions_(system.blocks.size()),
       order_(system.orbital_fields().grid().shape),
       ordered_potentials_(system.spins == 4 ? 4 : system.blocks.spins(),

@@ -85,8 +85,8 @@ struct ProjectedDensity {
   int atom = 0;
   std::string shell;
   Eigen::ArrayXXd states;
-  Eigen::ArrayXXd spins =
-      {};  ///< of magnetic spinors: the states weighted with the x, y and z of ⟨σ⟩
+  /// Of magnetic spinors: the states weighted with the x, y and z of ⟨σ⟩.
+  Eigen::ArrayXXd spins = {};
 };
 
 struct DensityOfStates {

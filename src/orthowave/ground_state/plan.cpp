@@ -231,10 +231,10 @@ detail::RunPlan detail::RunPlan::with_multiplicity(int multiplicity, bool has_tw
 }
 
 detail::RunPlan detail::RunPlan::with_spin_of(const GroundState& state) const {
-  RunPlan plan = filling.components == 2
-                     ? *this
-                     : with_multiplicity(multiplicity_of(state), is_broken_singlet(state));
-  if (filling.components == 2) {
+  RunPlan plan = *this;
+  if (filling.components == 1) {
+    plan = with_multiplicity(multiplicity_of(state), is_broken_singlet(state));
+  } else {
     take_moments_of(state, plan.calculation);
     plan.filling = Filling(plan.calculation);
   }

@@ -18,7 +18,6 @@ struct SymmetryOperation {
   Vector3 translation = Vector3::Zero();
   std::vector<int> images = {};  ///< the atom that each atom goes to
   bool exchanges_spins = false;  ///< as it takes each moment to its opposite
-
   Time time = Time::either;
 
   Matrix3 cartesian(const Cell& cell) const;

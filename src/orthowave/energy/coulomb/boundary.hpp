@@ -29,6 +29,9 @@ inline std::optional<int> vacuum_axis(const Structure& structure) {
   return std::nullopt;
 }
 
+/// The cell vector across a slab. Without vacuum it is the third, as in pw.x.
+inline int slab_axis(const Structure& structure) { return vacuum_axis(structure).value_or(2); }
+
 struct PlacedSawtooth {
   int axis;     ///< from 0
   double peak;  ///< as a fraction
@@ -36,8 +39,7 @@ struct PlacedSawtooth {
 
 inline PlacedSawtooth placed_sawtooth(const Model& model, const Structure& structure) {
   const Sawtooth& given = model.sawtooth;
-  const int axis =
-      given.axis ? std::clamp(*given.axis, 1, 3) - 1 : vacuum_axis(structure).value_or(2);
+  const int axis = given.axis ? std::clamp(*given.axis, 1, 3) - 1 : slab_axis(structure);
   return {axis, given.peak.value_or(vacuum_corner(structure)[axis] - given.width / 2)};
 }
 
@@ -47,7 +49,7 @@ inline std::vector<Vector3> images_within(double reach, const Structure& structu
   if (is_isolated(model)) return {Vector3::Zero()};
   std::vector<Vector3> all = structure.cell.translations(reach);
   if (is_slab(model))
-    std::erase_if(all, [&, axis = vacuum_axis(structure).value_or(2)](const Vector3& t) {
+    std::erase_if(all, [&, axis = slab_axis(structure)](const Vector3& t) {
       return std::abs(structure.cell.fractional(t)[axis]) > 0.5;
     });
   return all;

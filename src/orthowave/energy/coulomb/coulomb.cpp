@@ -12,7 +12,7 @@ Coulomb::Coulomb(const FieldBasis& basis, const Structure& structure, const Mode
     : basis_(basis), kernel_(4 * pi / basis.squared()), corner_(vacuum_corner(structure)) {
   kernel_[0] = 0;
   if (model.boundary == Boundary::periodic) return;
-  const int axis = vacuum_axis(structure).value_or(2);
+  const int axis = slab_axis(structure);
   if (is_slab(model)) slab_height_ = basis.cell().height(axis);
   if (is_layer(model)) {
     layer_axis_ = axis;
@@ -97,7 +97,7 @@ std::optional<OpenSpace> Coulomb::split(const Grid& grid, double radius, Exchang
 Traits Coulomb::traits(const Model& model) {
   const auto keeps = [](const Model& /*model*/, const Structure& structure,
                         const SymmetryOperation& operation) {
-    const int axis = vacuum_axis(structure).value_or(2);
+    const int axis = slab_axis(structure);
     return operation.rotation.row(axis).cwiseAbs() == Vector3::Unit(axis).transpose();
   };
   const auto check = [](const Model& slab, const Structure& structure, const BasisSettings& basis,

@@ -109,7 +109,7 @@ IonTerm ion_repulsion(const Structure& structure, const Eigen::ArrayXd& charges,
     add_pair_sum(positions, charges, images_within(ewald_cutoff / eta + spread, structure, model),
                  eta, sum);
     if (is_slab(model))
-      add_slab_sum(cell, vacuum_axis(structure).value_or(2), spread, positions, charges, eta, sum);
+      add_slab_sum(cell, slab_axis(structure), spread, positions, charges, eta, sum);
     else
       add_reciprocal_sum(cell, positions, charges, eta, sum);
   }

@@ -32,7 +32,6 @@ class OpenShells {
  private:
   struct Shell {
     int atom, l;
-
     Index first;             // among `projectors_`
     Eigen::ArrayXf factors;  // c = Σ factor·projection, over the radial projectors
   };

@@ -1,9 +1,8 @@
 #include "orthowave/ground_state/spin/orbital_orders.hpp"
 
-#include "orthowave/energy/atomic/pauli.hpp"
-
 #include <fmt/format.h>
 
+#include "orthowave/energy/atomic/pauli.hpp"
 #include "orthowave/ground_state/objective/stored_parts.hpp"
 #include "orthowave/ground_state/run/trail.hpp"
 
@@ -47,22 +46,23 @@ struct Channel {
 struct Spins {
   /// Magnetic spinors are taken along the shell's moment, and without their orbital moment.
   Spins(const ShellOccupations& shell, bool is_magnetic) : matrices(shell.matrices) {
-    shares =
-        Eigen::MatrixXd::Identity(is_magnetic ? 2 : 1, is_magnetic ? 2 : 1) * (is_magnetic ? 1 : 2);
+    const int count = is_magnetic ? 2 : 1;
+    const double capacity = 2.0 / count;
+    shares = capacity * Eigen::MatrixXd::Identity(count, count);
     if (shell.imaginary.size() == 0) return;
     const Index size = matrices[0].rows() / 2;
     const Eigen::MatrixXd packed =
         pack_spinor_matrix(matrices[0] + Complex(0, 1) * shell.imaginary);
     const auto part = [&](int a) { return Eigen::MatrixXd::Map(&packed(0, a), size, size); };
     const Vector3 axis = Vector3(part(1).trace(), part(2).trace(), part(3).trace()).normalized();
-    matrices.resize(shares.rows());
+    matrices.resize(count);
     shares.conservativeResize(Eigen::NoChange, 4);
-    for (Index spin = 0; spin < shares.rows(); ++spin) {
+    for (Index spin = 0; spin < count; ++spin) {
       const Vector3 along = (!is_magnetic ? 0 : spin == 0 ? 1 : -1) * axis;
       const Eigen::MatrixXd sum =
           part(0) + along.x() * part(1) + along.y() * part(2) + along.z() * part(3);
       matrices[spin] = (sum + sum.transpose()) / 2;
-      shares.row(spin) << (is_magnetic ? 1 : 2), along.transpose();
+      shares.row(spin) << capacity, along.transpose();
     }
   }
 

@@ -17,8 +17,8 @@ namespace {
 /// Finding the symmetry of a larger grid would take long, and the plan refuses it anyway.
 constexpr double most_symmetric_points = 1e8;
 
-/// What ψ(Rx + t) does to the parts of a spinor, after which time reversal takes (u, d) to (−d*,
-/// u*).
+/// What ψ(Rx + t) does to the parts of a spinor, before any conjugation.
+/// Time reversal takes (u, d) to (−d*, u*).
 Eigen::Matrix2cd spin_turn(const SymmetryOperation& operation, const Cell& cell, bool is_reversed) {
   const Eigen::Quaterniond q(Matrix3(operation.rotation.determinant() * operation.cartesian(cell)));
   const Eigen::Matrix2cd turn =
@@ -52,7 +52,7 @@ OrbitalBlock turned(const OrbitalBlock& source, const SymmetryOperation& operati
                  turn = spin_turn(operation, cell, sign < 0),
                  is_spinor = source.components == 2](Index first, Index count) {
     Eigen::MatrixXcd c = fetch ? fetch(first, count) : source.columns(first, count);
-    c.array().colwise() *= phases.replicate(is_spinor ? 2 : 1, 1).array();
+    c.reshaped(phases.size(), (is_spinor ? 2 : 1) * count).array().colwise() *= phases.array();
     for (Index n = 0, rows = phases.size(); is_spinor && n < rows * count; ++n) {
       Complex &up = c(n % rows, n / rows), &down = c(rows + n % rows, n / rows);
       const Eigen::Vector2cd mixed = turn * Eigen::Vector2cd(up, down);

@@ -10,7 +10,7 @@ void read_system_section(const TomlValue& system, DeckDraft& draft);
 
 /// These two need the atoms.
 void read_pseudopotentials_section(const TomlValue& section, DeckDraft& draft);
-/// A number for each atom: from a list, or from a table by element.
+/// A value for each atom: from a list, or from a table by element.
 void read_for_atoms(const TomlValue& values, DeckDraft& draft,
                     void (*read)(const TomlValue&, Atom&));
 
