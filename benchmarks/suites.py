@@ -97,19 +97,33 @@ def complex_orbitals() -> Iterator[Row]:
         yield {"deck": name, "seconds (evaluations)": timing(run), "MB": f"{run.megabytes[0]:.0f}"}
 
 
+def race(pw_input: str, has_kpoints: bool) -> Row:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "pw.in"
+        path.write_text(pw_input)
+        theirs = pw_x(path, has_kpoints)
+        energy = float(re.findall(r"total energy +=\s+(\S+) Ry", theirs.output)[-1]) / 2
+        return beside(theirs, energy, path)[0]
+
+
 def with_pseudo_dojo(jobs: dict[str, Job]) -> Iterator[Row]:
     if not settings.pseudo:
         sys.exit("this suite needs --pseudo FOLDER, with PseudoDojo's PBE files such as Si.upf")
     for name, job in jobs.items():
         if settings.only and name not in settings.only:
             continue
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / "pw.in"
-            path.write_text(job.pw_input(settings.pseudo.resolve()))
-            theirs = pw_x(path, bool(job.kpoints))
-            energy = float(re.findall(r"total energy +=\s+(\S+) Ry", theirs.output)[-1]) / 2
-            columns, _ = beside(theirs, energy, path)
-        yield {"input": name} | columns
+        yield {"input": name} | race(job.pw_input(settings.pseudo.resolve()), bool(job.kpoints))
+
+
+def spinors() -> Iterator[Row]:
+    """The tests' inputs, with twice the k-points along each axis."""
+    for path in sorted((ROOT / "tests/data/espresso/spinors").glob("*.in")):
+        text = re.sub(
+            r"(?<=automatic\n)\d \d \d",
+            lambda grid: " ".join(str(2 * int(count)) for count in grid[0].split()),
+            path.read_text().replace("conv_thr=1e-11", "conv_thr=1e-8"),
+        )
+        yield {"input": path.stem} | race(text, has_kpoints=True)
 
 
 def metals() -> Iterator[Row]:
@@ -189,6 +203,7 @@ SUITES: dict[str, Callable[[], Iterator[Row]]] = {
     "production": lambda: with_pseudo_dojo(everyday_molecules()),
     "crystals": lambda: with_pseudo_dojo(everyday_crystals()),
     "metals": metals,
+    "spinors": spinors,
     "relax": relax,
     "scf": scf,
     "scaling": scaling,
