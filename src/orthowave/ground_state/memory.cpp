@@ -198,7 +198,7 @@ class Footprint {
         {"small matrices",
          number_ * (blocks_ * (on_site + squares * (is_smeared() ? 20 : 6)) +
                     hands_ * (6 * atomic_orbitals_ * atomic_orbitals_ + 12 * squares))},
-        {"the program and its libraries", ranks_ > 1 ? 50e6 : 36e6}};
+        {"the program and its libraries", ranks_ > 1 ? 52e6 : 38e6}};
   }
 
   const RunPlan& plan_;
