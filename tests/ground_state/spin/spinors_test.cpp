@@ -54,6 +54,20 @@ TEST_CASE("a collinear state that is turned to any axis keeps its energy and for
   CHECK(solve(turned, with_forces, {.guess = &expected}).iterations < state.iterations);
 }
 
+TEST_CASE("a solvent sees spinors as it sees the collinear state") {
+  const Calculation collinear = test::deck(R"(
+    system = {atoms = "N 0 0 0", vacuum = 2.5}
+    model.solvent = "water"
+    basis.ecut = 6
+    electrons.moments = [3])");
+  Calculation turned = with_moments(collinear, {{2, -1, 2}});
+  turned.electrons.multiplicity.reset();
+  const GroundState state = solve(turned, with_forces);
+  CHECK(state.energy.total() ==
+        Approx(solve(collinear, with_forces).energy.total()).margin(1e-8).epsilon(0));
+  CHECK((state.magnetization_vector.value() - Vector3(2, -1, 2)).norm() < 0.03);
+}
+
 TEST_CASE("an atom's p level splits into 2 and 4") {
   const Method method = GENERATE(Method::afbb, Method::scf);
   const GroundState state =

@@ -46,11 +46,14 @@ SpinField atomic_density(const System& system, const Filling& filling) {
 /// The same, for terms that the ringing of a Fourier series would upset.
 SpinField sampled_atomic_density(const System& system, const Filling& filling) {
   const FreeAtoms atoms(system.grid, system.ions);
-  SpinField density(system.grid.size(), filling.spins());
-  for (int spin = 0; spin < filling.spins(); ++spin) {
-    density.col(spin) = atoms.sum(shares_of_columns(system.ions, filling).col(spin));
-    density.col(spin) *=
-        filling.counts[spin] / (density.col(spin).sum() * system.grid.volume_element());
+  const Eigen::ArrayXXd shares = shares_of_columns(system.ions, filling);
+  SpinField density(system.grid.size(), filling.columns());
+  double scale = 1;
+  for (Index column = 0; column < density.cols(); ++column) {
+    density.col(column) = atoms.sum(shares.col(column));
+    if (column < filling.spins())
+      scale = filling.counts[column] / (density.col(column).sum() * system.grid.volume_element());
+    density.col(column) *= scale;
   }
   return density;
 }
