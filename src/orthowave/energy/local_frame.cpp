@@ -1,5 +1,6 @@
 #include "orthowave/energy/local_frame.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "orthowave/parallel/row_algebra.hpp"
@@ -9,13 +10,24 @@ namespace {
 
 /// The shares of ρ within which the kink of |m| and the jump of its sign are rounded off.
 constexpr double kink_width = 1e-2, jump_width = 3e-3;
+/// In radians. A descent would exploit a sharper jump where m turns through the normal plane.
+constexpr double jump_angle = 0.3;
+
+Spectrum<double> principal_axes(const SpinField& density) {
+  const auto m = density.rightCols(3).matrix();
+  return RowAlgebra<double>().diagonalize(RowAlgebra<double>().overlap(m, m));
+}
 
 }  // namespace
 
+double share_off_axis(const SpinField& density) {
+  const auto sizes = principal_axes(density).values;
+  return 1 - sizes[2] / sizes.sum();
+}
+
 LocalFrame::LocalFrame(const SpinField& density, Kind kind) : density_(density), kind_(kind) {
   if (kind != Kind::with_sign) return;
-  const auto m = density.rightCols(3).matrix();
-  const auto [sizes, axes] = RowAlgebra<double>().diagonalize(RowAlgebra<double>().overlap(m, m));
+  const auto [sizes, axes] = principal_axes(density);
   axis_ = axes.col(2);
   for (const int other : {0, 1}) {
     const Vector3 across = axes.col(other);
@@ -33,12 +45,13 @@ auto LocalFrame::at(Index i) const -> Point {
     const double x = length / reach;
     return {length * x * (2 - x), 2 * length * x * (x - 1) / rho, (2 - 1.5 * x) / reach, 0};
   }
-  // μ = a·s/t, where a = axis·m, s² = |m|² + ε² and t² = a² + ε².
-  const double blur = std::pow(jump_width * rho, 2) + 1e-24,
-               slope = 2 * jump_width * jump_width * rho;
-  const double a = axis_.dot(m), s = std::sqrt(square + blur), t = std::sqrt(a * a + blur);
-  const double by_square = a / (2 * s * t), steep = s / (t * t * t);
-  return {a * s / t, (by_square - a * steep / 2) * slope, by_square, blur * steep};
+  // μ = a·√(1 + p/t), where a = axis·m, p = |m|² − a² and t = a² + ε² + angle²·p.
+  constexpr double spread = jump_angle * jump_angle;
+  const double a = axis_.dot(m), p = std::max(square - a * a, 0.0);
+  const double t = a * a + std::pow(jump_width * rho, 2) + 1e-24 + spread * p,
+               root = std::sqrt(1 + p / t);
+  const double by_t = -a * p / (2 * root * t * t), by_p = a / (2 * root * t) + spread * by_t;
+  return {a * root, by_t * 2 * jump_width * jump_width * rho, by_p, root + 2 * a * (by_t - by_p)};
 }
 
 SpinField LocalFrame::collinear() const {

@@ -1,14 +1,17 @@
 // A non-collinear density as a collinear one, ρ± = (ρ ± μ)/2 with μ = |m|: Kübler, Höck, Sticht and
 // Williams, J. Phys. F 18, 469.
 //
-// Where m turns over, |m| has a kink that a GGA would feel. So if the moments start collinear, μ
-// takes the sign of m along an axis, as in pw.x. Ours is the principal axis of m, so that turning
-// all spins changes nothing. The kink and the jump are rounded off within a small share of ρ.
+// Where m turns over, |m| has a kink that a GGA would feel. So while m stays near an axis, μ takes
+// its sign along that, as in pw.x. Ours is the principal axis of m, so that turning all spins
+// changes nothing. The kink and the jump are rounded off.
 #pragma once
 
 #include "orthowave/energy/densities.hpp"
 
 namespace orthowave::detail {
+
+/// Of ∫|m|², the share across the principal axis: 0 if m is collinear, and ⅔ at most.
+double share_off_axis(const SpinField& density);
 
 class LocalFrame {
  public:

@@ -12,8 +12,8 @@ namespace {
 LocalFrame::Kind kind_of_frame(const System& system) {
   if (system.spins != 4 || !Functional(system.model.xc, 1).uses_gradient())
     return LocalFrame::Kind::plain;
-  return common_axis(system.ions.structure()) ? LocalFrame::Kind::with_sign
-                                              : LocalFrame::Kind::rounded;
+  return common_axis(system.ions.structure()) && !system.is_off_axis ? LocalFrame::Kind::with_sign
+                                                                     : LocalFrame::Kind::rounded;
 }
 
 }  // namespace

@@ -80,6 +80,7 @@ System::System(const Structure& structure, const Pseudopotentials& pseudopotenti
                SystemExtras extras)
     : model(std::move(physics)),
       finest(extras.finest),
+      is_off_axis(extras.is_off_axis),
       spins(spin_count),
       grid{structure.cell,
            basis.fft_grid ? *basis.fft_grid : default_grid(structure.cell, basis.field_ecut()),
@@ -105,6 +106,7 @@ System::System(const Structure& structure, const Pseudopotentials& pseudopotenti
 System::System(const System& exact, const GridShape& of_fields, const GridShape& of_orbitals,
                const LastingParts* known)
     : model(with_pbe_standing_in(exact.model)),
+      is_off_axis(exact.is_off_axis),
       stands_in(has_costly_term(exact.model)),
       spins(exact.spins),
       grid{exact.grid.cell, of_fields, exact.grid.unstrained},

@@ -39,6 +39,7 @@ struct SystemExtras {
   std::optional<double> capacity = {};  ///< see Blocks
   const LastingParts* known = nullptr;  ///< from another geometry in the same cell
   Precision finest = Precision::full;   ///< of exchange and correlation
+  bool is_off_axis = false;             ///< m has left the axis of its start: see LocalFrame
 };
 
 struct System {
@@ -86,6 +87,7 @@ struct System {
 
   Model model;
   Precision finest = Precision::full;
+  bool is_off_axis;
   bool stands_in = false;  ///< for a costly term
   int spins;               ///< the columns of the densities: 1, 2 or 4
   Grid grid;

@@ -47,7 +47,8 @@ struct RunPlan {
   Budget budget;
   /// Whether the caller takes results whose orbitals must be fetched.
   bool defers_orbitals = false;
-  bool has_lowest_spin = false;  ///< as a search has found
+  bool has_lowest_spin = false;     ///< as a search has found
+  std::optional<bool> is_off_axis;  ///< see SystemExtras. If unknown, the run finds out
   /// If it is wider than the tolerance, this does for a system without a gap.
   double gapless_tolerance = 0;
   Trail* trail = nullptr;  ///< of earlier geometries, to which the run adds
@@ -69,6 +70,9 @@ int multiplicity_of(const GroundState& state);
 
 /// Whether it is a singlet whose spins have moved apart.
 bool is_broken_singlet(const GroundState& state);
+
+/// Whether its moments started along one axis, and its magnetization is far from collinear.
+bool has_left_axis(const GroundState& state);
 
 /// Also checks any guess.
 RunPlan plan_for(const Calculation& calculation, const SolverOptions& options,
@@ -99,6 +103,8 @@ void launch(Calculation& calculation, const DynamicsOptions& options, std::uint6
 
 /// A run is a list of stages, each of which takes the orbitals of the one before. See
 /// run/ladder.hpp.
+GroundState climb_ladder(const RunPlan& plan, const Context& context);
+/// The same, and once more if the state that it finds calls for another LocalFrame.
 GroundState run_stages(const RunPlan& plan, const Context& context);
 
 /// Gives the ground state its levels at the k-points without weight, if there are any.

@@ -80,6 +80,27 @@ TEST_CASE("an atom's p level splits into 2 and 4") {
   CHECK((levels[4] - levels[3]) / units::electronvolt == Approx(1.306).epsilon(0.05));
 }
 
+// The spin of a p electron with j = ½ points every way. The values are ABINIT 9.6.2's, with
+// 81tl.3.hgh, ixc -101130, nspinor 2, nspden 4, nsym 1 and three filled bands.
+TEST_CASE("a GGA converges where the spin leaves the axis that it started on") {
+  const Calculation thallium = test::deck(R"(
+    system = {units = "bohr", cell = [13, 13, 13], atoms = "Tl 0 0 0"}
+    pseudopotentials.Tl = "GTH-PADE-q3"
+    model = {xc = "pbe", spin_orbit = true}
+    basis = {ecut = 5, fft_grid = [30, 30, 30]})");
+  const GroundState state = solve(thallium, with_forces);
+  REQUIRE(state.converged());
+  CHECK(state.energy.total() == Approx(-2.105853693).margin(3e-6).epsilon(0));
+  CHECK(state.magnetization == Approx(0.310704).margin(1e-3));
+
+  // Restarts and bands see the same functional.
+  const GroundState again = solve(thallium, with_forces, {.guess = &state});
+  CHECK(again.iterations == 0);
+  CHECK(again.energy.total() == Approx(state.energy.total()).margin(1e-9).epsilon(0));
+  const Eigen::MatrixXd levels = projected_bands(thallium, state, {{}}, 4).levels.at(0);
+  CHECK((levels.col(0).head(3) - state.blocks[0].eigenvalues.head(3)).norm() < 1e-5);
+}
+
 TEST_CASE("GaAs has its split-off gap, and Kramers pairs only where k is −k") {
   const Calculation gaas = test::deck(R"(
     system = {cell = [[0, 2.8265, 2.8265], [2.8265, 0, 2.8265], [2.8265, 2.8265, 0]], atoms = "Ga 0 0 0\nAs 1.41325 1.41325 1.41325"}

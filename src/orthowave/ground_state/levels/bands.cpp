@@ -78,6 +78,7 @@ void fill_bands(const Calculation& calculation, const GroundState& state,
          detail::shells_of(calculation.pseudopotentials.at(state.structure.atoms[atom].species())))
       bands.projections.push_back({atom, detail::name_of(shell), bands.levels, bands.spins});
   }
+  const bool is_off_axis = detail::has_left_axis(state);
   // A few k-points at a time, since each has plane waves of its own.
   const Index batch = 16 * ranks.size();
   for (Index first = 0; first < std::ssize(kpoints); first += batch) {
@@ -86,7 +87,8 @@ void fill_bands(const Calculation& calculation, const GroundState& state,
     basis.ecutrho = calculation.basis.ecutrho;
     const detail::System system(state.structure, calculation.pseudopotentials,
                                 detail::is_hybrid(calculation.model) ? Model() : calculation.model,
-                                basis, static_cast<int>(state.density.cols()), ranks);
+                                basis, static_cast<int>(state.density.cols()), ranks,
+                                {.is_off_axis = is_off_axis});
     detail::Hamiltonian<Complex> hamiltonian(system, false);
     const detail::Ions ions = projects ? system.ions.with_shells(state.ecut) : system.ions;
     detail::BlockValues found(system.blocks.size());  // a column of each table

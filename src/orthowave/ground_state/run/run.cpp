@@ -32,7 +32,7 @@ void convert_for(const Stage& stage, bool to_complex, const Blocks& blocks, AnyB
 
 }  // namespace
 
-GroundState run_stages(const RunPlan& plan, const Context& context) {
+GroundState climb_ladder(const RunPlan& plan, const Context& context) {
   if (plan.trail) plan.trail->meet(plan);
   Stages stages(plan, context);
   const Ladder& ladder = stages.ladder();
