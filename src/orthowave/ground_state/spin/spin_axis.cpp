@@ -13,6 +13,11 @@ bool may_take_sign(const RunPlan& plan) {
          Functional(plan.calculation.model.xc, 1).uses_gradient();
 }
 
+RunPlan framed(RunPlan plan, bool is_off_axis) {
+  plan.is_off_axis = is_off_axis;
+  return plan;
+}
+
 }  // namespace
 
 bool has_left_axis(const GroundState& state) {
@@ -27,17 +32,18 @@ GroundState run_stages(const RunPlan& plan, const Context& context) {
   const auto is_off_axis = [&](const GroundState* state) {
     return context.ranks.max(state && has_left_axis(*state) ? 1 : 0) > 0;
   };
-  RunPlan framed = plan;
-  bool& is_off = framed.is_off_axis.emplace(is_off_axis(context.guess));
-  Trials trials(context);
-  GroundState state = trials.run(framed, context.guess, true);
+  bool is_off = is_off_axis(context.guess);
+  GroundState state =
+      is_off ? climb_ladder(framed(plan, true), context) : climb_ladder(plan, context);
   const bool has_ended = state.converged() || state.status == Termination::stalled;
   if (has_ended && is_off != is_off_axis(&state)) {
     is_off = !is_off;
     if (plan.trail) plan.trail->forget_orbitals();
-    state = trials.run(framed, &state, true);
+    Trials trials(context);
+    trials.count(state);
+    state = trials.run(framed(plan, is_off), &state, true);
+    trials.describe(state);
   }
-  trials.describe(state);
   if (is_off)
     state.notes.emplace_back(
         "the magnetization is far from collinear, so the GGA sees its length without a sign");
