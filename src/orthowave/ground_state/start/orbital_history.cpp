@@ -3,6 +3,21 @@
 #include "orthowave/ground_state/start/start.hpp"
 
 namespace orthowave::detail {
+namespace {
+
+/// The energy fixes η neither up to a constant nor in the entries that move no electrons. Errors
+/// there would grow with each extrapolation, so those parts are taken from H.
+template <class Scalar>
+Matrix<Scalar> settled_eta(const KohnSham<Scalar>& energy, Index b) {
+  constexpr double faint_response = 0.01;  // per hartree
+  const BlockState<Scalar>& state = energy.state(b);
+  const auto [levels, frame] = energy.natural_frame(b);
+  Matrix<Scalar> mismatch = diagonal_matrix<Scalar>(levels) - state.projected;
+  mismatch.array() *= state.response.abs() / (state.response.abs() + faint_response);
+  return RowAlgebra<Scalar>::in_frame(state.projected + mismatch, frame.adjoint());
+}
+
+}  // namespace
 
 Eigen::VectorXd kriging_weights(const Eigen::MatrixXd& offsets, const Eigen::ArrayXd& errors,
                                 const Eigen::VectorXd& wanted) {
@@ -96,8 +111,9 @@ void OrbitalHistory<Single>::add(const KohnSham<DoubleOf<Single>>& energy,
     certainties_[b] = (f / 0.01).min(1);
     const Matrix<Single> before = std::exchange(last_.x[b], point.x[b].template cast<Single>());
     const Matrix<Single> eta =
-        point.eta.empty() ? Matrix<Single>()
-                          : std::exchange(last_.eta[b], point.eta[b].template cast<Single>());
+        point.eta.empty()
+            ? Matrix<Single>()
+            : std::exchange(last_.eta[b], settled_eta(energy, b).template cast<Single>());
     if (earlier_.empty()) return;
     const Matrix<Single> turn = algebra.unitary_factor(algebra.overlap(
         before, energy.hamiltonian().overlapped(b, point.x[b]).template cast<Single>()));
