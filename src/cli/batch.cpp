@@ -2,10 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <set>
-
 #include "cli/commands.hpp"
 #include "orthowave/io/decks/deck_draft.hpp"
+#include "orthowave/io/decks/toml/fingerprint.hpp"
 #include "orthowave/io/text/on_root.hpp"
 #include "orthowave/io/text/safe_file.hpp"
 #include "orthowave/structure/notes.hpp"
@@ -49,9 +48,9 @@ Batch::Batch(CLI::App& command, DeckFlags& flags, const std::string& help)
 std::vector<Input> Batch::all_frames() const {
   std::vector<Input> all;
   for (const std::string& name : inputs_) {
-    const int frames = detail::count_frames(name);
-    for (int frame = 1; frame <= frames; ++frame)
-      all.push_back({name, frames > 1 ? std::optional(frame) : std::nullopt, true});
+    const auto frames = std::make_shared<const detail::InputFrames>(name);
+    for (int frame = 1; frame <= frames->count(); ++frame)
+      all.push_back(frames->count() > 1 ? Input{name, frame, true, frames} : Input{name, {}, true});
   }
   return all;
 }
@@ -60,7 +59,7 @@ void Batch::share_cutoffs(const std::vector<Input>& inputs) {
   if (inputs.size() == 1 || flags_.overrides().ecut) return;
   for (const Input& input : inputs) {
     try {
-      flags_.share_cutoffs(flags_.read(input.path, input.frame));
+      flags_.share_cutoffs(input.read(flags_));
     } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): its row will tell
     }
   }
@@ -83,17 +82,18 @@ int Batch::run_one(const Input& input, const Outputs& outputs, const Communicato
                    const Work& work, detail::ResultTable& table, detail::TableRow& row) {
   const auto began = std::chrono::steady_clock::now();
   Job job(input, flags_, world, outputs);
-  check_outputs(job.outputs(), taken_, world);
   std::string request = command_;
   if (const Task& task = job.deck().task; task.motion != Task::Motion::none || task.frequencies)
     request += fmt::format(" {} {}", static_cast<int>(task.motion), task.frequencies);
   for (const auto& [path, kind] : job.outputs()) {
     request += "\n" + path.string();
-    if (!path.empty()) taken_.push_back(path);
+    if (!path.empty() && !taken_.insert(detail::final_target(path)).second)
+      check_outputs({{path, kind}}, {path}, world);
   }
   const std::string fingerprint = detail::fingerprint_of(job.deck(), request);
   if (table.recall(row, fingerprint)) return 0;
   const Outcome outcome = work(job);
+  release_outputs(job.outputs());
   row.json = flags_.json ? job.console().held_result() : "{}";
   if (!outcome.state) return outcome.exit_status;
   row.describe(job.deck(), *outcome.state);
@@ -101,6 +101,17 @@ int Batch::run_one(const Input& input, const Outputs& outputs, const Communicato
       "{:.2f}", std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count());
   table.put(row, fingerprint);
   return outcome.exit_status;
+}
+
+void Batch::save(const detail::ResultTable& table, bool must, const Communicator& world) {
+  using Clock = std::chrono::steady_clock;
+  if (table_.empty()) return;
+  detail::on_root(world, [&] {
+    const auto began = Clock::now();
+    if (!must && began < next_save_) return;
+    detail::write_text_file(table_, table.text());
+    next_save_ = began + 20 * (Clock::now() - began);
+  });
 }
 
 int Batch::run(const Outputs& outputs, const Communicator& world, const Work& work) {
@@ -111,8 +122,9 @@ int Batch::run(const Outputs& outputs, const Communicator& world, const Work& wo
   const std::vector<Input> inputs = all_frames();
   check_names(outputs, inputs.size(), world);
   share_cutoffs(inputs);
-  taken_.assign(inputs_.begin(), inputs_.end());
-  taken_.emplace_back(table_);
+  for (const std::string& name : inputs_) taken_.insert(detail::final_target(name));
+  if (!table_.empty()) taken_.insert(detail::final_target(table_));
+  claim_outputs({{table_, FileKind::table}}, world);
   detail::ResultTable table(table_);
   const Console console(world, flags_.json);
   std::vector<detail::TableRow> rows;
@@ -134,9 +146,9 @@ int Batch::run(const Outputs& outputs, const Communicator& world, const Work& wo
     if (table.has_replaced_results())
       std::ranges::move(keep_earlier_work({{table_, FileKind::table}}, world),
                         std::back_inserter(notes));
-    if (!table_.empty())
-      detail::on_root(world, [&] { detail::write_text_file(table_, table.text()); });
+    save(table, false, world);
   }
+  save(table, true, world);
   if (rows.size() < inputs.size()) exit_status = std::max(exit_status, not_converged);
   std::ranges::move(notes_on(rows), std::back_inserter(notes));
   for (const std::string& note : notes) console.progress(fmt::format("* {}\n", note));

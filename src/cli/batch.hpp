@@ -1,6 +1,8 @@
 // One command on many inputs, or on all frames of a file, with a row of a table for each.
 #pragma once
 
+#include <set>
+
 #include "cli/job.hpp"
 #include "orthowave/io/results/table.hpp"
 
@@ -25,11 +27,15 @@ class Batch {
   int run_one(const Input& input, const Outputs& outputs, const Communicator& world,
               const Work& work, detail::ResultTable& table, detail::TableRow& row);
 
+  /// Unless it `must`, not so often that this takes a twentieth of the time.
+  void save(const detail::ResultTable& table, bool must, const Communicator& world);
+
+  std::chrono::steady_clock::time_point next_save_;
   std::string command_;
   DeckFlags& flags_;
   std::vector<std::string> inputs_;
   std::string table_;
-  Paths taken_;  // the inputs, the table, and what earlier jobs write
+  std::set<std::filesystem::path> taken_;  // the inputs, the table, and what earlier jobs write
 };
 
 }  // namespace orthowave::cli

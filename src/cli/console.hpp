@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include <cstdio>
+#include <set>
 #include <string>
 #include <utility>
 
@@ -20,7 +21,7 @@ class Console {
 
   bool json() const { return json_; }
 
-  void progress(std::string_view text) const { write(json_ ? stderr : stdout, text); }
+  void progress(std::string_view text) const { write(json_ ? stderr : stdout, text, true); }
   /// For remarks that must stay out of a table on standard output.
   void aside(std::string_view text) const { write(stderr, text); }
 
@@ -36,11 +37,19 @@ class Console {
   static inline bool has_lost_result = false;
 
  private:
-  bool write(std::FILE* stream, std::string_view text) const {
-    return !speaks_ || (std::fwrite(text.data(), 1, text.size(), stream) == text.size() &&
-                        std::fflush(stream) == 0);
+  /// A note is a line that begins with *. A result leaves out those that have been shown.
+  bool write(std::FILE* stream, std::string_view text, bool may_repeat = false) const {
+    if (!speaks_) return true;
+    std::string kept;
+    for (std::string_view line; !text.empty(); text.remove_prefix(line.size())) {
+      line = text.substr(0, std::min(text.find('\n'), text.size() - 1) + 1);
+      if (!line.starts_with("* ") || shown_notes_.emplace(line).second || may_repeat) kept += line;
+    }
+    return std::fwrite(kept.data(), 1, kept.size(), stream) == kept.size() &&
+           std::fflush(stream) == 0;
   }
 
+  static inline std::set<std::string> shown_notes_;
   bool speaks_;
   bool json_;
   mutable std::string held_;

@@ -1,4 +1,4 @@
-// OpenBLAS maps a buffer for each thread as it is loaded, and tries forever if `ulimit -v` forbids
+// OpenBLAS maps a buffer for each thread as it is loaded, and tries forever if `ulimit` forbids
 // that. So the limit is checked before any library is set up, with nothing but system calls.
 #include <fcntl.h>
 #include <sched.h>
@@ -34,26 +34,34 @@ long threads_at_load(char** environment) {
   return cores;
 }
 
-void check_address_space(int /*argc*/, char** /*argv*/, char** environment) {
+void check_limit(const detail::MappingLimit& kind, char** environment) {
   rlimit limit{};
-  if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return;
-  std::array<char, 32> pages{};
+  if (getrlimit(kind.resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return;
+  std::array<char, 128> line{};
   const int file = open("/proc/self/statm", O_RDONLY);
   if (file < 0) return;
-  const bool is_known = read(file, pages.data(), pages.size() - 1) > 0;
+  const bool is_known = read(file, line.data(), line.size() - 1) > 0;
   close(file);
-  const rlim_t needed = leading_count(pages.data()) * getpagesize() +
+  std::string_view pages = line.data();
+  for (int column = 0; column < kind.column; ++column) pages.remove_prefix(pages.find(' ') + 1);
+  const rlim_t needed = leading_count(pages) * getpagesize() +
                         (threads_at_load(environment) + 1) * detail::blas_buffer_bytes;
   if (!is_known || needed <= limit.rlim_cur) return;
-  constexpr std::string_view message =
-      "orthowave: error: `ulimit -v` leaves too little memory to start: OpenBLAS maps 128 MiB for "
-      "each thread and one more. Raise the limit, or lower OMP_NUM_THREADS\n";
-  [[maybe_unused]] const auto written = write(STDERR_FILENO, message.data(), message.size());
+  constexpr std::string_view start = "orthowave: error: `";
+  constexpr std::string_view rest =
+      "` leaves too little memory to start: OpenBLAS maps 128 MiB for each thread and one more. "
+      "Raise the limit, or lower OMP_NUM_THREADS\n";
+  for (const std::string_view part : {start, kind.command, rest}) {
+    if (write(STDERR_FILENO, part.data(), part.size()) < 0) break;
+  }
   _exit(bad_input);
 }
 
-[[gnu::used, gnu::section(".preinit_array")]] const auto before_all_libraries =
-    &check_address_space;
+void check_limits(int /*argc*/, char** /*argv*/, char** environment) {
+  for (const detail::MappingLimit& kind : detail::mapping_limits) check_limit(kind, environment);
+}
+
+[[gnu::used, gnu::section(".preinit_array")]] const auto before_all_libraries = &check_limits;
 
 }  // namespace
 }  // namespace orthowave::cli

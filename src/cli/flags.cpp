@@ -155,10 +155,14 @@ bool DeckFlags::has(const std::string& flag) const {
 
 void DeckFlags::share_cutoffs(const Deck& deck) { detail::share_cutoffs(deck, overrides_); }
 
-Deck DeckFlags::read(const std::filesystem::path& path, std::optional<int> frame) const {
-  DeckOverrides overrides = overrides_;
-  overrides.frame = frame;
-  Deck deck = read_deck(path, overrides);
+Deck DeckFlags::read(const std::filesystem::path& path) const {
+  Deck deck = read_deck(path, overrides_);
+  apply_changes(deck);
+  return deck;
+}
+
+Deck DeckFlags::read(const detail::InputFrames& frames, int frame) const {
+  Deck deck = frames.read(frame, overrides_);
   apply_changes(deck);
   return deck;
 }

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "orthowave/io/decks/deck_draft.hpp"
 #include "orthowave/io/decks/settings.hpp"
 
 namespace orthowave::cli {
@@ -34,7 +35,8 @@ class DeckFlags {
   /// Whether the command has this flag, and it is given.
   bool has(const std::string& flag) const;
 
-  Deck read(const std::filesystem::path& path, std::optional<int> frame = {}) const;
+  Deck read(const std::filesystem::path& path) const;
+  Deck read(const detail::InputFrames& frames, int frame) const;
   /// From now on, a cutoff that is chosen is no lower than this deck's.
   void share_cutoffs(const Deck& deck);
 

@@ -4,14 +4,16 @@
 
 #include "cli/trajectory.hpp"
 #include "orthowave/ground_state/objective/stored_parts.hpp"
-#include "orthowave/io/result_file.hpp"
-#include "orthowave/io/results/table.hpp"
+#include "orthowave/io/decks/toml/fingerprint.hpp"
 #include "orthowave/io/text/on_root.hpp"
 #include "orthowave/io/text/safe_file.hpp"
 #include "orthowave/structure/notes.hpp"
 
 namespace orthowave::cli {
 namespace {
+
+/// mpirun passes SIGUSR1 on without ending the job.
+constexpr std::array stop_signals = {SIGINT, SIGTERM, SIGUSR1};
 
 volatile std::sig_atomic_t stop_signal = 0;
 
@@ -32,7 +34,7 @@ std::string Input::named(std::string output) const {
 
 Job::Job(const Input& input, const DeckFlags& flags, const Communicator& world,
          Outputs other_outputs)
-    : Job(input, flags.read(input.path, input.frame), flags, world, std::move(other_outputs)) {}
+    : Job(input, input.read(flags), flags, world, std::move(other_outputs)) {}
 
 Job::Job(Input input, Deck deck, const DeckFlags& flags, const Communicator& world,
          Outputs other_outputs)
@@ -42,6 +44,10 @@ Job::Job(Input input, Deck deck, const DeckFlags& flags, const Communicator& wor
       console_(world, flags.json, input_.is_one_of_many),
       deck_(std::move(deck)),
       interval_(flags.checkpoint_interval) {
+  if (deck_.wants_restart && deck_.restart.empty())
+    deck_.notes.push_back(
+        detail::warning("restart_mode = 'restart', but pw.x's files are not read: the run starts "
+                        "from the input, unless --restart gives a result file"));
   replan();
   outputs_.push_back({flags.report, FileKind::report});
   for (Output& output : outputs_) output.path = input_.named(output.path);
@@ -88,12 +94,12 @@ bool Job::has_restart() const {
                                     world_.max(std::filesystem::exists(deck_.restart) ? 1 : 0) > 0);
 }
 
-std::string Job::read_restart() {
-  if (deck_.restart.empty()) return "";
+Fingerprints Job::read_restart() {
+  if (deck_.restart.empty()) return {};
   if (!has_restart()) {
     console_.progress(
         fmt::format("* {} does not exist yet: starting afresh\n", deck_.restart.string()));
-    return "";
+    return {};
   }
   StoredResult stored = detail::open_result(deck_.restart, world_);
   guess_ = std::move(stored.state);
@@ -103,7 +109,7 @@ std::string Job::read_restart() {
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", deck_.restart.string(), error.what()));
   }
-  return stored.job;
+  return stored.fingerprints;
 }
 
 // A job goes on with any solver, and to any number of steps.
@@ -122,7 +128,7 @@ void Job::keep_outputs(bool is_continued, bool has_dynamics) {
   Outputs replaced;
   for (const Output& output : outputs_) {
     bool is_lost = !is_continued;
-    if (output.kind == FileKind::trajectory && guess_ && !output.path.empty()) {
+    if (output.kind == FileKind::trajectory && is_same_journey_ && !output.path.empty()) {
       // Dynamics makes the frames after its last checkpoint anew.
       const std::size_t wanted = has_dynamics ? guess_->journey.dynamics.size() : SIZE_MAX;
       const EarlierFrames frames = frames_leading_to(*guess_, output.path, wanted, world_);
@@ -136,19 +142,24 @@ void Job::keep_outputs(bool is_continued, bool has_dynamics) {
 }
 
 void Job::catch_signals() {
-  if (stop_signal == 0) {
-    std::signal(SIGINT, request_stop);
-    std::signal(SIGTERM, request_stop);
-    std::signal(SIGUSR1, request_stop);  // which mpirun passes on without ending the job
+  for (const int signal : stop_signals) {
+    if (stop_signal == 0) std::signal(signal, request_stop);
   }
   std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then an ordinary failure to write
 }
 
+void Job::release_signals(const Communicator& world) {
+  for (const int signal : stop_signals) std::signal(signal, SIG_DFL);
+  if (stop_requested(world)) throw Stopped();
+}
+
 Context Job::begin(const std::string& work, bool shows_steps) {
-  fingerprint_ = fingerprint(work);
-  const bool is_continued =
-      read_restart() == fingerprint_ && same_file(deck_.restart, deck_.output);
-  keep_outputs(is_continued, work == "dynamics");
+  claim_outputs(outputs_, world_);
+  fingerprints_ = {fingerprint(work), detail::fingerprint_of_motion(deck_.calculation, work)};
+  const Fingerprints stored = read_restart();
+  is_same_journey_ = stored.journey == fingerprints_.journey;
+  keep_outputs(stored.job == fingerprints_.job && same_file(deck_.restart, deck_.output),
+               work == "dynamics");
   catch_signals();
   if (shows_steps)
     console_.progress("\niteration  evaluations            energy   residual   seconds\n");
@@ -163,6 +174,16 @@ Context Job::begin(const std::string& work, bool shows_steps) {
   };
   return {world_, guess_ ? &*guess_ : nullptr, on_step,
           [this](const GroundState& state) { checkpoint(state); }};
+}
+
+void Job::leave_other_journey() {
+  if (is_same_journey_ || !guess_) return;
+  const Journey other = std::exchange(guess_->journey, {});
+  if (other.dynamics.empty() && other.scan.empty()) return;
+  deck_.notes.push_back(fmt::format("{} is of another model or motion, so its {} are not kept",
+                                    deck_.restart.string(),
+                                    other.scan.empty() ? "steps" : "points of a scan"));
+  console_.aside(fmt::format("* {}\n", deck_.notes.back()));
 }
 
 bool Job::is_checkpoint_due() const {
@@ -180,7 +201,7 @@ void Job::checkpoint(const GroundState& state) {
 
 void Job::save(const GroundState& state) const {
   if (!deck_.output.empty())
-    write_result(deck_.output, deck_.calculation, state, deck_.text, world_, fingerprint_);
+    write_result(deck_.output, deck_.calculation, state, deck_.text, world_, fingerprints_);
 }
 
 void Job::annotate(GroundState& state) const {

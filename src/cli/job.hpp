@@ -9,6 +9,7 @@
 #include "cli/flags.hpp"
 #include "cli/outputs.hpp"
 #include "orthowave/ground_state/run_plan.hpp"
+#include "orthowave/io/result_file.hpp"
 
 namespace orthowave::cli {
 
@@ -16,11 +17,19 @@ struct Input {
   std::string path;
   std::optional<int> frame = {};
   bool is_one_of_many = false;
+  std::shared_ptr<const detail::InputFrames> frames = {};  ///< of the file, if it has several
+
+  Deck read(const DeckFlags& flags) const {
+    return frames ? flags.read(*frames, *frame) : flags.read(path);
+  }
 
   std::string label() const { return frame ? fmt::format("{}, frame {}", path, *frame) : path; }
   /// Among many, {} in the name of an output stands for the input's stem and frame.
   std::string named(std::string output) const;
 };
+
+/// Ends the program without a result, after a signal.
+struct Stopped {};
 
 /// How a job ended.
 struct Outcome {
@@ -39,6 +48,9 @@ class Job {
 
   /// From now on SIGINT, SIGTERM and SIGUSR1 ask for an orderly stop.
   static void catch_signals();
+
+  /// For work that has nothing to save: a signal ends it at once. Throws Stopped after one.
+  static void release_signals(const Communicator& world);
 
   /// Whether any rank has had a signal.
   static bool stop_requested(const Communicator& world);
@@ -67,6 +79,8 @@ class Job {
   /// `work` names what is to be done. The context stops on SIGINT and SIGTERM, and writes
   /// checkpoints.
   Context begin(const std::string& work, bool shows_steps = false);
+  /// Drops the restart file's steps of dynamics and points of a scan, unless they are this work's.
+  void leave_other_journey();
   /// The frames of the trajectory file that the job goes on from.
   std::size_t earlier_frames() const { return earlier_frames_; }
   bool is_checkpoint_due() const;
@@ -80,14 +94,15 @@ class Job {
  private:
   using Clock = std::chrono::steady_clock;
 
-  /// Returns the fingerprint of the job that wrote the restart file, if there is one.
-  std::string read_restart();
+  /// Returns those of the restart file, if there is one.
+  Fingerprints read_restart();
   std::string fingerprint(std::string work) const;
   void keep_outputs(bool is_continued, bool has_dynamics);
 
   Input input_;
   Outputs outputs_;
-  std::string fingerprint_;
+  Fingerprints fingerprints_;
+  bool is_same_journey_ = false;  // as the restart file's
   std::size_t earlier_frames_ = 0;
   Communicator world_;
   Console console_;

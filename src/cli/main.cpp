@@ -6,8 +6,7 @@
 #include <new>
 
 #include "cli/commands.hpp"
-#include "cli/console.hpp"
-#include "cli/outputs.hpp"
+#include "cli/job.hpp"
 #include "orthowave/io/version.hpp"
 #include "orthowave/parallel/launcher.hpp"
 #include "orthowave/parallel/machine.hpp"
@@ -64,6 +63,9 @@ int run_command(int argc, char** argv, const Communicator& world) {
   app.footer(examples);
   try {
     app.parse(argc, argv);
+  } catch (const Stopped&) {
+    Console(world, false).aside("orthowave: interrupted\n");
+    return not_converged;
   } catch (const CLI::ParseError& error) {
     if (world.is_root()) app.exit(error);
     return error.get_exit_code() == 0 ? 0 : bad_input;
@@ -101,7 +103,7 @@ int main(int argc, char** argv) {
   cli::occupy_closed_streams();
   detail::keep_freed_memory();
   const MpiSession mpi;
-  std::atexit(cli::drop_needless_names);
+  std::atexit(cli::leave_outputs);
   try {
     return cli::run_command(argc, argv, mpi.world());
   } catch (const std::bad_alloc&) {

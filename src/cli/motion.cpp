@@ -5,8 +5,10 @@
 #include "cli/commands.hpp"
 #include "cli/trajectory.hpp"
 #include "orthowave/energy/coulomb/boundary.hpp"
+#include "orthowave/io/decks/toml/fingerprint.hpp"
 #include "orthowave/io/report.hpp"
 #include "orthowave/io/results/plain_text.hpp"
+#include "orthowave/io/text/lines.hpp"
 #include "orthowave/io/text/on_root.hpp"
 #include "orthowave/io/text/safe_file.hpp"
 #include "orthowave/structure/elements.hpp"
@@ -46,6 +48,15 @@ detail::RunPlan plan_of_restart(Job& job, const GroundState& stored) {
   return plan;
 }
 
+/// Scans of one coordinate may share points, whatever their ranges.
+std::string work_of(const RelaxOptions& options) {
+  const std::string given = options.hold + " | " + options.scan.substr(0, options.scan.find('='));
+  std::string work = "relax";
+  for (std::string_view rest = given, word; !(word = detail::take_word(rest, " ,")).empty();)
+    work.append(" ") += word;
+  return work;
+}
+
 }  // namespace
 
 Deck as_run(Deck deck, const GroundState& state) {
@@ -56,6 +67,11 @@ Deck as_run(Deck deck, const GroundState& state) {
       !(electrons.find_multiplicity && detail::is_broken_singlet(state)))
     electrons.multiplicity = detail::multiplicity_of(state);
   return deck;
+}
+
+bool is_obstructed(const Task& task, const DeckFlags& flags) {
+  return !task.obstacle.empty() &&
+         !(task.motion == Task::Motion::dynamics && flags.has("--thermostat"));
 }
 
 SearchFlags::SearchFlags(CLI::App& command) : DeckFlags(command) {
@@ -104,7 +120,8 @@ Outcome run_search(Job& job, const SearchFlags& flags, bool climbs) {
   flags.check_structure(job);
   const Console& console = job.console();
   console.progress(detail::text_of(deck.calculation, job.sizes()));
-  const Context context = job.begin(climbs ? "saddle" : "relax");
+  const Context context = job.begin(climbs ? "saddle" : work_of(deck.relax));
+  job.leave_other_journey();
   const detail::RunPlan plan = context.guess ? plan_of_restart(job, *context.guess) : job.plan();
   Trajectory trajectory(job.input().named(flags.trajectory), job.world(), job.earlier_frames());
 
@@ -136,15 +153,19 @@ Outcome run_dynamics(Job& job, const DeckFlags& flags, const std::string& trajec
   const Communicator& world = job.world();
   if (deck.bands) throw InputError(input + ": an input for bands cannot have dynamics");
   const bool is_asked_for = deck.task.motion == Task::Motion::dynamics;
-  if (!deck.task.obstacle.empty() && !(is_asked_for && flags.has("--thermostat")))
-    throw InputError(deck.task.obstacle);
+  if (is_obstructed(deck.task, flags)) throw InputError(deck.task.obstacle);
   if (deck.relax.cell != CellFreedom::none || !deck.relax.hold.empty() || !deck.relax.scan.empty())
     throw InputError(input + ": dynamics cannot go with a free cell, hold or scan");
+  if (deck.wants_restart && deck.restart.empty())
+    throw InputError(input +
+                     ": restart_mode = 'restart' needs the state to go on from: give a result file "
+                     "with --restart");
   if (deck.task.motion != Task::Motion::none && !is_asked_for)
     deck.notes.push_back(
         detail::warning("the input asks for a relaxation, which `orthowave run` would do"));
   const Context context = job.begin("dynamics");
   detail::launch(deck.calculation, deck.dynamics, deck.solver.seed, context.guess, deck.notes);
+  job.leave_other_journey();
   job.replan();
   const Console& console = job.console();
   console.progress(detail::text_of(deck.calculation, job.sizes()));
@@ -174,9 +195,13 @@ Vibrations run_vibrations(const Calculation& calculation, const GroundState& sta
                           const SolverOptions& solver, const VibrationOptions& options,
                           const Console& console, const Communicator& world,
                           const std::string& record) {
+  Calculation weightless = calculation;  // the forces serve any isotopes
+  for (Atom& atom : weightless.structure.atoms) atom.mass = 0;
+  const std::string fingerprint =
+      detail::fingerprint_of_motion(std::move(weightless), "vibrations");
   std::vector<Displacement> known;
   if (!record.empty() && world.max(std::filesystem::exists(record) ? 1 : 0) > 0)
-    known = detail::read_record(record, state);
+    known = detail::read_record(record, state, fingerprint);
 
   Job::catch_signals();
   const Context context{world, nullptr, [&](const Step& /*step*/) {
@@ -188,8 +213,9 @@ Vibrations run_vibrations(const Calculation& calculation, const GroundState& sta
                                  last.atom + 1,
                                  element_symbol(state.structure.atoms[last.atom].element)));
     if (!record.empty())
-      detail::on_root(world,
-                      [&] { detail::write_text_file(record, detail::record_of(done, state)); });
+      detail::on_root(world, [&] {
+        detail::write_text_file(record, detail::record_of(done, state, fingerprint));
+      });
   };
   Vibrations found =
       vibrations(calculation, state, solver, options, context, std::move(known), on_displacement);

@@ -9,6 +9,9 @@ namespace orthowave::cli {
 /// With the spin that was found. Only the search would find a broken singlet again.
 Deck as_run(Deck deck, const GroundState& state);
 
+/// Whether the motion that the input asks for cannot be done, even with these flags.
+bool is_obstructed(const Task& task, const DeckFlags& flags);
+
 /// Refuses a deck whose atoms cannot be moved as it asks, and brings them to rest.
 void prepare_search(Job& job);
 

@@ -23,6 +23,7 @@ namespace fs = std::filesystem;
 
 /// Each output that this process has begun, and any second name of what it held.
 std::map<fs::path, fs::path> second_names;
+std::map<fs::path, detail::FileClaim> claims;
 
 bool holds_anything(const fs::path& path) {
   std::error_code ignored;
@@ -136,7 +137,22 @@ std::vector<std::string> keep_earlier_work(const Outputs& outputs, const Communi
   return notes;
 }
 
-void drop_needless_names() {
+void claim_outputs(const Outputs& outputs, const Communicator& world) {
+  detail::on_root(world, [&] {
+    for (const Output& output : outputs) {
+      if (!output.path.empty()) claims.try_emplace(detail::final_target(output.path), output.path);
+    }
+  });
+}
+
+void release_outputs(const Outputs& outputs) {
+  for (const Output& output : outputs) {
+    if (!output.path.empty()) claims.erase(detail::final_target(output.path));
+  }
+}
+
+void leave_outputs() {
+  claims.clear();
   std::error_code ignored;
   for (const auto& [target, name] : second_names) {
     if (!name.empty() && fs::equivalent(target, name, ignored)) fs::remove(name, ignored);

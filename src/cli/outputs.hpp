@@ -32,7 +32,11 @@ void check_outputs(const Outputs& outputs, const Paths& inputs, const Communicat
 /// it is replaced. Returns a note for each.
 std::vector<std::string> keep_earlier_work(const Outputs& outputs, const Communicator& world);
 
-/// Removes the second names of those that were never replaced.
-void drop_needless_names();
+/// Keeps other runs from these outputs. Throws InputError if one is writing them now.
+void claim_outputs(const Outputs& outputs, const Communicator& world);
+void release_outputs(const Outputs& outputs);
+
+/// At the end: releases all, and removes the second names of those that were never replaced.
+void leave_outputs();
 
 }  // namespace orthowave::cli

@@ -25,6 +25,7 @@ SourceState with_verdict(SourceState source, const Console& console) {
 void keep_with_notes(Outputs outputs, const Console& console, const Communicator& world,
                      GroundState& state) {
   std::erase_if(outputs, [](const Output& output) { return output.kind == FileKind::result; });
+  claim_outputs(outputs, world);
   for (const std::string& note : keep_earlier_work(outputs, world))
     console.aside(fmt::format("* {}\n", state.notes.emplace_back(note)));
 }
@@ -33,6 +34,7 @@ void keep_with_notes(Outputs outputs, const Console& console, const Communicator
 
 Bands SourceState::levels_at(const std::vector<KPoint>& kpoints, std::optional<int> count,
                              const Communicator& world) const {
+  Job::release_signals(world);
   const auto stored = static_cast<int>(state.blocks.front().eigenvalues.size());
   const int wanted = count.value_or(stored + 4);
   Bands levels = is_projected ? projected_bands(calculation, state, kpoints, wanted, 1e-5, world)
@@ -80,9 +82,20 @@ SourceState state_of(const std::string& file, const DeckFlags& flags, const Comm
   return state_of(job, world);
 }
 
-int show_bands(const SourceState& source, const BandRequest& request, const Input& input,
+void SourceState::fill(const Bands& bands) {
+  if (!request || !request->occupations) return;
+  Calculation filled = calculation;
+  std::tie(filled.electrons.smearing, filled.electrons.width) = *request->occupations;
+  filled.electrons.bands.reset();
+  fill_levels(filled, bands, request->path.kpoints, state);
+}
+
+int show_bands(SourceState& source, const BandRequest& request, const Input& input,
                const DeckFlags& flags, const Console& console, const Communicator& world) {
   const Bands bands = source.levels_at(request.path.kpoints, request.count, world);
+  if (source.request && std::ranges::equal(request.path.kpoints, source.request->path.kpoints, {},
+                                           &KPoint::k, &KPoint::k))
+    source.fill(bands);
   console.result(flags.json ? json_of(bands, request.path, source.state)
                             : detail::text_of(bands, request.path, source.state));
   if (!flags.report.empty())

@@ -20,6 +20,8 @@ struct SourceState {
   /// By default, four levels more than the state has.
   Bands levels_at(const std::vector<KPoint>& kpoints, std::optional<int> count,
                   const Communicator& world) const;
+  /// For the levels at the input's own k-points: moves the Fermi level, if the input asks for that.
+  void fill(const Bands& bands);
 };
 
 /// The job's ground state. An input for bands takes its restart file as that, if there is one.
@@ -30,7 +32,7 @@ SourceState state_of(const std::string& file, const DeckFlags& flags, const Comm
                      Outputs other_outputs = {}, void (*prepare)(Job&) = nullptr);
 
 /// Prints the bands, and writes their report. Returns the exit status.
-int show_bands(const SourceState& source, const BandRequest& request, const Input& input,
+int show_bands(SourceState& source, const BandRequest& request, const Input& input,
                const DeckFlags& flags, const Console& console, const Communicator& world);
 
 /// Writes the page that --report asks for.

@@ -73,6 +73,8 @@ void Trajectory::add(const Frame& frame, const Calculation& calculation) {
     }
     std::vector<std::string> frames = *kept_ > 0 ? whole_frames(path_) : std::vector<std::string>();
     frames.resize(*kept_);
+    if (!frames.empty() && is_near(frames.back(), frame.structure, 1e-8))
+      frames.pop_back();  // which a restart has solved again
     std::string whole;
     for (const std::string& earlier : frames) whole += earlier;
     detail::write_text_file(path_, whole + text);

@@ -35,13 +35,13 @@ TEST_CASE("atoms that meet through the cell are named") {
 }
 
 TEST_CASE("a box leaves the same vacuum on every side") {
-  const Structure box = boxed({{1, {-1, 0, 7}}, {1, {2, 0, 8}}}, [](const Atom&) { return 4.0; });
+  const Structure box = boxed({{1, {-1, 0, 7}}, {1, {2, 0, 8}}}, 4);
   CHECK(box.cell.vectors().diagonal() == Vector3(11, 8, 9));
   CHECK(box.atoms[0].position == Vector3(4, 4, 4));
 }
 
 TEST_CASE("fragments far apart in a box stay as far apart") {
-  const Structure pair = boxed({{2, {0, 0, 0}}, {2, {30, 0, 0}}}, [](const Atom&) { return 7.0; });
+  const Structure pair = boxed({{2, {0, 0, 0}}, {2, {30, 0, 0}}}, 7);
   const auto positions = positions_in_cell(pair, vacuum_corner(pair));
   CHECK((positions[0] - positions[1]).norm() == Approx(30));
 }

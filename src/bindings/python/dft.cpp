@@ -73,6 +73,8 @@ class Session {
 
   bool has_state() const { return follower_.known().has_value(); }
 
+  bool has_spinors() const { return last().blocks.front().components == 2; }
+
   std::string smearing() const { return std::string(to_string(calculation_.electrons.smearing)); }
 
   std::array<double, 3> dipole() const {
@@ -165,6 +167,7 @@ PYBIND11_MODULE(_core, module) {
       .def(py::init())
       .def("run", &Session::run)
       .def("has_state", &Session::has_state)
+      .def("has_spinors", &Session::has_spinors)
       .def("smearing", &Session::smearing)
       .def("dipole", &Session::dipole)
       .def("levels", &Session::levels)

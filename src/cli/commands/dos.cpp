@@ -54,8 +54,7 @@ struct DosCommand {
     const auto hartree = detail::parse_energy(width);
     if (!hartree) throw InputError(fmt::format("--width needs {}", detail::energy_spelling));
     if (*hartree >= detail::doubtful_width && detail::parse_number(detail::trim(width)))
-      throw InputError(fmt::format(
-          "--width {0} would be in hartree: give its unit, as \"{0} eV\" or \"{0} Ha\"", width));
+      detail::refuse_missing_unit("width", *hartree);
     SourceState source = state_of(input, flags, world, {}, add_empty_levels_of_hybrid);
     source.is_projected = is_projected;
     const Structure& structure = source.state.structure;
@@ -96,6 +95,8 @@ struct DosCommand {
                                count || !source.request ? count : source.request->count, world);
     else if (is_projected)
       bands = projected_bands(source.calculation, source.state, world);
+
+    if (grid.empty()) source.fill(bands);
 
     // With time reversal, the spins at k and −k cancel.
     for (BandProjection& projection : bands.projections) {

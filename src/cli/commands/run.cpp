@@ -6,6 +6,7 @@
 #include "cli/stored_state.hpp"
 #include "orthowave/io/report.hpp"
 #include "orthowave/io/results/plain_text.hpp"
+#include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/notes.hpp"
 
@@ -30,7 +31,10 @@ struct RunCommand {
                     "cube file")
         ->type_name("WHAT=FILE")
         ->allow_extra_args(false);
-    command.add_flag("--dry-run", dry_run, "Check the input, print its sizes and memory, and stop");
+    flags.add_word_switch("--dry-run", "Check the input, print its sizes and memory, and stop",
+                          [](Deck& deck, const std::string& word) {
+                            deck.solver.only_plans = detail::parse_logical(word) != false;
+                          });
     command.footer(
         "Examples:\n  orthowave run water.xyz --cube homo=homo.cube\n"
         "  orthowave run deck.toml --output state.h5 --restart state.h5\n"
@@ -48,8 +52,7 @@ struct RunCommand {
   void settle_task(Deck& deck) const {
     Task& task = deck.task;
     if (deck.single_point) task = {};
-    if (!task.obstacle.empty() &&
-        !(task.motion == Task::Motion::dynamics && flags.has("--thermostat")))
+    if (is_obstructed(task, flags))
       throw InputError(task.obstacle + "; --single-point holds the atoms");
     for (const char* flag : flags_of_motion) {
       if (task.motion == Task::Motion::none && flags.has(flag))
@@ -68,7 +71,7 @@ struct RunCommand {
     if (deck.calculation.electrons.bands != job.plan().calculation.electrons.bands) job.replan();
 
     const Console& console = job.console();
-    if (dry_run) {
+    if (deck.solver.only_plans) {
       console.result(flags.json ? json_of(job.sizes())
                                 : detail::text_of(deck.calculation, job.sizes()));
       return {};
@@ -78,7 +81,7 @@ struct RunCommand {
         throw InputError("--cube needs the input of the ground state, not one for bands");
       if (job.input().is_one_of_many)
         throw InputError(job.input().path + ": bands do not fit into a row: run this input alone");
-      const SourceState source = state_of(job, job.world());
+      SourceState source = state_of(job, job.world());
       return {show_bands(source, *source.request, job.input(), flags, console, job.world())};
     }
 
@@ -134,7 +137,6 @@ struct RunCommand {
   SearchFlags flags;
   Batch batch;
   std::vector<std::string> cube_arguments;
-  bool dry_run = false;
 };
 
 }  // namespace

@@ -1,6 +1,8 @@
 #include "orthowave/basis/tetrahedra.hpp"
 
 #include <algorithm>
+#include <deque>
+#include <numeric>
 
 #include "orthowave/basis/sphere.hpp"
 #include "orthowave/structure/error.hpp"
@@ -102,90 +104,130 @@ Tetrahedra::Tetrahedra(TetrahedronKind kind, const Cell& cell, const std::vector
     }
   }
 
-  const std::array<int, 3>& sizes = grid->divisions;
-  const Eigen::Vector3i diagonal = shared_diagonal(kind, cell, sizes);
-  points_.resize(count, 6 * std::ssize(regular));
-  for (int n = 0, t = 0; n < std::ssize(regular); ++n) {
-    std::array order = {0, 1, 2};
-    do {
-      Eigen::Matrix<int, 3, 4> corners;
-      corners.col(0) << n / sizes[2] / sizes[1], n / sizes[2] % sizes[1], n % sizes[2];
-      for (int step = 0; step < 3; ++step)
-        corners.col(step + 1) =
-            corners.col(step) + diagonal[order[step]] * Eigen::Vector3i::Unit(order[step]);
-      for (int point = 0; point < count; ++point) {
-        const Eigen::Vector3i at = corners * mixtures.col(point);
-        int index = 0;
-        for (int axis = 0; axis < 3; ++axis)
-          index = index * sizes[axis] + (at[axis] + 4 * sizes[axis]) % sizes[axis];
-        points_(point, t) = static_cast<int>(sources[index]->index);
-      }
-      ++t;
-    } while (std::next_permutation(order.begin(), order.end()));
+  divisions_ = grid->divisions;
+  for (const auto& source : sources) sources_.push_back(static_cast<int>(source->index));
+  const Eigen::Vector3i diagonal = shared_diagonal(kind, cell, divisions_);
+  std::array order = {0, 1, 2};
+  for (Eigen::Matrix3Xi& offsets : offsets_) {
+    Eigen::Matrix<int, 3, 4> corners = Eigen::Matrix<int, 3, 4>::Zero();
+    for (int step = 0; step < 3; ++step)
+      corners.col(step + 1) =
+          corners.col(step) + diagonal[order[step]] * Eigen::Vector3i::Unit(order[step]);
+    offsets = corners.lazyProduct(mixtures);
+    std::next_permutation(order.begin(), order.end());
   }
 }
 
-auto TetrahedronWeights::pieces_of(std::span<const Eigen::ArrayXd> levels) const
-    -> std::vector<Piece> {
-  std::vector<Piece> pieces;
+auto Tetrahedra::points(Index t) const -> Points {
+  const auto box = static_cast<int>(t / 6);
+  const std::array at = {box / divisions_[2] / divisions_[1], box / divisions_[2] % divisions_[1],
+                         box % divisions_[2]};
+  Points found(fit_.cols());
+  for (Index point = 0; point < found.size(); ++point) {
+    int index = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      const int size = divisions_[axis];
+      index = index * size + (at[axis] + offsets_[t % 6](axis, point) + 4 * size) % size;
+    }
+    found[point] = sources_[index];
+  }
+  return found;
+}
+
+template <class Visit>
+void TetrahedronWeights::for_each_piece(std::span<const Eigen::ArrayXd> levels,
+                                        const Visit& visit) const {
   for (Index first = 0; first < std::ssize(levels); first += std::ssize(known_)) {
-    Index bands = levels[first].size();
-    for (const Eigen::ArrayXd& of_point : levels.subspan(first, known_.size()))
-      bands = std::min(bands, of_point.size());
+    const Index bands =
+        std::ranges::min_element(levels.subspan(first, known_.size()), {}, [](const auto& some) {
+          return some.size();
+        })->size();
     for (Index t = 0; t < mesh_.size(); ++t) {
+      const Tetrahedra::Points points = mesh_.points(t);
       for (Index band = 0; band < bands; ++band) {
-        Eigen::Vector4d corners = Eigen::Vector4d::Zero();
-        for (Index i = 0; i < mesh_.fit().cols(); ++i)
-          corners += levels[first + mesh_.points(t)[i]][band] * mesh_.fit().col(i);
-        Eigen::Array4i order(0, 1, 2, 3);
-        std::sort(order.data(), order.data() + 4,
-                  [&](int a, int b) { return corners[a] < corners[b]; });
-        pieces.push_back({first, band, t, corners(order), order});
+        Eigen::Array4d corners = Eigen::Array4d::Zero();
+        for (Index i = 0; i < points.size(); ++i)
+          corners += levels[first + points[i]][band] * mesh_.fit().col(i).array();
+        visit(first, band, points, corners);
       }
     }
   }
-  return pieces;
+}
+
+double TetrahedronWeights::fermi_level(std::span<const Eigen::ArrayXd> levels, double bands) const {
+  const double pieces = bands * static_cast<double>(mesh_.size());
+
+  // Histograms of where the pieces begin and end bracket it.
+  constexpr int bins = 4096;
+  double least = HUGE_VAL, most = -HUGE_VAL;
+  for (const Eigen::ArrayXd& of_point : levels)
+    least = std::min(least, of_point.minCoeff()), most = std::max(most, of_point.maxCoeff());
+  const double margin = most - least + 1e-3, origin = least - margin, step = 3 * margin / bins;
+  std::vector<double> begun(bins), ended(bins);
+  const auto bin_of = [&](double level) {
+    return static_cast<int>(std::fmin(std::fmax((level - origin) / step, 0), bins - 1));
+  };
+  for_each_piece(levels, [&](Index, Index, const auto&, const Eigen::Array4d& corners) {
+    ++begun[bin_of(corners.minCoeff())], ++ended[bin_of(corners.maxCoeff())];
+  });
+  for (auto* counts : {&begun, &ended})
+    std::partial_sum(counts->begin(), counts->end(), counts->begin());
+  const auto edge = [&](const std::vector<double>& counts, double count) {
+    return origin +
+           step * static_cast<double>(std::ranges::lower_bound(counts, count) - counts.begin());
+  };
+  const double bottom = edge(begun, pieces - 0.5) - step,
+               top = edge(ended, std::min(pieces + 0.5, ended.back())) + 2 * step;
+
+  std::deque<Eigen::Array4d> open;
+  double below = 0;
+  for_each_piece(levels, [&](Index, Index, const auto&, Eigen::Array4d corners) {
+    below += corners.maxCoeff() <= bottom ? 1 : 0;
+    if (corners.maxCoeff() <= bottom || corners.minCoeff() >= top) return;
+    std::sort(corners.data(), corners.data() + 4);
+    open.push_back(corners);
+  });
+  // By bisection, which sets aside the pieces that are settled.
+  const auto level_that_fills = [&](double wanted) {
+    double low = bottom, high = top;
+    auto end = open.end();
+    for (int round = 0; round < 56; ++round) {
+      const double middle = (low + high) / 2;
+      double filled = 0;
+      for (auto piece = open.begin(); piece != end; ++piece)
+        filled += corner_weights(*piece, middle).sum();
+      (filled < wanted ? low : high) = middle;
+      const auto full =
+          std::partition(open.begin(), end, [&](const auto& piece) { return piece[3] > low; });
+      wanted -= static_cast<double>(end - full);
+      end = std::partition(open.begin(), full, [&](const auto& piece) { return piece[0] < high; });
+    }
+    return low;
+  };
+  const double trace = 1e-11 * static_cast<double>(mesh_.size());  // to end amid any gap
+  return (level_that_fills(pieces - below - trace) + level_that_fills(pieces - below + trace)) / 2;
 }
 
 double TetrahedronWeights::fill(std::span<const Eigen::ArrayXd> levels, double bands,
                                 std::span<Eigen::ArrayXd> fractions) const {
-  const std::vector<Piece> pieces = pieces_of(levels);
-  const auto count = static_cast<double>(mesh_.size());
-  // By bisection, which drops the pieces that are settled.
-  const auto level_that_fills = [&](double wanted) {
-    std::vector<const Piece*> open;
-    double low = HUGE_VAL, high = -HUGE_VAL;
-    for (const Piece& piece : pieces)
-      open.push_back(&piece), low = std::min(low, piece.levels[0]),
-                              high = std::max(high, piece.levels[3]);
-    for (int step = 0; step < 60; ++step) {
-      const double middle = (low + high) / 2;
-      double filled = 0;
-      for (const Piece* piece : open) filled += corner_weights(piece->levels, middle).sum();
-      (filled < wanted ? low : high) = middle;
-      wanted -= static_cast<double>(
-          std::erase_if(open, [&](const Piece* piece) { return piece->levels[3] <= low; }));
-      std::erase_if(open, [&](const Piece* piece) { return piece->levels[0] >= high; });
-    }
-    return low;
-  };
-  const double fermi =
-      (level_that_fills(count * (bands - 1e-11)) + level_that_fills(count * (bands + 1e-11))) /
-      2;  // amid any gap
-
+  const double fermi = fermi_level(levels, bands);
   for (std::size_t b = 0; b < levels.size(); ++b) fractions[b].setZero(levels[b].size());
-  for (const auto& [first, band, t, corners, order] : pieces) {
-    if (corners[0] >= fermi) continue;
-    Eigen::Array4d weights = corner_weights(corners, fermi);
-    if (kind_ == TetrahedronKind::corrected)
-      weights += tetrahedron_states(corners, fermi) * (corners.sum() - 4 * corners) / 40;
-    Eigen::Vector4d by_corner;
-    by_corner(order) = weights / count;
-    for (Index i = 0; i < mesh_.fit().cols(); ++i) {
-      const int point = mesh_.points(t)[i];
-      fractions[first + point][band] += by_corner.dot(mesh_.fit().col(i)) / known_[point].weight;
-    }
-  }
+  for_each_piece(
+      levels, [&](Index first, Index band, const auto& points, const Eigen::Array4d& unsorted) {
+        if (unsorted.minCoeff() >= fermi) return;
+        Eigen::Array4i order(0, 1, 2, 3);
+        std::sort(order.data(), order.data() + 4,
+                  [&](int a, int b) { return unsorted[a] < unsorted[b]; });
+        const Eigen::Array4d corners = unsorted(order);
+        Eigen::Array4d weights = corner_weights(corners, fermi);
+        if (kind_ == TetrahedronKind::corrected)
+          weights += tetrahedron_states(corners, fermi) * (corners.sum() - 4 * corners) / 40;
+        Eigen::Vector4d by_corner;
+        by_corner(order) = weights / static_cast<double>(mesh_.size());
+        for (Index i = 0; i < points.size(); ++i)
+          fractions[first + points[i]][band] +=
+              by_corner.dot(mesh_.fit().col(i)) / known_[points[i]].weight;
+      });
   for (std::size_t b = 0; b < levels.size(); ++b) even_out(levels[b], fractions[b]);
   return fermi;
 }

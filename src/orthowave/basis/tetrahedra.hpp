@@ -25,14 +25,18 @@ class Tetrahedra {
   Tetrahedra(TetrahedronKind kind, const Cell& cell, const std::vector<KPoint>& all,
              const std::vector<KPoint>& known, const SymmetryOperations& group);
 
-  Index size() const { return points_.cols(); }
+  using Points = Eigen::Array<int, Eigen::Dynamic, 1, 0, 20, 1>;
+
+  Index size() const { return 6 * std::ssize(sources_); }
   /// The known points that a tetrahedron's bands are fitted to. Its corners come first.
-  auto points(Index t) const { return points_.col(t); }
+  Points points(Index t) const;
   /// From the levels at those points to those at the corners.
   const Eigen::Matrix4Xd& fit() const { return fit_; }
 
  private:
-  Eigen::ArrayXXi points_;
+  std::array<int, 3> divisions_ = {};
+  std::vector<int> sources_;                 // the known point of each on the grid
+  std::array<Eigen::Matrix3Xi, 6> offsets_;  // of the points of a box's tetrahedra
   Eigen::Matrix4Xd fit_;
 };
 
@@ -43,20 +47,19 @@ class TetrahedronWeights {
                      const std::vector<KPoint>& known, const SymmetryOperations& group)
       : kind_(kind), known_(known), mesh_(kind, cell, all, known, group) {}
 
-  /// `levels` are those of each known point, for one spin or for two in turn. Sets their fractions
-  /// of 0 to about 1, so that so many `bands` are filled, and returns the Fermi level.
+  /// That which fills so many `bands`. `levels` are those of each known point, for one spin or for
+  /// two in turn.
+  double fermi_level(std::span<const Eigen::ArrayXd> levels, double bands) const;
+
+  /// Also sets their fractions, of 0 to about 1.
   double fill(std::span<const Eigen::ArrayXd> levels, double bands,
               std::span<Eigen::ArrayXd> fractions) const;
 
  private:
-  /// One band in one tetrahedron.
-  struct Piece {
-    Index first_block, band, tetrahedron;
-    Eigen::Array4d levels;  // ascending
-    Eigen::Array4i order;   // the corner of each
-  };
-
-  std::vector<Piece> pieces_of(std::span<const Eigen::ArrayXd> levels) const;
+  /// Calls visit(first block of the spin, band, points, levels at the corners) for each band in
+  /// each tetrahedron. They are too many to keep.
+  template <class Visit>
+  void for_each_piece(std::span<const Eigen::ArrayXd> levels, const Visit& visit) const;
 
   TetrahedronKind kind_;
   std::vector<KPoint> known_;

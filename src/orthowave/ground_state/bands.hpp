@@ -66,6 +66,11 @@ Bands projected_bands(const Calculation& calculation, const GroundState& state,
 /// The Fermi level, or with whole occupations the highest filled level.
 double filled_up_to(const GroundState& state);
 
+/// Gives `state` the Fermi level at which the smearing or the tetrahedra of `calculation` put its
+/// electrons into `bands`, whose k-points stand for all of `zone`.
+void fill_levels(const Calculation& calculation, const Bands& bands,
+                 const std::vector<KPoint>& zone, GroundState& state);
+
 /// Between the highest filled and the lowest empty level at the k-points that were computed.
 struct BandGap {
   double gap = 0;                   ///< zero for a metal

@@ -23,6 +23,13 @@ enum class Smearing {
   tetrahedra_opt
 };
 
+/// One eigenvalue of the occupation matrix of an atom's first Hubbard shell.
+struct ShellStart {
+  int atom = 0, spin = 0;
+  int index = 0;  ///< from 0, in ascending order
+  double occupation = 0;
+};
+
 struct Electrons {
   double charge = 0;
   /// 2S + 1. If unset, an even count is a closed shell and an odd one a doublet; with smearing, a
@@ -47,6 +54,14 @@ struct Electrons {
   /// With smearing: also tries other starting moments where they may gain, and keeps the lowest
   /// state.
   bool find_magnetic_order = false;
+  /// The electrons in each level from the lowest on, as in "2 1.5 1.5 1", with ; between two
+  /// spins. They take the place of the smearing, whose width only steers the solver.
+  std::string occupations = {};
+  /// These replace the eigenvalues of the first iteration, and no other order is then tried.
+  std::vector<ShellStart> shell_starts = {};
+  /// As in pw.x, the energy includes any trace of surplus electrons that a smearing leaves in a
+  /// gap.
+  bool counts_surplus = false;
 };
 
 struct Calculation {
@@ -86,7 +101,8 @@ struct SolverOptions {
   /// SCF: Kerker's screening wave number in 1/bohr; 0 turns it off. Unset, it is on with smearing.
   std::optional<double> kerker = {};
   double memory = 0;  ///< bytes for each process; 0 is what the machine or its control group allows
-  bool charges = false;  ///< finds those of the atoms
+  bool charges = false;     ///< finds those of the atoms
+  bool only_plans = false;  ///< so that `memory` may be that of a larger machine
 };
 
 /// How a relaxation may change the cell. The names are those of pw.x's cell_dofree: `x` frees the x

@@ -53,7 +53,6 @@ Calculation with_settled_spin(Calculation calculation, SolverOptions options,
 
 std::string failures_of(const Comparison& table) {
   const auto& [scf, afbb] = table.methods;
-  if (table.converged()) return "";
   if (table.starts > 1)
     return fmt::format("SCF converged from {} of {} starts, and AFBB from {}; ", scf.converged,
                        table.starts, afbb.converged);
@@ -68,21 +67,22 @@ std::string verdict_of(const Comparison& comparison) {
   const double lead = scf.energy - afbb.energy;
   const bool afbb_is_faster = afbb.seconds <= scf.seconds;
   const MethodRecord &fast = afbb_is_faster ? afbb : scf, &slow = afbb_is_faster ? scf : afbb;
-  return fmt::format(
-      "{}{}; {} is {:.1f} times as fast, with {:.0f} applications of H against {:.0f}",
-      failures_of(comparison),
+  const std::string energies =
       std::abs(lead) <= comparison.resolution
           ? "the same energy"
-          : fmt::format("{} is lower by {:.1e} hartree", lead > 0 ? "AFBB" : "SCF", std::abs(lead)),
-      afbb_is_faster ? "AFBB" : "SCF", slow.seconds / fast.seconds, fast.evaluations,
-      slow.evaluations);
+          : fmt::format("{} is lower by {:.1e} hartree", lead > 0 ? "AFBB" : "SCF", std::abs(lead));
+  if (!comparison.converged()) return failures_of(comparison) + energies;
+  return fmt::format("{}; {} is {:.1f} times as fast, with {:.0f} applications of H against {:.0f}",
+                     energies, afbb_is_faster ? "AFBB" : "SCF", slow.seconds / fast.seconds,
+                     fast.evaluations, slow.evaluations);
 }
 
 Comparison compare(const Calculation& calculation, SolverOptions options, int starts,
                    const Context& context) {
   if (starts < 1) throw InputError("a comparison needs at least one start");
-  if (detail::tetrahedra_of(calculation.electrons.smearing))
-    throw InputError("only SCF takes tetrahedra, so there is nothing to compare: use a smearing");
+  if (const char* kind = detail::occupations_for_scf(calculation.electrons))
+    throw InputError(
+        fmt::format("only SCF takes {}, so there is nothing to compare: use a smearing", kind));
   Comparison table;
   table.methods[0].method = Method::scf;
   table.methods[1].method = options.method == Method::scf ? Method::afbb : options.method;

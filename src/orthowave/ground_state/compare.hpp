@@ -45,7 +45,8 @@ using Comparisons = std::vector<std::pair<std::string, Comparison>>;
 Comparison compare(const Calculation& calculation, SolverOptions options, int starts,
                    const Context& context = {});
 
-/// One line: whether the energies are the same, which method failed or lies lower, and the speed.
+/// One line: whether the energies are the same, which method failed or lies lower, and the speed
+/// if both converged.
 std::string verdict_of(const Comparison& comparison);
 
 }  // namespace orthowave

@@ -218,8 +218,10 @@ class Footprint {
 void plan_memory(RunPlan& plan, const Communicator& ranks, int other_states) {
   const double of_machine =
       -ranks.max(-memory_limit(ranks.same_machine().size(), plan.sizes.threads));
-  const double limit =
-      plan.options.memory > 0 ? std::min(plan.options.memory, of_machine) : of_machine;
+  const double given = plan.options.memory;
+  const double limit = given == 0                ? of_machine
+                       : plan.options.only_plans ? given
+                                                 : std::min(given, of_machine);
   const double room = safe_share * limit;
   const Footprint footprint(plan, ranks.size(), other_states);
   Budget& budget = plan.budget;
@@ -247,6 +249,11 @@ void plan_memory(RunPlan& plan, const Communicator& ranks, int other_states) {
                     safe_share / 1e6),
           limit / 1e6));
     }
+    if (ranks.max(is_in_memory(scratch_folder()) ? 1 : 0) > 0)
+      throw InputError(
+          fmt::format("the run would take {:.0f} MB and has {:.0f} MB, but the scratch folder {} "
+                      "is itself in memory: set ORTHOWAVE_SCRATCH to one on a disk",
+                      wanted / 1e6, limit / 1e6, scratch_folder()));
     budget.capacity = (room - least) / footprint.streaming_overhead() / (1 + other_states);
     parts.emplace_back("blocks that stay in memory", 0.85 * (room - least));
     given_up = fmt::format(

@@ -79,6 +79,11 @@ void check_combination(const Calculation& calculation, const SolverOptions& opti
          calculation.electrons.charge != 0 && !detail::is_isolated(calculation.model)}}) {
     if (is_made) detail::require(calculation.model, use);
   }
+  const Sawtooth& sawtooth = calculation.model.sawtooth;
+  require(!sawtooth.exists() || sawtooth.peak || calculation.electrons.charge == 0 ||
+              detail::is_isolated(calculation.model),
+          "the energy of a charged system depends on where its sawtooth lies, so that must not "
+          "follow the atoms: give sawtooth_peak");
   for (const detail::Traits& term : detail::traits_of(calculation.model)) {
     if (term.check)
       term.check(calculation.model, calculation.structure, calculation.basis, symmetry);
@@ -180,10 +185,10 @@ detail::RunPlan::RunPlan(Calculation wanted, SolverOptions solver, Communicator 
   if (const auto kind = tetrahedra_of(calculation.electrons.smearing)) {
     const Tetrahedra checked(*kind, calculation.structure.cell, reduction.all_kpoints,
                              calculation.basis.kpoints, keeping_spins(reduction.operations));
-    if (std::exchange(options.method, Method::scf) != Method::scf)
-      sizes.notes.emplace_back(
-          "the occupations of tetrahedra minimize no free energy, so SCF is used");
   }
+  if (const char* kind = occupations_for_scf(calculation.electrons);
+      kind && std::exchange(options.method, Method::scf) != Method::scf)
+    sizes.notes.push_back(fmt::format("{} minimize no free energy, so SCF is used", kind));
   plan_memory(*this, ranks, other_states);
   sizes.notes.insert(sizes.notes.end(), reduction.notes.begin(), reduction.notes.end());
   if (reduction.kpoints_break_symmetry && (options.forces || options.stress))

@@ -47,7 +47,9 @@ void check_guess(const Calculation& calculation, const GroundState& guess) {
 GroundState detail::solve(const RunPlan& plan, const Context& context) {
   const ScopedThreads threads(plan.sizes.threads);
   const bool seeks = seeks_spin(plan.calculation);
-  GroundState state = !seeks                   ? run_stages(plan, context)
+  const bool has_given_shells = !plan.calculation.electrons.shell_starts.empty() && !context.guess;
+  GroundState state = !seeks
+                          ? (has_given_shells ? solve_from_given_shells : run_stages)(plan, context)
                       : plan.filling.smeared() ? solve_lowest_magnetic_order(plan, context)
                                                : solve_lowest_multiplicity(plan, context);
   if (seeks_orbital_order(plan, context.guess)) {

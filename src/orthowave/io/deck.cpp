@@ -81,17 +81,26 @@ Deck read_deck(const std::filesystem::path& path, const DeckOverrides& overrides
   return deck;
 }
 
-int detail::count_frames(const std::filesystem::path& path) {
+detail::InputFrames::InputFrames(const std::filesystem::path& path) : file_(path) {
   try {
-    const std::string text = read_text(path, limits::geometry_bytes);
-    const auto* format = find_structure_format(text, path);
-    if (format && !is_named_like(path, "*.toml") && !looks_like_pw_input(text))
-      format->parse(text, path.string(), INT_MAX);
+    text_ = read_text(path, limits::geometry_bytes);
+    const auto* format = find_structure_format(text_, path);
+    if (!format || is_named_like(path, "*.toml") || looks_like_pw_input(text_)) return;
+    if (!format->split) format->parse(text_, file_, INT_MAX);
+    if (format->split) frames_ = format->split(text_, file_);
+    count_ = std::max(1, static_cast<int>(frames_.size()));
   } catch (const NoSuchFrame& error) {
-    return error.frames;
+    count_ = error.frames;
   } catch (const InputError&) {  // NOLINT(bugprone-empty-catch)
   }
-  return 1;
+}
+
+Deck detail::InputFrames::read(int frame, DeckOverrides overrides) const {
+  overrides.frame = frame;
+  if (frames_.empty()) return read_deck(file_, overrides);
+  Deck deck = complete_deck(draft_of(frames_.at(frame - 1)(), file_, overrides), overrides);
+  deck.text = fmt::format("frame {} of {}\n", frame, file_);
+  return deck;
 }
 
 Deck parse_deck(const std::string& text, const std::filesystem::path& path) {

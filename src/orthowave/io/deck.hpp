@@ -19,6 +19,8 @@ struct BandRequest {
   /// For a density of states: the points with their weights and images. Empty for a mere path.
   std::vector<KPoint> zone = {};
   bool tetrahedra = false;  ///< whether that is to interpolate between the points
+  /// The smearing and its width, if the levels are to have a Fermi level of their own.
+  std::optional<std::pair<Smearing, double>> occupations = {};
 };
 
 struct Deck {
@@ -34,6 +36,7 @@ struct Deck {
   bool single_point = false;              ///< which overrules that
   std::vector<std::filesystem::path> other_files = {};  ///< that it named, and that were read
   DynamicsOptions dynamics = {};
+  bool wants_restart = false;  ///< by pw.x's restart_mode
 };
 
 /// Settings that win over those of the input, before the remaining defaults are chosen.

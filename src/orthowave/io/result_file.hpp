@@ -8,18 +8,24 @@
 
 namespace orthowave {
 
+/// They are empty unless the command line wrote the file.
+struct Fingerprints {
+  std::string job = {};
+  std::string journey = {};  ///< which any job of the same model and motion may go on with
+};
+
 struct StoredResult {
   Calculation calculation;
   GroundState state;
   std::string input_text;
-  std::string job;  ///< its fingerprint, if the command line wrote it
+  Fingerprints fingerprints;
 };
 
 /// All ranks call this together. A failure throws InputError on all, and leaves any earlier file of
 /// that name as it was.
 void write_result(const std::filesystem::path& path, const Calculation& calculation,
                   const GroundState& state, const std::string& input_text = {},
-                  const Communicator& ranks = {}, const std::string& job = {});
+                  const Communicator& ranks = {}, const Fingerprints& fingerprints = {});
 
 /// Each rank gets a share of the orbitals' rows, however many ranks wrote them. Throws InputError.
 StoredResult read_result(const std::filesystem::path& path, const Communicator& ranks = {});

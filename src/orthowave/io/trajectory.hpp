@@ -11,6 +11,6 @@ namespace orthowave {
 /// One frame with its cell, energy, forces and settings, for the file `output`. A trajectory is
 /// such frames one after another.
 std::string extended_xyz(const Frame& frame, const Calculation& calculation,
-                         const std::filesystem::path& output);
+                         const std::filesystem::path& output = "trajectory.xyz");
 
 }  // namespace orthowave

@@ -2,6 +2,8 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <linux/magic.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -22,11 +24,16 @@ namespace {
 
 }  // namespace
 
+bool is_in_memory(const std::string& folder) {
+  struct statfs system {};
+  return statfs(folder.c_str(), &system) == 0 &&
+         (system.f_type == TMPFS_MAGIC || system.f_type == RAMFS_MAGIC);
+}
+
 std::string scratch_folder() {
-  for (const char* variable : {"ORTHOWAVE_SCRATCH", "TMPDIR"}) {
-    if (const char* folder = std::getenv(variable); folder && *folder != 0) return folder;
-  }
-  return "/var/tmp";  // since /tmp is often in memory
+  if (const char* own = std::getenv("ORTHOWAVE_SCRATCH"); own && *own != 0) return own;
+  const char* usual = std::getenv("TMPDIR");
+  return usual && *usual != 0 && !is_in_memory(usual) ? usual : "/var/tmp";
 }
 
 BlockStore::BlockStore(Index blocks, double capacity)
@@ -39,13 +46,12 @@ BlockStore::~BlockStore() {
 void BlockStore::add(Slot& slot) {
   const std::scoped_lock lock(mutex_);
   of_blocks_[slot.block].push_back(&slot);
-  slot.place = in_memory_.insert(in_memory_.end(), &slot);
 }
 
 void BlockStore::remove(Slot& slot) {
   const std::scoped_lock lock(mutex_);
   std::erase(of_blocks_[slot.block], &slot);
-  if (!slot.is_away) in_memory_.erase(slot.place);
+  if (slot.counted > 0) in_memory_.erase(slot.place);
   held_ -= slot.counted;
   if (slot.room > 0) free_places_.emplace(slot.room, slot.offset);
 }
@@ -58,10 +64,8 @@ void BlockStore::use(Slot& slot, Access access) {
   }
   slot.is_changed |= access != Access::read;
   const std::scoped_lock lock(mutex_);
-  if (std::exchange(slot.is_away, false))
-    slot.place = in_memory_.insert(in_memory_.end(), &slot);
-  else
-    in_memory_.splice(in_memory_.end(), in_memory_, slot.place);
+  slot.is_away = false;
+  if (slot.counted > 0) in_memory_.splice(in_memory_.end(), in_memory_, slot.place);
 }
 
 void BlockStore::visit(Index b, const std::function<void(Index)>& body) {
@@ -70,8 +74,10 @@ void BlockStore::visit(Index b, const std::function<void(Index)>& body) {
     body(b);
     const std::scoped_lock lock(mutex_);
     for (Slot* slot : of_blocks_[b]) {
-      held_ -= std::exchange(slot->counted, slot->bytes().size());
-      held_ += slot->counted;
+      const std::size_t before = std::exchange(slot->counted, slot->bytes().size());
+      held_ += slot->counted - before;
+      if (before == 0 && slot->counted > 0) slot->place = in_memory_.insert(in_memory_.end(), slot);
+      if (before > 0 && slot->counted == 0) in_memory_.erase(slot->place);
     }
   }
   while (Slot* slot = take_oldest()) {
@@ -92,7 +98,7 @@ auto BlockStore::take_oldest() -> Slot* {
     unlink(name.c_str());
   }
   for (Slot* slot : in_memory_) {
-    if (slot->counted == 0 || !visits_[slot->block].try_lock()) continue;
+    if (!visits_[slot->block].try_lock()) continue;
     in_memory_.erase(slot->place);
     slot->is_away = true;
     held_ -= std::exchange(slot->counted, 0);

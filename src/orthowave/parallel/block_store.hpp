@@ -28,7 +28,7 @@ class BlockStore {
     bool is_away = false, is_changed = true;
     std::size_t counted = 0;           ///< bytes
     std::size_t offset = 0, room = 0;  ///< in the file
-    std::list<Slot*>::iterator place;  ///< among those in memory
+    std::list<Slot*>::iterator place;  ///< among those in memory, if it has counted bytes
     std::mutex loading;
   };
   enum class Access { read, change, overwrite };
@@ -62,8 +62,12 @@ class BlockStore {
   std::multimap<std::size_t, std::size_t> free_places_;  // offsets, by their room
 };
 
-/// Where the scratch file is made: $ORTHOWAVE_SCRATCH, $TMPDIR or /var/tmp.
+/// Where the scratch file is made: $ORTHOWAVE_SCRATCH, or $TMPDIR if that is on a disk, or
+/// /var/tmp.
 std::string scratch_folder();
+
+/// Whether the files of this folder take memory themselves.
+bool is_in_memory(const std::string& folder);
 
 /// Without a store, all stay in memory. A reference holds until the visit of its block ends.
 template <class T>

@@ -2,7 +2,6 @@
 
 #include <omp.h>
 #include <sched.h>
-#include <sys/resource.h>
 #include <unistd.h>
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -68,26 +67,27 @@ std::vector<int> allowed_cores() {
   return cores;
 }
 
-/// The bytes that are mapped, and those of them that are resident.
-std::pair<double, double> mapped_bytes() {
-  double all = 0, resident = 0;
-  std::ifstream("/proc/self/statm") >> all >> resident;
+/// The bytes that count against one of the mapping_limits, and those that are resident.
+std::pair<double, double> mapped_bytes(const MappingLimit& kind) {
+  std::array<double, 6> pages = {};
+  std::ifstream file("/proc/self/statm");
+  for (double& count : pages) file >> count;
   const auto page = static_cast<double>(sysconf(_SC_PAGE_SIZE));
-  return {page * all, page * resident};
+  return {page * pages.at(kind.column), page * pages[1]};
 }
 
-/// What a limit on the address space leaves for data.
-double room_under(double limit, int threads) {
+/// What such a limit leaves for data.
+double room_under(const MappingLimit& kind, double limit, int threads) {
   static std::atomic<int> prepared = 0;
   std::vector<void*> buffers;
   while (prepared < threads && std::ssize(buffers) < threads &&
-         mapped_bytes().first + blas_buffer_bytes < limit)
+         mapped_bytes(kind).first + blas_buffer_bytes < limit)
     buffers.push_back(blas_memory_alloc(0));
   for (void* buffer : buffers) blas_memory_free(buffer);
   if (prepared < threads && std::ssize(buffers) < threads) return 0;
   prepared = std::max<int>(prepared, threads);
-  const auto [all, resident] = mapped_bytes();
-  return limit - (all - resident);
+  const auto [all, resident] = mapped_bytes(kind);
+  return limit - std::max(all - resident, 0.0);
 }
 
 }  // namespace
@@ -95,11 +95,12 @@ double room_under(double limit, int threads) {
 double memory_limit(int processes, int threads) {
   const double physical =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
-  const double share = std::min(physical, control_group_bytes()) / processes;
-  rlimit own{RLIM_INFINITY, RLIM_INFINITY};
-  getrlimit(RLIMIT_AS, &own);
-  if (own.rlim_cur == RLIM_INFINITY) return share;
-  return std::min(share, room_under(static_cast<double>(own.rlim_cur), threads));
+  double share = std::min(physical, control_group_bytes()) / processes;
+  for (const MappingLimit& kind : mapping_limits) {
+    if (rlimit own{}; getrlimit(kind.resource, &own) == 0 && own.rlim_cur != RLIM_INFINITY)
+      share = std::min(share, room_under(kind, static_cast<double>(own.rlim_cur), threads));
+  }
+  return share;
 }
 
 void keep_freed_memory() {

@@ -18,4 +18,7 @@ std::vector<Shell> valence_shells(int element, double valence);
 /// Of the neutral atom, by Hund's rule.
 int unpaired_electrons(int element);
 
+/// 2L + 1 of the lowest term with this multiplicity, for the configuration of an atom or its ion.
+int term_degeneracy(int element, int charge, int multiplicity);
+
 }  // namespace orthowave

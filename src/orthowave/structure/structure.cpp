@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 #include "orthowave/structure/elements.hpp"
@@ -60,7 +61,42 @@ void check_atoms(const Structure& structure) {
   }
 }
 
-Structure boxed(std::vector<Atom> atoms, const std::function<double(const Atom&)>& vacuum) {
+std::vector<Vector3> detail::joined_positions(const Structure& structure) {
+  const std::vector<Vector3> together = positions_in_cell(structure, vacuum_corner(structure));
+  std::vector<Vector3> joined;
+  for (std::size_t a = 0; const Atom& atom : structure.atoms) {
+    const Vector3 place = structure.atoms[0].position + together[a++] - together[0];
+    joined.push_back((place - atom.position).norm() > 1e-6 ? place : atom.position);
+  }
+  return joined;
+}
+
+std::string detail::formula_of(const std::vector<Atom>& atoms) {
+  const bool has_carbon = std::ranges::count(atoms, 6, &Atom::element) > 0;
+  std::map<std::pair<int, std::string_view>, int> counts;
+  for (const Atom& atom : atoms) {
+    const int rank = atom.element == 6 ? 0 : atom.element == 1 && has_carbon ? 1 : 2;
+    ++counts[{rank, element_symbol(atom.element)}];
+  }
+  std::string formula;
+  for (const auto& [key, count] : counts)
+    formula.append(key.second) += count > 1 ? std::to_string(count) : "";
+  return formula;
+}
+
+void detail::remove_momentum(std::vector<Atom>& atoms) {
+  Vector3 momentum = Vector3::Zero();
+  double mass = 0;
+  for (const Atom& atom : atoms) momentum += mass_of(atom) * atom.velocity, mass += mass_of(atom);
+  for (Atom& atom : atoms) atom.velocity -= momentum / mass;
+}
+
+Structure boxed(std::vector<Atom> atoms, double vacuum) {
+  return detail::boxed_by(std::move(atoms), [=](const Atom& /*atom*/) { return vacuum; });
+}
+
+Structure detail::boxed_by(std::vector<Atom> atoms,
+                           const std::function<double(const Atom&)>& vacuum) {
   Vector3 low = Vector3::Constant(HUGE_VAL), high = -low;
   for (const Atom& atom : atoms) {
     const Vector3 margin = Vector3::Constant(vacuum(atom));

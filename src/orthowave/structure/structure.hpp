@@ -3,6 +3,7 @@
 #include <array>
 #include <functional>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "orthowave/structure/cell.hpp"
@@ -51,14 +52,26 @@ bool has_time_reversal(const Structure& structure);
 /// The direction of the first moment that has one, if all others lie along it or against it.
 std::optional<Vector3> common_axis(const Structure& structure);
 
+/// As `boxed`, with a vacuum of its own for each atom.
+Structure boxed_by(std::vector<Atom> atoms, const std::function<double(const Atom&)>& vacuum);
+
+/// The positions that keep the first atom in its place, and join what the cell's faces cut.
+std::vector<Vector3> joined_positions(const Structure& structure);
+
+/// In Hill's order.
+std::string formula_of(const std::vector<Atom>& atoms);
+
+/// Takes the velocity of the centre of mass from each atom.
+void remove_momentum(std::vector<Atom>& atoms);
+
 }  // namespace detail
 
 /// Throws InputError, naming the atoms, if a position is not finite or if two atoms or their
 /// periodic images coincide.
 void check_atoms(const Structure& structure);
 
-/// The atoms, moved into the smallest orthorhombic box that leaves vacuum(atom) bohr around each.
-Structure boxed(std::vector<Atom> atoms, const std::function<double(const Atom&)>& vacuum);
+/// The atoms, moved into the smallest orthorhombic box that leaves `vacuum` bohr around each.
+Structure boxed(std::vector<Atom> atoms, double vacuum);
 
 /// The fractional coordinates of the cell corner that puts the cell's faces in the middle of the
 /// vacuum: around the atoms as they are written if that leaves room, and else in the widest

@@ -67,7 +67,7 @@ TEST_CASE("a file of format version 4 knows its job and its kind of stress") {
   CHECK(fourth.state.energy.total() == Approx(first.state.energy.total()).epsilon(1e-10));
   CHECK((*fourth.state.stress - *first.state.stress).norm() < 1e-8);
   CHECK(fourth.calculation.basis.fixed_basis_stress);
-  CHECK((!fourth.job.empty() && first.job.empty()));
+  CHECK((!fourth.fingerprints.job.empty() && first.fingerprints.job.empty()));
   CHECK(solve(fourth.calculation, {}, {.guess = &fourth.state}).iterations == 0);
 }
 

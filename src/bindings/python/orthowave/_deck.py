@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -120,10 +121,16 @@ def _spin_of(state: Mapping[str, float], atoms: Atoms) -> dict[str, float]:
     return {"multiplicity": multiplicity}
 
 
+def species_of(settings: Mapping[str, Any], atoms: Atoms) -> list[str]:
+    """A tag sets an atom apart, as in Fe2, if that name has a pseudopotential or a U."""
+    named = {*(settings.get("pseudopotentials") or {})}
+    named.update(re.findall(r"[A-Z][a-z]?\d+", str(settings.get("hubbard")).title()))
+    return [f"{a.symbol}{a.tag}" if f"{a.symbol}{a.tag}" in named else a.symbol for a in atoms]
+
+
 def deck_of(settings: Mapping[str, Any], atoms: Atoms) -> str:
     files = {"folder": settings.get("pseudo"), **settings.get("pseudopotentials", {})}
-    names = [f"{a.symbol}{a.tag}" if f"{a.symbol}{a.tag}" in files else a.symbol for a in atoms]
-    sites = zip(names, atoms.positions.tolist(), strict=True)
+    sites = zip(species_of(settings, atoms), atoms.positions.tolist(), strict=True)
     lines = {
         "system.atoms": "\n".join(f"{symbol} {x} {y} {z}" for symbol, (x, y, z) in sites),
         "solver.forces": True,

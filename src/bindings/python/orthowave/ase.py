@@ -4,7 +4,7 @@ import json
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -28,17 +28,27 @@ from ase.units import Bohr, Hartree
 from numpy.typing import NDArray
 
 from . import InputError
-from ._deck import deck_of, is_path, plain, settings_of, state_in
+from ._deck import deck_of, is_path, plain, settings_of, species_of, state_in
 
 # isort: split
 from ._core import Session  # after _deck, which explains a missing module
 
 _EMPTY_BANDS = 4  # that a crystal gets, unless nbands says otherwise
+_OF_LEVELS = "eigenvalues", "occupations"
 _HEADING = "# ASE: "  # above the deck in a result file, with the atoms and the keywords
 
 # The share of the entropy term by which the free energy differs from the energy at zero width.
 # Cold smearing is built to need no correction.
 _ENTROPY_SHARE = {"fermi-dirac": 1 / 2, "gaussian": 1 / 2, "methfessel-paxton": 1 / 3}
+
+
+class _FermiLevels(float):
+    """That of spin up. ASE's DOS iterates over it to get that of each spin."""
+
+    down: float
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((float(self), self.down))
 
 
 class Orthowave(Calculator):
@@ -66,12 +76,15 @@ class Orthowave(Calculator):
         self._session = Session()
         self.report: dict[str, Any] = {}
         self._levels: list[list[list[float]]] | None = None
+        self._has_spinors = False
         self.bandpath: BandPath | None = None
         self.txt: str | os.PathLike[str] | TextIO | None = None
         super().__init__(**parameters)  # type: ignore[no-untyped-call]
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy keeps the results, but neither the orbitals nor an open log."""
+        if self.results:
+            self._all_levels()  # whose empty ones need the orbitals
         log = self.txt if isinstance(self.txt, str | os.PathLike) else None
         return {**self.__dict__, "_session": None, "txt": log}
 
@@ -130,6 +143,10 @@ class Orthowave(Calculator):
         changes: list[str] = super().check_state(atoms, tol)  # type: ignore[no-untyped-call]
         if self.atoms is not None and state_in(self.atoms.info) != state_in(atoms.info):
             changes.append("info")
+        if self.atoms is not None and species_of(self.parameters, self.atoms) != species_of(
+            self.parameters, atoms
+        ):
+            changes.append("tags")
         return changes
 
     def write(self, label: str | os.PathLike[str]) -> None:
@@ -165,6 +182,8 @@ class Orthowave(Calculator):
 
     def _take_results(self, settings: dict[str, Any]) -> None:
         report, self._levels = self.report, None
+        # ASE puts two electrons into each level of a lone spin, so spinors go to two in turn.
+        self._has_spinors = self._session.has_spinors()
         energy = report["energy"]["total"] * Hartree
         share = (
             _ENTROPY_SHARE.get(self._session.smearing(), 0) if settings.get("extrapolate") else 0
@@ -176,8 +195,6 @@ class Orthowave(Calculator):
             "magmom": report["magnetization"],
             "magmoms": np.array(report["moments"]),
         }
-        if "magnetization_vector" in report:
-            self.results["magmom"] = np.array(report["magnetization_vector"])
         if "stress" in report:
             stress = np.array(report["stress"]) * Hartree / Bohr**3
             self.results["stress"] = full_3x3_to_voigt_6_stress(stress)
@@ -190,11 +207,20 @@ class Orthowave(Calculator):
     def get_fermi_level(self) -> float:
         """With whole occupations, the middle of the gap."""
         blocks = self._blocks()
+        if "fermi_level_down" in self.report:
+            both = _FermiLevels(self.report["fermi_level"] * Hartree)
+            both.down = self.report["fermi_level_down"] * Hartree
+            return both
         if "fermi_level" in self.report:
             return float(self.report["fermi_level"] * Hartree)
         levels = (zip(b["eigenvalues"], b["occupations"], strict=True) for b in blocks)
         highest = max(level for block in levels for level, electrons in block if electrons > 0)
         return float((highest + self.report.get("gap", 0) / 2) * Hartree)
+
+    def get_fermi_levels(self) -> NDArray[np.float64]:
+        """Of spin up and spin down, which differ if the magnetization is held."""
+        level = self.get_fermi_level()
+        return np.array([level, getattr(level, "down", level)])
 
     def get_eigenvalues(self, kpt: int = 0, spin: int = 0) -> NDArray[np.float64]:
         levels: NDArray[np.float64] = np.array(self._all_levels()[spin][kpt]) * Hartree
@@ -238,6 +264,12 @@ class Orthowave(Calculator):
         if not self.results:
             raise PropertyNotPresent("there are no levels before a calculation")
         blocks = self.report["blocks"]
+        if self._has_spinors:
+            blocks = [
+                {**block, "spin": half} | {key: block[key][half::2] for key in _OF_LEVELS}
+                for half in (0, 1)
+                for block in blocks
+            ]
         return [block for block in blocks if spin in (None, block["spin"]) and block["weight"] > 0]
 
     def _all_levels(self) -> list[list[list[float]]]:
@@ -256,9 +288,11 @@ class Orthowave(Calculator):
         return self._levels
 
     def _levels_at(self, points: list[list[float]], count: int) -> list[list[list[float]]]:
-        bands = json.loads(self._session.levels(points, count))
+        bands = json.loads(self._session.levels(points, count * (2 if self._has_spinors else 1)))
         if not bands["converged"]:
             raise SCFError("the levels did not converge")
+        if self._has_spinors:
+            return [[levels[half::2] for levels in bands["levels"][0]] for half in (0, 1)]
         return list(bands["levels"])
 
     def _log(self, text: str) -> None:

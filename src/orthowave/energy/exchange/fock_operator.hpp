@@ -20,6 +20,9 @@ class FockOperator {
   /// V·x in block b.
   Matrix<Value> apply(Index b, const Matrix<Value>& x) const;
 
+  /// Of the exchange energy of x, which are the orbitals of block b with these electrons.
+  Matrix3 stress(Index b, const Matrix<Value>& x, const Eigen::ArrayXd& electrons) const;
+
  private:
   /// A complex function in the LaneOrder of the grid.
   struct Values {
@@ -32,7 +35,19 @@ class FockOperator {
   using Transform = std::shared_ptr<const LaneTransform<Real>>;
 
   Values zeros() const;
-  void apply_to_whole_columns(Index b, const View<Value>& in, Columns<Value> out) const;
+  const Transform& transform_of(Index b) const;
+  /// Calls work(first, some whole columns of x on the grid, those of y), on some rank for each.
+  template <class Work>
+  void for_each_batch(Index b, const Matrix<Value>& x, Matrix<Value>& y, const Work& work) const;
+  /// Calls visit(φ on the grid, its weight −f/N_q) for those of block b's spin at a point of the
+  /// zone.
+  template <class Visit>
+  void for_each_partner(Index b, std::size_t point, const Visit& visit) const;
+  /// Leaves φ*ψ in the workspace, on the grid and as its components.
+  void make_pair(const Values& phi, const Values& psi, Workspace& work) const;
+  /// z = keep·z + scale·x·y, with x conjugated if `sign` is −1.
+  static void multiply(const Values& x, Real sign, const Values& y, Real scale, Real keep,
+                       Values& z);
   /// sum += factor·φ·(v ∗ φ*ψ)
   void add_pair(const Values& phi, const Values& psi, const ArrayOf<Real>& kernel, Real factor,
                 Workspace& work, Values& sum) const;

@@ -17,7 +17,20 @@ class ExchangeInteraction {
   explicit ExchangeInteraction(const System& system);
 
   /// At each of the waves, for q in units of the reciprocal vectors.
-  Eigen::ArrayXd kernel(const Vector3& q) const;
+  Eigen::ArrayXd kernel(const Vector3& q) const { return kernel(shape_, q); }
+
+  /// A cell, and what the kernel takes from it.
+  struct Shape {
+    Cell cell;
+    double cut_radius = 0;  ///< of Divergence::spherical
+    double origin = 0;      ///< the value at q + G = 0
+  };
+
+  /// The cell under each of the six small strains, in both directions.
+  std::vector<Shape> strained_shapes() const;
+  /// The stress of Σ weights·kernel(q)/Ω.
+  Matrix3 stress(const std::vector<Shape>& strained, const Vector3& q,
+                 const Eigen::ArrayXd& weights) const;
 
   WholeZone zone;
   Grid grid;  ///< on which the products are made
@@ -25,15 +38,16 @@ class ExchangeInteraction {
   std::optional<OpenSpace> open_space;
 
  private:
-  double at(double squared) const;
+  Eigen::ArrayXd kernel(const Shape& shape, const Vector3& q) const;
+  double at(const Shape& shape, double squared) const;
   /// 8/7 or 0 with the extrapolation, and else 1.
   double weight_at(const Vector3& wave) const;
-  double at_origin(double ecut) const;
+  double at_origin(const Shape& shape) const;
 
   ExactExchange settings_;
   ExchangeMix mix_;
-  double cut_radius_ = 0;  // of Divergence::spherical
-  double origin_ = 0;
+  double ecut_;
+  Shape shape_;
 };
 
 }  // namespace orthowave::detail

@@ -10,12 +10,12 @@ namespace orthowave::detail {
 template <class Scalar>
 class Exchange : public OrbitalTerm<Scalar> {
  public:
-  static inline const Traits traits = {.name = "a hybrid functional",
-                                       .remedy = "use a GGA",
-                                       .bars = {Use::stress, Use::other_kpoints, Use::augmentation,
-                                                Use::single_occupation, Use::spinors},
-                                       .is_costly = true,
-                                       .check = check_exchange};
+  static inline const Traits traits = {
+      .name = "a hybrid functional",
+      .remedy = "use a GGA",
+      .bars = {Use::other_kpoints, Use::augmentation, Use::single_occupation, Use::spinors},
+      .is_costly = true,
+      .check = check_exchange};
 
   explicit Exchange(const System& system) : blocks_(system.blocks), fock_(system) {}
 
@@ -37,6 +37,10 @@ class Exchange : public OrbitalTerm<Scalar> {
       image = apply_in_pairs(b, x);
     y += image;
     return RowAlgebra<Scalar>(blocks_.group()).column_inner(x, image) / 2;
+  }
+
+  Matrix3 stress(Index b, const Matrix<Scalar>& x, const Eigen::ArrayXd& electrons) const override {
+    return fock_.stress(b, convert<Value>(*blocks_[b].waves, x), electrons);
   }
 
  private:

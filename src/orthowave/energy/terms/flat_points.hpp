@@ -41,6 +41,17 @@ class FlatPoints : public DensityTerm {
     forces += cores_.forces(basis_.analyze(felt));
   }
 
+  Matrix3 stress(const Densities& densities) const override {
+    if (points_.empty()) return Matrix3::Zero();
+    const Functional::Values values = evaluate(densities.charge);
+    Field felt = Field::Zero(densities.charge.rows());
+    felt(points_) = values.by_rho.rowwise().mean();
+    const double excess =
+        values.energy.sum() - (values.by_rho * densities.charge(points_, Eigen::all)).sum();
+    return excess / static_cast<double>(felt.size()) * Matrix3::Identity() +
+           cores_.stress(basis_.analyze(felt));
+  }
+
  private:
   /// No vector is left alone by rotations that sum to zero.
   void find_points(const SymmetryOperations& group) {

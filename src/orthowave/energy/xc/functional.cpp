@@ -131,16 +131,43 @@ ExchangeMix mix_of(const xc_func_type& part) {
   return mix;
 }
 
-/// Sets those of libxc's parameters that are a fraction or a range, by their usual names.
-void set_parameters(xc_func_type& part, const ExactExchange& wanted) {
+/// Of a uniform gas, for each electron.
+double gas_energy(const xc_func_type& part) {
+  const std::array<double, 3> rho = {0.1, 0.1}, zeros = {}, tau = {0.1, 0.1};
+  double energy = 0;
+  if (is_meta_gga(part))
+    xc_mgga_exc(&part, 1, rho.data(), zeros.data(), zeros.data(), tau.data(), &energy);
+  else if (is_gga(part))
+    xc_gga_exc(&part, 1, rho.data(), zeros.data(), &energy);
+  else
+    xc_lda_exc(&part, 1, rho.data(), &energy);
+  return energy;
+}
+
+/// Returns whether libxc has made the change. A name such as _a0 is a fraction in some functionals
+/// and a coefficient in others, and some keep all their semilocal exchange whatever the fraction.
+bool change_mix(xc_func_type& part, const ExactExchange& wanted) {
+  const ExchangeMix own = mix_of(part);
+  const double own_fraction = own.whole + own.short_range,
+               fraction = wanted.fraction.value_or(own_fraction);
+  const double omega = wanted.screening.value_or(own.omega), before = gas_energy(part);
+  const auto is_made = [&](const ExchangeMix& mix) {
+    return std::abs(mix.whole + mix.short_range - fraction) < 1e-9 && mix.omega == omega;
+  };
+  if (is_made(own)) return true;
   std::vector<double> values;
   for (int i = 0; i < xc_func_info_get_n_ext_params(part.info); ++i) {
     const std::string_view name = xc_func_info_get_ext_params_name(part.info, i);
     double& value = values.emplace_back(xc_func_info_get_ext_params_default_value(part.info, i));
     if (name.starts_with("_omega")) value = wanted.screening.value_or(value);
-    if (name == "_beta" || name == "_a0" || name == "_cx") value = wanted.fraction.value_or(value);
+    if ((name == "_beta" || name == "_a0" || name == "_cx") &&
+        std::abs(value - own_fraction) < 1e-9)
+      value = fraction;
   }
   if (!values.empty()) xc_func_set_ext_params(&part, values.data());
+  const bool is_balanced = fraction == own_fraction || omega != own.omega ||
+                           (gas_energy(part) - before) * (fraction - own_fraction) > 0;
+  return is_made(mix_of(part)) && is_balanced;
 }
 
 }  // namespace
@@ -176,13 +203,10 @@ void Functional::choose_mix(const ExactExchange& wanted, int spins) {
   if (hybrids > 1) throw InputError("xc: only one of the parts may be a hybrid");
   if (hybrids == 1) {
     xc_func_type& part = *std::ranges::find_if(parts_, is_hybrid_part)->libxc;
-    if (wanted.fraction || wanted.screening) set_parameters(part, wanted);
-    mix_ = mix_of(part);
-    if (std::abs(wanted.fraction.value_or(mix_.whole + mix_.short_range) - mix_.whole -
-                 mix_.short_range) > 1e-9 ||
-        wanted.screening.value_or(mix_.omega) != mix_.omega)
+    if ((wanted.fraction || wanted.screening) && !change_mix(part, wanted))
       throw InputError(fmt::format("xc: libxc cannot change the fraction or the screening of {}",
                                    part.info->name));
+    mix_ = mix_of(part);
     return;
   }
   if (!wanted.fraction && wanted.screening)

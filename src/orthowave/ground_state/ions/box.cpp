@@ -21,11 +21,8 @@ double vacuum_around(const Pseudopotential& pseudo, double charge) {
 GrowingBox::GrowingBox(const Calculation& calculation) {
   const Structure& structure = calculation.structure;
   if (!is_isolated(calculation.model) || calculation.model.harmonic_frequency != 0) return;
-  const std::vector<Vector3> together = positions_in_cell(structure, vacuum_corner(structure));
-  for (std::size_t a = 0; a < together.size(); ++a) {  // another cell would tear a cut molecule
-    const Vector3 arm = structure.atoms[a].position - structure.atoms[0].position;
-    if ((together[a] - together[0] - arm).norm() > 1e-6) return;
-  }
+  if (!std::ranges::equal(joined_positions(structure), structure.atoms, {}, {}, &Atom::position))
+    return;  // another cell would tear a cut molecule
   for (const Atom& atom : structure.atoms)
     vacuums_.push_back(vacuum_around(calculation.pseudopotentials.at(atom.species()),
                                      calculation.electrons.charge));

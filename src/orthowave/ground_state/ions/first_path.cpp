@@ -31,12 +31,16 @@ void widen_box(Structure& start, Structure& end) {
   }
 }
 
-/// An atom goes to its nearest image, unless then nothing would move.
+/// An atom goes to its nearest image, unless that is about as far, as in a hop of half the cell, or
+/// unless then nothing would move.
 void choose_images(const Structure& start, Structure& end, std::vector<std::string>& notes) {
   Structure nearest = end;
-  for (std::size_t a = 0; a < end.atoms.size(); ++a)
-    nearest.atoms[a].position = start.atoms[a].position +
-                                start.cell.wrapped(end.atoms[a].position - start.atoms[a].position);
+  for (std::size_t a = 0; a < end.atoms.size(); ++a) {
+    const Vector3 written = end.atoms[a].position - start.atoms[a].position;
+    const Vector3 shortest = start.cell.wrapped(written);
+    if (1.25 * shortest.norm() < written.norm())
+      nearest.atoms[a].position = start.atoms[a].position + shortest;
+  }
   const auto apart = [](const Structure& a, const Structure& b) {
     return (coordinates_of(a) - coordinates_of(b)).cwiseAbs().maxCoeff();
   };
@@ -106,11 +110,8 @@ void join_ends(Calculation& calculation, Structure& end, std::vector<std::string
     throw InputError("the ends of a path need the same cell");
   if (is_molecule(calculation)) {
     for (Structure* structure : {&start, &end}) {
-      const std::vector<Vector3> together =
-          positions_in_cell(*structure, vacuum_corner(*structure));
-      const Vector3 shift = structure->atoms[0].position - together[0];
-      for (std::size_t a = 0; a < together.size(); ++a)
-        structure->atoms[a].position = together[a] + shift;
+      for (std::size_t a = 0; const Vector3& place : joined_positions(*structure))
+        structure->atoms[a++].position = place;
     }
     Eigen::Matrix3Xd positions = positions_of(end);
     const auto held = std::ranges::find(start.atoms, std::array{true, true, true}, &Atom::fixed);

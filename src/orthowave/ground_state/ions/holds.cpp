@@ -63,6 +63,8 @@ Holds::Holds(const Calculation& calculation, const RelaxOptions& options)
   if (empty()) return;
   if (options.cell != CellFreedom::none)
     throw InputError("a free cell cannot go with hold or scan");
+  if (const std::string straight = straight_dihedral(coordinates_of(structure_)); !straight.empty())
+    throw InputError(straight);
   const Point directions = normals(coordinates_of(structure_));
   if (!directions.allFinite() ||
       algebra().diagonalize(algebra().overlap(directions, directions)).values[0] < 1e-6)
@@ -102,10 +104,28 @@ std::vector<double> Holds::add(const std::string& text, bool is_isolated) {
 
 void Holds::scan_to(double value) { held_.back().value = held_.back().unit() * value; }
 
+std::string Holds::straight_dihedral(const Point& x) const {
+  constexpr double least_bend = 3 * units::degree;
+  for (const Held& held : held_) {
+    const std::vector<Vector3> points = held.points(x);
+    for (std::size_t first = 0; first < 2 && points.size() == 4; ++first) {
+      if (std::sin(internal_coordinate(std::span(points).subspan(first, 3))) < least_bend)
+        return fmt::format("a dihedral has no meaning where its atoms {}, {} and {} are in a line",
+                           held.atoms[first] + 1, held.atoms[first + 1] + 1,
+                           held.atoms[first + 2] + 1);
+    }
+  }
+  return "";
+}
+
+std::vector<Vector3> Holds::Held::points(const Point& x) const {
+  std::vector<Vector3> all = shifts;
+  for (std::size_t i = 0; i < atoms.size(); ++i) all[i] += Vector3(&x(3 * Index{atoms[i]}));
+  return all;
+}
+
 double Holds::Held::miss(const Point& x) const {
-  std::vector<Vector3> points = shifts;
-  for (std::size_t i = 0; i < atoms.size(); ++i) points[i] += Vector3(&x(3 * Index{atoms[i]}));
-  const double excess = internal_coordinate(points) - value;
+  const double excess = internal_coordinate(points(x)) - value;
   return atoms.size() == 4 ? std::remainder(excess, 2 * pi) : excess;
 }
 

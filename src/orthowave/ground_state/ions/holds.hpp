@@ -18,6 +18,9 @@ class Holds : public stiefel::Euclidean<double, RowAlgebra<double>> {
   const std::vector<double>& scanned_values() const { return scanned_; }
   void scan_to(double value);
 
+  /// Names a dihedral that has no meaning at x, since three of its atoms are in a line. Else empty.
+  std::string straight_dihedral(const Point& x) const;
+
   /// The gradient of each at x, in a unit column, along the coordinates that are not fixed.
   Point normals(const Point& x) const;
 
@@ -35,6 +38,7 @@ class Holds : public stiefel::Euclidean<double, RowAlgebra<double>> {
     double value = 0;
 
     double unit() const { return atoms.size() == 2 ? 1 : units::degree; }
+    std::vector<Vector3> points(const Point& x) const;
     double miss(const Point& x) const;
   };
 

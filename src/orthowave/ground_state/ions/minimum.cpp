@@ -66,9 +66,8 @@ LocalModel MinimumTest::model_at(const Vector& x) const {
   const Frame frame = frame_at(x, true);
   if (!holds_.empty())
     return {calculation_, frame, [this](const Vector& at) { return holds_.normals(at); }};
-  const Eigen::MatrixXd asymmetric = asymmetric_moves(calculation_, options_);
-  if (asymmetric.cols() == 0) return {calculation_, frame};
-  return {calculation_, frame, [asymmetric](const Vector& /*at*/) { return asymmetric; }};
+  if (asymmetric_.cols() == 0) return {calculation_, frame};
+  return {calculation_, frame, [this](const Vector& /*at*/) { return asymmetric_; }};
 }
 
 void MinimumTest::probe(LocalModel& model) const {

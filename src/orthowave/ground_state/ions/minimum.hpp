@@ -24,6 +24,9 @@ class MinimumTest {
   /// Returns whether it has come to rest. If not, the descent must go on from x.
   bool settle(Vector& x, Index most_steps);
 
+  /// The asymmetric_moves of its molecule.
+  const Eigen::MatrixXd& asymmetric() const { return asymmetric_; }
+
   /// The largest force at x, if that is a saddle point or nearly so.
   std::optional<double> force_at_saddle(const Vector& x);
 
@@ -37,6 +40,7 @@ class MinimumTest {
   const Holds& holds_;
   Visitor visit_;
   double tolerance_;
+  Eigen::MatrixXd asymmetric_ = asymmetric_moves(calculation_, options_);
 };
 
 }  // namespace orthowave::detail

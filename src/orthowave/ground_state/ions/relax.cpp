@@ -49,7 +49,7 @@ class Relaxer {
         on_frame_(on_frame),
         coordinates_(plan.calculation.structure, options),
         holds_(plan.calculation, options),
-        surface_(suited_to(plan, coordinates_, holds_), context, moves_cell()),
+        surface_(suited_to(plan, coordinates_, holds_), with_scan(context), moves_cell()),
         x_(coordinates_.start()),
         test_(calculation_, options, holds_,
               [this](const Variables& x, double tolerance, bool is_probe) {
@@ -72,7 +72,10 @@ class Relaxer {
                              ? test_.force_at_saddle(x_)
                              : std::nullopt;
       if (force > resting_force) return std::nullopt;
-      path_.status = force ? stay() : holds_.scanned_values().empty() ? relax(true) : scan();
+      path_.status = force                             ? stay()
+                     : moves_cell()                    ? relax_cell()
+                     : holds_.scanned_values().empty() ? relax_atoms(true)
+                                                       : scan();
     } catch (const Surface::Abandoned& end) {
       path_.status = end.status;
     }
@@ -84,6 +87,16 @@ class Relaxer {
 
  private:
   using Variables = Coordinates::Vector;
+
+  /// A checkpoint within a geometry must keep the finished points too.
+  Context with_scan(Context context) const {
+    if (!context.on_checkpoint) return context;
+    context.on_checkpoint = [this, save = context.on_checkpoint](GroundState state) {
+      state.journey.scan = scan_;
+      save(state);
+    };
+    return context;
+  }
 
   bool moves_cell() const { return options_.cell != CellFreedom::none; }
   bool is_spent() const { return std::ssize(path_.frames) > first_frame_ + options_.max_steps; }
@@ -215,42 +228,51 @@ class Relaxer {
     return Termination::stalled;
   }
 
+  /// At a low cutoff no cell may have both a fresh basis and no stress.
+  Termination relax_cell() {
+    for (int round = 1;; ++round) {
+      const bool has_ended = descend(std::pow(0.9, round), round > 1);
+      const Frame last = settle();
+      if (excess() <= 1 && is_at_rest()) return verdict_on_cell();
+      if (is_spent()) return Termination::iteration_limit;
+      if (excess() <= 1) settle();  // in its new spin
+      if (has_ended && round < most_renewals) continue;
+      surface_.state().notes.push_back(
+          warning("a fresh basis leaves a stress of {:.2g} GPa and a force of {:.1e} "
+                  "hartree/bohr at the last cell: raise ecut, or add k-points",
+                  last.largest_stress / units::gigapascal, last.largest_force));
+      return Termination::stalled;
+    }
+  }
+
   /// For a `result` the verdict comes from fully converged electrons, and may call for another
   /// descent.
-  Termination relax(bool is_result) {
+  Termination relax_atoms(bool is_result) {
     first_frame_ = std::ssize(path_.frames);
     tested_ = {};
-    bool is_known = false;
-    for (int round = 1;;) {
-      const bool has_ended = descend(std::pow(0.9, round), std::exchange(is_known, false));
+    for (double margin = 0.9;;) {
+      const bool has_ended = descend(margin, false);
       const bool had_met = has_ended && excess() <= 1;
       const bool rests = !had_met || is_at_rest();
       if (!rests && !is_spent()) continue;
-      if (had_met && rests && !is_result && x_ == last_x_ && excess() <= 1)
-        return Termination::converged;
-      const Frame last = settle();
-      if (excess() <= 1 && rests && (had_met || (is_at_rest() && x_ == last_x_)))
-        return moves_cell() ? verdict_on_cell() : Termination::converged;
+      if (had_met && rests && !is_result && x_ == last_x_ && excess() <= 1) break;
+      settle();
+      if (excess() <= 1 && rests && (had_met || (is_at_rest() && x_ == last_x_))) break;
       if (is_spent()) return Termination::iteration_limit;
-      is_known = excess() > 1 && moves_cell();
-      const bool is_stuck = !has_ended && excess() > 1;
-      if (is_stuck && !moves_cell()) return Termination::stalled;
-      // At a low cutoff no cell may have both a fresh basis and no stress.
-      if ((++round > most_renewals || is_stuck) && moves_cell()) {
-        surface_.state().notes.push_back(
-            warning("a fresh basis leaves a stress of {:.2g} GPa and a force of {:.1e} "
-                    "hartree/bohr at the last cell: raise ecut, or add k-points",
-                    last.largest_stress / units::gigapascal, last.largest_force));
-        return Termination::stalled;
-      }
+      if (!has_ended && excess() > 1) return Termination::stalled;
+      margin *= 0.9;
     }
+    const std::string straight = holds_.straight_dihedral(x_);
+    if (straight.empty()) return Termination::converged;
+    surface_.state().notes.push_back(warning("{}", straight));
+    return Termination::stalled;
   }
 
   Termination scan() {
     const std::vector<double>& values = holds_.scanned_values();
     while (scan_.size() < values.size()) {
       holds_.scan_to(values[scan_.size()]);
-      if (const Termination status = relax(scan_.size() + 1 == values.size());
+      if (const Termination status = relax_atoms(scan_.size() + 1 == values.size());
           status != Termination::converged)
         return status;
       scan_.push_back({values[scan_.size()], path_.frames.back().energy});
@@ -265,8 +287,8 @@ class Relaxer {
   Holds holds_;
   Surface surface_;
   Variables x_, last_x_;  // of the descent, and of the last frame
-  Eigen::MatrixXd asymmetric_ = asymmetric_moves(calculation_, options_);
   MinimumTest test_;
+  const Eigen::MatrixXd& asymmetric_ = test_.asymmetric();
   Variables tested_;  // the last minimum that it found
   Frame last_probe_;
   int probe_evaluations_ = 0;

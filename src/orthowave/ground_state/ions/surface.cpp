@@ -2,6 +2,7 @@
 
 #include "orthowave/energy/traits.hpp"
 #include "orthowave/ground_state/ions/coordinates.hpp"
+#include "orthowave/ground_state/spin/trials.hpp"
 #include "orthowave/ground_state/start/differences.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/notes.hpp"
@@ -65,10 +66,7 @@ bool Surface::review_spin(double far) {
       !last.converged() || distance_between(last.structure, of_spin_) < far)
     return false;
   of_spin_ = last.structure;
-  RunPlan seeking = plan_.seeking_multiplicity();
-  seeking.options = wanted_;
-  seeking.options.tolerance = std::max(wanted_.tolerance, 1e-3);
-  seeking.options.forces = seeking.options.stress = seeking.options.charges = false;
+  const RunPlan seeking = trial_of(plan().seeking_multiplicity(), 1e-3);
   const std::string sought_with = std::exchange(last.spin_sought_with, {});
   GroundState found = solve(seeking, {context_.ranks, &last, context_.on_step});
   last.spin_sought_with = sought_with;

@@ -44,17 +44,11 @@ double temperature_of(const Structure& structure) {
 void draw_velocities(double temperature, std::uint64_t seed, Structure& structure) {
   std::mt19937_64 engine(seed);
   std::normal_distribution normal;
-  Vector3 momentum = Vector3::Zero();
-  double mass = 0;
   for (Atom& atom : structure.atoms) {
     for (int axis = 0; axis < 3; ++axis)
       atom.velocity[axis] = atom.fixed[axis] ? 0 : normal(engine) / std::sqrt(mass_of(atom));
-    momentum += mass_of(atom) * atom.velocity;
-    mass += mass_of(atom);
   }
-  if (has_free_centre(structure)) {
-    for (Atom& atom : structure.atoms) atom.velocity -= momentum / mass;
-  }
+  if (has_free_centre(structure)) remove_momentum(structure.atoms);
   scale_velocities(std::sqrt(temperature / temperature_of(structure)), structure);
 }
 

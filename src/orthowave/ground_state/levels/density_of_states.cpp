@@ -7,6 +7,7 @@
 #include "orthowave/basis/tetrahedra.hpp"
 #include "orthowave/energy/traits.hpp"
 #include "orthowave/ground_state/bands.hpp"
+#include "orthowave/ground_state/objective/filling.hpp"
 #include "orthowave/ground_state/objective/smearing.hpp"
 #include "orthowave/structure/error.hpp"
 
@@ -87,8 +88,9 @@ DensityOfStates tetrahedron_density(const Bands& bands, const std::vector<KPoint
     const Eigen::MatrixXd& levels = bands.levels[spin];
     const auto projected = projected_columns(bands, spin, dos);
     for (Index t = 0; t < tetrahedra.size(); ++t) {
+      const Eigen::Array4i points_of_one = tetrahedra.points(t);
       for (Index band = 0; band < levels.rows(); ++band) {
-        Eigen::Array4i corners = tetrahedra.points(t);
+        Eigen::Array4i corners = points_of_one;
         std::sort(corners.data(), corners.data() + 4,
                   [&](int a, int b) { return levels(band, a) < levels(band, b); });
         const Eigen::Array4d e = levels.row(band)(corners);
@@ -105,6 +107,38 @@ DensityOfStates tetrahedron_density(const Bands& bands, const std::vector<KPoint
     }
   }
   return dos;
+}
+
+void fill_levels(const Calculation& calculation, const Bands& bands,
+                 const std::vector<KPoint>& zone, GroundState& state) {
+  const detail::Filling filling(calculation);
+  const double capacity = bands.levels.size() == 2 ? 1 : filling.capacity;
+  double total = 0;
+  for (const KPoint& point : bands.kpoints) total += point.weight;
+  const auto fermi_level = [&](std::span<const Eigen::MatrixXd> spins, double electrons) {
+    std::vector<detail::WeightedLevels> weighted;
+    detail::BlockValues levels;
+    for (const Eigen::MatrixXd& of_spin : spins) {
+      for (Index k = 0; k < of_spin.cols(); ++k)
+        weighted.push_back(
+            {levels.emplace_back(of_spin.col(k)), capacity * bands.kpoints[k].weight / total});
+    }
+    if (electrons > capacity * static_cast<double>(spins[0].rows() * std::ssize(spins)) + 1e-9)
+      throw InputError("there are too few bands to hold the electrons");
+    const auto kind = detail::tetrahedra_of(calculation.electrons.smearing);
+    if (!kind) return detail::fermi_level(filling.smearing, filling.width, weighted, electrons);
+    return detail::TetrahedronWeights(*kind, state.structure.cell, zone, bands.kpoints,
+                                      detail::near_symmetry(state.structure))
+        .fermi_level(levels, electrons / capacity);
+  };
+  const std::span spins(bands.levels);
+  const bool has_two = state.fermi_level_down.has_value();
+  state.fermi_level = has_two
+                          ? fermi_level(spins.first(1), (state.electrons + state.magnetization) / 2)
+                          : fermi_level(spins, state.electrons);
+  if (has_two)
+    state.fermi_level_down =
+        fermi_level(spins.last(1), (state.electrons - state.magnetization) / 2);
 }
 
 void average_projections(const Structure& structure, const Model& model, DensityOfStates& dos) {

@@ -21,11 +21,12 @@ constexpr double felt_occupation = 1e-3;
 /// A level errs by about the square of this residual: less than 1 meV.
 constexpr double polished_residual = 2e-3;
 
-template <class Scalar>
-Eigen::ArrayXd occupations_at(const KohnSham<Scalar>& energy, Index b,
+/// A renewal about doubles the bands at most. Between two of them the run heeds its monitor.
+constexpr int most_widenings = 8;
+
+Eigen::ArrayXd occupations_at(const Filling& filling, double fermi_level,
                               const Eigen::ArrayXd& levels) {
-  const Filling& filling = energy.filling();
-  const Eigen::ArrayXd x = (levels - energy.fermi_level(energy.blocks()[b].spin)) / filling.width;
+  const Eigen::ArrayXd x = (levels - fermi_level) / filling.width;
   return x.unaryExpr([&](double at) { return occupation_bound(filling.smearing, at); });
 }
 
@@ -35,7 +36,9 @@ Eigenpairs widen(KohnSham<Scalar>& energy, Index b, Index extra, std::uint64_t s
                  Matrix<Scalar>& x, Eigen::ArrayXd& levels) {
   const Block& block = energy.blocks()[b];
   const Index total = std::min(x.cols() + extra, block.waves->dimension());
-  const Index kept = (occupations_at(energy, b, levels) > felt_occupation).count();
+  const Index kept =
+      (occupations_at(energy.filling(), energy.fermi_level(block.spin), levels) > felt_occupation)
+          .count();
   Matrix<Scalar> spare = x.rightCols(x.cols() - kept);
   spare.conservativeResizeLike(Matrix<Scalar>::Zero(x.rows(), total - kept));
   add_noise<Scalar>(block, seed, 1, spare.rightCols(total - x.cols()));
@@ -62,7 +65,7 @@ SpareBands::SpareBands(const RunPlan& plan, bool are_placed, Journal& journal)
       most_(plan.calculation.electrons.bands.value_or(plan.filling.components *
                                                       plan.sizes.plane_waves / 4)),
       need_polish_(plan.filling.smeared() && plan.options.gap) {
-  if (are_placed) renewed_at_ = 0;
+  if (are_placed || !plan.filling.given.empty()) renewed_at_ = 0;
 }
 
 template <class Scalar>
@@ -89,16 +92,19 @@ void SpareBands::renew(KohnSham<Scalar>& energy, Orbitals<Scalar>& point) {
   const Index extra = 2 + before / 8;
   Index wanted = before;
   double applications = 0;
-  for (Index found = before; wanted >= found; found += extra) {
+  for (Index found = before; wanted >= found && found < before + most_widenings * extra;
+       found += extra) {
     applications += blocks.sum([&](Index b) {
       return static_cast<double>(
           widen(energy, b, extra, seed + found, false, point.x[b], levels[b]).applications);
     });
     // With a margin, since the levels have yet to settle.
+    const auto fermi_levels = Occupations(blocks, energy.filling(), levels).fermi_levels;
     Index in_use = 0;
     for (Index b = 0; b < blocks.size(); ++b) {
-      in_use = std::max(in_use,
-                        (occupations_at(energy, b, levels[b]) > negligible_occupation / 3).count());
+      const Eigen::ArrayXd f =
+          occupations_at(energy.filling(), fermi_levels[blocks[b].spin], levels[b]);
+      in_use = std::max(in_use, (f > negligible_occupation / 3).count());
     }
     const auto needed = 1 + static_cast<Index>(blocks.world().max(static_cast<double>(in_use)));
     wanted = std::max(before, std::min(needed, most_));

@@ -3,7 +3,9 @@
 #include <Eigen/Geometry>
 #include <Eigen/LU>
 
+#include "orthowave/ground_state/run_plan.hpp"
 #include "orthowave/parallel/row_algebra.hpp"
+#include "orthowave/pseudo/configuration.hpp"
 #include "orthowave/structure/units.hpp"
 
 namespace orthowave::detail {
@@ -89,7 +91,28 @@ void find_normal_modes(const Responses& responses, const std::vector<bool>& is_f
   result.modes.colwise().normalize();
 }
 
-Thermochemistry ideal_gas(const Vibrations& molecule, int multiplicity, double temperature,
+// A real orbital of a half-filled pair with ±m gives its spin's density a part with cos 2mφ. A
+// complex one does not, but is then degenerate with its empty partner.
+int orbital_degeneracy(const GroundState& state, const std::vector<Atom>& atoms, int charge) {
+  if (state.fermi_level || state.blocks.front().components == 2) return 1;
+  if (atoms.size() == 1) return term_degeneracy(atoms[0].element, charge, multiplicity_of(state));
+  const RigidBody body(atoms);
+  if (body.moments.size() != 2) return 1;
+  const Grid grid{state.structure.cell, state.grid};
+  Eigen::ArrayXXcd parts = Eigen::ArrayXXcd::Zero(3, state.density.cols());
+  for (Index i = 0; i < grid.size(); ++i) {
+    const Vector3 arm = grid.cell.wrapped(grid.cell.vectors() * grid.fractional(i) - body.centre);
+    const Complex across(arm.dot(body.axes.col(0)), arm.dot(body.axes.col(1)));
+    const Complex turn = across * across / (std::norm(across) + 0.1);  // smooth on the axis
+    parts +=
+        (Eigen::Vector3cd(turn, turn * turn, turn * turn * turn) * state.density.row(i).matrix())
+            .array();
+  }
+  const bool is_lopsided = grid.volume_element() * parts.abs().maxCoeff() > 0.1;
+  return is_lopsided || (!state.real_orbitals && state.gap.value_or(1) < 0.005) ? 2 : 1;
+}
+
+Thermochemistry ideal_gas(const Vibrations& molecule, int degeneracy, double temperature,
                           double pressure) {
   const RigidBody body(molecule.structure.atoms);
   const double kt = units::kelvin * temperature;
@@ -98,7 +121,7 @@ Thermochemistry ideal_gas(const Vibrations& molecule, int multiplicity, double t
 
   // The entropy is in units of k.
   const double volume = kt / (pressure * 1e-9 * units::gigapascal);
-  double entropy = std::log(std::pow(body.mass * kt / (2 * pi), 1.5) * volume * multiplicity) + 2.5;
+  double entropy = std::log(std::pow(body.mass * kt / (2 * pi), 1.5) * volume * degeneracy) + 2.5;
   entropy +=
       std::log(std::sqrt((rotations == 3 ? pi : 1) * (2 * kt * body.moments).prod()) / symmetry) +
       rotations / 2;

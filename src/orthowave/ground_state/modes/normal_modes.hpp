@@ -29,8 +29,12 @@ enum class RigidMotions { none, translations, translations_and_rotations };
 void find_normal_modes(const Responses& responses, const std::vector<bool>& is_free,
                        RigidMotions rigid, Vibrations& result);
 
-/// Imaginary modes are left out.
-Thermochemistry ideal_gas(const Vibrations& molecule, int multiplicity, double temperature,
+/// 2L + 1 of an atom, 2 of a linear molecule unless it is in a Σ state, and else 1. `atoms` are
+/// those of the state, in one piece.
+int orbital_degeneracy(const GroundState& state, const std::vector<Atom>& atoms, int charge);
+
+/// `degeneracy` is that of the electronic state. Imaginary modes are left out.
+Thermochemistry ideal_gas(const Vibrations& molecule, int degeneracy, double temperature,
                           double pressure);
 
 }  // namespace orthowave::detail

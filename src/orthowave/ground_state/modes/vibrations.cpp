@@ -183,9 +183,16 @@ Vibrations vibrations(const Calculation& calculation, const GroundState& state,
       : is_molecule ? RigidMotions::translations_and_rotations
                     : RigidMotions::translations,
       result);
-  if (is_molecule && !is_held)
-    result.gas = detail::ideal_gas(result, detail::multiplicity_of(rest), options.temperature,
-                                   standard_pressure(calculation.model, options));
+  if (is_molecule && !is_held) {
+    const int orbital = detail::orbital_degeneracy(
+        rest, atoms, static_cast<int>(std::lround(calculation.electrons.charge)));
+    result.gas =
+        detail::ideal_gas(result, orbital * detail::multiplicity_of(rest), options.temperature,
+                          standard_pressure(calculation.model, options));
+    if (orbital > 1)
+      result.notes.push_back("the entropy counts an orbital degeneracy of " +
+                             std::to_string(orbital) + ", without its spin-orbit splitting");
+  }
   warn_unless_minimum(*rest.forces, result);
   warn_of_odd_masses(result);
   return result;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <sstream>
 
 #include "orthowave/structure/error.hpp"
 
@@ -72,6 +73,22 @@ int smeared_orbitals(const Electrons& settings, double filled) {
   return *settings.bands;
 }
 
+BlockValues numbers_of_spins(const std::string& text) {
+  BlockValues lists;
+  std::istringstream spins(text);
+  for (std::string list; std::getline(spins, list, ';');) {
+    std::ranges::replace(list, ',', ' ');
+    std::istringstream words(list + ' ');
+    std::vector<double> numbers;
+    for (double number = 0; words >> number;) numbers.push_back(number);
+    if (!words.eof() || numbers.empty() || lists.size() == 2)
+      throw InputError(
+          "occupations must be numbers, as in \"2 1.5 0.5\", with ; between two spins");
+    lists.emplace_back(Eigen::ArrayXd::Map(numbers.data(), std::ssize(numbers)));
+  }
+  return lists;
+}
+
 /// A GGA's potential repels a spin that has no density, which would then stay empty.
 constexpr double largest_polarization = 0.95;
 
@@ -119,21 +136,53 @@ Filling::Filling(const Calculation& calculation) {
   if (settings.per_orbital != 1 && settings.per_orbital != 2)
     throw InputError("per_orbital must be 1 or 2");
   width = settings.width;
-  if (tetrahedra_of(settings.smearing) && width == 0)
-    throw InputError("tetrahedra need a width above 0, which only steers the solver");
-  smearing = tetrahedra_of(settings.smearing) ? Smearing::gaussian
-             : width > 0                      ? settings.smearing
-                                              : Smearing::none;
+  counts_surplus = settings.counts_surplus;
+  const char* const for_scf = occupations_for_scf(settings);
+  if (for_scf && width == 0)
+    throw InputError(fmt::format("{} need a width above 0, which only steers the solver", for_scf));
+  smearing = for_scf ? Smearing::gaussian : width > 0 ? settings.smearing : Smearing::none;
 
   const double count = electron_count(calculation);
   if (!smeared() && !is_whole(count))
     throw InputError(fmt::format("{:g} electrons do not fill whole orbitals: use smearing", count));
+  if (!settings.occupations.empty()) {
+    fill_as_given(calculation, count);
+    return;
+  }
   calculation.model.has_spinors() ? fill_spinors(calculation, count)
                                   : fill_spins(calculation, count);
   if (settings.bands && *settings.bands < std::ranges::max(orbitals)) {
     throw InputError(fmt::format("bands is {}, but {} orbitals are filled", *settings.bands,
                                  std::ranges::max(orbitals)));
   }
+}
+
+void Filling::fill_as_given(const Calculation& calculation, double count) {
+  const Electrons& settings = calculation.electrons;
+  if (calculation.model.has_spinors() || tetrahedra_of(settings.smearing) ||
+      settings.multiplicity || settings.magnetization)
+    throw InputError(
+        "occupations cannot go with spinors, tetrahedra, a multiplicity or a magnetization");
+  given = numbers_of_spins(settings.occupations);
+  if (settings.spin_polarized && given.size() == 1)
+    throw InputError("occupations need a list for each spin, with ; between them");
+  one_fermi_level = given.size() == 1;
+  capacity = one_fermi_level ? settings.per_orbital : 1;
+  const auto levels =
+      std::max<Index>({settings.bands.value_or(0), given.front().size(), given.back().size()});
+  for (Eigen::ArrayXd& of_spin : given) {
+    if (!(of_spin >= 0 && of_spin <= capacity).all())
+      throw InputError(fmt::format("occupations must be from 0 to {:g}", capacity));
+    counts.push_back(of_spin.sum());
+    orbitals.push_back(static_cast<int>(levels));
+    of_spin.conservativeResizeLike(Eigen::ArrayXd::Zero(levels));
+    of_spin /= capacity;
+  }
+  if (std::abs(electrons() - count) > 1e-3)
+    throw InputError(fmt::format("the occupations sum to {:g}, but there are {:g} electrons",
+                                 electrons(), count));
+  polarizations.setConstant(std::ssize(calculation.structure.atoms),
+                            largest_polarization * (counts.front() - counts.back()) / count);
 }
 
 void Filling::fill_spinors(const Calculation& calculation, double count) {

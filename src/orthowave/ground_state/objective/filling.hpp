@@ -19,6 +19,12 @@ inline std::optional<TetrahedronKind> tetrahedra_of(Smearing smearing) {
   return std::nullopt;
 }
 
+/// Names the occupations that minimize no free energy, and so need SCF. Else it is null.
+inline const char* occupations_for_scf(const Electrons& electrons) {
+  if (!electrons.occupations.empty()) return "given occupations";
+  return tetrahedra_of(electrons.smearing) ? "tetrahedra" : nullptr;
+}
+
 /// Whether it has a fully relativistic PAW dataset, which cannot be averaged over j.
 bool needs_spin_orbit(const Calculation& calculation);
 
@@ -52,12 +58,16 @@ struct Filling {
   /// If set, they give the occupations. The smearing is then a Gaussian that only weighs the
   /// residual.
   std::shared_ptr<const TetrahedronWeights> tetrahedra;
+  /// If there are any: for each spin, the fraction in each level. They take that place too.
+  BlockValues given;
   bool one_fermi_level = true;  ///< electrons may pass from one spin to the other
+  bool counts_surplus = false;  ///< as in Electrons
   int components = 1;           ///< of an orbital
   bool has_vectors = false;     ///< the orbitals are spinors, and have a magnetization
   std::vector<std::string> notes;
 
  private:
+  void fill_as_given(const Calculation& calculation, double count);
   void fill_spins(const Calculation& calculation, double count);
   void fill_spinors(const Calculation& calculation, double count);
 };
@@ -76,6 +86,7 @@ struct Occupations {
   double highest_band = 0;  ///< the largest f of any block's last level
 
  private:
+  void fill_as_given(const Blocks& blocks, const Filling& filling, const BlockValues& all);
   void fill_tetrahedra(const Blocks& blocks, const Filling& filling, const BlockValues& all);
 };
 

@@ -42,7 +42,25 @@ void Occupations::fill_tetrahedra(const Blocks& blocks, const Filling& filling,
                            fractions.emplace_back(filled[blocks[b].index]));
 }
 
+// The Fermi level is the highest level that holds anything.
+void Occupations::fill_as_given(const Blocks& blocks, const Filling& filling,
+                                const BlockValues& all) {
+  fermi_levels.fill(-HUGE_VAL);
+  for (int index = 0; index < blocks.total(); ++index) {
+    const int spin = blocks.spin_of(index);
+    const double top = (filling.given[spin] > 0).select(all[index], all[index][0]).maxCoeff();
+    fermi_levels[spin] = std::max(fermi_levels[spin], top);
+  }
+  for (Index b = 0; b < blocks.size(); ++b)
+    electrons.emplace_back(filling.capacity * blocks[b].weight *
+                           fractions.emplace_back(filling.given[blocks[b].spin]));
+}
+
 Occupations::Occupations(const Blocks& blocks, const Filling& filling, const BlockValues& levels) {
+  if (!filling.given.empty()) {
+    fill_as_given(blocks, filling, blocks.from_all_groups(levels));
+    return;
+  }
   if (filling.tetrahedra) {
     fill_tetrahedra(blocks, filling, blocks.from_all_groups(levels));
     return;

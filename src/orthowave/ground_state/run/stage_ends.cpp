@@ -100,8 +100,8 @@ Stages::Stages(const RunPlan& plan, const Context& context)
                    start_ == Ladder::Start::from_result || (trail_ && !trail_->has_stale_levels()),
                    journal_) {
   if (trail_ && trail_->minimizer) direct_ = *std::exchange(trail_->minimizer, {});
-  if (trail_ && trail_->empty_levels)
-    gap_.empty_levels() = *std::exchange(trail_->empty_levels, {});
+  has_empty_levels_ = trail_ && trail_->empty_levels;
+  if (has_empty_levels_) gap_.empty_levels() = *std::exchange(trail_->empty_levels, {});
   system_of(ladder_.first(start_).stage);
   journal_.book(&Timings::setup);
 }
@@ -145,8 +145,11 @@ Orbitals<Scalar> Stages::first_orbitals(KohnSham<Scalar>& energy) {
   if (const auto* overlap = energy.hamiltonian().overlap()) overlap->check(blocks());
   if (!context_.guess) return fresh_orbitals(energy);
   const bool is_guess = start_ == Ladder::Start::from_guess;
+  if (is_single<Scalar> && trail_ && trail_->has_stale_levels() && uses_virtuals(plan_))
+    fresh_orbitals(energy);
+  else if (gap_.is_on() && !has_empty_levels_)
+    suggest_empty_levels(energy);
   if constexpr (is_single<Scalar>) {
-    if (trail_ && trail_->has_stale_levels() && uses_virtuals(plan_)) fresh_orbitals(energy);
     if (trail_ && is_guess && !trail_->history<Scalar>().empty())
       return trail_->history<Scalar>().predict(energy.system());
   }
@@ -158,6 +161,21 @@ Orbitals<Scalar> Stages::first_orbitals(KohnSham<Scalar>& energy) {
       add_noise<Scalar>(blocks()[b], options_.seed, symmetry_breaking_noise, point.x[b]);
     });
   return point;
+}
+
+template <class Scalar>
+void Stages::suggest_empty_levels(KohnSham<Scalar>& energy) {
+  energy.hamiltonian().set_densities(atomic_densities(energy.system(), plan_.filling));
+  blocks().for_each([&](Index b) {
+    const Index count = filling_.orbitals[blocks()[b].spin];
+    if (count == 0) return;
+    const Matrix<Scalar> x = starting_vectors(energy.system(), energy.hamiltonian(), b, count,
+                                              Start::atomic, options_.seed, 1)
+                                 .x;
+    gap_.empty_levels().suggest(
+        b, convert<Complex, Scalar>(*blocks()[b].waves, x.rightCols(x.cols() - count)));
+  });
+  journal_.count(1);
 }
 
 template <class Scalar>

@@ -63,6 +63,9 @@ class Stages {
   /// From the atoms. Also gives the minimizer its virtual orbitals.
   template <class Scalar>
   Orbitals<Scalar> fresh_orbitals(KohnSham<Scalar>& energy);
+  /// A search for the gap from noise alone may miss a level that is bound to one atom.
+  template <class Scalar>
+  void suggest_empty_levels(KohnSham<Scalar>& energy);
   template <class Scalar>
   void add_to_trail(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point);
 
@@ -112,6 +115,7 @@ class Stages {
   std::optional<Termination> status_;  // of the last stage
   std::optional<int> stuck_at_;        // the iteration at which AFBB gave way to SCF
   bool interrupted_ = false;
+  bool has_empty_levels_ = false;  // or first guesses at them
 };
 
 /// What a run can afford to get wrong: the grids of its cheap model, and single precision.

@@ -23,6 +23,8 @@ void summarize(const KohnSham<Scalar>& energy, const Orbitals<Scalar>& point,
   const Blocks& blocks = energy.blocks();
   const Filling& filling = energy.filling();
   state.energy = energy.energy();
+  for (int spin = 0; spin < filling.spins() && filling.counts_surplus; ++spin)
+    state.energy.entropy += energy.fermi_level(spin) * energy.occupations().surplus[spin];
   state.residual = energy.residual();
 
   state.real_orbitals = !is_complex<Scalar>;

@@ -29,6 +29,14 @@ Eigen::ArrayXd planar_average(const Grid& grid, const Eigen::Ref<const Field>& f
   return sums * grid.shape[axis] / static_cast<double>(grid.size());
 }
 
+/// Separate molecules, which a plane can pass between, have no work function.
+bool is_sheet(const Grid& grid, const Field& density, int across) {
+  return std::ranges::all_of(std::array{1, 2}, [&](int turn) {
+    const Eigen::ArrayXd planes = planar_average(grid, density, (across + turn) % 3);
+    return planes.minCoeff() > 0.005 * planes.maxCoeff();
+  });
+}
+
 }  // namespace
 
 void add_surface_levels(const System& system, const Densities& densities, GroundState& state) {
@@ -39,8 +47,8 @@ void add_surface_levels(const System& system, const Densities& densities, Ground
   const Grid& grid = system.grid;
   const Eigen::ArrayXd potential =
       planar_average(grid, system.potential.electrostatic(densities), *axis);
-  const Eigen::ArrayXd density =
-      planar_average(grid, charge_columns(densities.charge).rowwise().sum(), *axis);
+  const Field electrons_here = charge_columns(densities.charge).rowwise().sum();
+  const Eigen::ArrayXd density = planar_average(grid, electrons_here, *axis);
   state.surface = {*axis, potential};
 
   // The levels are read a bohr to either side of where the potential jumps or turns. In a layer's
@@ -78,7 +86,8 @@ void add_surface_levels(const System& system, const Densities& densities, Ground
                   std::abs(step) / units::electronvolt));
     return;
   }
-  state.surface->vacuum_levels = Eigen::Vector2d(potential[below], potential[above]);
+  if (model.sawtooth.exists() || is_sheet(grid, electrons_here, *axis))
+    state.surface->vacuum_levels = Eigen::Vector2d(potential[below], potential[above]);
 }
 
 }  // namespace orthowave::detail

@@ -6,7 +6,6 @@
 #include "orthowave/ground_state/run/trail.hpp"
 #include "orthowave/ground_state/spin/collinear_orders.hpp"
 #include "orthowave/ground_state/spin/trials.hpp"
-#include "orthowave/ground_state/start/differences.hpp"
 #include "orthowave/structure/elements.hpp"
 
 namespace orthowave::detail {
@@ -40,13 +39,11 @@ std::vector<double> local_moments_of(const GroundState& state) {
 class MagneticSearch {
  public:
   MagneticSearch(const RunPlan& plan, const Context& context)
-      : plan_(plan), context_(context), trials_(context) {}
+      : plan_(plan), context_(context), trials_(plan, context) {}
 
   GroundState run() {
     const GroundState* guess = context_.guess;
-    if (guess && guess->spin_sought_with == plan_.calculation.model.xc &&
-        Differences(plan_, *guess).is_near())
-      return trials_.run(plan_.with_spin_of(*guess), guess, true);
+    if (has_known_spin(plan_, guess)) return trials_.run(plan_.with_spin_of(*guess), guess, true);
     if (guess && !starts_alike(*guess)) {
       guess = nullptr;
       if (plan_.trail) plan_.trail->forget_orbitals();
@@ -73,14 +70,12 @@ class MagneticSearch {
 
   static RunPlan rough(RunPlan plan) {
     SolverOptions& options = plan.options;
-    options.tolerance = std::max(options.tolerance, magnetic_tolerance);
     options.max_iterations =
         std::min(options.max_iterations.value_or(magnetic_iterations), magnetic_iterations);
-    options.forces = options.stress = options.charges = options.gap = false;
+    options.gap = false;
     options.start = Start::atomic;
     plan.has_lowest_spin = true;
-    plan.trail = nullptr;
-    return plan;
+    return trial_of(std::move(plan), magnetic_tolerance);
   }
 
   /// Returns whether a trial lies lowest.
@@ -124,7 +119,6 @@ class MagneticSearch {
 
   GroundState result() {
     trials_.describe(lowest_);
-    if (trials_.were_stopped()) lowest_.status = Termination::interrupted;
     if (lowest_.converged()) lowest_.spin_sought_with = plan_.calculation.model.xc;
     if (!account_.empty())
       lowest_.notes.push_back(fmt::format(

@@ -70,61 +70,99 @@ struct Spins {
   Eigen::MatrixXd shares;  // (spin, column)
 };
 
-/// The starts that differ, as the Hubbard rows of an OnSite. Symmetry keeps levels that it makes
+/// The Hubbard rows of an OnSite, from the spins of each shell of `state`.
+OnSite shell_rows(const GroundState& state, const std::vector<Spins>& of_shells) {
+  const Index columns = state.occupancies.cols();
+  std::map<int, std::vector<Eigen::MatrixXd>> of_atoms;  // the shells of each, for each column
+  for (std::size_t s = 0; const auto& [matrices, shares] : of_shells) {
+    auto& whole = of_atoms.try_emplace(state.hubbard[s++].atom, columns).first->second;
+    const Index size = matrices[0].rows(), side = whole[0].rows() + size;
+    for (Index column = 0; column < columns; ++column) {
+      whole[column].conservativeResizeLike(Eigen::MatrixXd::Zero(side, side));
+      for (Index spin = 0; spin < shares.rows(); ++spin)
+        whole[column].bottomRightCorner(size, size) += shares(spin, column) * matrices[spin];
+    }
+  }
+  OnSite rows(0, columns);
+  for (const auto& [atom, whole] : of_atoms) {
+    rows.conservativeResize(rows.rows() + whole[0].size(), columns);
+    for (Index column = 0; column < columns; ++column)
+      rows.col(column).tail(whole[0].size()) = whole[column].reshaped();
+  }
+  return rows;
+}
+
+/// The starts that differ. Symmetry keeps levels that it makes
 /// equal filled alike, so under it only the first of such a set is tried.
 std::vector<OnSite> other_orders(const GroundState& state, bool has_symmetry) {
-  const Index columns = state.occupancies.cols();
   std::vector<OnSite> orders;
   for (Index choice = 0; choice < 7; ++choice) {
-    std::map<int, std::vector<Eigen::MatrixXd>> of_atoms;  // the shells of each, for each column
+    std::vector<Spins> of_shells;
     bool is_new = false;
     for (const ShellOccupations& shell : state.hubbard) {
-      std::vector<Eigen::MatrixXd>& whole = of_atoms.try_emplace(shell.atom, columns).first->second;
-      const Spins spins(shell, state.density.cols() > 1);
-      const Index size = spins.matrices[0].rows(), side = whole[0].rows() + size;
-      for (Eigen::MatrixXd& matrix : whole)
-        matrix.conservativeResizeLike(Eigen::MatrixXd::Zero(side, side));
-      for (Index spin = 0; spin < spins.shares.rows(); ++spin) {
-        const Channel channel(spins.matrices[spin]);
+      for (Eigen::MatrixXd& matrix :
+           of_shells.emplace_back(shell, state.density.cols() > 1).matrices) {
+        const Channel channel(matrix);
         const Eigen::ArrayXd& values = channel.natural.values;
-        const Index place = size - channel.electrons - choice;
+        const Index place = values.size() - channel.electrons - choice;
         if (channel.is_open && channel.electrons > 0 && place >= 0)
           is_new |= choice == 0 ? !has_symmetry && values[place] < nearly_full
                                 : !has_symmetry || values[place + 1] - values[place] > 1e-3;
-        for (Index column = 0; column < columns; ++column)
-          whole[column].bottomRightCorner(size, size) +=
-              spins.shares(spin, column) * channel.with_choice(choice);
+        matrix = channel.with_choice(choice);
       }
     }
-    if (!is_new) continue;
-    OnSite& rows = orders.emplace_back(0, columns);
-    for (const auto& [atom, whole] : of_atoms) {
-      rows.conservativeResize(rows.rows() + whole[0].size(), columns);
-      for (Index column = 0; column < columns; ++column)
-        rows.col(column).tail(whole[0].size()) = whole[column].reshaped();
-    }
+    if (is_new) orders.push_back(shell_rows(state, of_shells));
   }
   return orders;
 }
 
 }  // namespace
 
+GroundState solve_from_given_shells(const RunPlan& plan, const Context& context) {
+  Trials trials(plan, context);
+  RunPlan probe = trial_of(plan, 0);
+  probe.options.method = Method::scf;
+  probe.options.max_iterations = 1;
+  probe.options.gap = false;
+  GroundState state = trials.run(probe, nullptr, false);
+  drop_orbitals(state);
+  std::vector<Spins> of_shells;
+  for (int last_atom = -1; const ShellOccupations& shell : state.hubbard) {
+    std::vector<Eigen::MatrixXd>& matrices =
+        of_shells.emplace_back(shell, state.density.cols() > 1).matrices;
+    if (std::exchange(last_atom, shell.atom) == shell.atom) continue;
+    for (int spin = 0; spin < std::ssize(matrices); ++spin) {
+      auto [values, vectors] = RowAlgebra<double>().diagonalize(matrices[spin]);
+      for (const ShellStart& given : plan.calculation.electrons.shell_starts) {
+        if (given.atom == shell.atom && given.spin == spin && given.index < values.size())
+          values[given.index] = given.occupation;
+      }
+      matrices[spin] =
+          RowAlgebra<double>::in_frame(diagonal_matrix<double>(values), vectors.transpose());
+    }
+  }
+  RunPlan started = plan;
+  started.filling.shell_occupancies = shell_rows(state, of_shells);
+  state = trials.run(started, nullptr, true);
+  trials.describe(state);
+  return state;
+}
+
 bool seeks_orbital_order(const RunPlan& plan, const GroundState* guess) {
   return !plan.calculation.model.hubbard.empty() &&
+         plan.calculation.electrons.shell_starts.empty() &&
          !(guess && guess->status != Termination::interrupted && !guess->hubbard.empty());
 }
 
 GroundState lowest_orbital_order(const RunPlan& plan, const Context& context, GroundState first) {
   const bool has_symmetry = keeping_spins(plan.reduction.operations).size() > 1;
   const std::vector<OnSite> orders = other_orders(first, has_symmetry);
-  if (orders.empty() || first.status == Termination::interrupted) return first;
-  Trials trials(context);
+  Trials trials(plan, context);
   trials.count(first);
-  RunPlan rough = plan;
-  rough.options.tolerance = std::max(plan.options.tolerance, order_tolerance);
-  rough.options.forces = rough.options.stress = rough.options.charges = false;
+  if (orders.empty() || first.status == Termination::interrupted || trials.were_stopped())
+    return first;
+  RunPlan rough = trial_of(plan, order_tolerance);
   rough.options.start = Start::atomic;
-  rough.trail = nullptr;
   std::optional<GroundState> lowest;
   std::vector<double> energies;
   const double first_energy = trials.energy_of(first);
@@ -142,7 +180,6 @@ GroundState lowest_orbital_order(const RunPlan& plan, const Context& context, Gr
     drop_orbitals(first);
     first = trials.run(plan, &*lowest, true);
   }
-  if (trials.were_stopped()) first.status = Termination::interrupted;
   trials.describe(first);
   first.notes.push_back(
       fmt::format("U gives an open shell several minima. Other orders of its orbitals lay at "

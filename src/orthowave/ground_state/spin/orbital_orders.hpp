@@ -13,4 +13,7 @@ bool seeks_orbital_order(const RunPlan& plan, const GroundState* guess);
 /// returns the lowest state. Its counts and times include those of `first`.
 GroundState lowest_orbital_order(const RunPlan& plan, const Context& context, GroundState first);
 
+/// From the first iteration's occupation matrices, with the eigenvalues that the plan gives.
+GroundState solve_from_given_shells(const RunPlan& plan, const Context& context);
+
 }  // namespace orthowave::detail

@@ -43,7 +43,7 @@ GroundState run_stages(const RunPlan& plan, const Context& given) {
   if (has_ended && is_off != is_off_axis(&state)) {
     is_off = !is_off;
     if (plan.trail) plan.trail->forget_orbitals();
-    Trials trials(context);
+    Trials trials(plan, context);
     trials.count(state);
     state = trials.run(framed(plan, is_off), &state, true);
     trials.describe(state);

@@ -9,7 +9,6 @@
 #include "orthowave/ground_state/run/trail.hpp"
 #include "orthowave/ground_state/spin/spin_flips.hpp"
 #include "orthowave/ground_state/spin/trials.hpp"
-#include "orthowave/ground_state/start/differences.hpp"
 #include "orthowave/parallel/machine.hpp"
 #include "orthowave/pseudo/configuration.hpp"
 #include "orthowave/structure/elements.hpp"
@@ -62,13 +61,11 @@ std::optional<int> multiplicity_by_hund(const Calculation& calculation) {
 class SpinSearch {
  public:
   SpinSearch(const RunPlan& plan, const Context& context)
-      : plan_(plan), context_(context), trials_(context) {}
+      : plan_(plan), context_(context), trials_(plan, context) {}
 
   GroundState run() {
     const GroundState* guess = context_.guess;
-    const bool is_known = guess && guess->spin_sought_with == plan_.calculation.model.xc &&
-                          Differences(plan_, *guess).is_near();
-    if (is_known) return trials_.run(plan_.with_spin_of(*guess), guess, true);
+    if (has_known_spin(plan_, guess)) return trials_.run(plan_.with_spin_of(*guess), guess, true);
     if (plan_.trail) plan_.trail->forget_orbitals();  // which may be of another spin
     if (has_spinors())
       search_without_spinors();
@@ -95,19 +92,13 @@ class SpinSearch {
   }
 
   static RunPlan rough(RunPlan plan) {
-    plan.options.tolerance = std::max(plan.options.tolerance, trial_tolerance);
-    plan.options.forces = plan.options.stress = plan.options.charges = false;
-    plan.trail = nullptr;
     plan.calculation.electrons.bands.reset();
-    return plan;
+    return trial_of(std::move(plan), trial_tolerance);
   }
 
   GroundState attempt(const RunPlan& plan, const GroundState* guess, bool takes_checkpoints,
                       bool finds_gap = true) {
-    GroundState state = trials_.run(brief(plan, guess, finds_gap), guess, takes_checkpoints);
-    is_cut_short_ |= state.status == Termination::iteration_limit &&
-                     plan.options.max_iterations.value_or(trial_iterations) < trial_iterations;
-    return state;
+    return trials_.run(brief(plan, guess, finds_gap), guess, takes_checkpoints);
   }
 
   /// A rival of the lowest state. A d shell may rest long on its way down, so it gets no first
@@ -225,7 +216,7 @@ class SpinSearch {
   }
 
   void converge() {
-    is_whole_ = !is_cut_short_ && !trials_.were_stopped();
+    is_whole_ = !trials_.were_stopped();
     if (!is_rough_ || (!is_whole_ && !is_of_pbe_ && !has_spinors())) return;
     choice_ = name_of(lowest_);
     RunPlan last = plan_.with_spin_of(lowest_);
@@ -240,9 +231,6 @@ class SpinSearch {
   GroundState result() {
     trials_.describe(lowest_);
     if (is_whole_) lowest_.spin_sought_with = plan_.calculation.model.xc;
-    if (!is_whole_)
-      lowest_.status =
-          trials_.were_stopped() ? Termination::interrupted : Termination::iteration_limit;
     if (account_.empty() && hund_.value_or(1) <= 2) return std::move(lowest_);
     for (const std::string& note : plan_.filling.notes)
       std::erase(lowest_.notes, note);  // of its spin
@@ -271,7 +259,6 @@ class SpinSearch {
   std::string account_;                        // of the trials after the first
   bool is_rough_ = false, is_of_pbe_ = false;  // the lowest state
   bool may_break_ = false;                     // the closed shell
-  bool is_cut_short_ = false;                  // a trial, by the user's limit on iterations
   bool is_whole_ = false;                      // the search
 };
 

@@ -148,7 +148,7 @@ Orbitals<Scalar> carry_over(const GroundState& guess, const System& system, cons
     RitzVectors<Scalar> known = is_alike ? RitzVectors<Scalar>{{}, source.eigenvalues}
                                          : as_spinors<Scalar>(guess, index, system, waves);
     Index columns = filling.orbitals[source.spin];
-    if (filling.smeared() && !calculation.electrons.bands)
+    if (filling.smeared() && !calculation.electrons.bands && filling.given.empty())
       columns = std::max(columns, known.values.size());
     const Index copied = std::min(columns, known.values.size());
     if (is_alike) known.x = copy_of_columns<Scalar>(source, copied, blocks.world(), waves);

@@ -71,7 +71,7 @@ bool are_same_points(const std::vector<KPoint>& a, const std::vector<KPoint>& b)
 
 /// None unless the electrons may have as many of each spin.
 SymmetryOperations allowed_exchanges(const Calculation& calculation) {
-  if (calculation.model.has_spinors()) return {};
+  if (calculation.model.has_spinors() || !calculation.electrons.occupations.empty()) return {};
   const Filling filling(calculation);
   if (seeks_multiplicity(calculation) ||
       std::abs(filling.counts.front() - filling.counts.back()) > 1e-9)

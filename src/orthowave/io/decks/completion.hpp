@@ -47,6 +47,9 @@ const Pseudopotential& hardest_of(const Pseudopotentials& pseudopotentials);
 /// The one that suggests the highest ecutrho, or null if all are norm-conserving.
 const Pseudopotential* hardest_augmented(const Pseudopotentials& pseudopotentials);
 
+/// The integer matrices that keep the lengths and angles of the reciprocal vectors.
+std::vector<Matrix3> lattice_rotations(const Cell& cell);
+
 /// pw.x takes a point to stand for all its images, since it symmetrizes the density.
 std::vector<KPoint> unfold_by_lattice_symmetry(const Cell& cell, const std::vector<KPoint>& points);
 

@@ -21,6 +21,7 @@ void set_kpoints(const std::vector<KPoint>& points, BasisSettings& basis);
 
 /// A number without a unit is in hartree. From these on, it can only be meant in eV.
 inline constexpr double doubtful_ecut = 200, doubtful_width = 0.04;
+[[noreturn]] void refuse_missing_unit(std::string_view name, double value);
 
 /// What an input has settled, where the calculation's own value does not show that.
 struct Stated {
@@ -70,8 +71,23 @@ Deck complete_deck(DeckDraft draft, const DeckOverrides& overrides = {});
 /// Makes the cutoffs that `overrides` lead to no lower than those of `deck`.
 void share_cutoffs(const Deck& deck, DeckOverrides& overrides);
 
-/// Of a structure file. It is 1 for any other input, and for one that cannot be read.
-int count_frames(const std::filesystem::path& path);
+/// The frames of a structure file, which is read once for all of them.
+class InputFrames {
+ public:
+  explicit InputFrames(const std::filesystem::path& path);
+  InputFrames(const InputFrames&) = delete;
+  InputFrames& operator=(const InputFrames&) = delete;
+
+  /// It is 1 for any other input, and for one that cannot be read.
+  int count() const { return count_; }
+  /// From 1.
+  Deck read(int frame, DeckOverrides overrides) const;
+
+ private:
+  std::string file_, text_;
+  std::vector<std::function<Geometry()>> frames_;  // which refer to those
+  int count_ = 1;
+};
 
 /// The overrides only tell which parts are not to be read.
 /// `carried` has the settings of a structure that we wrote, if the deck lists its atoms.

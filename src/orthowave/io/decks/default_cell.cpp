@@ -22,7 +22,7 @@ void choose_box(DeckDraft& draft) {
   if (calculation.basis.kpoints.size() > 1)
     throw InputError("k-points need a cell: give one in [system]");
   const double more = draft.geometry.atoms.size() == 1 ? 2 : 0;  // bonds draw the electrons in
-  calculation.structure = boxed(draft.geometry.atoms, [&](const Atom& atom) {
+  calculation.structure = boxed_by(draft.geometry.atoms, [&](const Atom& atom) {
     return draft.vacuum ? *draft.vacuum
                         : more + vacuum_around(calculation.pseudopotentials.at(atom.species()),
                                                calculation.electrons.charge);
@@ -75,18 +75,11 @@ void choose_boundary(DeckDraft& draft) {
                   "the cell has vacuum along one axis, so it is a slab: --boundary periodic gives "
                   "it images there");
   model.sawtooth.corrects_dipole |= open_axes == 1 && model.solvent.empty();
-  if (open_axes == 1 && model.solvent.empty())
-    choose(Boundary::periodic,
-           "a hybrid has no slab boundary, so the slab gets a dipole correction");
-}
-
-/// Joins a molecule that the cell's faces cut, so that its box can grow.
-void join_molecule(Structure& structure) {
-  const std::vector<Vector3> together = positions_in_cell(structure, vacuum_corner(structure));
-  for (std::size_t a = 1; a < together.size(); ++a) {
-    const Vector3 joined = structure.atoms[0].position + together[a] - together[0];
-    if ((joined - structure.atoms[a].position).norm() > 1e-6) structure.atoms[a].position = joined;
-  }
+  if (open_axes != 1 || !model.solvent.empty()) return;
+  choose(Boundary::periodic, "a hybrid has no slab boundary, so the slab gets a dipole correction");
+  if (draft.deck.calculation.electrons.charge != 0)
+    model.sawtooth.peak =
+        std::remainder(placed_sawtooth(model, draft.deck.calculation.structure).peak, 1);
 }
 
 }  // namespace
@@ -104,7 +97,9 @@ void choose_cell(DeckDraft& draft) {
     check_atoms(calculation.structure);
     calculation.model.boundary = draft.boundary.value_or(Boundary::periodic);
     if (!draft.boundary) choose_boundary(draft);
-    if (is_isolated(calculation.model)) join_molecule(calculation.structure);
+    if (!is_isolated(calculation.model)) return;
+    for (std::size_t a = 0; const Vector3& place : joined_positions(calculation.structure))
+      calculation.structure.atoms[a++].position = place;  // so that the box can grow
   } else {
     choose_box(draft);
     check_atoms(calculation.structure);

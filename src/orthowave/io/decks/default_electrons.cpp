@@ -151,6 +151,11 @@ void choose_electrons(DeckDraft& draft) {
   Model& model = deck.calculation.model;
   if (!model.spin_orbit && !has_time_reversal(deck.calculation.structure))
     model.noncollinear = true;
+  if (Electrons& electrons = deck.calculation.electrons; !electrons.occupations.empty()) {
+    if (electrons.smearing == Smearing::none) electrons.smearing = default_smearing;
+    if (electrons.width == 0) electrons.width = default_width;
+    return;
+  }
   choose_smearing(draft);
   if (!draft.stated.spin) choose_spin(deck);
   model.has_spinors() ? settle_spinors(draft.geometry.spin_axis, deck) : choose_multiplicity(deck);

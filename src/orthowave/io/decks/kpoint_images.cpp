@@ -10,9 +10,7 @@
 #include "orthowave/structure/error.hpp"
 
 namespace orthowave::detail {
-namespace {
 
-/// The integer matrices that keep the lengths and angles of the reciprocal vectors.
 std::vector<Matrix3> lattice_rotations(const Cell& cell) {
   const Matrix3 metric = cell.reciprocal().transpose() * cell.reciprocal();
   const auto keeps = [&](const Vector3& u, const Vector3& v, int i, int j) {
@@ -38,6 +36,8 @@ std::vector<Matrix3> lattice_rotations(const Cell& cell) {
   }
   return rotations;
 }
+
+namespace {
 
 std::vector<KPoint> images_of_kpoints(const std::vector<Matrix3>& rotations,
                                       const std::vector<KPoint>& points) {

@@ -105,6 +105,7 @@ std::vector<Setting> electron_settings(Electrons& electrons, DeckOverrides& give
       row("width", &electrons.width)
           .within(0, 10, energy_unit)
           .flag("Of the smearing", &given.width),
+      row("occupations", &electrons.occupations),
       row("bands", &electrons.bands).within(1, most),
       row("moments").not_in_ase(),
   };

@@ -89,15 +89,28 @@ void read_species_card(Lines& lines, int count, PwCards& cards) {
 
 void read_positions_card(Lines& lines, int count, PwCards& cards) {
   for (int i = 0; i < count; ++i) {
-    const Words words =
-        lines.words(fmt::format("the label and position of atom {} of nat = {}", i + 1, count), 4);
+    const bool has_sites = cards.position_unit == "crystal_sg";
+    Words words =
+        lines.words(fmt::format("the label and position of atom {} of nat = {}", i + 1, count),
+                    has_sites ? 2 : 4);
     const auto species = std::ranges::find(cards.species, lowercase(words[0]), &PwSpecies::label);
     if (species == cards.species.end())
       lines.fail(fmt::format("no ATOMIC_SPECIES above lists {}", quote(words[0])));
-    if (words.size() != 4 && words.size() != 7)
-      lines.fail("expected a label, three coordinates and perhaps three flags");
     PwAtom& atom = cards.atoms.emplace_back();
     atom.species = species - cards.species.begin();
+    if (has_sites && std::isalpha(static_cast<unsigned char>(words[1].back())) != 0) {
+      if (words.size() != 2 && words.size() != 5)
+        lines.fail(
+            "a Wyckoff position with one or two free coordinates is not read: give all three in "
+            "its place");
+      if (words.size() == 2) {
+        atom.wyckoff = lowercase(words[1]);
+        continue;
+      }
+      words.erase(words.begin() + 1);
+    }
+    if (words.size() != 4 && words.size() != 7)
+      lines.fail("expected a label, three coordinates and perhaps three flags");
     for (int axis = 0; axis < 3; ++axis) {
       atom.coordinates.value[axis] = Arithmetic(words[1 + axis], lines).evaluate();
       atom.coordinates.rounding[axis] = rounding_of(words[1 + axis]);
@@ -185,13 +198,15 @@ PwCards read_pw_cards(Lines& lines, int species_count, int atom_count) {
     std::string heading = lowercase(fmt::format("{}", fmt::join(words, " ")));
     std::string_view rest = heading;
     const std::string card(take_word(rest, " {}()"));
-    const std::string option(take_word(rest, " {}()="));
+    std::string option(take_word(rest, " {}()="));
+    if (option == "gamma_only") option = "gamma";
     if (card == "/" || card == "eof") continue;
     if (!seen.insert(card).second) lines.fail(fmt::format("{} is given twice", words[0]));
     if (card == "atomic_species") {
       read_species_card(lines, species_count, cards);
     } else if (card == "atomic_positions") {
-      check_card_option(lines, "ATOMIC_POSITIONS", option, {"alat", "bohr", "angstrom", "crystal"});
+      check_card_option(lines, "ATOMIC_POSITIONS", option,
+                        {"alat", "bohr", "angstrom", "crystal", "crystal_sg"});
       cards.position_unit = option.empty() ? "alat" : option;
       read_positions_card(lines, atom_count, cards);
     } else if (card == "atomic_velocities") {
@@ -199,6 +214,13 @@ PwCards read_pw_cards(Lines& lines, int species_count, int atom_count) {
       for (int i = 0; i < atom_count; ++i)
         cards.velocities.push_back(
             read_vector(lines, lines.words("a label and a velocity", 4), 1, "a velocity"));
+    } else if (card == "occupations") {
+      while (!lines.done() &&
+             std::isalpha(static_cast<unsigned char>(Lines(lines).words("")[0][0])) == 0 &&
+             Lines(lines).words("")[0] != "/") {
+        for (const std::string_view word : lines.words(""))
+          cards.occupations.push_back(Arithmetic(word, lines).evaluate());
+      }
     } else if (card == "hubbard") {
       read_hubbard_card(lines, option, cards);
     } else if (card == "cell_parameters") {

@@ -21,6 +21,7 @@ struct PwAtom {
   std::size_t species = 0;
   Written coordinates = {Vector3::Zero()};
   std::array<bool, 3> fixed = {};
+  std::string wyckoff = {};  ///< such as "4a", in place of the coordinates
 };
 
 /// A line such as "U Ni1-3d 6.0".
@@ -33,7 +34,8 @@ struct PwHubbardLine {
 struct PwCards {
   std::vector<PwSpecies> species;
   std::vector<PwAtom> atoms;
-  std::string position_unit;  ///< alat, bohr, angstrom or crystal
+  std::string position_unit;  ///< alat, bohr, angstrom, crystal or crystal_sg
+  std::vector<double> occupations;
   std::vector<Vector3> velocities;
   std::optional<Matrix3> cell;
   Matrix3 cell_rounding = Matrix3::Zero();

@@ -51,8 +51,14 @@ void read_pw_dynamics(Namelists& namelists, const PwCards& cards, DeckDraft& dra
   const auto source = namelists.take("ion_velocities");
   if (source && !lists_word("default from_input", source->word()))
     source->fail("expected default or from_input");
-  if (source && source->word() == "from_input" && cards.velocities.empty())
-    source->fail("ATOMIC_VELOCITIES is missing");
+  if (!source || source->word() == "default") {
+    if (!cards.velocities.empty())
+      draft.deck.notes.push_back(warning(
+          "ATOMIC_VELOCITIES has no effect without ion_velocities = 'from_input', as in pw.x"));
+    return;
+  }
+  if (cards.velocities.size() != cards.atoms.size())
+    source->fail("ATOMIC_VELOCITIES must list each atom");
   for (std::size_t a = 0; a < cards.velocities.size(); ++a)
     draft.geometry.atoms[a].velocity = cards.velocities[a] / rydberg_time;
 }

@@ -6,6 +6,7 @@
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/io/limits.hpp"
 #include "orthowave/io/text/functional_names.hpp"
+#include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/notes.hpp"
 
@@ -15,10 +16,44 @@ namespace {
 /// pw.x's B3LYP has the fifth fit of Vosko, Wilk and Nusair, and others' has their fit to the RPA.
 constexpr const char* pw_b3lyp = "hyb_gga_xc_b3lyp5";
 
+/// "XC-000I-000I-101L-130L" has a number for each part: libxc's after L, and else pw.x's own, with
+/// 0 for none.
+std::string read_pw_functional_numbers(const NamelistValue& name) {
+  constexpr std::array<std::string_view, 4> own_names = {
+      "sla", "pz vwn lyp pw wig hl", "b88 ggx pbx revx hcth optx - pb0x b3lp psx wcx hse",
+      "p86 ggc blyp pbc hcth - b3lp psc"};
+  const std::string text = name.word();
+  std::string own, of_libxc;
+  std::string_view rest = std::string_view(text).substr(3);
+  for (std::size_t slot = 0; !rest.empty(); ++slot) {
+    const std::string_view word = take_word(rest, "-");
+    const auto number = parse_integer(word.substr(0, word.find_first_of("il")));
+    if (!number || *number < 0 || *number > 999 || slot > 5)
+      name.fail("expected up to six numbers, as in XC-000I-000I-101L-130L");
+    if (*number == 0) continue;
+    if (word.ends_with('l')) {
+      of_libxc.append(of_libxc.empty() ? "" : "+") += functional_from_ixc(-*number);
+      continue;
+    }
+    std::string_view names = slot < own_names.size() ? own_names.at(slot) : "", part;
+    for (int i = 0; i < *number; ++i) part = take_word(names);
+    if (part.size() < 2)
+      name.fail(fmt::format("pw.x's own number {} is not known here: give the functional's name",
+                            *number));
+    own.append(" ") += part;
+  }
+  if (!own.empty() && !of_libxc.empty())
+    name.fail("give all parts by libxc's numbers, or all by pw.x's");
+  return own.empty() ? of_libxc : functional_from_name(own);
+}
+
 std::string read_pw_functional_name(const NamelistValue& name) {
+  if (name.word() == "optb86b")
+    return functional_from_name("sla pw ob86");  // with no nonlocal part
   if (name.word() == "b3lyp") return pw_b3lyp;
   if (name.word() == "b3lyp-v1r") return "b3lyp";
-  std::string xc = functional_of_deck(name.text);
+  std::string xc = name.word().starts_with("xc-") ? read_pw_functional_numbers(name)
+                                                  : functional_of_deck(name.text);
   try {
     Functional(xc, 1);
   } catch (const InputError&) {
@@ -57,6 +92,10 @@ Namelists read_pw_functional(Namelists& namelists, DeckDraft& draft) {
   Model& model = draft.deck.calculation.model;
   if (const auto name = namelists.take("input_dft"); name && name->word() != "none")
     draft.xc = read_pw_functional_name(*name);
+  if (draft.xc == "hyb_gga_xc_x3lyp" || draft.xc == "hyb_gga_xc_bhandhlyp")
+    draft.deck.notes.push_back(
+        warning("this hybrid is libxc's, as Gaussian has it. pw.x's own has other local parts, so "
+                "its energy will differ"));
   read_pw_dispersion(namelists, model);
   return namelists.take_all(
       "exx_fraction screening_parameter ecutfock x_gamma_extrapolation exxdiv_treatment nqx1 nqx2 "

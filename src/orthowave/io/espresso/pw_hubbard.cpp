@@ -7,6 +7,7 @@
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/pseudo/pseudo_atom.hpp"
 #include "orthowave/structure/elements.hpp"
+#include "orthowave/structure/error.hpp"
 #include "orthowave/structure/notes.hpp"
 
 namespace orthowave::detail {
@@ -34,7 +35,8 @@ std::string usual_hubbard_shell(const Pseudopotential& pseudo, const Lines& plac
 }  // namespace
 
 PwHubbard::PwHubbard(Namelists& namelists, const PwCards& cards, Deck& deck)
-    : of_species_(cards.species.size()) {
+    : starts_(cards.species.size()), of_species_(cards.species.size()) {
+  read_starts(namelists);
   HubbardProjectors& projectors = deck.calculation.model.hubbard_projectors;
   for (const PwHubbardLine& line : cards.hubbard) {
     const auto species = std::ranges::find(cards.species, line.label, &PwSpecies::label);
@@ -66,11 +68,25 @@ PwHubbard::PwHubbard(Namelists& namelists, const PwCards& cards, Deck& deck)
   projectors = *chosen;
 }
 
+void PwHubbard::read_starts(Namelists& namelists) {
+  for (std::size_t species = 0; species < starts_.size(); ++species) {
+    for (int n = 0; n < 14; ++n) {
+      const int spin = n / 7, index = n % 7;
+      const auto value = namelists.take(
+          fmt::format("starting_ns_eigenvalue({},{},{})", index + 1, spin + 1, species + 1));
+      if (value && value->number(-1, 1) >= 0)
+        starts_[species].push_back({0, spin, index, value->number(0, 1)});
+    }
+  }
+}
+
 std::vector<std::string> PwHubbard::distinctions() const {
   std::vector<std::string> texts;
   for (const auto& lines : of_species_) {
     std::string& text = texts.emplace_back();
     for (const PwHubbardLine& line : lines) text += fmt::format("{} {} ", line.shell, line.u);
+    for (const ShellStart& start : starts_[texts.size() - 1])
+      text += fmt::format("{} {} {} ", start.spin, start.index, start.occupation);
   }
   return texts;
 }
@@ -84,6 +100,13 @@ void PwHubbard::set_shells(const PwCards& cards, DeckDraft& draft) const {
     for (const PwHubbardLine& line : of_species_[cards.atoms[a].species])
       values[{species, line.shell.empty() ? usual_hubbard_shell(pseudo, line.place) : line.shell}] =
           line.u;
+    for (ShellStart start : starts_[cards.atoms[a].species]) {
+      if (of_species_[cards.atoms[a].species].empty() || draft.deck.calculation.model.has_spinors())
+        throw InputError(draft.file +
+                         ": starting_ns_eigenvalue needs a U on its species, and collinear spin");
+      start.atom = static_cast<int>(a);
+      draft.deck.calculation.electrons.shell_starts.push_back(start);
+    }
   }
   // An element's U would also hold for its labelled species.
   for (const auto& [key, u] : std::map(values)) {

@@ -69,11 +69,20 @@ void read_pw_control(Namelists& namelists, Deck& deck) {
     if (!is_among(*kind, {"scf", "relax", "vc-relax", "md", "nscf", "bands"}))
       kind->fail("only scf, relax, vc-relax, md, nscf and bands are supported");
     if (is_among(*kind, {"nscf", "bands"})) deck.bands.emplace();
+    if (kind->word() == "nscf") deck.bands->occupations.emplace();
     if (kind->word() == "vc-relax") deck.relax.cell = CellFreedom::all;
     if (kind->word().ends_with("relax")) deck.task.motion = Task::Motion::relax;
     if (kind->word() == "md") deck.task.motion = Task::Motion::dynamics;
     deck.solver.forces = deck.task.motion != Task::Motion::none;
   }
+  if (const auto mode = namelists.take("restart_mode")) {
+    if (!is_among(*mode, {"from_scratch", "restart"}))
+      mode->fail("expected from_scratch or restart");
+    deck.wants_restart = mode->word() == "restart" && !deck.bands;
+  }
+  if (const auto source = namelists.take("ion_positions");
+      source && !is_among(*source, {"default", "from_input"}))
+    source->fail("expected default or from_input");
   if (const auto value = namelists.take("tprnfor")) deck.solver.forces |= value->logical();
   if (const auto value = namelists.take("tstress")) deck.solver.stress = value->logical();
   if (const auto value =
@@ -83,35 +92,27 @@ void read_pw_control(Namelists& namelists, Deck& deck) {
     deck.relax.force_tolerance = units::rydberg * value->number(1e-12, 1);
 }
 
-void read_pw_smearing(Namelists& namelists, Deck& deck) {
+/// Returns whether the card OCCUPATIONS is to give them.
+bool read_pw_smearing(Namelists& namelists, Deck& deck) {
   Electrons& electrons = deck.calculation.electrons;
   const auto occupations = namelists.take("occupations");
   const auto kind = namelists.take("smearing");
   const auto width = namelists.take("degauss");
-  if (deck.bands && (!occupations || occupations->word() != "smearing")) {
-    deck.bands->tetrahedra = occupations && occupations->word().starts_with("tetrahedra");
-    if (occupations && !deck.bands->tetrahedra && occupations->word() != "fixed")
-      occupations->fail("only fixed, smearing and tetrahedra are supported");
-    // Such an input need not say whether it is of a metal. A narrow Gaussian serves either way.
-    electrons.smearing = Smearing::gaussian;
-    electrons.width = 0.004;
-    deck.notes.emplace_back(
-        "a ground state for these bands gets a Gaussian smearing of 0.004 hartree");
-    return;
-  }
+  if (occupations && occupations->word() == "from_input" && !deck.bands) return true;
   if (!occupations || occupations->word() == "fixed") {
     if (width && width->number(0, 10) > 0)
       deck.notes.emplace_back("degauss has no effect without occupations = 'smearing'");
-    return;
+    return false;
   }
   if (const auto tetrahedra = from_string<Smearing>(occupations->word());
       tetrahedra && occupations->word().starts_with("tetrahedra")) {
     electrons.smearing = *tetrahedra;
     electrons.width = default_width;
-    return;
+    return false;
   }
   if (occupations->word() != "smearing")
-    occupations->fail("only fixed, smearing and tetrahedra are supported");
+    occupations->fail(
+        "only fixed, smearing, tetrahedra and, for a ground state, from_input are supported");
   if (!width) occupations->fail("smearing needs degauss");
   electrons.width = units::rydberg * width->number(0, 10);
   if (!kind || is_among(*kind, {"gaussian", "gauss"})) {
@@ -126,6 +127,43 @@ void read_pw_smearing(Namelists& namelists, Deck& deck) {
     kind->fail(
         "only gaussian, methfessel-paxton, marzari-vanderbilt and fermi-dirac are supported");
   }
+  return false;
+}
+
+/// The occupations of an input for bands are those of its own k-points.
+void part_occupations_of_bands(Deck& deck) {
+  Electrons& electrons = deck.calculation.electrons;
+  BandRequest& bands = *deck.bands;
+  bands.tetrahedra = to_string(electrons.smearing).starts_with("tetrahedra");
+  if (electrons.width == 0) bands.occupations.reset();
+  if (bands.occupations) bands.occupations = {electrons.smearing, electrons.width};
+  if (electrons.width > 0 && !bands.tetrahedra) return;
+  // Such an input need not say whether it is of a metal. A narrow Gaussian serves either way.
+  electrons.smearing = Smearing::gaussian;
+  electrons.width = 0.004;
+  deck.notes.emplace_back(
+      "a ground state for these bands gets a Gaussian smearing of 0.004 hartree");
+}
+
+void read_pw_occupations(bool are_wanted, const PwCards& cards, DeckDraft& draft) {
+  Electrons& electrons = draft.deck.calculation.electrons;
+  const std::vector<double>& numbers = cards.occupations;
+  if (!are_wanted && !numbers.empty())
+    draft.deck.notes.push_back(
+        warning("OCCUPATIONS has no effect without occupations = 'from_input', as in pw.x"));
+  if (!are_wanted) return;
+  const int spins = electrons.spin_polarized ? 2 : 1;
+  if (!electrons.bands || std::ssize(numbers) < spins * *electrons.bands)
+    throw InputError(draft.file +
+                     ": occupations = 'from_input' needs nbnd, and OCCUPATIONS with so many "
+                     "numbers for each spin");
+  for (int spin = 0; spin < spins; ++spin)
+    electrons.occupations += fmt::format(
+        "{}{}", spin == 0 ? "" : "; ",
+        fmt::join(
+            std::span(numbers).subspan(std::size_t{1} * spin * *electrons.bands, *electrons.bands),
+            " "));
+  electrons.multiplicity.reset();
 }
 
 void read_pw_basis(Namelists& namelists, DeckDraft& draft) {
@@ -144,7 +182,8 @@ void read_pw_basis(Namelists& namelists, DeckDraft& draft) {
   }
   // Exchange and correlation are summed on the grid, so the energy is pw.x's only on pw.x's grid.
   const Structure structure{*draft.geometry.cell, draft.geometry.atoms};
-  const bool is_symmetric = basis.symmetry != Symmetry::none && basis.kpoints.size() > 1;
+  const bool is_symmetric =
+      draft.has_kpoint_images && basis.symmetry != Symmetry::none && basis.kpoints.size() > 1;
   SymmetryOperations group;
   if (is_symmetric) group = find_space_group(structure, draft.geometry.rounding).operations;
   for (const char* key :
@@ -202,7 +241,10 @@ DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& pat
   read_pw_control(namelists, draft.deck);
   Namelists of_exchange = read_pw_functional(namelists, draft);
   const bool is_esm = read_pw_boundary(namelists, draft);
-  read_pw_smearing(namelists, draft.deck);
+  const bool has_given_occupations = read_pw_smearing(namelists, draft.deck);
+  electrons.counts_surplus =
+      electrons.smearing == Smearing::cold || electrons.smearing == Smearing::methfessel_paxton;
+  if (draft.deck.bands) part_occupations_of_bands(draft.deck);
   const PwSpin spin(namelists, species_count, draft.deck);
   if (const auto value = namelists.take("tot_charge")) electrons.charge = value->number(-1e6, 1e6);
   if (const auto value = namelists.take("nbnd"))
@@ -212,7 +254,8 @@ DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& pat
   if (!family.empty()) folders = {family};
 
   lines.set_comment_marks("!#");
-  const PwCards cards = read_pw_cards(lines, species_count, atom_count);
+  PwCards cards = read_pw_cards(lines, species_count, atom_count);
+  read_pw_occupations(has_given_occupations, cards, draft);
   const PwCell lattice = read_pw_geometry(namelists, cards, draft);
   read_pw_kpoints(namelists, cards, lattice, draft);
   read_pw_cell_motion(namelists, lattice.ibrav, draft.deck);
@@ -230,6 +273,9 @@ DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& pat
   hubbard.set_shells(cards, draft);
   read_pw_exchange(of_exchange, draft);
   spin.set_moments(cards, draft);
+  if (std::ranges::count(draft.geometry.atoms, Atom().fixed, &Atom::fixed) ==
+      std::ssize(cards.atoms))
+    remove_momentum(draft.geometry.atoms);
   return draft;
 }
 

@@ -12,7 +12,7 @@ namespace {
 
 /// Files and printing.
 constexpr std::string_view pw_housekeeping =
-    "title verbosity restart_mode wf_collect iprint outdir wfcdir prefix lkpoint_dir disk_io "
+    "title verbosity wf_collect iprint outdir wfcdir prefix lkpoint_dir disk_io "
     "report la2f";
 
 /// The way to the result, and settings of features that are refused when they are turned on.
@@ -25,16 +25,20 @@ constexpr std::string_view pw_steering =
     "ion_dynamics pot_extrapolation "
     "wfc_extrapolation upscale bfgs_ndim trust_radius_max trust_radius_min trust_radius_ini w_1 "
     "w_2 edir emaxpos eopreg eamp london_s6 london_rcut ecutvcut ecfixed q2sigma lda_plus_u_kind "
-    "u_projection_type ace esm_bc esm_w esm_nfit esm_efield";
+    "u_projection_type ace esm_bc esm_w esm_nfit esm_efield exx_maxstep exx_type n_proj nbndproj "
+    "gdir nppstr nberrycyc efield_phase treinit_gvecs tgdiis_step fire_alpha_init fire_falpha "
+    "fire_nmin fire_f_inc fire_f_dec fire_dtmax refold_pos zgate relaxz block block_1 block_2 "
+    "block_height xdm_a1 xdm_a2 ts_vdw_econv_thr ts_vdw_isolated fixed_magnetization nbnd_cond "
+    "nelec_cond degauss_cond";
 
 /// Approximations of pw.x's own, which change its result a little when they are on.
-constexpr std::string_view pw_approximations = "tqr tq_smoothing tbeta_smoothing";
+constexpr std::string_view pw_approximations = "tqr tq_smoothing tbeta_smoothing real_space";
 
 /// Features that we lack, which are off when false, zero or "none".
 constexpr std::string_view pw_switches =
     "hubbard_u hubbard_j0 hubbard_alpha hubbard_beta lelfield "
     "lberry lorbm gate lfcpopt lfcp trism twochem xdm ts_vdw qcutz "
-    "constrained_magnetization one_atom_occupations space_group real_space "
+    "constrained_magnetization one_atom_occupations efield efield_cart localization_thr scdm "
     "remove_rigid_rot lforcet";
 
 bool is_switched_off(const NamelistValue& value) {

@@ -60,15 +60,34 @@ std::vector<KPoint> kpoints_of_missing_state(const Structure& structure, Deck& d
   return kpoint_grid({a, b, c});
 }
 
+/// pw.x seeks only the rotations of a cube and of a hexagonal prism that lie along the axes.
+bool has_rotations_beyond_pw(const Cell& cell) {
+  const auto is_of = [](const Matrix3& rotation, std::initializer_list<double> sizes) {
+    return std::ranges::all_of(rotation.reshaped(), [&](double entry) {
+      return std::ranges::any_of(
+          sizes, [&](double size) { return std::abs(std::abs(entry) - size) < 1e-4; });
+    });
+  };
+  return std::ranges::any_of(lattice_rotations(cell), [&](const Matrix3& of_kpoints) {
+    const Matrix3 rotation = cell.reciprocal() * of_kpoints * cell.vectors().transpose() / (2 * pi);
+    return !is_of(rotation, {0, 1}) &&
+           !(is_of(rotation, {0, 0.5, std::sqrt(0.75), 1}) && std::abs(rotation(2, 2)) > 0.99);
+  });
+}
+
 void unfold_pw_kpoints(const Cell& cell, Deck& deck) {
   std::vector<KPoint>& points = deck.calculation.basis.kpoints;
   const std::size_t given = reduce_by_time_reversal(points).size();
   points = unfold_by_lattice_symmetry(cell, points);
   const std::size_t all = reduce_by_time_reversal(points).size();
   if (all <= given) return;
-  deck.notes.push_back(fmt::format(
-      "the {} k-points stand for their images under the lattice's symmetry, as in pw.x: {} in all",
-      given, all));
+  const std::string note = fmt::format(
+      "the {} k-points stand for their images under the lattice's symmetry: {} in all", given, all);
+  deck.notes.push_back(has_rotations_beyond_pw(cell)
+                           ? warning("{}. pw.x misses some of that symmetry in a cell that is "
+                                     "turned like this, so its energy may differ",
+                                     note)
+                           : note + ", as in pw.x");
 }
 
 }  // namespace
@@ -80,8 +99,13 @@ void read_pw_kpoints(Namelists& namelists, const PwCards& cards, const PwCell& l
   // nosym_evc too turns symmetry off, but still fills the k-points up by that of the lattice.
   const auto nosym = namelists.take("nosym"), nosym_evc = namelists.take("nosym_evc");
   const bool only_unfolds = nosym_evc && nosym_evc->logical();
-  const bool unfolds = only_unfolds || !nosym || !nosym->logical();
-  basis.symmetry = unfolds && !only_unfolds ? Symmetry::all : Symmetry::none;
+  const bool has_nosym = nosym && nosym->logical();
+  // tefield implies nosym. The symmetry that the k-points and the grid have changes no number.
+  const bool has_sawtooth = deck.calculation.model.sawtooth.axis.has_value();
+  const bool unfolds = only_unfolds || !(has_nosym || has_sawtooth);
+  basis.symmetry = only_unfolds || has_nosym ? Symmetry::none
+                   : has_sawtooth            ? Symmetry::exact
+                                             : Symmetry::all;
   try {
     const std::vector<PathCorner> corners = listed_corners(cards, lattice, draft);
     std::vector<KPoint> points;
@@ -89,11 +113,14 @@ void read_pw_kpoints(Namelists& namelists, const PwCards& cards, const PwCell& l
       points.push_back({corner.k, cards.kpoints[points.size()].weight});
     if (deck.bands) {
       deck.bands->path = pw_band_path(cards, corners, lattice.cell);
+      for (std::size_t i = 0; i < points.size() && !cards.kpoints_are_corners; ++i)
+        deck.bands->path.kpoints[i].weight = points[i].weight;
       std::erase_if(points, [&](const KPoint& point) {
         return point.weight == 0 || cards.kpoints_are_corners;
       });
       if (!points.empty() && points.size() < limits::kpoints / 12)
         deck.bands->zone = unfolds ? unfold_by_lattice_symmetry(lattice.cell, points) : points;
+      if (points.empty()) deck.bands->occupations.reset();
       points = kpoints_of_missing_state({lattice.cell, draft.geometry.atoms}, deck);
     } else if (cards.kpoints_are_corners) {
       points = pw_band_path(cards, corners, lattice.cell).kpoints;

@@ -176,8 +176,8 @@ std::string pw_cards_with(Lines lines, const Structure& structure, const BasisSe
                           bool has_new_kpoints, bool is_of_bands) {
   std::string cards;
   const auto skip_numbers = [&] {
-    while (!lines.done() &&
-           !lists_start_of("atomic_ cell_ k_points hubbard", lowercase(Lines(lines).words("")[0])))
+    while (!lines.done() && !lists_start_of("atomic_ cell_ k_points hubbard occupations",
+                                            lowercase(Lines(lines).words("")[0])))
       lines.words("");
   };
   while (!lines.done()) {
@@ -239,6 +239,10 @@ std::string pw_input_with(const Deck& deck, const std::filesystem::path& path,
   const Deck written = complete_deck(parse_pw_input(deck.text, path, folder));
   Lines lines(deck.text, file);
   Namelists namelists(lines);
+  if (namelists.take("space_group") && lowercase(deck.text).find("crystal_sg") != std::string::npos)
+    throw InputError(fmt::format(
+        "{}: an input with crystal_sg cannot take new positions: name the new structure *.toml",
+        output.string()));
   lines.set_comment_marks("!#");
   PwHead head(deck.text.substr(0, Lines(lines).line("a card").data() - deck.text.data()));
 

@@ -46,12 +46,15 @@ class PwHubbard {
  public:
   PwHubbard(Namelists& namelists, const PwCards& cards, Deck& deck);
 
-  /// For each species, a text that differs if their U do.
+  /// For each species, a text that differs if their U or starting occupations do.
   std::vector<std::string> distinctions() const;
   /// For a draft whose atoms have their elements and pseudopotentials.
   void set_shells(const PwCards& cards, DeckDraft& draft) const;
 
  private:
+  void read_starts(Namelists& namelists);
+
+  std::vector<std::vector<ShellStart>> starts_;         // of each species
   std::vector<std::vector<PwHubbardLine>> of_species_;  // an empty shell is the element's usual one
 };
 

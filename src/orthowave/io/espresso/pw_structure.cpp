@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "orthowave/io/espresso/pw_lattice.hpp"
+#include "orthowave/io/espresso/pw_space_group.hpp"
 #include "orthowave/io/pseudopotentials.hpp"
 #include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/text/text.hpp"
@@ -80,8 +81,10 @@ Pseudopotential read_species_file(const PwSpecies& species,
 
 }  // namespace
 
-PwCell read_pw_geometry(Namelists& namelists, const PwCards& cards, DeckDraft& draft) {
-  PwCell lattice = read_pw_cell(namelists, cards, draft);
+PwCell read_pw_geometry(Namelists& namelists, PwCards& cards, DeckDraft& draft) {
+  const std::optional<PwSpaceGroup> group = read_pw_space_group(namelists, cards, draft.file);
+  PwCell lattice = group ? group->fill_cell(read_celldm(namelists, group->ibrav), cards)
+                         : read_pw_cell(namelists, cards, draft);
   Geometry& geometry = draft.geometry;
   geometry.cell = lattice.cell;
   const std::string& name = cards.position_unit;

@@ -13,8 +13,9 @@ struct PwCell {
   int ibrav;
 };
 
-/// Sets the draft's cell, and its atoms but for their elements.
-PwCell read_pw_geometry(Namelists& namelists, const PwCards& cards, DeckDraft& draft);
+/// Sets the draft's cell, and its atoms but for their elements. With a space group, `cards` gets
+/// all atoms of the primitive cell.
+PwCell read_pw_geometry(Namelists& namelists, PwCards& cards, DeckDraft& draft);
 
 /// The folders in which the species' files are sought, in order.
 std::vector<std::filesystem::path> pw_pseudo_folders(Namelists& namelists,

@@ -32,6 +32,13 @@ void tame_library() {
   errno = 0;
 }
 
+/// Files are replaced by a rename, so they need no lock, which some file systems cannot give.
+hid_t access_without_locks() {
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+  H5Pset_file_locking(access, false, true);
+  return access;
+}
+
 }  // namespace
 
 struct Hdf5Group::Handle {
@@ -67,7 +74,7 @@ bool Hdf5Group::is_file(const std::filesystem::path& path) {
 
 Hdf5Group Hdf5Group::create(const std::filesystem::path& path) {
   tame_library();
-  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  const Handle access(access_without_locks());
   H5Pset_libver_bounds(access.id, H5F_LIBVER_V110, H5F_LIBVER_V110);
   // Without a cache for chunks, a full disk fails the write, and not the closing, which nobody
   // checks.
@@ -81,7 +88,8 @@ Hdf5Group Hdf5Group::create(const std::filesystem::path& path) {
 
 Hdf5Group Hdf5Group::open(const std::filesystem::path& path) {
   tame_library();
-  auto file = std::make_shared<Handle>(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
+  const Handle access(access_without_locks());
+  auto file = std::make_shared<Handle>(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access.id));
   if (file->id < 0) {
     throw InputError(fmt::format(
         "{}: cannot read: {}", path.string(),

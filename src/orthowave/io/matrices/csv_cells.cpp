@@ -43,13 +43,13 @@ class CsvScanner {
  public:
   CsvScanner(std::string_view text, std::string_view file) : rest_(text), file_(file) {}
 
-  CsvTable table(std::size_t limit) {
+  CsvTable table(std::size_t limit, std::optional<char> separator) {
     if (rest_.starts_with("sep=") && rest_.size() > 5 && rest_[5] == '\n' &&
         rest_[4] != '\n') {  // Excel's hint
       separator_ = rest_[4];
       advance(6);
     } else {
-      separator_ = guess_separator(rest_);
+      separator_ = separator ? *separator : guess_separator(rest_);
     }
     CsvTable table{separator_, {}};
     while (!rest_.empty()) {
@@ -115,8 +115,9 @@ class CsvScanner {
 
 }  // namespace
 
-CsvTable split_csv(std::string_view text, std::string_view file, std::size_t limit) {
-  return CsvScanner(text, file).table(limit);
+CsvTable split_csv(std::string_view text, std::string_view file, std::size_t limit,
+                   std::optional<char> separator) {
+  return CsvScanner(text, file).table(limit, separator);
 }
 
 bool is_missing_cell(std::string_view cell) {

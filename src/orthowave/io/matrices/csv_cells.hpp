@@ -18,9 +18,11 @@ struct CsvTable {
   std::vector<CsvRow> rows;
 };
 
-/// Finds the separator and splits the text, which has to outlive the result. Blank lines and lines
-/// that start with "# " are left out. Throws InputError beyond `limit` rows or cells in a row.
-CsvTable split_csv(std::string_view text, std::string_view file, std::size_t limit);
+/// Finds the separator, unless it is given, and splits the text, which has to outlive the result.
+/// Blank lines and lines that start with "# " are left out. Throws InputError beyond `limit` rows
+/// or cells in a row.
+CsvTable split_csv(std::string_view text, std::string_view file, std::size_t limit,
+                   std::optional<char> separator = {});
 
 /// Whether the cell is empty, or NA in one of its spellings.
 bool is_missing_cell(std::string_view cell);

@@ -47,9 +47,13 @@ std::optional<int> cp2k_title_element(std::string_view line) {
 
 bool looks_like_cp2k(std::string_view text) {
   Lines lines(text, "", "#");
-  std::string_view first;
-  while (first.empty() && !lines.done()) first = trim(lines.line(""));
-  return cp2k_title_element(first).has_value();
+  while (!lines.done()) {  // past any entries for all electrons
+    std::string_view line = trim(lines.line(""));
+    if (cp2k_title_element(line)) return true;
+    const std::string_view first = take_word(line);
+    if (!first.empty() && !parse_number(first) && !lowercase(trim(line)).starts_with("all")) break;
+  }
+  return false;
 }
 
 Pseudopotential parse_cp2k(std::string_view text, std::string_view file, PseudoEntry entry) {

@@ -74,22 +74,26 @@ double squared_norm(const UpfTables& tables, const UpfOrbital& orbital) {
   return sum;
 }
 
-/// As pw.x has them: the bound ones, normalized, and with the mean of j = l ± ½.
+/// As pw.x has them: the bound ones, normalized, and after that the mean of j = l ± ½.
 std::vector<AtomicOrbital> shells_in(const UpfTables& tables, Eigen::Index end) {
   std::vector<AtomicOrbital> shells;
   for (auto given = tables.orbitals.begin(); given != tables.orbitals.end(); ++given) {
-    UpfOrbital orbital = *given;
+    const auto normalized = [&](UpfOrbital one) {
+      one.value /= std::sqrt(std::max(squared_norm(tables, one), 1e-8));
+      return one;
+    };
+    UpfOrbital orbital = normalized(*given);
     if (orbital.l > 0 && orbital.j > 0 && given + 1 != tables.orbitals.end() &&
         given[1].l == orbital.l) {
       ++given;
-      orbital.value = ((2 * orbital.j + 1) * orbital.value + (2 * given->j + 1) * given->value) /
-                      (4 * orbital.l + 2);
+      orbital.value =
+          ((2 * orbital.j + 1) * orbital.value + (2 * given->j + 1) * normalized(*given).value) /
+          (4 * orbital.l + 2);
       orbital.occupation += given->occupation;
     }
-    if (const double square = squared_norm(tables, orbital);
-        orbital.occupation >= 0 && square > 1e-8)
-      shells.push_back({function_of(tables, orbital.l, orbital.value / std::sqrt(square), 1, end),
-                        orbital.occupation, orbital.n});
+    if (orbital.occupation >= 0 && squared_norm(tables, *given) > 1e-8)
+      shells.push_back(
+          {function_of(tables, orbital.l, orbital.value, 1, end), orbital.occupation, orbital.n});
   }
   return shells;
 }

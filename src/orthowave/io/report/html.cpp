@@ -12,6 +12,7 @@ h2 { font-size: 1.1em; border-bottom: 1px solid #d5dae1; padding-bottom: .2em; }
 section { display: flex; flex-wrap: wrap; gap: 1em 2em; align-items: flex-start; }
 figure { margin: 0; max-width: 100%; overflow-x: auto; }
 figcaption { color: #556070; font-size: .9em; margin-bottom: .3em; }
+.table { max-width: 100%; overflow-x: auto; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 td, th { padding: .15em .6em; text-align: right; border-bottom: 1px solid #e8ebef; }
 td:first-child, th:first-child { text-align: left; padding-left: 0; }
@@ -32,14 +33,14 @@ std::string escaped(std::string_view text) {
 }
 
 std::string html_table(const std::vector<std::vector<std::string>>& text) {
-  std::string table = "<table>";
+  std::string table = "<div class=\"table\"><table>";
   for (const auto& row : text) {
     table += "<tr>";
     for (const std::string& cell : row)
       table += fmt::format("<{0}>{1}</{0}>", &row == text.data() ? "th" : "td", escaped(cell));
     table += "</tr>\n";
   }
-  return table + "</table>";
+  return table + "</table></div>";
 }
 
 std::string html_figure(std::string_view text, std::string_view markup) {

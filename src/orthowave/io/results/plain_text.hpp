@@ -51,9 +51,11 @@ std::string text_of(const Vibrations& vibrations);
 std::string molden_of(const Vibrations& vibrations);
 
 /// The displacements that have been run around `state`, as JSON.
-std::string record_of(const std::vector<Displacement>& done, const GroundState& state);
+std::string record_of(const std::vector<Displacement>& done, const GroundState& state,
+                      const std::string& fingerprint);
 
 /// Throws InputError if the file is damaged, or was written for another state.
-std::vector<Displacement> read_record(const std::filesystem::path& path, const GroundState& state);
+std::vector<Displacement> read_record(const std::filesystem::path& path, const GroundState& state,
+                                      const std::string& fingerprint);
 
 }  // namespace orthowave::detail

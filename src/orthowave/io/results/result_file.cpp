@@ -6,7 +6,9 @@
 #include <complex>
 #include <optional>
 
+#include "orthowave/energy/coulomb/boundary.hpp"
 #include "orthowave/ground_state/run/findings.hpp"
+#include "orthowave/io/decks/toml/fingerprint.hpp"
 #include "orthowave/io/results/result_layout.hpp"
 #include "orthowave/io/text/on_root.hpp"
 #include "orthowave/io/text/safe_file.hpp"
@@ -72,6 +74,19 @@ void check_consistency(const Hdf5Group& file, const StoredResult& result) {
   }
 }
 
+/// Fills in what an earlier version implied.
+void migrate(int version, StoredResult& result) {
+  Calculation& calculation = result.calculation;
+  Model& model = calculation.model;
+  if (result.state.moments.size() == 0) detail::add_moments(result.state);
+  if (version < 3) model.exchange.skips_flat_points = true;
+  if (version < 4) calculation.basis.fixed_basis_stress = true;
+  if (model.sawtooth.exists() && calculation.electrons.charge != 0)
+    model.sawtooth.peak = detail::placed_sawtooth(model, result.state.structure).peak;
+  if (result.fingerprints.journey.empty() && !result.state.journey.dynamics.empty())
+    result.fingerprints.journey = detail::fingerprint_of_motion(calculation, "dynamics");
+}
+
 void read_rows(const Hdf5Group& group, const Communicator& ranks, OrbitalBlock& block) {
   const Hdf5Group::Shape waves = group.shape("miller");
   const std::uint64_t parts = block.components, columns = parts * block.eigenvalues.size();
@@ -99,14 +114,16 @@ void read_rows(const Hdf5Group& group, const Communicator& ranks, OrbitalBlock& 
 
 void write_result(const std::filesystem::path& path, const Calculation& calculation,
                   const GroundState& state, const std::string& input_text,
-                  const Communicator& ranks, const std::string& job) {
+                  const Communicator& ranks, const Fingerprints& fingerprints) {
   detail::OnRoot root(ranks);
   std::optional<detail::SafeFile> destination;
   std::optional<Hdf5Group> file;
   root.attempt([&] {
     file = Hdf5Group::create(destination.emplace(path).draft());
     write_all_but_orbitals(*file, calculation, state, input_text);
-    if (!job.empty()) detail::ArchiveWriter{*file}("job", job);
+    if (fingerprints.job.empty()) return;
+    detail::ArchiveWriter{*file}("job", fingerprints.job);
+    detail::ArchiveWriter{*file}("journey", fingerprints.journey);
   });
 
   // One orbital at a time, so that no rank ever holds a whole block.
@@ -145,9 +162,8 @@ StoredResult detail::open_result(const std::filesystem::path& path, const Commun
   StoredResult result;
   const detail::ArchiveReader archive(file);
   archive("input", result.calculation);
-  if (file.number("format_version") < 3) result.calculation.model.exchange.skips_flat_points = true;
-  if (file.number("format_version") < 4) result.calculation.basis.fixed_basis_stress = true;
-  detail::describe_if_stored(archive, "job", result.job);
+  detail::describe_if_stored(archive, "job", result.fingerprints.job);
+  detail::describe_if_stored(archive, "journey", result.fingerprints.journey);
   const Hdf5Group input = file.group("input");
   const Hdf5Group::Shape length = input.shape("text");
   if (length.size() != 1) input.fail("text", "has the wrong shape");
@@ -155,7 +171,7 @@ StoredResult detail::open_result(const std::filesystem::path& path, const Commun
   input.read("text", result.input_text.data(), length);
   detail::describe(archive, result.state);
   check_consistency(file, result);
-  if (result.state.moments.size() == 0) detail::add_moments(result.state);  // as in version 1
+  migrate(static_cast<int>(file.number("format_version")), result);
   for (std::size_t index = 0; index < result.state.blocks.size(); ++index) {
     read_rows(block_group(file, index), ranks, result.state.blocks[index]);
   }

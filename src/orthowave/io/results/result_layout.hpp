@@ -209,6 +209,7 @@ void describe(const Archive& archive, Calculation& calculation) {
                  [](KPoint& p) { return std::tie(p.k.x(), p.k.y(), p.k.z(), p.weight); });
   describe_if_any(archive, "unweighted_kpoints", basis.unweighted_kpoints);
   describe_if_stored(archive, "find_multiplicity", electrons.find_multiplicity);
+  describe_if_stored(archive, "counts_surplus", electrons.counts_surplus);
   describe_if_stored(archive, "singlets_only", electrons.singlets_only);
   describe_if_stored(archive, "find_magnetic_order", electrons.find_magnetic_order);
   if constexpr (Archive::reads) {

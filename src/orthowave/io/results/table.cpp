@@ -6,11 +6,9 @@
 #include <cctype>
 
 #include "orthowave/io/decks/completion.hpp"
-#include "orthowave/io/decks/toml/toml_writer.hpp"
 #include "orthowave/io/matrices/csv_cells.hpp"
 #include "orthowave/io/names.hpp"
 #include "orthowave/io/text/text.hpp"
-#include "orthowave/structure/elements.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/notes.hpp"
 
@@ -45,19 +43,8 @@ std::string quoted_cell(const std::string& text) {
   return cell + '"';
 }
 
-/// In Hill's order.
-std::string formula_of(const Structure& structure) {
-  const bool has_carbon = std::ranges::count(structure.atoms, 6, &Atom::element) > 0;
-  std::map<std::pair<int, std::string_view>, int> counts;
-  for (const Atom& atom : structure.atoms)
-    ++counts[{atom.element == 6                 ? 0
-              : atom.element == 1 && has_carbon ? 1
-                                                : 2,
-              element_symbol(atom.element)}];
-  std::string formula;
-  for (const auto& [key, count] : counts)
-    formula.append(key.second) += count > 1 ? std::to_string(count) : "";
-  return formula;
+std::pair<std::string, std::string> key_of(const TableRow& row) {
+  return {on_one_line(name_as_text(row.input)), row.frame ? std::to_string(*row.frame) : ""};
 }
 
 }  // namespace
@@ -69,7 +56,7 @@ void TableRow::describe(const Deck& deck, const GroundState& state) {
   cells = {{"converged", state.converged() ? "true" : "false"},
            {"status", std::string(to_string(state.status))},
            {"energy", fixed(state.energy.total(), 9)},
-           {"formula", formula_of(state.structure)},
+           {"formula", formula_of(state.structure.atoms)},
            {"charge", fmt::format("{:g}", deck.calculation.electrons.charge)},
            {"magnetization", fixed(state.magnetization, 4)},
            {"gap", state.gap ? fixed(*state.gap, 4) : ""},
@@ -91,23 +78,16 @@ std::optional<double> TableRow::energy() const {
   return cells.contains("energy") ? cell_number(cells.at("energy")) : std::nullopt;
 }
 
-std::string fingerprint_of(Deck deck, const std::string& more) {
-  deck.solver.threads = 0;
-  deck.solver.memory = 0;
-  deck.solver.max_iterations.reset();
-  std::string text = more + toml_deck_with(deck, deck.calculation.structure, "deck.toml");
-  for (const auto& [species, pseudo] : deck.calculation.pseudopotentials)
-    text += fmt::format(" {:.8f} {:.8f}", pseudo.short_range.transform(1), pseudo.coupling.sum());
-  std::uint64_t hash = 0xcbf29ce484222325;  // FNV-1a
-  for (const unsigned char c : text) hash = (hash ^ c) * 0x100000001b3;
-  return fmt::format("x{:016x}", hash);
-}
-
 ResultTable::ResultTable(const std::filesystem::path& path) {
   if (!std::filesystem::is_regular_file(path)) return;
   const std::string text = read_text(path);
   if (trim(text).empty()) return;
-  const CsvTable table = split_csv(text, path.string(), 10'000'000);
+  // The headings tell what a spreadsheet has parted the cells by.
+  const std::size_t heading = text.find(table_headings[0]);
+  const std::size_t mark = text.find_first_not_of(
+      '"', heading == std::string::npos ? heading : heading + table_headings[0].size());
+  const CsvTable table =
+      split_csv(text, path.string(), 10'000'000, mark == std::string::npos ? ',' : text[mark]);
   for (const CsvRow& row : table.rows) {
     const bool is_head = &row == table.rows.data();
     if (is_head ? !std::ranges::equal(row.cells, table_headings)
@@ -122,25 +102,16 @@ ResultTable::ResultTable(const std::filesystem::path& path) {
       cells[table_headings[c]] = cell_text(row.cells[c]);
     if (const auto converged = parse_logical(cells["converged"]))
       cells["converged"] = *converged ? "true" : "false";
+    places_.try_emplace({cells["input"], cells["frame"]}, rows_.size() - 1);
   }
 }
 
-std::size_t ResultTable::place_of(const TableRow& row) const {
-  const std::string name = on_one_line(name_as_text(row.input)),
-                    frame = row.frame ? std::to_string(*row.frame) : "";
-  return std::ranges::find_if(rows_,
-                              [&](const Cells& cells) {
-                                return cells.at("input") == name && cells.at("frame") == frame;
-                              }) -
-         rows_.begin();
-}
-
 bool ResultTable::recall(TableRow& row, const std::string& fingerprint) const {
-  const std::size_t place = place_of(row);
-  if (place == rows_.size() || rows_[place].at("fingerprint") != fingerprint ||
-      rows_[place].at("converged") != "true")
-    return false;
-  row.cells = rows_[place];
+  const auto place = places_.find(key_of(row));
+  if (place == places_.end()) return false;
+  const Cells& cells = rows_[place->second];
+  if (cells.at("fingerprint") != fingerprint || cells.at("converged") != "true") return false;
+  row.cells = cells;
   return true;
 }
 
@@ -148,11 +119,10 @@ void ResultTable::put(const TableRow& row, const std::string& fingerprint) {
   Cells cells = row.cells;
   if (!row.error.empty())
     cells = {{"converged", "false"}, {"status", "bad-input"}, {"messages", "error: " + row.error}};
-  cells["input"] = name_as_text(row.input);
-  cells["frame"] = row.frame ? std::to_string(*row.frame) : "";
+  std::tie(cells["input"], cells["frame"]) = key_of(row);
   cells["fingerprint"] = fingerprint;
   for (const std::string& heading : table_headings) cells[heading] = on_one_line(cells[heading]);
-  const std::size_t place = place_of(row);
+  const std::size_t place = places_.try_emplace(key_of(row), rows_.size()).first->second;
   has_replaced_results_ |= place < rows_.size() && rows_[place].at("converged") == "true";
   (place < rows_.size() ? rows_[place] : rows_.emplace_back()) = std::move(cells);
 }

@@ -20,9 +20,6 @@ struct TableRow {
   std::optional<double> energy() const;
 };
 
-/// Differs if anything does that bears on a result. `more` is what else was asked for.
-std::string fingerprint_of(Deck deck, const std::string& more);
-
 class ResultTable {
  public:
   /// Takes the rows of a file that is there already. Throws InputError if it is another kind of
@@ -42,9 +39,8 @@ class ResultTable {
  private:
   using Cells = std::map<std::string, std::string>;
 
-  std::size_t place_of(const TableRow& row) const;
-
   std::vector<Cells> rows_;
+  std::map<std::pair<std::string, std::string>, std::size_t> places_;  // by input and frame
   bool has_replaced_results_ = false;
 };
 

@@ -82,8 +82,10 @@ std::string molden_of(const Vibrations& vibrations) {
   return text;
 }
 
-std::string record_of(const std::vector<Displacement>& done, const GroundState& state) {
+std::string record_of(const std::vector<Displacement>& done, const GroundState& state,
+                      const std::string& fingerprint) {
   nlohmann::ordered_json record = {{"version", record_version},
+                                   {"fingerprint", fingerprint},
                                    {"energy", state.energy.total()},
                                    {"positions", flat_list(positions_of(state.structure))}};
   for (const Displacement& run : done) {
@@ -95,7 +97,8 @@ std::string record_of(const std::vector<Displacement>& done, const GroundState& 
   return record.dump() + '\n';
 }
 
-std::vector<Displacement> read_record(const std::filesystem::path& path, const GroundState& state) {
+std::vector<Displacement> read_record(const std::filesystem::path& path, const GroundState& state,
+                                      const std::string& fingerprint) {
   const auto fail = [&](std::string_view cause) {
     throw InputError(fmt::format("{}: {}", path.string(), cause));
   };
@@ -110,7 +113,8 @@ std::vector<Displacement> read_record(const std::filesystem::path& path, const G
   try {
     const auto record = nlohmann::ordered_json::parse(read_text(path));
     if (record.at("version") != record_version) fail("it was written by a later version");
-    if ((vectors(record.at("positions"), atoms) - positions_of(state.structure)).norm() > 1e-6 ||
+    if (record.value("fingerprint", fingerprint) != fingerprint ||
+        (vectors(record.at("positions"), atoms) - positions_of(state.structure)).norm() > 1e-6 ||
         std::abs(record.at("energy").get<double>() - state.energy.total()) > 1e-6)
       fail(
           "these forces are of another geometry, functional or cutoff: remove the file, or name "

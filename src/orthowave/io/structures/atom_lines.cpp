@@ -209,20 +209,19 @@ std::size_t frame_index(std::size_t count, std::optional<int> frame, std::string
   return wanted > 0 ? wanted - 1 : count + wanted;
 }
 
-double closest_approach(const Geometry& geometry) {
-  const std::vector<Atom>& atoms = geometry.atoms;
-  const std::optional<Cell>& cell = geometry.cell;
-  double least = HUGE_VAL;
+Approach closest_approach(const std::vector<Atom>& atoms, const std::optional<Cell>& cell) {
+  Approach closest;
   for (std::size_t i = 0; i < atoms.size(); ++i) {
-    const double own = covalent_radius(atoms[i].element);
-    if (cell) least = std::min(least, cell->vectors().colwise().norm().minCoeff() / (2 * own));
-    for (std::size_t j = 0; j < i; ++j) {
+    for (std::size_t j = 0; j < i + (cell ? 1 : 0); ++j) {
+      const int a = atoms[j].element, b = atoms[i].element;
       const Vector3 arm = atoms[i].position - atoms[j].position;
-      least = std::min(least, (cell ? cell->wrapped(arm) : arm).norm() /
-                                  (own + covalent_radius(atoms[j].element)));
+      const double distance = i == j ? cell->vectors().colwise().norm().minCoeff()
+                                     : (cell ? cell->wrapped(arm) : arm).norm();
+      const double share = distance / (covalent_radius(a) + covalent_radius(b));
+      if (share < closest.share) closest = {share, distance, j, i};
     }
   }
-  return least;
+  return closest;
 }
 
 Cell checked_cell(const Matrix3& vectors, std::string_view place) {

@@ -93,8 +93,14 @@ double mass_of_label(std::string_view label);
 /// A whole number is that of an isotope's nucleons, and any other is in daltons.
 double read_isotope(const Lines& lines, std::string_view word, int element);
 
-/// The least distance of two atoms, as a share of the sum of their covalent radii.
-double closest_approach(const Geometry& geometry);
+struct Approach {
+  double share = HUGE_VAL;  ///< of the sum of the covalent radii
+  double distance = 0;
+  std::size_t first = 0, second = 0;  ///< the same for an atom and its image
+};
+
+/// The pair of atoms with the least share.
+Approach closest_approach(const std::vector<Atom>& atoms, const std::optional<Cell>& cell);
 
 /// The cell of these columns. Errors start with `place`.
 Cell checked_cell(const Matrix3& vectors, std::string_view place);

@@ -2,11 +2,16 @@
 #pragma once
 
 #include <array>
+#include <functional>
 
 #include "orthowave/io/geometry.hpp"
+#include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/text/lines.hpp"
 
 namespace orthowave::detail {
+
+/// A reader for each frame of a text. They refer to the text, and to the file's name.
+using Frames = std::vector<std::function<Geometry()>>;
 
 struct StructureFormat {
   std::string_view name;  ///< with its article, for messages
@@ -15,7 +20,19 @@ struct StructureFormat {
   bool (*recognizes)(std::string_view text);
   Geometry (*parse)(std::string_view text, std::string_view file, std::optional<int> frame);
   std::string (*write)(const Geometry& geometry) = nullptr;  ///< of one that has a cell
+  Frames (*split)(std::string_view text,
+                  std::string_view file) = nullptr;  ///< if there may be many
 };
+
+/// The `parse` of a format that can be split.
+template <auto split>
+Geometry parse_frame(std::string_view text, std::string_view file, std::optional<int> frame) {
+  const Frames frames = split(text, file);
+  std::vector<std::string> notes;
+  Geometry geometry = frames[frame_index(frames.size(), frame, file, notes)]();
+  geometry.notes.insert(geometry.notes.begin(), notes.begin(), notes.end());
+  return geometry;
+}
 
 extern const StructureFormat cif_format, pdb_format, sdf_format, xsf_format, orca_format,
     poscar_format, gaussian_format, xyz_format;

@@ -167,23 +167,24 @@ bool find_next_poscar_frame(Lines& lines, PoscarHead& head) {
   return true;
 }
 
-Geometry parse_poscar(std::string_view text, std::string_view file, std::optional<int> frame) {
-  Lines lines(text, file, "#!");
-  PoscarHead head = read_poscar_head(lines);
-  std::vector<std::pair<Lines, Lines>> starts;  // of each frame's head and positions
-  do {
-    starts.emplace_back(head.at_title, lines);
-    read_poscar_positions(lines, head);
-  } while (find_next_poscar_frame(lines, head));
-
-  std::vector<std::string> notes;
-  auto [at_head, at_positions] = starts[frame_index(starts.size(), frame, file, notes)];
-  head = read_poscar_head(at_head);
+Geometry read_poscar_frame(Lines at_head, Lines at_positions) {
+  PoscarHead head = read_poscar_head(at_head);
   Geometry geometry = read_poscar_positions(at_positions, head);
-  geometry.notes = notes;
   const std::string_view title = head.at_title.line("");
   read_own_record(title, head.at_title, geometry);
   return geometry;
+}
+
+Frames split_poscar(std::string_view text, std::string_view file) {
+  Lines lines(text, file, "#!");
+  PoscarHead head = read_poscar_head(lines);
+  Frames frames;
+  do {
+    frames.emplace_back(
+        [at_head = head.at_title, lines] { return read_poscar_frame(at_head, lines); });
+    read_poscar_positions(lines, head);
+  } while (find_next_poscar_frame(lines, head));
+  return frames;
 }
 
 /// The atoms keep their order, so a species may come more than once.
@@ -220,7 +221,8 @@ std::string write_poscar(const Geometry& geometry) {
 
 }  // namespace
 
-const StructureFormat poscar_format{"a POSCAR", "*.vasp poscar* contcar* xdatcar*",
-                                    looks_like_poscar, parse_poscar, write_poscar};
+const StructureFormat poscar_format{"a POSCAR",        "*.vasp poscar* contcar* xdatcar*",
+                                    looks_like_poscar, parse_frame<split_poscar>,
+                                    write_poscar,      split_poscar};
 
 }  // namespace orthowave::detail

@@ -278,21 +278,25 @@ bool looks_like_sdf(std::string_view text) {
   return has_line(text.substr(0, 1000), is_mol_counts_line);
 }
 
-Geometry parse_sdf(std::string_view text, std::string_view file, std::optional<int> frame) {
-  Lines lines(text, file);
-  std::vector<Lines> starts = {lines};
-  while (!lines.done()) {
-    if (trim(lines.line("")) == "$$$$" && !lines.done()) starts.push_back(lines);
+Frames split_sdf(std::string_view text, std::string_view file) {
+  Frames frames;
+  for (Lines lines(text, file); frames.empty() || !lines.done();) {
+    frames.emplace_back([lines] {
+      Lines start = lines;
+      return read_mol(start);
+    });
+    while (!lines.done() && trim(lines.line("")) != "$$$$") continue;
   }
-  std::vector<std::string> notes;
-  Geometry geometry = read_mol(starts[frame_index(starts.size(), frame, file, notes)]);
-  geometry.notes.insert(geometry.notes.begin(), notes.begin(), notes.end());
-  return geometry;
+  return frames;
 }
 
 }  // namespace
 
-const StructureFormat sdf_format{"an SDF or MOL file", "*.sdf *.sd *.mol", looks_like_sdf,
-                                 parse_sdf};
+const StructureFormat sdf_format{"an SDF or MOL file",
+                                 "*.sdf *.sd *.mol",
+                                 looks_like_sdf,
+                                 parse_frame<split_sdf>,
+                                 nullptr,
+                                 split_sdf};
 
 }  // namespace orthowave::detail

@@ -62,7 +62,7 @@ void set_xsf_cell(Geometry& geometry, const std::vector<Written>& vectors, int p
                        lines.place());
 }
 
-Geometry parse_xsf(std::string_view text, std::string_view file, std::optional<int> frame) {
+Frames split_xsf(std::string_view text, std::string_view file) {
   Lines lines(text, file, "#");
   std::vector<Geometry> molecules;
   std::vector<Geometry> crystals;
@@ -100,16 +100,17 @@ Geometry parse_xsf(std::string_view text, std::string_view file, std::optional<i
   }
   if (crystals.empty() && !vectors.empty() && periodic > 0)
     lines.fail("a periodic structure needs PRIMCOORD");
-  std::vector<Geometry>& frames = crystals.empty() ? molecules : crystals;
-  std::vector<std::string> notes;
-  Geometry geometry = std::move(frames[frame_index(frames.size(), frame, file, notes)]);
-  geometry.notes.insert(geometry.notes.begin(), notes.begin(), notes.end());
-  unused.report(file, "keywords", geometry.notes);
-  return geometry;
+  Frames frames;
+  for (Geometry& geometry : crystals.empty() ? molecules : crystals) {
+    unused.report(file, "keywords", geometry.notes);
+    frames.emplace_back([read = std::move(geometry)] { return read; });
+  }
+  return frames;
 }
 
 }  // namespace
 
-const StructureFormat xsf_format{"an XSF file", "*xsf", looks_like_xsf, parse_xsf};
+const StructureFormat xsf_format{"an XSF file",          "*xsf",  looks_like_xsf,
+                                 parse_frame<split_xsf>, nullptr, split_xsf};
 
 }  // namespace orthowave::detail

@@ -286,21 +286,18 @@ bool looks_like_xyz(std::string_view text) {
   return false;
 }
 
-Geometry parse_xyz(std::string_view text, std::string_view file, std::optional<int> frame) {
+Frames split_xyz(std::string_view text, std::string_view file) {
   Lines lines(text, file);
-  if (auto geometry = read_plain_atom_list(lines)) {
-    frame_index(1, frame, file, geometry->notes);
-    return *geometry;
-  }
-  std::vector<Lines> starts;
+  if (auto geometry = read_plain_atom_list(lines)) return {[only = *geometry] { return only; }};
+  Frames frames;
   do {
-    starts.push_back(lines);
+    frames.emplace_back([lines] {
+      Lines start = lines;
+      return read_xyz_frame(start, true);
+    });
     read_xyz_frame(lines, false);
   } while (!lines.done());
-  std::vector<std::string> notes;
-  Geometry geometry = read_xyz_frame(starts[frame_index(starts.size(), frame, file, notes)], true);
-  geometry.notes.insert(geometry.notes.begin(), notes.begin(), notes.end());
-  return geometry;
+  return frames;
 }
 
 std::string write_xyz(const Geometry& geometry) { return xyz_frame(geometry, "", {}); }
@@ -350,6 +347,7 @@ std::string xyz_frame(const Geometry& geometry, std::string_view results,
   return text + "\n";
 }
 
-const StructureFormat xyz_format{"an XYZ file", "*xyz", looks_like_xyz, parse_xyz, write_xyz};
+const StructureFormat xyz_format{"an XYZ file",          "*xyz",    looks_like_xyz,
+                                 parse_frame<split_xyz>, write_xyz, split_xyz};
 
 }  // namespace orthowave::detail

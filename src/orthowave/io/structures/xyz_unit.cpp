@@ -73,7 +73,7 @@ CommentUnit::CommentUnit(std::string_view comment, Words count_line) : bohrs_(un
 void CommentUnit::check(const Geometry& geometry, const Lines& place) const {
   if (!is_in_words_ && !mentions_bohr_) return;
   // A molecule's shortest bond has 0.7 to 1.3 of the covalent radii, and a bohr is 0.53 Å.
-  const double closest = closest_approach(geometry);
+  const double closest = closest_approach(geometry.atoms, geometry.cell).share;
   const bool has_pairs = geometry.atoms.size() > 1 || geometry.cell;
   if (bohrs_ < units::angstrom ? closest < 0.7
                                : bohrs_ > units::angstrom && has_pairs && closest > 5)

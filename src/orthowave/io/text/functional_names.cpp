@@ -36,6 +36,11 @@ constexpr auto known_functionals = std::to_array<KnownFunctional>({
     {"gga_x_rpbe+gga_c_pbe", 15, "rpbe,sla pw hhnx pbc"},
     {"gga_x_pw91+gga_c_pw91", 0, "pw91,sla pw ggx ggc"},
     {"gga_x_wc+gga_c_pbe", 23, "wc,sla pw wcx pbc"},
+    {"gga_x_pw86+gga_c_pbe", 0, "pw86pbe,sla pw pw86 pbc"},
+    {"gga_x_b86_mgc+gga_c_pbe", 0, "b86bpbe,sla pw b86b pbc"},
+    {"gga_x_q2d+gga_c_q2d", 0, "pbeq2d,q2d,sla pw q2dx q2dc"},
+    {"gga_x_optb88_vdw+lda_c_pw", 0, "optbk88,sla pw obk8"},
+    {"gga_x_optb86b_vdw+lda_c_pw", 0, "sla pw ob86"},
     {"gga_x_b88+gga_c_lyp", 18, "blyp,sla lyp b88 blyp"},
     {"gga_x_b88+gga_c_p86", 19, "bp,bp86,sla pz b88 p86"},
     {"gga_x_optx+gga_c_lyp", 25, "olyp,lyp optx blyp"},
@@ -105,7 +110,7 @@ constexpr auto known_functionals = std::to_array<KnownFunctional>({
      "vdw df ob86,optb86b vdw,optb86b,vdw df optb86b,sla pw ob86 vdw1"},
     {"gga_x_b86_r+lda_c_pw+vdw_df2", 0, "vdw df2 b86r,rev vdw df2,sla pw b86r vdw2"},
     {"gga_x_optpbe_vdw+lda_c_pw+vdw_df1", 0, "optpbe vdw"},
-    {"gga_xc_beefvdw+vdw_df2", 0, "beef vdw"},
+    {"gga_xc_beefvdw+vdw_df2", 0, "beef vdw,beef"},
     {"gga_x_rpw86+gga_c_pbe+vdw_rvv10", 0, "rvv10,sla pw rw86 pbc vv10"},
 });
 

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -102,6 +103,27 @@ void SafeFile::commit() const {
   if (!synced) fail_to_write(target_, std::strerror(cause));
   if (std::rename(draft_.c_str(), target_.c_str()) != 0)
     fail_to_write(target_, std::strerror(errno));
+}
+
+FileClaim::FileClaim(const std::filesystem::path& target) : lock_(final_target(target)) {
+  lock_.replace_filename('.' + lock_.filename().string() + ".lock");
+  // A holder removes the file as it leaves, so the one that was opened may be gone.
+  for (int attempt = 0; attempt < 10; ++attempt) {
+    file_ = ::open(lock_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
+    if (file_ < 0) return;
+    const bool is_taken = ::flock(file_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    if (struct stat opened{}; !is_taken && (::fstat(file_, &opened) != 0 || opened.st_nlink > 0))
+      return;
+    ::close(file_);
+    if (is_taken) break;
+  }
+  fail_to_write(target, "another run is writing it: wait for that, or choose another name");
+}
+
+FileClaim::~FileClaim() {
+  if (file_ < 0) return;
+  ::unlink(lock_.c_str());
+  ::close(file_);
 }
 
 void write_text_file(const std::filesystem::path& path, std::string_view text) {

@@ -26,6 +26,21 @@ class SafeFile {
   std::filesystem::path draft_;
 };
 
+/// While it lives, no other process can claim the target. It locks a hidden file beside that, since
+/// a rename replaces the target itself. On a file system without locks it does nothing.
+class FileClaim {
+ public:
+  /// Throws InputError if another process has the claim.
+  explicit FileClaim(const std::filesystem::path& target);
+  ~FileClaim();
+  FileClaim(const FileClaim&) = delete;
+  FileClaim& operator=(const FileClaim&) = delete;
+
+ private:
+  std::filesystem::path lock_;
+  int file_ = -1;
+};
+
 void write_text_file(const std::filesystem::path& path, std::string_view text);
 
 /// Throws InputError now if writing `path` later would fail for want of a folder or a permission.

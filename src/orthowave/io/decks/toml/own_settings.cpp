@@ -8,19 +8,9 @@
 #include "orthowave/energy/coulomb/boundary.hpp"
 #include "orthowave/io/decks/toml/toml_system.hpp"
 #include "orthowave/io/decks/toml/toml_writer.hpp"
-#include "orthowave/structure/elements.hpp"
 
 namespace orthowave::detail {
 namespace {
-
-std::string composition_of(const std::vector<Atom>& atoms) {
-  std::map<int, int> counts;
-  for (const Atom& atom : atoms) ++counts[atom.element];
-  std::string text;
-  for (const auto& [element, count] : counts)
-    text += fmt::format("{}{}", element_symbol(element), count);
-  return text;
-}
 
 void erase_keys(toml::table& settings, const char* section,
                 std::initializer_list<const char*> keys) {
@@ -43,7 +33,7 @@ bool erase_built_in_pseudopotentials(toml::table& settings) {
 }
 
 void erase_stale_settings(Replaced replaced, toml::table& settings, DeckDraft& draft) {
-  const std::string composition = composition_of(draft.geometry.atoms);
+  const std::string composition = formula_of(draft.geometry.atoms);
   const bool has_other_atoms = settings["atoms"].value_or(composition) != composition;
   if (has_other_atoms) {
     draft.deck.notes.emplace_back(
@@ -83,7 +73,7 @@ Geometry geometry_of(const Calculation& calculation, const Structure& structure,
   // These stand beside the settings, where other programs see them.
   erase_keys(settings, "electrons", {"charge", "multiplicity", "moments"});
   if (!electrons.spin_polarized) erase_keys(settings, "electrons", {"spin_polarized"});
-  settings.insert("atoms", composition_of(structure.atoms));
+  settings.insert("atoms", formula_of(structure.atoms));
   settings.is_inline(true);
   std::ostringstream text;
   text << toml::toml_formatter(settings, toml::format_flags::allow_literal_strings |

@@ -159,8 +159,9 @@ const gemmi::SpaceGroup& choose_origin(
     } catch (const InputError&) {
       continue;
     }
-    merits[origin] = (!wanted || wanted(trial.atoms) ? 2 : 0) +
-                     (closest_approach(trial) > (is_element ? 0.9 : 0.65) ? 1 : 0);
+    merits[origin] =
+        (!wanted || wanted(trial.atoms) ? 2 : 0) +
+        (closest_approach(trial.atoms, trial.cell).share > (is_element ? 0.9 : 0.65) ? 1 : 0);
   }
   if (merits[0] == merits[1])
     throw InputError(

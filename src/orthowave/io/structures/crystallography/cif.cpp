@@ -34,12 +34,6 @@ constexpr std::string_view modulated_cif_tags =
     "_cell_wave_vector _cell_modulation _space_group_symop_ssg _space_group_symop_magn_ssg "
     "_atom_site_displace _atom_site_occ_ _atom_site_moment_fourier";
 
-/// The rows of a block that belong to one model.
-struct CifFrame {
-  std::size_t block;
-  std::vector<std::size_t> rows;
-};
-
 /// "Fe3+" and "O2" spell their element. In "SiT" or "Ow" it is followed by a site's name.
 std::string cif_element_label(const std::string& label) {
   if (element_of_label(label) || label.size() < 2) return label;
@@ -130,8 +124,8 @@ void account_for_cif_tags(const CifBlock& block, Geometry& geometry) {
   unused.report(block.file(), "tags", geometry.notes);
 }
 
-Geometry read_cif_frame(const CifBlock& block, const std::vector<std::size_t>& rows,
-                        Geometry geometry) {
+Geometry read_cif_frame(const CifBlock& block, const std::vector<std::size_t>& rows) {
+  Geometry geometry;
   geometry.rounding.is_fractional = block.rows("_atom_site_fract_x") > 0;
   if (geometry.rounding.is_fractional || block.number("_cell_length_a", 0, 1) != 1)
     set_cell_by_parameters(geometry, block.triple("_cell_length_", {"a", "b", "c"}),
@@ -157,32 +151,36 @@ bool looks_like_cif(std::string_view text) {
          has_line(text, [](std::string_view line) { return line.starts_with('_'); });
 }
 
-Geometry parse_cif(std::string_view text, std::string_view file, std::optional<int> frame) {
+/// Puts the file's name before any error of `read`.
+auto in_cif(std::string_view file, const auto& read) {
   try {
-    std::vector<CifBlock> blocks;
-    std::vector<CifFrame> frames;
-    for (const CifColumns& parsed : parse_cif_blocks(text, std::string(file))) {
-      const CifBlock& block = blocks.emplace_back(parsed, file);
-      std::map<std::string, std::size_t> models;
-      const std::size_t rows =
-          std::max(block.rows("_atom_site_fract_x"), block.rows("_atom_site_cartn_x"));
-      for (std::size_t row = 0; row < rows; ++row) {
-        const auto [model, is_new] =
-            models.try_emplace(block.text({"_atom_site_pdbx_pdb_model_num"}, row), frames.size());
-        if (is_new) frames.push_back({blocks.size() - 1, {}});
-        frames[model->second].rows.push_back(row);
-      }
-    }
-    Geometry geometry;
-    const CifFrame& chosen = frames[frame_index(frames.size(), frame, file, geometry.notes)];
-    return read_cif_frame(blocks[chosen.block], chosen.rows, geometry);
-  } catch (const NoSuchFrame&) {
-    throw;
+    return read();
   } catch (const std::exception& error) {
     const std::string_view cause = error.what();
     throw InputError(cause.starts_with(file) ? std::string(cause)
                                              : fmt::format("{}: {}", file, cause));
   }
+}
+
+Frames split_cif(std::string_view text, std::string_view file) {
+  Frames frames;
+  for (const CifColumns& parsed :
+       in_cif(file, [&] { return parse_cif_blocks(text, std::string(file)); })) {
+    const auto block = std::make_shared<const CifBlock>(parsed, file);
+    std::map<std::string, std::size_t> numbers;
+    std::vector<std::vector<std::size_t>> models;  // the rows of each
+    const std::size_t count =
+        std::max(block->rows("_atom_site_fract_x"), block->rows("_atom_site_cartn_x"));
+    for (std::size_t row = 0; row < count; ++row) {
+      const auto [number, is_new] =
+          numbers.try_emplace(block->text({"_atom_site_pdbx_pdb_model_num"}, row), models.size());
+      (is_new ? models.emplace_back() : models[number->second]).push_back(row);
+    }
+    for (const std::vector<std::size_t>& rows : models)
+      frames.emplace_back(
+          [=] { return in_cif(file, [&] { return read_cif_frame(*block, rows); }); });
+  }
+  return frames;
 }
 
 std::string write_cif(const Geometry& geometry) {
@@ -215,7 +213,7 @@ std::string write_cif(const Geometry& geometry) {
 
 }  // namespace
 
-const StructureFormat cif_format{"a CIF", "*.cif *.mmcif *.mcif", looks_like_cif, parse_cif,
-                                 write_cif};
+const StructureFormat cif_format{
+    "a CIF", "*.cif *.mmcif *.mcif", looks_like_cif, parse_frame<split_cif>, write_cif, split_cif};
 
 }  // namespace orthowave::detail

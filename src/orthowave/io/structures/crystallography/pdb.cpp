@@ -187,21 +187,26 @@ std::vector<PdbFrame> split_pdb_frames(Lines lines, Unused& unused) {
   return frames;
 }
 
-Geometry parse_pdb(std::string_view text, std::string_view file, std::optional<int> wanted) {
+Frames split_pdb(std::string_view text, std::string_view file) {
   Unused unused;
-  const std::vector<PdbFrame> frames = split_pdb_frames(Lines(text, file), unused);
-  Geometry geometry;
-  const PdbFrame& frame = frames[frame_index(frames.size(), wanted, file, geometry.notes)];
-  std::vector<SiteProperties> sites = read_pdb_atoms(frame, geometry);
-  if (frame.cell) read_pdb_cell(frame, geometry, sites);
-  take_site_properties(geometry, sites);
-  require_hydrogens(geometry, file);
-  unused.report(file, "records", geometry.notes);
-  return geometry;
+  Frames frames;
+  for (PdbFrame& found : split_pdb_frames(Lines(text, file), unused)) {
+    frames.emplace_back([frame = std::move(found), unused, file] {
+      Geometry geometry;
+      std::vector<SiteProperties> sites = read_pdb_atoms(frame, geometry);
+      if (frame.cell) read_pdb_cell(frame, geometry, sites);
+      take_site_properties(geometry, sites);
+      require_hydrogens(geometry, file);
+      unused.report(file, "records", geometry.notes);
+      return geometry;
+    });
+  }
+  return frames;
 }
 
 }  // namespace
 
-const StructureFormat pdb_format{"a PDB file", "*.pdb *.ent", looks_like_pdb, parse_pdb};
+const StructureFormat pdb_format{"a PDB file",           "*.pdb *.ent", looks_like_pdb,
+                                 parse_frame<split_pdb>, nullptr,       split_pdb};
 
 }  // namespace orthowave::detail
