@@ -36,6 +36,19 @@ set(ORTHOWAVE_DEPENDENCIES OpenMP::OpenMP_CXX HDF5::HDF5 ZLIB::ZLIB fmt::fmt
   nlohmann_json::nlohmann_json  tomlplusplus::tomlplusplus orthowave::fftw3_threads PkgConfig::FFTW
   PkgConfig::LIBXC PkgConfig::SPGLIB orthowave::openblas)
 
+# Since version 0.7, gemmi's space groups are no longer in its headers.
+if(GEMMI_INCLUDE_DIR)
+  file(STRINGS "${GEMMI_INCLUDE_DIR}/gemmi/symmetry.hpp" gemmi_exports REGEX GEMMI_DLL)
+endif()
+if(gemmi_exports)
+  find_library(GEMMI_LIBRARY gemmi_cpp HINTS ${GEMMI_INCLUDE_DIR}/../lib REQUIRED)
+  if(GEMMI_LIBRARY AND NOT TARGET orthowave::gemmi)
+    add_library(orthowave::gemmi UNKNOWN IMPORTED)
+    set_target_properties(orthowave::gemmi PROPERTIES IMPORTED_LOCATION ${GEMMI_LIBRARY})
+  endif()
+  list(APPEND ORTHOWAVE_DEPENDENCIES orthowave::gemmi)
+endif()
+
 if(ORTHOWAVE_MPI)
   find_package(MPI COMPONENTS C)
   if(MPI_FOUND)

@@ -1,4 +1,4 @@
-find_package(Catch2 2.13 REQUIRED)
+find_package(Catch2 REQUIRED)
 set(ESPRESSO_PSEUDO /usr/share/espresso/pseudo CACHE PATH "The pseudopotentials of Debian's quantum-espresso-data")
 
 # orthowave_add_tests(NAME LIBRARIES PATTERN…): the program test_NAME, from the files that match.

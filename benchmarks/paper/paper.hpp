@@ -1,7 +1,7 @@
 // The parts of the reproduction. Each prints Markdown, with the paper's figures in parentheses.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 #include <initializer_list>

@@ -1,7 +1,7 @@
 // Orthowave's side of compare.py: time_to_target KIND FOLDER ROWS COLUMNS TARGET SOLVER
 // Reads column-major doubles from FOLDER, and prints the seconds (the least of three runs),
 // evaluations and value with which the objective first falls to TARGET, or the solver gives up.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/SparseCore>
 #include <filesystem>

@@ -1,6 +1,7 @@
 #include "cli/batch.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "cli/commands.hpp"
 #include "orthowave/io/decks/deck_draft.hpp"

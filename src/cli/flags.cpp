@@ -7,7 +7,7 @@
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/notes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <cmath>
 
 namespace orthowave::cli {

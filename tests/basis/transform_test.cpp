@@ -1,4 +1,4 @@
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/basis/blocks.hpp"
 #include "orthowave/basis/field_basis.hpp"

@@ -77,7 +77,55 @@ def test_vectors_for_moments_make_spinors_and_come_back_as_vectors():
     assert atom.get_magnetic_moments() == pytest.approx(np.array([[1, 2, -2]]), abs=0.02)
     atom.calc.set(spin_orbit=True)
     assert -0.01 < atom.get_potential_energy() - collinear < 0
-    assert (atom.calc.get_number_of_spins(), len(atom.calc.get_eigenvalues())) == (1, 5)
+    assert [len(atom.calc.get_eigenvalues(spin=half)) for half in (0, 1)] == [3, 2]
+
+
+def electrons_in_dos(calculator, spin=None, width=0.1):
+    dos = DOS(calculator, width=width, npts=3001)
+    energies = dos.get_energies()
+    return dos.get_dos(spin)[energies < 0].sum() * (energies[1] - energies[0])
+
+
+@pytest.mark.parametrize("width", [0.1, 0])
+def test_the_dos_of_spinors_holds_the_electrons(width):
+    crystal = bulk("Ge")
+    crystal.calc = Orthowave(ecut=80, kpts=(2, 2, 2), spin_orbit=True, complete_kpoints=False)
+    crystal.get_potential_energy()
+    assert electrons_in_dos(crystal.calc, width=width) == pytest.approx(8, abs=0.3)
+
+
+def test_a_held_magnetization_has_a_fermi_level_for_each_spin():
+    metal = bulk("Al")
+    metal.calc = Orthowave(ecut=100, kpts=(4, 4, 4), smearing=("gaussian", 0.1), magnetization=0.6)
+    metal.get_potential_energy()
+    counts = [electrons_in_dos(metal.calc, spin) for spin in (0, 1)]
+    assert counts == pytest.approx([1.8, 1.2], abs=0.03)
+    up, down = metal.calc.get_fermi_levels()
+    assert metal.calc.get_fermi_level() == up > down
+
+
+def test_spinors_have_the_properties_that_ase_expects():
+    atom = Atoms("H", cell=[4, 4, 4], magmoms=[[0.6, 0, 0.8]], calculator=Orthowave(ecut=150))
+    assert atom.get_properties(["energy"])["magmom"] == pytest.approx(1, abs=1e-3)
+
+
+def test_a_tag_that_names_another_species_needs_a_new_energy():
+    pair = Atoms("H2", [(0, 0, 0), (0, 0, 0.75)])
+    files = {"H2": "/usr/share/espresso/pseudo/H.pz-vbc.UPF"}
+    pair.calc = Orthowave(ecut=150, xc="lda", pseudopotentials=files)
+    pair.get_potential_energy()
+    pair.set_tags([1, 3])
+    assert not pair.calc.check_state(pair)
+    pair.set_tags([2, 0])
+    assert pair.calc.check_state(pair) == ["tags"]
+
+
+def test_a_pickled_calculator_keeps_its_gap():
+    crystal = bulk("Si")
+    crystal.calc = Orthowave(ecut=100, kpts=(2, 2, 2), smearing="none")
+    crystal.get_potential_energy()
+    twin = pickle.loads(pickle.dumps(crystal.calc))
+    assert bandgap(twin)[0] == bandgap(crystal.calc)[0] > 0.3
 
 
 def test_it_can_be_logged_copied_and_stored(tmp_path):

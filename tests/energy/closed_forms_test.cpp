@@ -1,4 +1,4 @@
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/energy/atomic/harmonics.hpp"
 #include "orthowave/energy/coulomb/coulomb.hpp"

@@ -1,5 +1,5 @@
 // The gradient, forces and stress of every listed term against central differences of its energy.
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/energy/hamiltonian.hpp"
 #include "orthowave/energy/xc/functional.hpp"

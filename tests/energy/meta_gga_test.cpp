@@ -1,6 +1,6 @@
 // The vector forms of meta-GGAs against libxc, and the hydrogen atom against closed forms.
-#include <catch2/catch.hpp>
 #include <random>
+#include "catch.hpp"
 
 #include "orthowave/energy/xc/vector_meta.hpp"
 #include "orthowave/ground_state/solve.hpp"
@@ -48,6 +48,29 @@ TEST_CASE("the vector forms of meta-GGAs are libxc's") {
     CHECK(error((found.by_sigma - exact.by_sigma) * sigma) < tolerance);
     CHECK(error((found.by_tau - exact.by_tau) * tau) < tolerance);
   }
+}
+
+TEST_CASE("libxc's meta-GGAs have true and continuous slopes at the bound of one orbital") {
+  const int spins = GENERATE(1, 2);
+  const double steepness = GENERATE(1e-4, 0.5);  // τ_W/ρ, near an extremum and far from one
+  const Functional functional("mgga_x_m06_l+mgga_c_m06_l", spins);
+  const auto at = [&](double share, const Vector3& change) {
+    const Eigen::ArrayXXd rho = Eigen::ArrayXXd::Constant(1, spins, 0.2);
+    const Eigen::ArrayXXd sigma = Eigen::ArrayXXd::Constant(1, 2 * spins - 1, 8 * 0.04 * steepness);
+    return functional(rho * (1 + change[0]), sigma * (1 + change[1]),
+                      share * steepness * rho * (1 + change[2]));
+  };
+  for (const double share : {0.7, 1.3}) {
+    const Functional::Values values = at(share, Vector3::Zero());
+    const Vector3 slopes(0.2 * values.by_rho.sum(), 8 * 0.04 * steepness * values.by_sigma.sum(),
+                         share * steepness * 0.2 * values.by_tau.sum());
+    for (int i = 0; i < 3; ++i) {
+      const auto energy = [&](double h) { return at(share, h * Vector3::Unit(i)).energy[0]; };
+      CHECK(slopes[i] == Approx((energy(1e-5) - energy(-1e-5)) / 2e-5).margin(1e-8));
+    }
+  }
+  CHECK(at(1 - 1e-7, Vector3::Zero()).by_tau(0, 0) ==
+        Approx(at(1 + 1e-7, Vector3::Zero()).by_tau(0, 0)).epsilon(1e-4));
 }
 
 TEST_CASE("meta-GGAs give hydrogen its exact exchange, and no correlation") {

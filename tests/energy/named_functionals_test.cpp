@@ -1,5 +1,5 @@
 // Functionals by their usual names, and the dispersion that some are defined with.
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/energy/dispersion/d3.hpp"
 #include "orthowave/energy/xc/functional.hpp"

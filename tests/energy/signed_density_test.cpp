@@ -1,6 +1,6 @@
 #include "orthowave/energy/xc/signed_density.hpp"
 
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "support.hpp"
 

@@ -1,4 +1,4 @@
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/energy/solvent/cavity.hpp"
 #include "orthowave/energy/solvent/dielectric.hpp"

@@ -2,8 +2,9 @@
 #include "orthowave/energy/xc/vector_pbe.hpp"
 
 #include <xc.h>
+#include <xc_funcs.h>
 
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 namespace orthowave::detail {
 

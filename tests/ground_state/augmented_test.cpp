@@ -1,6 +1,6 @@
 // Ultrasoft and PAW potentials from Debian's quantum-espresso-data, against finite differences and
 // against themselves. tests/cli/test_augmented.py compares them with pw.x.
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/ground_state/bands.hpp"
 #include "orthowave/ground_state/run_plan.hpp"

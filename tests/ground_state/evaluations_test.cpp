@@ -1,6 +1,6 @@
 // The speed rests on measured constants. Each path of the ladder has a small system here, whose
 // evaluations may exceed the count that was measured for it by a tenth, which rounding can explain.
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/ground_state/solve.hpp"
 #include "support.hpp"

@@ -1,6 +1,6 @@
 // Forces and stress against central differences of the energy. The LDA here is Perdew and Wang's,
 // because Perdew and Zunger's jumps at r_s = 1.
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/ground_state/relax.hpp"
 #include "support.hpp"

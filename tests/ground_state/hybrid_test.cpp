@@ -1,6 +1,6 @@
 // Exact exchange against closed forms and against itself. tests/cli/test_chemistry.py compares it
 // with pw.x.
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/energy/xc/functional.hpp"
 #include "orthowave/ground_state/bands.hpp"
@@ -37,6 +37,27 @@ TEST_CASE("for one electron, exchange cancels the Hartree energy") {
   CHECK(state.converged());
   CHECK(state.energy.hartree == Approx(5.0 / 16).epsilon(0.05));  // of a hydrogen atom
   CHECK(state.energy.exact_exchange == Approx(-state.energy.hartree).epsilon(1e-10));
+}
+
+TEST_CASE("a hybrid's stress is the slope of its energy") {
+  Calculation calculation = silicon(GENERATE("pbe0", "hse06"));
+  calculation.structure.atoms[1].position += Vector3(0.1, 0.05, 0);
+  calculation.basis.kpoints = GENERATE(std::vector<KPoint>(1), kpoint_grid({2, 1, 1}));
+  const SolverOptions options{.tolerance = 1e-7, .gap = false, .stress = true};
+  const GroundState state = solve(calculation, options);
+  const Matrix3 direction{{1, 0.4, 0}, {0.4, -0.3, 0.2}, {0, 0.2, 0.6}};
+  const double slope = test::derivative(
+      [&](double size) {
+        const Matrix3 turn = Matrix3::Identity() + size * direction;
+        Calculation strained = calculation;
+        strained.structure.cell = Cell(turn * calculation.structure.cell.vectors());
+        for (Atom& atom : strained.structure.atoms) atom.position = turn * atom.position;
+        strained.basis.fft_grid = state.grid;
+        return energy_of(strained, options);
+      },
+      2e-5);
+  CHECK(state.stress->cwiseProduct(direction).sum() ==
+        Approx(slope / state.structure.cell.volume()).margin(3e-7));
 }
 
 TEST_CASE("an isolated molecule's exchange does not depend on its box") {

@@ -1,4 +1,4 @@
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/ground_state/solve.hpp"
 #include "support.hpp"

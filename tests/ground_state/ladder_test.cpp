@@ -1,7 +1,7 @@
 // The ladder without orbitals, and the cheap stages against the published algorithm, which has the
 // full grid and double precision only.
-#include <catch2/catch.hpp>
 #include <random>
+#include "catch.hpp"
 
 #include "orthowave/ground_state/run/ladder.hpp"
 #include "orthowave/ground_state/solve.hpp"

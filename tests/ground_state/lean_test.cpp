@@ -1,5 +1,5 @@
 // The savings of memory against the plain ways.
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/ground_state/direct/lean_manifold.hpp"
 #include "orthowave/ground_state/run_plan.hpp"

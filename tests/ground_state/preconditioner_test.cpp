@@ -1,4 +1,4 @@
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/ground_state/direct/direct_preconditioner.hpp"
 #include "orthowave/ground_state/objective/orbital_manifold.hpp"

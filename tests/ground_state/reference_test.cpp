@@ -1,7 +1,7 @@
 // The answers are other programs'. benchmarks/make_references.py shows how they were obtained.
-#include <catch2/catch.hpp>
 #include <fstream>
 #include <nlohmann/json.hpp>
+#include "catch.hpp"
 
 #include "orthowave/ground_state/solve.hpp"
 #include "support.hpp"

@@ -1,6 +1,6 @@
 // What the code around the terms must handle without knowing them.
-#include <catch2/catch.hpp>
 #include <fstream>
+#include "catch.hpp"
 
 #include "orthowave/energy/system.hpp"
 #include "orthowave/ground_state/plan.hpp"

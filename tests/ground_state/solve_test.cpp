@@ -1,7 +1,7 @@
 #include "orthowave/ground_state/solve.hpp"
 
 #include <algorithm>
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/ground_state/bands.hpp"
 #include "orthowave/ground_state/objective/smearing.hpp"

@@ -2,10 +2,10 @@
 
 #include <unistd.h>
 
-#include <catch2/catch.hpp>
 #include <filesystem>
 #include <fstream>
 #include <string>
+#include "catch.hpp"
 
 #include "orthowave/io/deck.hpp"
 #include "orthowave/structure/error.hpp"

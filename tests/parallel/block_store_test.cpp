@@ -1,7 +1,7 @@
 #include "orthowave/parallel/packed_blocks.hpp"
 
-#include <catch2/catch.hpp>
 #include <random>
+#include "catch.hpp"
 
 namespace orthowave::detail {
 

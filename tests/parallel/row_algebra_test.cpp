@@ -1,7 +1,7 @@
 #include "orthowave/parallel/row_algebra.hpp"
 
-#include <catch2/catch.hpp>
 #include <stdexcept>
+#include "catch.hpp"
 
 namespace orthowave::detail {
 

@@ -2,8 +2,8 @@
 #include <fftw3.h>
 
 #include <atomic>
-#include <catch2/catch.hpp>
 #include <thread>
+#include "catch.hpp"
 
 #include "io/reader_support.hpp"
 #include "orthowave/basis/plain_fft.hpp"

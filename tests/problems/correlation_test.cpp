@@ -1,7 +1,7 @@
 #include "orthowave/problems/correlation.hpp"
 
 #include <Eigen/Cholesky>
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/stiefel/check_gradient.hpp"
 

@@ -1,8 +1,8 @@
 #include <Eigen/SparseCore>
-#include <catch2/catch.hpp>
 #include <complex>
 #include <functional>
 #include <numbers>
+#include "catch.hpp"
 
 #include "orthowave/problems/eigenpairs.hpp"
 #include "orthowave/problems/heterogeneous_quadratics.hpp"

@@ -1,8 +1,8 @@
 #include "orthowave/pseudo/gth.hpp"
 
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <utility>
+#include "catch.hpp"
 
 #include "orthowave/pseudo/mesh.hpp"
 #include "orthowave/structure/error.hpp"

@@ -1,8 +1,8 @@
 #include "orthowave/pseudo/pseudo_atom.hpp"
 
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <sstream>
+#include "catch.hpp"
 
 #include "orthowave/io/pseudopotentials.hpp"
 #include "orthowave/pseudo/configuration.hpp"

@@ -1,9 +1,9 @@
 // Objectives and measures that the tests of the core share.
 #pragma once
 
-#include <catch2/catch.hpp>
 #include <complex>
 #include <functional>
+#include "catch.hpp"
 
 #include "orthowave/stiefel/minimize.hpp"
 #include "orthowave/stiefel/random.hpp"

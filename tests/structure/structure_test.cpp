@@ -1,6 +1,6 @@
 #include "orthowave/structure/structure.hpp"
 
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/units.hpp"

@@ -1,7 +1,7 @@
 #include "orthowave/structure/symmetry.hpp"
 
-#include <catch2/catch.hpp>
 #include <random>
+#include "catch.hpp"
 
 #include "orthowave/basis/named_points.hpp"
 #include "orthowave/ground_state/plan.hpp"

@@ -1,7 +1,7 @@
 // orthowave correlation: the nearest correlation matrix.
 #include "orthowave/problems/correlation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 #include <limits>

@@ -1,6 +1,6 @@
 #include "orthowave/basis/plane_waves.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -51,10 +51,8 @@ struct ExactExchange {
   Divergence divergence = Divergence::gygi_baldereschi;
   bool extrapolation = false;  ///< Nguyen and de Gironcoli's, from the q-points and every other one
   std::optional<std::array<int, 3>> q_grid = {};  ///< unset or 0, it is that of the k-points
-  double ecut = 0;  ///< of the products of two orbitals; 0 keeps all of them
-  /// pw.x's `hse` screens nothing where symmetry makes ∇ρ vanish, and its stress holds the term at
-  /// q + G = 0.
-  bool skips_flat_points = false;
+  double ecut = 0;                 ///< of the products of two orbitals; 0 keeps all of them
+  bool skips_flat_points = false;  ///< pw.x's `hse` screens nothing where symmetry makes ∇ρ vanish
 
   bool operator==(const ExactExchange&) const = default;
 };

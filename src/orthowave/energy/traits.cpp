@@ -1,6 +1,6 @@
 #include "orthowave/energy/traits.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 // What a run holds at its peak, and the fastest way to stay within a limit. docs/memory.md has the
 // table that this follows.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 

@@ -1,6 +1,6 @@
 #include "orthowave/ground_state/plan.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

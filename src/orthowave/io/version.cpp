@@ -1,6 +1,6 @@
 #include "orthowave/io/version.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <toml++/impl/version.h>
 #include <zlib.h>
 

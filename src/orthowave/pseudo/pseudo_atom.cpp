@@ -1,6 +1,7 @@
 #include "orthowave/pseudo/pseudo_atom.hpp"
 
 #include <xc.h>
+#include <xc_funcs.h>
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
 // A note is a remark or a warning. Its kind is in its first word, where users' scripts look for it.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <string>
 

@@ -1,6 +1,6 @@
 #include "orthowave/structure/structure.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,5 +1,5 @@
 // A relaxation ends at a minimum, in the lowest state, and with its vacuum.
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/ground_state/dynamics.hpp"
 #include "orthowave/structure/internal_coordinates.hpp"

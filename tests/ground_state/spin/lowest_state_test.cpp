@@ -1,5 +1,5 @@
 // What the searches for the spin find when nothing is said of it, and what they cost.
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/ground_state/solve.hpp"
 #include "orthowave/ground_state/spin/collinear_orders.hpp"

@@ -1,6 +1,6 @@
 // Non-collinear spin and spin-orbit coupling. tests/data/espresso/spinors has cases with pw.x's
 // answers.
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include "orthowave/ground_state/bands.hpp"
 #include "orthowave/ground_state/solve.hpp"

@@ -3,8 +3,8 @@
 #include <hdf5.h>
 #include <unistd.h>
 
-#include <catch2/catch.hpp>
 #include <random>
+#include "catch.hpp"
 
 #include "orthowave/structure/error.hpp"
 

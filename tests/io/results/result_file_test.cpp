@@ -2,9 +2,9 @@
 
 #include <unistd.h>
 
-#include <catch2/catch.hpp>
 #include <fstream>
 #include <random>
+#include "catch.hpp"
 
 #include "orthowave/ground_state/solve.hpp"
 #include "orthowave/io/json.hpp"

@@ -32,7 +32,8 @@ void AtomicField::for_each_component(const Visit& visit, bool needs_slopes) cons
     const Eigen::ArrayXd* table = needs_slopes ? nullptr : table_of(entry.first);
     if (table && table->size() == 0) continue;
     const std::vector<int> atoms = ions_.atoms_of(entry.first);
-    const Phases phases(ions_.cell(), ions_.positions()(Eigen::all, atoms), basis_.miller());
+    const Phases phases(ions_.cell(), ions_.positions()(Eigen::indexing::all, atoms),
+                        basis_.miller());
     parallel_ranges(basis_.size(), 512, [&](Range part) {
       phases.for_each(basis_.miller(), part, [&](Index i, const auto& of_atoms) {
         visit(i, table ? Sample{(*table)[i]} : shape_(entry.second, std::sqrt(basis_.squared()[i])),

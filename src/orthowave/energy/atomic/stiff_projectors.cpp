@@ -74,7 +74,7 @@ Spectrum<double> unusual_combinations(const Species& species, const Eigen::Matri
     if (ratios[j] > least_ratio || (species.charges && ratios[j] * least_ratio < 1))
       chosen.push_back(j);
   }
-  return {ratios(chosen).max(least_stiffness) - 1, axes(Eigen::all, chosen)};
+  return {ratios(chosen).max(least_stiffness) - 1, axes(Eigen::indexing::all, chosen)};
 }
 
 }  // namespace
@@ -107,7 +107,7 @@ StiffDirections<Scalar>::StiffDirections(const Projectors<Scalar>& projectors, I
       if (vectors.row(i).norm() > 1e-7 * vectors.norm())
         used.push_back(i), columns.push_back(sites.projectors(atom).first + i);
     }
-    of_atoms.emplace_back(vectors(used, Eigen::all));
+    of_atoms.emplace_back(vectors(used, Eigen::indexing::all));
     excess.insert(excess.end(), values.begin(), values.end());
   }
   if (excess.empty()) return;

@@ -57,8 +57,9 @@ AugmentationCharges::AugmentationCharges(const FieldBasis& basis, const Ions& io
   for (const auto& [key, species] : ions.species()) {
     if (!species.charges) continue;
     const std::vector<int> atoms = ions.atoms_of(key);
-    kinds_.push_back({*species.charges, atoms,
-                      Phases(ions.cell(), ions.positions()(Eigen::all, atoms), basis.miller())});
+    kinds_.push_back(
+        {*species.charges, atoms,
+         Phases(ions.cell(), ions.positions()(Eigen::indexing::all, atoms), basis.miller())});
     most_l_ = std::max(most_l_, species.charges->most_l());
   }
 }

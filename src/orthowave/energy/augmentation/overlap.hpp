@@ -1,7 +1,7 @@
 // The overlap S = I + P·Q·P* of ultrasoft and PAW potentials, where Q_ij is an augmentation charge.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "orthowave/energy/atomic/projectors.hpp"
 #include "orthowave/structure/elements.hpp"

@@ -1,6 +1,6 @@
 // Grimme's D2 (J. Comput. Chem. 27, 1787): −s₆·Σ C₆/r⁶ over pairs, damped by a Fermi function.
 // ωB97X-D has Chai and Head-Gordon's damping instead, 1/(1 + 6·(R/r)¹²).
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

@@ -99,7 +99,6 @@ Eigen::ArrayXd ExchangeInteraction::kernel(const Shape& shape, const Vector3& q)
   return values;
 }
 
-// pw.x holds the value at the origin, so its stress is not quite the slope of its energy.
 auto ExchangeInteraction::strained_shapes() const -> std::vector<Shape> {
   std::vector<Shape> shapes;
   for (const auto& [row, column] : strain_components) {
@@ -108,8 +107,7 @@ auto ExchangeInteraction::strained_shapes() const -> std::vector<Shape> {
       turn(row, column) += size / 2, turn(column, row) += size / 2;
       Shape& shape = shapes.emplace_back(Shape{Cell(turn * shape_.cell.vectors())});
       shape.cut_radius = shape_.cut_radius * std::cbrt(shape.cell.volume() / shape_.cell.volume());
-      shape.origin =
-          settings_.skips_flat_points && !getenv("TRUEORIGIN") ? shape_.origin : at_origin(shape);
+      shape.origin = at_origin(shape);
     }
   }
   return shapes;

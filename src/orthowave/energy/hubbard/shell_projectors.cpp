@@ -49,10 +49,10 @@ const Matrix<Scalar>& ShellProjectors<Scalar>::projectors(Index b) const {
   slot.projectors = overlapped(b, shells);
   if (is_orthonormal_)
     slot.projectors = algebra_.product(
-        slot.projectors,
-        algebra_
-            .inverse_root(algebra_.hermitian_overlap(shells, slot.projectors))(Eigen::all, chosen_)
-            .eval());
+        slot.projectors, algebra_
+                             .inverse_root(algebra_.hermitian_overlap(shells, slot.projectors))(
+                                 Eigen::indexing::all, chosen_)
+                             .eval());
   return slot.projectors;
 }
 
@@ -78,7 +78,8 @@ void ShellProjectors<Scalar>::apply_chain_rule(Index b, const Matrix<Scalar>& x,
   const Dense shells = shells_in(b);
   Dense by_a = Dense::Zero(shells.cols(), x.cols()),
         by_o = Dense::Zero(shells.cols(), shells.cols());
-  by_a(chosen_, Eigen::all) = weights * electrons.matrix().cast<RealOf<Scalar>>().asDiagonal();
+  by_a(chosen_, Eigen::indexing::all) =
+      weights * electrons.matrix().cast<RealOf<Scalar>>().asDiagonal();
   if (is_orthonormal_) {
     const Dense duals = overlapped(b, shells), gram = algebra_.hermitian_overlap(shells, duals);
     const auto [squares, axes] = algebra_.diagonalize(gram);

@@ -1,6 +1,7 @@
 #include "orthowave/energy/hubbard/shells.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

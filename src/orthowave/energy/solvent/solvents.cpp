@@ -1,6 +1,7 @@
 #include "orthowave/energy/solvent/solvents.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -50,7 +50,7 @@ class Exchange : public OrbitalTerm<Scalar> {
   Matrix<Scalar> apply_in_pairs(Index b, const Matrix<Scalar>& x) const {
     const PlaneWaves& waves = *blocks_[b].waves;
     const Matrix<Value> each = convert<Value>(waves, x);
-    Matrix<Value> pairs = each(Eigen::all, Eigen::seq(0, Eigen::last, 2));
+    Matrix<Value> pairs = each(Eigen::indexing::all, Eigen::seq(0, Eigen::indexing::last, 2));
     for (Index j = 1; j < x.cols(); j += 2) pairs.col(j / 2) += Value(0, 1) * each.col(j);
     pairs = fock_.apply(b, pairs);
     Matrix<Scalar> image(x.rows(), x.cols());

@@ -30,7 +30,7 @@ class FlatPoints : public DensityTerm {
                         Precision /*precision*/) const override {
     if (points_.empty()) return 0;
     const Functional::Values values = evaluate(densities.charge);
-    potentials.charge(points_, Eigen::all) += values.by_rho;
+    potentials.charge(points_, Eigen::indexing::all) += values.by_rho;
     return values.energy.sum() * basis_.grid().volume_element();
   }
 
@@ -46,8 +46,8 @@ class FlatPoints : public DensityTerm {
     const Functional::Values values = evaluate(densities.charge);
     Field felt = Field::Zero(densities.charge.rows());
     felt(points_) = values.by_rho.rowwise().mean();
-    const double excess =
-        values.energy.sum() - (values.by_rho * densities.charge(points_, Eigen::all)).sum();
+    const double excess = values.energy.sum() -
+                          (values.by_rho * densities.charge(points_, Eigen::indexing::all)).sum();
     return excess / static_cast<double>(felt.size()) * Matrix3::Identity() +
            cores_.stress(basis_.analyze(felt));
   }
@@ -67,7 +67,7 @@ class FlatPoints : public DensityTerm {
   }
 
   Functional::Values evaluate(const SpinField& density) const {
-    const Eigen::ArrayXXd rho = density(points_, Eigen::all).colwise() + core_;
+    const Eigen::ArrayXXd rho = density(points_, Eigen::indexing::all).colwise() + core_;
     const Eigen::ArrayXXd sigma = Eigen::ArrayXXd::Constant(rho.rows(), 2 * spins_ - 1, 1e-12);
     const Functional::Values whole = evaluate_signed(plain_, rho, sigma),
                              part = evaluate_signed(screened_, rho, sigma);

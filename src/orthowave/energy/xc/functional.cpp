@@ -1,7 +1,9 @@
 #include "orthowave/energy/xc/functional.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <xc.h>
+#include <xc_funcs.h>
 
 #include <algorithm>
 #include <cctype>
@@ -45,6 +47,9 @@ constexpr auto own_functionals = std::to_array<OwnFunctional>({
     {"r2scanh", "mgga_x_r2scan+mgga_c_r2scan", 0.1},
     {"r2scan0", "mgga_x_r2scan+mgga_c_r2scan", 0.25},
     {"r2scan50", "mgga_x_r2scan+mgga_c_r2scan", 0.5},
+    // pw.x puts Perdew's gradient correction on the LDA of 1992. A part after - is subtracted.
+    {"optb88_p86", "gga_x_optb88_vdw+gga_c_p86+lda_c_pw+-lda_c_pz"},
+    {"optb86b_p86", "gga_x_optb86b_vdw+gga_c_p86+lda_c_pw+-lda_c_pz"},
     // These have D3 in place of VV10's correlation.
     {"b97m_d3bj", "mgga_xc_b97m_v"},
     {"wb97m_d3bj", "hyb_mgga_xc_wb97m_v"},
@@ -184,7 +189,9 @@ Functional::Functional(const std::string& name, int spins, const ExactExchange& 
         "the fraction of exact exchange must be from 0 to 1, and its screening above 0");
   for (const std::string& part : libxc_names(plain)) {
     if (std::ranges::count(nonlocal_names, part) > 0) continue;
-    parts_.push_back({open_functional(part, spins)});
+    const bool is_subtracted = own && part.starts_with('-');
+    parts_.push_back(
+        {open_functional(part.substr(is_subtracted ? 1 : 0), spins), is_subtracted ? -1.0 : 1.0});
     if (!own && (parts_.back().libxc->info->flags & XC_FLAGS_VV10) != 0)
       throw InputError(fmt::format(
           "xc: '{}' is defined with VV10's dispersion, which is not available: use rvv10, "
@@ -270,9 +277,23 @@ Functional::Values Functional::operator()(const Eigen::ArrayXXd& rho, const Eige
                                           const Eigen::ArrayXXd& tau) const {
   Values values{Eigen::ArrayXd::Zero(rho.rows()), 0 * rho, 0 * sigma, 0 * tau};
   if (!has_vector_form()) {
-    const KineticFloor floor(rho, sigma, tau);
-    from_libxc(points_above(meta_vacuum_density, rho), floor.rho(), sigma, floor.tau(), values);
-    floor.apply_chain_rule(values);
+    const auto evaluate = [&](const KineticFloor& floor, const std::vector<Eigen::Index>& points,
+                              Values& found) {
+      from_libxc(points, floor.rho(), floor.sigma(), floor.tau(), found);
+      floor.apply_chain_rule(found);
+    };
+    Values mirrored = values;
+    std::vector<Eigen::Index> points = points_above(meta_vacuum_density, rho);
+    const KineticFloor floor(rho, sigma, tau, 1);
+    evaluate(floor, points, values);
+    std::erase_if(points, [&](Eigen::Index i) { return !floor.is_below(i); });
+    if (points.empty()) return values;
+    evaluate(KineticFloor(rho, sigma, tau, 2), points, mirrored);
+    values.energy(points) = 2 * values.energy(points) - mirrored.energy(points);
+    for (const auto part : {&Values::by_rho, &Values::by_sigma, &Values::by_tau})
+      (values.*part)(points, Eigen::indexing::all) =
+          2 * (values.*part)(points, Eigen::indexing::all) -
+          (mirrored.*part)(points, Eigen::indexing::all);
     return values;
   }
   for (const auto& part : parts_)
@@ -309,7 +330,7 @@ void Functional::from_libxc(const std::vector<Eigen::Index>& points, const Eigen
   if (points.empty()) return;
   // libxc keeps each point's numbers together.
   const auto some = [&](const Eigen::ArrayXXd& all) {
-    return all.size() > 0 ? Eigen::ArrayXXd(all(points, Eigen::all).transpose()) : all;
+    return all.size() > 0 ? Eigen::ArrayXXd(all(points, Eigen::indexing::all).transpose()) : all;
   };
   const Eigen::ArrayXXd some_rho = some(rho), some_sigma = some(sigma), some_tau = some(tau);
   Values sum{Eigen::ArrayXd::Zero(some_rho.cols()), 0 * some_rho, 0 * some_sigma, 0 * some_tau};
@@ -334,9 +355,9 @@ void Functional::from_libxc(const std::vector<Eigen::Index>& points, const Eigen
     sum.by_rho += part.weight * one.by_rho;
   }
   values.energy(points) = sum.energy * some_rho.colwise().sum().transpose();
-  values.by_rho(points, Eigen::all) = sum.by_rho.transpose();
-  if (sigma.size() > 0) values.by_sigma(points, Eigen::all) = sum.by_sigma.transpose();
-  if (tau.size() > 0) values.by_tau(points, Eigen::all) = sum.by_tau.transpose();
+  values.by_rho(points, Eigen::indexing::all) = sum.by_rho.transpose();
+  if (sigma.size() > 0) values.by_sigma(points, Eigen::indexing::all) = sum.by_sigma.transpose();
+  if (tau.size() > 0) values.by_tau(points, Eigen::indexing::all) = sum.by_tau.transpose();
 }
 
 bool is_hybrid(const Model& model) {

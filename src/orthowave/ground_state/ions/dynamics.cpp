@@ -2,7 +2,7 @@
 // restart needs only the velocities.
 #include "orthowave/ground_state/dynamics.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

@@ -1,6 +1,6 @@
 #include "orthowave/ground_state/ions/first_path.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/Geometry>
 

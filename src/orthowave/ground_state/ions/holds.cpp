@@ -1,6 +1,6 @@
 #include "orthowave/ground_state/ions/holds.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 #include <sstream>

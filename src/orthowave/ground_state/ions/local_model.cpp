@@ -60,7 +60,7 @@ Eigen::MatrixXd internal_moves(const Calculation& calculation, const Structure& 
     if (!structure.atoms[i / 3].fixed[i % 3]) free.push_back(i);
   }
   if (std::ssize(free) < size || !allows(calculation.model, Use::symmetry))
-    return Eigen::MatrixXd::Identity(size, size)(Eigen::all, free);
+    return Eigen::MatrixXd::Identity(size, size)(Eigen::indexing::all, free);
   const Eigen::MatrixXd rigid = rigid_moves(structure, is_molecule(calculation));
   return IonAlgebra()
       .diagonalize(IonAlgebra::product(rigid, rigid.transpose()))

@@ -1,5 +1,5 @@
 // Paths through the Brillouin zone, and the gap along them.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

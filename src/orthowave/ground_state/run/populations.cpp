@@ -58,7 +58,7 @@ Populations lowdin_populations(const KohnSham<Scalar>& energy, const StoredBlock
   if (system.symmetry.empty()) return populations_of(ions, electrons);
   Eigen::ArrayXXd sum = none;
   for (const SymmetryOperation& operation : system.symmetry) {
-    const Eigen::MatrixXd images = electrons(operation.images, Eigen::all);
+    const Eigen::MatrixXd images = electrons(operation.images, Eigen::indexing::all);
     sum += images.lazyProduct(operation.of_columns(ions.cell(), system.spins)).array();
   }
   return populations_of(ions, sum / std::ssize(system.symmetry));

@@ -1,6 +1,7 @@
 #include "orthowave/ground_state/spin/magnetic_order.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "orthowave/ground_state/objective/stored_parts.hpp"
 #include "orthowave/ground_state/run/trail.hpp"

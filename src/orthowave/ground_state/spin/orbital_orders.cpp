@@ -1,6 +1,7 @@
 #include "orthowave/ground_state/spin/orbital_orders.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "orthowave/energy/atomic/pauli.hpp"
 #include "orthowave/ground_state/objective/stored_parts.hpp"

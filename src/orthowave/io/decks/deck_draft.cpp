@@ -1,6 +1,6 @@
 #include "orthowave/io/decks/deck_draft.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 // the rules, and the measurements behind them.
 #include "orthowave/io/decks/completion.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,6 +2,7 @@
 #include "orthowave/io/decks/completion.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

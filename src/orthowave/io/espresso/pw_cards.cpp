@@ -1,6 +1,7 @@
 #include "orthowave/io/espresso/pw_cards.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

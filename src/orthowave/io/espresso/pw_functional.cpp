@@ -49,7 +49,7 @@ std::string read_pw_functional_numbers(const NamelistValue& name) {
 
 std::string read_pw_functional_name(const NamelistValue& name) {
   if (name.word() == "optb86b")
-    return functional_from_name("sla pw ob86");  // with no nonlocal part
+    return functional_from_name("sla pw ob86 p86");  // with no nonlocal part
   if (name.word() == "b3lyp") return pw_b3lyp;
   if (name.word() == "b3lyp-v1r") return "b3lyp";
   std::string xc = name.word().starts_with("xc-") ? read_pw_functional_numbers(name)
@@ -120,6 +120,10 @@ void read_pw_exchange(Namelists& namelists, DeckDraft& draft) {
   if (!mix.exists() && !namelists.untaken().empty())
     draft.deck.notes.emplace_back(
         "the input's functional is no hybrid, so its settings of exact exchange have no effect");
+  if (mix.exists() && (draft.deck.solver.stress || draft.deck.relax.cell != CellFreedom::none))
+    draft.deck.notes.push_back(
+        warning("a hybrid's stress is here the slope of its energy. That of pw.x 7.5 is not, and "
+                "will differ"));
   exchange.skips_flat_points = true;
   if (const auto value = namelists.take("exx_fraction"); value && value->number(-1, 1) >= 0) {
     if (mix.exists())

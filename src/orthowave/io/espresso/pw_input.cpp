@@ -1,5 +1,6 @@
 // An input of Quantum ESPRESSO's pw.x, whose energies are in rydberg.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <utility>

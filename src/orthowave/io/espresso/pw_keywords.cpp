@@ -2,6 +2,7 @@
 #include "orthowave/io/espresso/pw_settings.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "orthowave/io/text/lines.hpp"
 #include "orthowave/io/text/text.hpp"

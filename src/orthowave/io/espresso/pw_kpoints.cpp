@@ -1,6 +1,6 @@
 #include "orthowave/io/espresso/pw_settings.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "orthowave/io/decks/completion.hpp"
 #include "orthowave/io/limits.hpp"

@@ -1,6 +1,7 @@
 // A pw.x input with another structure, and with what flags have changed. All else stays as it was
 // written.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

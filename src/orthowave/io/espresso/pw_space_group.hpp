@@ -1,4 +1,4 @@
-// pw.x's space_group, and ATOMIC_POSITIONS crystal_sg. The tables are spglib's.
+// pw.x's space_group, and ATOMIC_POSITIONS crystal_sg.
 #pragma once
 
 #include "orthowave/io/espresso/pw_structure.hpp"

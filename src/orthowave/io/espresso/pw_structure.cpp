@@ -1,6 +1,6 @@
 #include "orthowave/io/espresso/pw_structure.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 

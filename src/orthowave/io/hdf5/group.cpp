@@ -1,6 +1,6 @@
 #include "orthowave/io/hdf5/group.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hdf5.h>
 
 #include <algorithm>

@@ -1,5 +1,5 @@
 // CSV as spreadsheets, pandas, NumPy and R write it.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "orthowave/io/matrices/csv_cells.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

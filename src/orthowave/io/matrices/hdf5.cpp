@@ -1,5 +1,6 @@
 // Matrices in HDF5: this program's "matrix" and "labels", and what h5py and pandas write.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

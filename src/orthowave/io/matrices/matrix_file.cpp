@@ -1,6 +1,6 @@
 #include "orthowave/io/matrix_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -33,7 +33,7 @@ std::optional<std::vector<Eigen::Index>> label_positions(const std::vector<std::
 LabelledMatrix checked_for_symmetry(LabelledMatrix matrix, std::string_view file) {
   // Sorting a spreadsheet moves its rows only.
   if (const auto order = label_positions(matrix.column_labels, matrix.row_labels)) {
-    matrix.values = matrix.values(*order, Eigen::all).eval();
+    matrix.values = matrix.values(*order, Eigen::indexing::all).eval();
     matrix.row_labels = matrix.column_labels;
   }
   const Eigen::MatrixXd& a = matrix.values;

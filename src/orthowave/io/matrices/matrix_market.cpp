@@ -1,5 +1,5 @@
 // The Matrix Market exchange format. It has no labels, so they travel as "% label: …" comments.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <limits>

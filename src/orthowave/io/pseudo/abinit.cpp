@@ -1,5 +1,5 @@
 // ABINIT's files: the header that all share, and the GTH parameters of formats 2, 3 and 10.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

@@ -1,5 +1,5 @@
 // CP2K's tables of GTH parameters: many entries, each under an element and its names.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -30,10 +30,13 @@ Pseudopotential read_cp2k_entry(Lines lines) {
 
   Pseudopotential pseudo = sampled(lines, gth);
   pseudo.source = title[1];
-  std::string_view name = title[1];  // GTH-PBE-q4 or GTH-NLCC-PBE-q4
-  while (pseudo.functional.empty() && !name.empty()) {
+  // As in GTH-PBE-q4 or GTH-NLCC-PBE-q4. A part that names a functional goes before any other.
+  for (std::string_view name = title[1]; !name.empty();) {
     const std::string part = lowercase(take_word(name, "-"));
-    if (part != "gth" && part != "nlcc") pseudo.functional = functional_from_name(part);
+    const bool is_known = !functional_of_usual_name(part).empty();
+    if (is_known || (pseudo.functional.empty() && part != "gth" && part != "nlcc"))
+      pseudo.functional = functional_from_name(part);
+    if (is_known) break;
   }
   return pseudo;
 }

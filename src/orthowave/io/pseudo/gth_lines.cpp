@@ -1,6 +1,6 @@
 #include "orthowave/io/pseudo/gth_lines.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "orthowave/structure/error.hpp"
 

@@ -1,7 +1,7 @@
 // ABINIT's format 8: tables of "index r values…" on a uniform mesh that starts at r = 0.
 #include "orthowave/io/pseudo/formats.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

@@ -1,6 +1,6 @@
 // Quantum ESPRESSO's UPF, in rydberg and bohr. Version 1 gives in columns what version 2 gives in
 // attributes.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

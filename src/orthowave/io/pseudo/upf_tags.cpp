@@ -1,6 +1,6 @@
 #include "orthowave/io/pseudo/upf_tags.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

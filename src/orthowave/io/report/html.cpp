@@ -1,6 +1,6 @@
 #include "orthowave/io/report/html.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace orthowave::detail {
 namespace {

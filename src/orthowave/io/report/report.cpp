@@ -1,6 +1,6 @@
 #include "orthowave/io/report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "orthowave/io/results/plain_text.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "orthowave/io/result_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <complex>

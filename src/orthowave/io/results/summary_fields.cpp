@@ -1,7 +1,7 @@
 // A flat list of named values, as a JSON object or as lines of text.
 #include "orthowave/io/results/plain_text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

@@ -1,6 +1,7 @@
 #include "orthowave/io/results/table.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cctype>

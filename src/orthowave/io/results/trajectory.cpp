@@ -1,6 +1,7 @@
 #include "orthowave/io/trajectory.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "orthowave/io/decks/toml/own_settings.hpp"
 #include "orthowave/io/structures/formats.hpp"

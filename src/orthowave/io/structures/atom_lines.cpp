@@ -1,6 +1,6 @@
 #include "orthowave/io/structures/atom_lines.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/Geometry>
 #include <algorithm>

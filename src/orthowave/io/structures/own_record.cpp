@@ -3,6 +3,7 @@
 #include "orthowave/io/structures/formats.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <iomanip>

@@ -1,6 +1,6 @@
 // VASP's POSCAR and CONTCAR: a title, a scale, the cell, the species, their counts, the positions.
 // An XDATCAR repeats the positions, or all of it, for each frame.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/LU>
 #include <algorithm>

@@ -1,6 +1,7 @@
 // XYZ: a count, a comment and the atoms, for each frame. Extended XYZ has key=value pairs in the
 // comment, which give the cell and name the columns.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "orthowave/io/text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zlib.h>
 
 #include <fnmatch.h>

@@ -1,5 +1,6 @@
 // Reads a deck by the table of settings, and then what one setting means for another.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cstdint>

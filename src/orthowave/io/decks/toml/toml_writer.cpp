@@ -1,6 +1,7 @@
 #include "orthowave/io/decks/toml/toml_writer.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <sstream>

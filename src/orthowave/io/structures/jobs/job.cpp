@@ -1,6 +1,7 @@
 #include "orthowave/io/structures/jobs/job.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 
