@@ -73,7 +73,8 @@ def test_vectors_for_moments_make_spinors_and_come_back_as_vectors():
     atom.set_initial_magnetic_moments(None)
     atom.set_initial_magnetic_moments([[1, 2, -2]])
     assert atom.get_potential_energy() == pytest.approx(collinear, abs=1e-6)
-    assert atom.get_magnetic_moment() == pytest.approx([1, 2, -2], abs=0.02)
+    assert atom.get_magnetic_moment() == pytest.approx(3, abs=0.02)
+    assert atom.calc.report["magnetization_vector"] == pytest.approx([1, 2, -2], abs=0.02)
     assert atom.get_magnetic_moments() == pytest.approx(np.array([[1, 2, -2]]), abs=0.02)
     atom.calc.set(spin_orbit=True)
     assert -0.01 < atom.get_potential_energy() - collinear < 0
@@ -86,12 +87,13 @@ def electrons_in_dos(calculator, spin=None, width=0.1):
     return dos.get_dos(spin)[energies < 0].sum() * (energies[1] - energies[0])
 
 
-@pytest.mark.parametrize("width", [0.1, 0])
-def test_the_dos_of_spinors_holds_the_electrons(width):
-    crystal = bulk("Ge")
-    crystal.calc = Orthowave(ecut=80, kpts=(2, 2, 2), spin_orbit=True, complete_kpoints=False)
+def test_the_dos_of_spinors_holds_the_electrons():
+    crystal = bulk("Si")
+    crystal.calc = Orthowave(ecut=80, kpts=(3, 3, 3), spin_orbit=True)
     crystal.get_potential_energy()
-    assert electrons_in_dos(crystal.calc, width=width) == pytest.approx(8, abs=0.3)
+    assert electrons_in_dos(crystal.calc) == pytest.approx(8, abs=0.01)
+    # ASE's tetrahedra lose the states of those that are flat.
+    assert 7 < electrons_in_dos(crystal.calc, width=0) < 8.1
 
 
 def test_a_held_magnetization_has_a_fermi_level_for_each_spin():
@@ -110,13 +112,13 @@ def test_spinors_have_the_properties_that_ase_expects():
 
 
 def test_a_tag_that_names_another_species_needs_a_new_energy():
-    pair = Atoms("H2", [(0, 0, 0), (0, 0, 0.75)])
+    pair = Atoms("H2", [(0, 0, 0), (0, 0, 0.75)], tags=[2, 0])
     files = {"H2": "/usr/share/espresso/pseudo/H.pz-vbc.UPF"}
     pair.calc = Orthowave(ecut=150, xc="lda", pseudopotentials=files)
     pair.get_potential_energy()
-    pair.set_tags([1, 3])
+    pair.set_tags([2, 3])
     assert not pair.calc.check_state(pair)
-    pair.set_tags([2, 0])
+    pair.set_tags([2, 2])
     assert pair.calc.check_state(pair) == ["tags"]
 
 

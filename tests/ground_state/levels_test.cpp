@@ -7,6 +7,14 @@
 
 namespace orthowave::detail {
 
+TEST_CASE("the search for the gap survives any seed in a tiny basis") {
+  const Calculation calculation = test::deck(R"(
+    system = {cell = [2.5, 2.5, 2.5], atoms = "H 1 1 1\nH 1 1 1.7"}
+    basis.ecut = 2)");
+  for (std::uint64_t seed = 1; seed <= 300; ++seed)
+    REQUIRE(solve(calculation, {.tolerance = 1e-3, .start = Start::random, .seed = seed}).gap > 0);
+}
+
 TEST_CASE("each smearing's slope and entropy belong to its occupation") {
   const Smearing kind = GENERATE(Smearing::fermi_dirac, Smearing::gaussian, Smearing::cold,
                                  Smearing::methfessel_paxton);

@@ -37,7 +37,7 @@ INPUTS = {
         "ATOMIC_POSITIONS crystal_sg\nSi 8b\nK_POINTS automatic\n2 2 2 0 0 0",
     ),
     "hexagonal axes": pw_input(
-        "space_group=166 rhombohedral=.false. A=3.8 C=10.5 nat=1 ntyp=1 ecutwfc=10"
+        "space_group=166 rhombohedral=.false. A=4.1 cosAB=0.58 nat=1 ntyp=1 ecutwfc=10"
         " occupations='smearing' degauss=0.03",
         "As 75 As.pz-bhs.UPF",
         "ATOMIC_POSITIONS crystal_sg\nAs 0 0 0.227\nK_POINTS automatic\n2 2 2 0 0 0",
@@ -55,7 +55,18 @@ INPUTS = {
         PAIR.replace("gamma", "automatic\n2 2 2 1 1 1"),
     ),
 }
-ENERGIES = {'optb86b': -14.46734633, 'optbk88': -14.53207542, 'b86bpbe': -14.55102088, 'numbers': -14.52941404, 'occupations': -6.90611035, 'occupations of spins': -7.43638925, 'space group': -15.59009004, 'hexagonal axes': -25.074313, 'tefield': -15.69835089, 'cold': -15.7566736}
+ENERGIES = {
+    "optb86b": -14.46734633,
+    "optbk88": -14.53207542,
+    "b86bpbe": -14.55102088,
+    "numbers": -14.52941404,
+    "occupations": -6.90611035,
+    "occupations of spins": -7.43638925,
+    "space group": -15.59009004,
+    "hexagonal axes": -25.13049125,
+    "tefield": -15.69835089,
+    "cold": -15.7566736,
+}
 
 
 @pytest.mark.parametrize("name", INPUTS)

@@ -20,10 +20,10 @@ def frames(count):
 
 
 @pytest.mark.parametrize(
-    ("change", "atoms"), [(("--xc", "pbe"), "1 2"), (("--ecut", 9), "1 2"), ((), "1 3")]
+    ("change", "atoms"), [(("--xc", "pbe"), "1 2"), (("--ecut", 22), "1 2"), ((), "1 3")]
 )
 def test_a_scan_keeps_no_point_of_another_model_or_coordinate(orthowave, change, atoms):
-    deck = orthowave.deck(WATER, cell=8, ecut=8)
+    deck = orthowave.deck(WATER, '[model]\nboundary = "isolated"', cell=10, ecut=20)
     orthowave("relax", deck, "--scan", "1 2 = 1.0:1.2:3", *FILES)
     command = "relax", deck, "--scan", f"{atoms} = 1.0:1.2:3", *change
     resumed, fresh = orthowave.json(*command, *FILES), orthowave.json(*command)
@@ -56,7 +56,7 @@ def test_dynamics_of_another_model_takes_the_motion_and_not_the_steps(orthowave)
     assert len(rest) == 2
     assert start.positions == pytest.approx(last.positions)
     assert start.get_momenta() == pytest.approx(last.get_momenta())
-    assert len(read(orthowave.folder / "md.xyz.1", ":")) == 5
+    assert len(read(orthowave.folder / "md.xyz.1", ":", "extxyz")) == 5
 
 
 def test_a_restart_repeats_no_frame(orthowave):
@@ -117,7 +117,7 @@ def test_a_low_limit_on_data_is_named(orthowave):
 def test_a_dry_run_plans_for_a_larger_machine(orthowave):
     deck = orthowave.deck(WATER, cell=200, ecut=20)
     plan = orthowave.json("run", deck, "--dry-run", "--memory", "4000GB")
-    assert plan["memory_bytes"] > 8e10  # twenty fields of 800³ points
+    assert plan["memory_bytes"] > 4e10  # ten fields of 800³ points
 
 
 @pytest.mark.skipif(not shutil.which("findmnt"), reason="needs findmnt")

@@ -22,6 +22,7 @@ from ase.calculators.calculator import (
 )
 from ase.dft.kpoints import BandPath, monkhorst_pack
 from ase.io.jsonio import decode, encode
+from ase.outputs import Properties
 from ase.spectrum.band_structure import BandStructure
 from ase.stress import full_3x3_to_voigt_6_stress
 from ase.units import Bohr, Hartree
@@ -148,6 +149,13 @@ class Orthowave(Calculator):
         ):
             changes.append("tags")
         return changes
+
+    def export_properties(self) -> Properties:
+        """ASE's container takes no vectors for moments, so it gets their lengths."""
+        results = dict(self.results)
+        if np.ndim(results.get("magmoms", ())) == 2:
+            results["magmoms"] = np.linalg.norm(results["magmoms"], axis=1)
+        return Properties(results)
 
     def write(self, label: str | os.PathLike[str]) -> None:
         """Saves the last state as a result file, which `restart=` and the command line open."""

@@ -28,6 +28,12 @@ Eigenpairs Lobpcg<Scalar>::solve(Index b, Matrix<Scalar>& x, const View<Scalar>&
     found.applications += count;
   };
   basis_.leftCols(p) = x;
+  if (p == 2) {  // in a tiny basis, two random probes may be nearly parallel
+    project_out(fixed, overlapped_fixed, basis_.leftCols(p));
+    const auto first = basis_.leftCols(1);
+    project_out(first, first / Real(algebra_.column_inner(first, first)[0]),
+                basis_.middleCols(1, 1));
+  }
   apply(0, p);
   found.values = rayleigh_ritz(p, p);
 

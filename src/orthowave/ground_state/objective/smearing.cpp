@@ -47,6 +47,16 @@ struct Surplus {
     return tails + (std::abs(whole) < 1e-11 * electrons ? 0 : whole);
   }
 
+  /// Where its size is least, within `reach` of μ.
+  double least_near(double mu, double reach) const {
+    for (int i = 0; i < 20; ++i) {
+      reach /= 2;
+      mu +=
+          std::abs((*this)(mu + reach / 64)) < std::abs((*this)(mu - reach / 64)) ? reach : -reach;
+    }
+    return mu;
+  }
+
   /// A root between a μ with too few electrons and one with too many.
   double root(double few, double many) const {
     for (int i = 0; i < 56; ++i) {
@@ -103,16 +113,24 @@ double fermi_level(Smearing smearing, double width, const std::vector<WeightedLe
   double mu = Surplus{Smearing::gaussian, width, levels, electrons}.root(low, high);
   double here = surplus(mu);
   if (std::abs(here) < 1e-14) return mu;
-  double stride = std::copysign(width / 4, -here);
-  const bool is_in_gap = std::abs(here) < largest_surplus;
-  if (is_in_gap && surplus(mu + stride) / here > 1) stride = -stride;
-  for (; mu > low && mu < high; mu += stride) {
+  // Cold smearing has no root in a gap but at the edge of the valence band. There the least
+  // surplus does, if that is small.
+  const double downhill = std::copysign(width / 4, -here);
+  double stride = std::abs(here) < 10 * largest_surplus && surplus(mu + downhill) / here > 1
+                      ? -downhill
+                      : downhill;
+  for (bool seeks_least = true; mu > low && mu < high;) {
     const double next = surplus(mu + stride);
     if (next * here <= 0)
       return here < 0 ? surplus.root(mu, mu + stride) : surplus.root(mu + stride, mu);
-    // Cold smearing has no root in a gap but at the edge of the valence band.
-    if (is_in_gap && next / here > 1) break;
+    if (seeks_least && next / here > 1) {
+      if (std::abs(here) < largest_surplus) return surplus.least_near(mu, width / 4);
+      seeks_least = false;
+      stride = downhill;
+      continue;
+    }
     here = next;
+    mu += stride;
   }
   return mu;
 }

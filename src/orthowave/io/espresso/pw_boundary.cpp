@@ -68,10 +68,6 @@ void check_pw_slab(DeckDraft& draft, bool is_esm) {
   if (vacuum_axis(structure) != 2)
     throw InputError(draft.file +
                      ": assume_isolated needs the vacuum across the third cell vector");
-  if (draft.deck.calculation.model.dispersion != Dispersion::none)
-    draft.deck.notes.push_back(
-        warning("the dispersion has no images across the vacuum. pw.x keeps them, so its energy "
-                "will be a little lower"));
   if (is_esm && draft.deck.calculation.electrons.charge != 0)
     draft.deck.notes.push_back(
         warning("a charged slab's potential has the zero of assume_isolated = '2D', so the energy "

@@ -92,10 +92,6 @@ Namelists read_pw_functional(Namelists& namelists, DeckDraft& draft) {
   Model& model = draft.deck.calculation.model;
   if (const auto name = namelists.take("input_dft"); name && name->word() != "none")
     draft.xc = read_pw_functional_name(*name);
-  if (draft.xc == "hyb_gga_xc_x3lyp" || draft.xc == "hyb_gga_xc_bhandhlyp")
-    draft.deck.notes.push_back(
-        warning("this hybrid is libxc's, as Gaussian has it. pw.x's own has other local parts, so "
-                "its energy will differ"));
   read_pw_dispersion(namelists, model);
   return namelists.take_all(
       "exx_fraction screening_parameter ecutfock x_gamma_extrapolation exxdiv_treatment nqx1 nqx2 "
@@ -120,10 +116,6 @@ void read_pw_exchange(Namelists& namelists, DeckDraft& draft) {
   if (!mix.exists() && !namelists.untaken().empty())
     draft.deck.notes.emplace_back(
         "the input's functional is no hybrid, so its settings of exact exchange have no effect");
-  if (mix.exists() && (draft.deck.solver.stress || draft.deck.relax.cell != CellFreedom::none))
-    draft.deck.notes.push_back(
-        warning("a hybrid's stress is here the slope of its energy. That of pw.x 7.5 is not, and "
-                "will differ"));
   exchange.skips_flat_points = true;
   if (const auto value = namelists.take("exx_fraction"); value && value->number(-1, 1) >= 0) {
     if (mix.exists())

@@ -93,80 +93,6 @@ void read_pw_control(Namelists& namelists, Deck& deck) {
     deck.relax.force_tolerance = units::rydberg * value->number(1e-12, 1);
 }
 
-/// Returns whether the card OCCUPATIONS is to give them.
-bool read_pw_smearing(Namelists& namelists, Deck& deck) {
-  Electrons& electrons = deck.calculation.electrons;
-  const auto occupations = namelists.take("occupations");
-  const auto kind = namelists.take("smearing");
-  const auto width = namelists.take("degauss");
-  if (occupations && occupations->word() == "from_input" && !deck.bands) return true;
-  if (!occupations || occupations->word() == "fixed") {
-    if (width && width->number(0, 10) > 0)
-      deck.notes.emplace_back("degauss has no effect without occupations = 'smearing'");
-    return false;
-  }
-  if (const auto tetrahedra = from_string<Smearing>(occupations->word());
-      tetrahedra && occupations->word().starts_with("tetrahedra")) {
-    electrons.smearing = *tetrahedra;
-    electrons.width = default_width;
-    return false;
-  }
-  if (occupations->word() != "smearing")
-    occupations->fail(
-        "only fixed, smearing, tetrahedra and, for a ground state, from_input are supported");
-  if (!width) occupations->fail("smearing needs degauss");
-  electrons.width = units::rydberg * width->number(0, 10);
-  if (!kind || is_among(*kind, {"gaussian", "gauss"})) {
-    electrons.smearing = Smearing::gaussian;
-  } else if (is_among(*kind, {"marzari-vanderbilt", "cold", "m-v", "mv"})) {
-    electrons.smearing = Smearing::cold;
-  } else if (is_among(*kind, {"fermi-dirac", "f-d", "fd"})) {
-    electrons.smearing = Smearing::fermi_dirac;
-  } else if (is_among(*kind, {"methfessel-paxton", "m-p", "mp"})) {
-    electrons.smearing = Smearing::methfessel_paxton;
-  } else {
-    kind->fail(
-        "only gaussian, methfessel-paxton, marzari-vanderbilt and fermi-dirac are supported");
-  }
-  return false;
-}
-
-/// The occupations of an input for bands are those of its own k-points.
-void part_occupations_of_bands(Deck& deck) {
-  Electrons& electrons = deck.calculation.electrons;
-  BandRequest& bands = *deck.bands;
-  bands.tetrahedra = to_string(electrons.smearing).starts_with("tetrahedra");
-  if (electrons.width == 0) bands.occupations.reset();
-  if (bands.occupations) bands.occupations = {electrons.smearing, electrons.width};
-  if (electrons.width > 0 && !bands.tetrahedra) return;
-  // Such an input need not say whether it is of a metal. A narrow Gaussian serves either way.
-  electrons.smearing = Smearing::gaussian;
-  electrons.width = 0.004;
-  deck.notes.emplace_back(
-      "a ground state for these bands gets a Gaussian smearing of 0.004 hartree");
-}
-
-void read_pw_occupations(bool are_wanted, const PwCards& cards, DeckDraft& draft) {
-  Electrons& electrons = draft.deck.calculation.electrons;
-  const std::vector<double>& numbers = cards.occupations;
-  if (!are_wanted && !numbers.empty())
-    draft.deck.notes.push_back(
-        warning("OCCUPATIONS has no effect without occupations = 'from_input', as in pw.x"));
-  if (!are_wanted) return;
-  const int spins = electrons.spin_polarized ? 2 : 1;
-  if (!electrons.bands || std::ssize(numbers) < spins * *electrons.bands)
-    throw InputError(draft.file +
-                     ": occupations = 'from_input' needs nbnd, and OCCUPATIONS with so many "
-                     "numbers for each spin");
-  for (int spin = 0; spin < spins; ++spin)
-    electrons.occupations += fmt::format(
-        "{}{}", spin == 0 ? "" : "; ",
-        fmt::join(
-            std::span(numbers).subspan(std::size_t{1} * spin * *electrons.bands, *electrons.bands),
-            " "));
-  electrons.multiplicity.reset();
-}
-
 void read_pw_basis(Namelists& namelists, DeckDraft& draft) {
   BasisSettings& basis = draft.deck.calculation.basis;
   basis.ecut =
@@ -256,7 +182,6 @@ DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& pat
 
   lines.set_comment_marks("!#");
   PwCards cards = read_pw_cards(lines, species_count, atom_count);
-  read_pw_occupations(has_given_occupations, cards, draft);
   const PwCell lattice = read_pw_geometry(namelists, cards, draft);
   read_pw_kpoints(namelists, cards, lattice, draft);
   read_pw_cell_motion(namelists, lattice.ibrav, draft.deck);
@@ -274,6 +199,8 @@ DeckDraft parse_pw_input(std::string_view text, const std::filesystem::path& pat
   hubbard.set_shells(cards, draft);
   read_pw_exchange(of_exchange, draft);
   spin.set_moments(cards, draft);
+  read_pw_occupations(has_given_occupations, cards, draft);
+  note_pw_differences(draft);
   if (std::ranges::count(draft.geometry.atoms, Atom().fixed, &Atom::fixed) ==
       std::ssize(cards.atoms))
     remove_momentum(draft.geometry.atoms);

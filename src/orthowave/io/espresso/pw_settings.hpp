@@ -18,6 +18,17 @@ Namelists read_pw_functional(Namelists& namelists, DeckDraft& draft);
 /// For a draft that has its pseudopotentials, which name the functional if the input does not.
 void read_pw_exchange(Namelists& namelists, DeckDraft& draft);
 
+/// Returns whether the card OCCUPATIONS is to give the occupations.
+bool read_pw_smearing(Namelists& namelists, Deck& deck);
+
+/// The occupations of an input for bands are those of its own k-points.
+void part_occupations_of_bands(Deck& deck);
+
+// These three are for a draft that has its pseudopotentials.
+void read_pw_occupations(bool are_wanted, const PwCards& cards, DeckDraft& draft);
+void note_pw_differences(DeckDraft& draft);
+double valence_of(const DeckDraft& draft);
+
 /// The value of input_dft.
 std::string pw_name_of(const std::string& xc);
 

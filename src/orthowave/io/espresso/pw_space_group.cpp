@@ -34,9 +34,13 @@ std::optional<PwSpaceGroup> read_pw_space_group(Namelists& namelists, const PwCa
     throw InputError(file + ": space_group and ATOMIC_POSITIONS crystal_sg need each other");
   if (number == 0) return std::nullopt;
   const bool is_unique_b = unique_b && unique_b->logical();
+  // With the unique axis c, pw.x centres the face B and glides along b.
+  const char* unique_c = lists_word("5 8 12", std::to_string(number))    ? "c2"
+                         : lists_word("7 13 14", std::to_string(number)) ? "c3"
+                                                                         : "c -c1";
   const std::string choices = fmt::format("{} {} {}", origin ? origin->integer(1, 2) : 1,
                                           !rhombohedral || rhombohedral->logical() ? "R" : "H",
-                                          is_unique_b ? "b b1" : "c -c1");
+                                          is_unique_b ? "b b1" : unique_c);
   for (const auto& [hall, choice, centring] : settings_of_group(number)) {
     if (!choice.empty() && !lists_word(choices, choice)) continue;
     const int ibrav = ibrav_of_group(number, centring, is_unique_b);
@@ -44,16 +48,16 @@ std::optional<PwSpaceGroup> read_pw_space_group(Namelists& namelists, const PwCa
       stated->fail(fmt::format("this space group has ibrav = {}", ibrav));
     return PwSpaceGroup{*given, hall, ibrav, choice == "H"};
   }
-  given->fail("this setting is not available: give uniqueb = .true., or all atoms");
+  given->fail("this setting is not available: give all atoms");
 }
 
-PwCell PwSpaceGroup::fill_cell(std::array<double, 6> celldm, PwCards& cards) const {
+PwCell PwSpaceGroup::fill_cell(const std::array<double, 6>& celldm, PwCards& cards) const {
   if (celldm[0] <= 0 || cards.cell)
     number.fail("the cell must be given by celldm or by A, B and C");
-  if (has_hexagonal_axes) {
-    const double squared = celldm[2] * celldm[2];
-    celldm = {celldm[0] * std::sqrt(3 + squared) / 3, 0, 0, (squared - 1.5) / (squared + 3)};
-  }
+  if (ibrav == 5 && celldm[2] != 0)
+    number.fail(
+        "as in pw.x, the cell is the rhombohedral one even with hexagonal coordinates: give A and "
+        "cosAB, and no C");
   const auto vectors_of = [&](int kind) -> Matrix3 {
     return celldm[0] *
            bravais_lattice(kind, {celldm[1], celldm[2], {celldm[3], celldm[4], celldm[5]}}).value();

@@ -9,10 +9,10 @@ struct PwSpaceGroup {
   NamelistValue number;
   int hall = 0;                     ///< the number of its setting
   int ibrav = 0;                    ///< of the primitive cell
-  bool has_hexagonal_axes = false;  ///< though that is rhombohedral
+  bool has_hexagonal_axes = false;  ///< for the coordinates in a rhombohedral cell
 
   /// Replaces the atoms of `cards` by all those of the primitive cell.
-  PwCell fill_cell(std::array<double, 6> celldm, PwCards& cards) const;
+  PwCell fill_cell(const std::array<double, 6>& celldm, PwCards& cards) const;
 };
 
 std::optional<PwSpaceGroup> read_pw_space_group(Namelists& namelists, const PwCards& cards,

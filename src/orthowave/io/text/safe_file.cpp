@@ -13,7 +13,9 @@
 #include <csignal>
 #include <cstring>
 #include <fstream>
+#include <map>
 #include <utility>
+#include <vector>
 
 #include "orthowave/structure/error.hpp"
 
@@ -35,30 +37,37 @@ std::filesystem::path behind_links(std::filesystem::path path) {
   return path;
 }
 
+/// The folder is listed once, since a batch may write thousands of files into it.
+const std::vector<std::filesystem::path>& drafts_in(const std::filesystem::path& folder) {
+  thread_local std::map<std::filesystem::path, std::vector<std::filesystem::path>> listed;
+  const auto [drafts, is_new] = listed.try_emplace(folder);
+  if (!is_new) return drafts->second;
+  std::error_code error;
+  for (std::filesystem::directory_iterator entry(folder, error), end; !error && entry != end;
+       entry.increment(error))
+    if (entry->path().extension() == ".partial") drafts->second.push_back(entry->path());
+  return drafts->second;
+}
+
 /// Those that killed processes have left beside `target`. Of another machine's, only the age tells.
 void remove_stale_drafts(const std::filesystem::path& target, const std::string& host) {
   const std::string start = target.filename().string() + '.';
   std::error_code error;
-  for (std::filesystem::directory_iterator
-           entry(std::filesystem::absolute(target, error).parent_path(), error),
-       end;
-       !error && entry != end; entry.increment(error)) {
-    const std::string name = entry->path().stem().string();
+  for (const auto& draft : drafts_in(std::filesystem::absolute(target, error).parent_path())) {
+    const std::string name = draft.stem().string();
     const std::size_t dash = name.rfind('-');
-    if (entry->path().extension() != ".partial" || !name.starts_with(start) ||
-        dash == std::string::npos || dash < start.size())
-      continue;
+    if (!name.starts_with(start) || dash == std::string::npos || dash < start.size()) continue;
     pid_t process = 0;
     const char* const last = name.data() + name.size();
     if (std::from_chars(name.data() + dash + 1, last, process).ptr != last || process <= 0)
       continue;
     std::error_code ignored;
-    const auto age =
-        std::filesystem::file_time_type::clock::now() - entry->last_write_time(ignored);
+    const auto age = std::filesystem::file_time_type::clock::now() -
+                     std::filesystem::last_write_time(draft, ignored);
     const bool is_of_this_machine = name.substr(start.size(), dash - start.size()) == host;
     if (is_of_this_machine ? ::kill(process, 0) != 0 && errno == ESRCH
                            : !ignored && age > std::chrono::hours(24))
-      std::filesystem::remove(entry->path(), ignored);
+      std::filesystem::remove(draft, ignored);
   }
 }
 
