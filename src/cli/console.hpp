@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include <cstdio>
-#include <set>
+#include <map>
 #include <string>
 #include <utility>
 
@@ -37,19 +37,23 @@ class Console {
   static inline bool has_lost_result = false;
 
  private:
-  /// A note is a line that begins with *. A result leaves out those that have been shown.
+  /// A note is a line that begins with *. Only the progress of another job may repeat it.
   bool write(std::FILE* stream, std::string_view text, bool may_repeat = false) const {
     if (!speaks_) return true;
     std::string kept;
     for (std::string_view line; !text.empty(); text.remove_prefix(line.size())) {
       line = text.substr(0, std::min(text.find('\n'), text.size() - 1) + 1);
-      if (!line.starts_with("* ") || shown_notes_.emplace(line).second || may_repeat) kept += line;
+      if (line.starts_with("* ")) {
+        const auto [note, is_new] = shown_notes_.emplace(line, may_repeat);
+        if (!is_new && !(may_repeat && note->second)) continue;
+      }
+      kept += line;
     }
     return std::fwrite(kept.data(), 1, kept.size(), stream) == kept.size() &&
            std::fflush(stream) == 0;
   }
 
-  static inline std::set<std::string> shown_notes_;
+  static inline std::map<std::string, bool> shown_notes_;  // whether each may come again
   bool speaks_;
   bool json_;
   mutable std::string held_;

@@ -123,7 +123,8 @@ Outcome run_search(Job& job, const SearchFlags& flags, bool climbs) {
   const Context context = job.begin(climbs ? "saddle" : work_of(deck.relax));
   job.leave_other_journey();
   const detail::RunPlan plan = context.guess ? plan_of_restart(job, *context.guess) : job.plan();
-  Trajectory trajectory(job.input().named(flags.trajectory), job.world(), job.earlier_frames());
+  Trajectory trajectory(job.input().named(flags.trajectory), job.world(), job.earlier_frames(),
+                        true);
 
   console.progress(
       fmt::format("\ngeometry  evaluations            energy  largest force{}\n",
@@ -166,11 +167,13 @@ Outcome run_dynamics(Job& job, const DeckFlags& flags, const std::string& trajec
   const Context context = job.begin("dynamics");
   detail::launch(deck.calculation, deck.dynamics, deck.solver.seed, context.guess, deck.notes);
   job.leave_other_journey();
+  if (deck.wants_restart && context.guess && !flags.has("--steps"))  // pw.x's nstep is of one run
+    deck.dynamics.steps += static_cast<int>(context.guess->journey.dynamics.size());
   job.replan();
   const Console& console = job.console();
   console.progress(detail::text_of(deck.calculation, job.sizes()));
 
-  Trajectory trajectory(job.input().named(trajectory_path), world, job.earlier_frames());
+  Trajectory trajectory(job.input().named(trajectory_path), world, job.earlier_frames(), false);
   console.progress(
       "\n    step  evaluations  time (fs)            energy         conserved    kelvin\n");
   const auto on_frame = [&](const Frame& frame, const GroundState& state) {

@@ -42,6 +42,12 @@ bool is_near(const std::string& frame, const Structure& structure, double reach)
   }
 }
 
+bool is_same(const std::string& frame, const Structure& structure) {
+  if (!is_near(frame, structure, 1e-8)) return false;
+  const std::optional<Cell> cell = parse_geometry(frame, "").cell;
+  return !cell || cell->vectors().isApprox(structure.cell.vectors(), 1e-8);
+}
+
 }  // namespace
 
 EarlierFrames frames_leading_to(const GroundState& state, const std::filesystem::path& path,
@@ -59,8 +65,9 @@ EarlierFrames frames_leading_to(const GroundState& state, const std::filesystem:
   return {static_cast<std::size_t>(counts[0]), static_cast<std::size_t>(counts[1])};
 }
 
-Trajectory::Trajectory(std::string path, const Communicator& world, std::size_t kept)
-    : path_(std::move(path)), world_(world), kept_(kept) {}
+Trajectory::Trajectory(std::string path, const Communicator& world, std::size_t kept,
+                       bool starts_at_last)
+    : path_(std::move(path)), world_(world), kept_(kept), starts_at_last_(starts_at_last) {}
 
 void Trajectory::add(const Frame& frame, const Calculation& calculation) {
   if (path_.empty()) return;
@@ -73,13 +80,14 @@ void Trajectory::add(const Frame& frame, const Calculation& calculation) {
     }
     std::vector<std::string> frames = *kept_ > 0 ? whole_frames(path_) : std::vector<std::string>();
     frames.resize(*kept_);
-    if (!frames.empty() && is_near(frames.back(), frame.structure, 1e-8))
-      frames.pop_back();  // which a restart has solved again
+    const bool is_again =
+        starts_at_last_ && !frames.empty() && is_same(frames.back(), frame.structure);
+    if (is_again) frames.pop_back();
     std::string whole;
     for (const std::string& earlier : frames) whole += earlier;
     detail::write_text_file(path_, whole + text);
+    if (!is_again) kept_.reset();
   });
-  kept_.reset();
 }
 
 }  // namespace orthowave::cli

@@ -21,15 +21,17 @@ EarlierFrames frames_leading_to(const GroundState& state, const std::filesystem:
 /// Without a path it does nothing.
 class Trajectory {
  public:
-  /// Begins with the first `kept` frames of a file that is there already.
-  Trajectory(std::string path, const Communicator& world, std::size_t kept);
+  /// Begins with the first `kept` frames of a file that is there already. A search
+  /// `starts_at_last` of them, and solves that geometry again.
+  Trajectory(std::string path, const Communicator& world, std::size_t kept, bool starts_at_last);
 
   void add(const Frame& frame, const Calculation& calculation);
 
  private:
   std::string path_;
   Communicator world_;
-  std::optional<std::size_t> kept_;  // until the first frame is added
+  std::optional<std::size_t> kept_;  // until a new geometry is added
+  bool starts_at_last_;
 };
 
 }  // namespace orthowave::cli

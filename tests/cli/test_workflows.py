@@ -18,7 +18,7 @@ def test_a_relaxation_restarts_and_extends_its_trajectory(orthowave):
     assert second["energy"]["total"] == pytest.approx(whole["energy"]["total"], abs=1e-6)
 
     frames = ase.io.read(orthowave.folder / "path.xyz", ":")
-    assert len(frames) == len(first["steps"]) + len(second["steps"])
+    assert len(frames) == len(first["steps"]) + len(second["steps"]) - 1
     assert frames[0].get_distance(0, 1) == pytest.approx(2 * Bohr)
     assert frames[-1].get_potential_energy() == pytest.approx(second["energy"]["total"] * Hartree)
     assert np.abs(frames[-1].get_forces()).max() < 3e-4 * Hartree / Bohr

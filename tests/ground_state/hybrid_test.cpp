@@ -121,7 +121,6 @@ TEST_CASE("a hybrid's gap is that of its empty levels") {
 
 TEST_CASE("what a hybrid cannot do is refused by name") {
   Calculation calculation = silicon("hse06");
-  CHECK_THROWS_WITH(plan(calculation, {.stress = true}), Catch::Contains("no stress"));
   calculation.model.exchange.q_grid = {3, 1, 1};
   CHECK_THROWS_WITH(plan(calculation, {}), Catch::Contains("must divide"));
   calculation.model.exchange = {};

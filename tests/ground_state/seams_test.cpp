@@ -33,10 +33,11 @@ TEST_CASE("the manual's table of combinations is that of the terms' traits") {
 }
 
 TEST_CASE("a barred use is refused by the name of its term") {
-  const Calculation hybrid =
+  Calculation hybrid =
       test::deck("system = {cell = [4, 4, 4], atoms = 'He 0 0 0'}\nmodel.xc = 'pbe0'");
-  CHECK_THROWS_WITH(plan(hybrid, {.stress = true}),
-                    Catch::StartsWith("a hybrid functional has no stress"));
+  hybrid.model.spin_orbit = true;
+  CHECK_THROWS_WITH(plan(hybrid, {}),
+                    Catch::StartsWith("a hybrid functional cannot take spin-orbit"));
 }
 
 TEST_CASE("a field moves a harmonic well's electrons rigidly, and pulls an ion by its charge") {

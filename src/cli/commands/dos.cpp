@@ -74,6 +74,10 @@ struct DosCommand {
       notes.emplace_back("the input asks for tetrahedra: they are the linear ones");
     if (tetrahedra && !width_flag->empty())
       notes.push_back(detail::warning("tetrahedra do not use --width"));
+    if (flags.has("--memory"))
+      notes.emplace_back(
+          "--memory bounds a ground state's run. The levels at other k-points go block by block, "
+          "and are all kept");
     Bands bands = stored_bands(source.state);
     const bool is_new_grid = !grid.empty() || source.request;
     if (is_new_grid) {

@@ -1,5 +1,8 @@
 """Keywords whose meaning is easily mistaken. The energies are pw.x 7.5's, in rydberg."""
 
+import json
+
+import numpy as np
 import pytest
 
 SILICON = "Si 28 Si.pz-vbc.UPF"
@@ -75,6 +78,23 @@ def test_the_energy_is_that_of_pw_x(orthowave, name):
     assert result["energy"]["total"] == pytest.approx(ENERGIES[name] / 2, abs=2e-5)
 
 
+@pytest.mark.parametrize(
+    ("group", "place"),  # the crystal coordinates of one of pw.x's atoms
+    [("38", [0.0731, 0.5032, 0.8794]), ("5 cosAB=-0.2", [0.7612, 0.1913, 0.385])],
+)
+def test_a_centred_cell_is_turned_as_by_pw_x(orthowave, group, place):
+    def run(site, status):
+        system = f"space_group={group} A=4 B=4.4 C=4.9 nat=1 ntyp=1 ecutwfc=5"
+        cards = f"ATOMIC_POSITIONS crystal_sg\nH {site}\nK_POINTS gamma"
+        name = orthowave.write("pw.in", pw_input(system, "H 1 H.pz-vbc.UPF", cards))
+        return orthowave("run", name, "--json", "--max-iterations", "0", status=status)
+
+    result = json.loads(run("0.0731 0.1913 0.3119", 1).stdout)
+    apart = np.array(result["positions"]) @ np.linalg.inv(result["cell"]) - place
+    assert abs(apart - apart.round()).max(axis=1).min() < 1e-6
+    assert "three" in run("2a", 2).stderr
+
+
 def test_libxcs_numbers_name_its_functionals(orthowave):
     def energy(name):
         text = pw_input(f"{DIAMOND} input_dft='{name}'", SILICON, PAIR)
@@ -121,6 +141,13 @@ def test_velocities_count_only_when_asked_for_and_lose_their_drift(orthowave):
     # m·v² in rydberg, for three degrees of freedom.
     wanted = 2 / 3 * 28 * 911.444 * 1e-8 * 157887.5
     assert temperature(asked, 2e-4, 4e-4) == pytest.approx(wanted, rel=1e-4)
+
+
+def test_a_restart_adds_nstep_geometries(orthowave):
+    for mode, count in ("from_scratch", 3), ("restart", 6):
+        text = pw_input(DIAMOND, SILICON, PAIR, f"calculation='md' nstep=3 restart_mode='{mode}'")
+        files = "--restart", "md.h5", "--output", "md.h5"
+        assert len(orthowave.json("run", orthowave.write("md.in", text), *files)["steps"]) == count
 
 
 def test_a_restart_that_has_no_state_is_not_passed_over(orthowave):

@@ -23,7 +23,8 @@ def frames(count):
     ("change", "atoms"), [(("--xc", "pbe"), "1 2"), (("--ecut", 22), "1 2"), ((), "1 3")]
 )
 def test_a_scan_keeps_no_point_of_another_model_or_coordinate(orthowave, change, atoms):
-    deck = orthowave.deck(WATER, '[model]\nboundary = "isolated"', cell=10, ecut=20)
+    more = '[model]\nboundary = "isolated"\n[electrons]\ncharge = 1'
+    deck = orthowave.deck("H 0 0 0\nH 1.8 0 0\nH 0.9 1.4 0", more, cell=10, ecut=20)
     orthowave("relax", deck, "--scan", "1 2 = 1.0:1.2:3", *FILES)
     command = "relax", deck, "--scan", f"{atoms} = 1.0:1.2:3", *change
     resumed, fresh = orthowave.json(*command, *FILES), orthowave.json(*command)
@@ -57,6 +58,31 @@ def test_dynamics_of_another_model_takes_the_motion_and_not_the_steps(orthowave)
     assert start.positions == pytest.approx(last.positions)
     assert start.get_momenta() == pytest.approx(last.get_momenta())
     assert len(read(orthowave.folder / "md.xyz.1", ":", "extxyz")) == 5
+
+
+def test_a_finished_scan_adds_no_frame(orthowave):
+    command = "relax", orthowave.deck(WATER, cell=8), "--scan", "1 2 = 1.0:1.1:2", *FILES
+    counts = []
+    for _ in range(2):
+        orthowave(*command, "--trajectory", "path.xyz")
+        counts.append(len(read(orthowave.folder / "path.xyz", ":")))
+    assert counts[0] == counts[1]
+
+
+def test_a_restart_keeps_the_frames_in_which_only_the_cell_moves(orthowave):
+    name = orthowave.write("al.vasp", "Al\n4.3\n0 .5 .5\n.5 0 .5\n.5 .5 0\nAl\n1\nDirect\n0 0 0\n")
+    command = "relax", name, "--cell", "--ecut", 8, "--kpoints", 3, 3, 3, *FILES
+    for _ in range(2):
+        orthowave(*command, "--trajectory", "path.xyz", "--max-steps", 2, status=1)
+    volumes = {round(atoms.get_volume(), 5) for atoms in read(orthowave.folder / "path.xyz", ":")}
+    assert len(volumes) >= 4
+
+
+def test_the_notes_of_a_restart_come_once(orthowave):
+    command = "dynamics", orthowave.deck(WATER, cell=8), "--steps", 1, *FILES
+    orthowave(*command)
+    again = orthowave(*command, "--xc", "pbe")
+    assert (again.stdout + again.stderr).count("are not kept") == 1
 
 
 def test_a_restart_repeats_no_frame(orthowave):

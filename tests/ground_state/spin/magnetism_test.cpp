@@ -155,8 +155,10 @@ TEST_CASE("a comparison leaves out the search for the spin, and names the outcom
   told.methods[0] = {.energy = -1, .evaluations = 900, .seconds = 6, .history = {}};
   told.methods[1] = {
       .energy = -1.2, .evaluations = 100, .seconds = 2, .converged = 1, .history = {}};
+  CHECK(verdict_of(told) == "SCF did not converge; AFBB is lower by 2.0e-01 hartree");
+  told.methods[0].converged = 1;
   CHECK(verdict_of(told) ==
-        "SCF did not converge; AFBB is lower by 2.0e-01 hartree; AFBB is 3.0 times as "
+        "AFBB is lower by 2.0e-01 hartree; AFBB is 3.0 times as "
         "fast, with 100 applications of H against 900");
 }
 

@@ -109,7 +109,7 @@ void launch(Calculation& calculation, const DynamicsOptions& options, std::uint6
       calculation.basis.fft_grid.reset();
     }
     notes.push_back(
-        fmt::format("the dynamics goes on after step {}", guess->journey.dynamics.size() - 1));
+        fmt::format("the atoms go on from the stored step {}", guess->journey.dynamics.size() - 1));
   } else if (std::ranges::any_of(structure.atoms, is_moving)) {
     notes.emplace_back("the atoms start with the input's velocities");
   } else if (options.temperature > 0) {

@@ -65,13 +65,19 @@ PwCell PwSpaceGroup::fill_cell(const std::array<double, 6>& celldm, PwCards& car
   const Cell cell = checked_cell(vectors_of(ibrav), number.place.place());
   const std::map<int, int> uncentred = {{2, 1},  {3, 1},  {7, 6},   {9, 8},    {91, 8},
                                         {10, 8}, {11, 8}, {13, 12}, {-13, -12}};
-  const Matrix3 conventional =
-      has_hexagonal_axes ? Matrix3(cell.vectors() * Matrix3{{1, 0, 1}, {-1, 1, 1}, {0, -1, 1}})
-                         : vectors_of(uncentred.contains(ibrav) ? uncentred.at(ibrav) : ibrav);
+  Matrix3 conventional = has_hexagonal_axes
+                             ? Matrix3(cell.vectors() * Matrix3{{1, 0, 1}, {-1, 1, 1}, {0, -1, 1}})
+                             : vectors_of(uncentred.contains(ibrav) ? uncentred.at(ibrav) : ibrav);
+  if (ibrav == 91) conventional.col(2) *= -1;  // as pw.x turns such a crystal
   const SymmetryOperations group = operations_of_setting(hall);
   std::map<std::string, Vector3> named;
   for (PwAtom atom : std::exchange(cards.atoms, {})) {
     if (!atom.wyckoff.empty()) {
+      if (ibrav == 12 || ibrav == 13)
+        number.fail(
+            "with the unique axis c, programs differ on Wyckoff's letters: give three coordinates "
+            "in place of " +
+            quote(atom.wyckoff));
       if (named.empty()) named = fixed_positions(hall, conventional);
       if (!named.contains(atom.wyckoff))
         number.fail(fmt::format(
