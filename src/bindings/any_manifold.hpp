@@ -46,6 +46,7 @@ class AnyManifold {
   Point multipliers() { return held_->multipliers(); }
   void randomize(const Point& x, std::uint64_t seed, Point& y) { held_->randomize(x, seed, y); }
   bool anywhere(bool here) { return held_->anywhere(here); }
+  bool is_greedy() { return held_->is_greedy(); }
   bool use_own_metric(bool on) { return held_->use_own_metric(on); }
   void lower(Point& vector) { held_->lower(vector); }
 
@@ -64,6 +65,7 @@ class AnyManifold {
     virtual Point multipliers() = 0;
     virtual void randomize(const Point&, std::uint64_t, Point&) = 0;
     virtual bool anywhere(bool) = 0;
+    virtual bool is_greedy() = 0;
     virtual bool use_own_metric(bool) = 0;
     virtual void lower(Point&) = 0;
   };
@@ -108,6 +110,7 @@ class AnyManifold {
       stiefel::detail::randomize(m, in(x), seed, out(y));
     }
     bool anywhere(bool here) override { return stiefel::detail::anywhere(m, here); }
+    bool is_greedy() override { return stiefel::detail::is_greedy(m); }
     bool use_own_metric(bool on) override { return stiefel::detail::use_own_metric(m, on); }
     void lower(Point& vector) override { stiefel::detail::lower(m, out(vector)); }
 

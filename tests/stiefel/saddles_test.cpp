@@ -195,6 +195,12 @@ TEST_CASE("a metric that is singular where F is steep keeps the Euclidean one") 
   CHECK((result.converged() && result.value == Approx(2 + 3)));
 }
 
+TEST_CASE("directions of rank 2 end on no saddle point") {
+  for (int seed = 1; seed <= 40; ++seed)
+    CHECK(minimize(RankTwoStiefel<double>(), brockett<double>(), random_point<double>(12, 6, seed))
+              .value == Approx(brockett_minimum(6)));
+}
+
 TEST_CASE("directions of rank 2r follow (3.11), and take fewer steps as r grows") {
   const Real x = random_point<double>(9, 4, 1), g = random_matrix<double>(9, 4, 2);
   const Matrix<Complex> z = random_point<Complex>(9, 4, 1);

@@ -38,6 +38,8 @@ concept Manifold = requires(M m, const typename M::Point& in, typename M::Point&
 //   randomize(x, seed, y)  a random y of the shape of x, if a point is not a matrix. Without
 //                          one, a descent keeps its symmetry and a stationary start is refused
 //   anywhere(flag)         whether it is true on any process that shares the rows
+//   is_greedy()            whether `aim` moves only the steepest columns, which can starve the
+//                          way off a saddle point. The curvature is then searched at the end
 //   use_own_metric(on)     makes `inner` and D those of the constraint's metric, if there is one
 //   lower(v)               then turns a vector into the gradient that it stands for
 

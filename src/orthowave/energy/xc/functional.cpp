@@ -332,7 +332,12 @@ void Functional::from_libxc(const std::vector<Eigen::Index>& points, const Eigen
   const auto some = [&](const Eigen::ArrayXXd& all) {
     return all.size() > 0 ? Eigen::ArrayXXd(all(points, Eigen::indexing::all).transpose()) : all;
   };
-  const Eigen::ArrayXXd some_rho = some(rho), some_sigma = some(sigma), some_tau = some(tau);
+  const Eigen::ArrayXXd some_rho = some(rho), some_tau = some(tau);
+  Eigen::ArrayXXd some_sigma = some(sigma);
+  // Where the spins' gradients cancel, as in an antiferromagnet, libxc 7 divides by their sum.
+  if (sigma.size() > 0 && sigma.cols() == 3)
+    some_sigma.row(1) =
+        some_sigma.row(1).max((1e-13 - 0.5) * (some_sigma.row(0) + some_sigma.row(2)));
   Values sum{Eigen::ArrayXd::Zero(some_rho.cols()), 0 * some_rho, 0 * some_sigma, 0 * some_tau};
   Values one = sum;
   for (const auto& part : parts_) {

@@ -53,7 +53,8 @@ const std::vector<std::filesystem::path>& drafts_in(const std::filesystem::path&
 void remove_stale_drafts(const std::filesystem::path& target, const std::string& host) {
   const std::string start = target.filename().string() + '.';
   std::error_code error;
-  for (const auto& draft : drafts_in(std::filesystem::absolute(target, error).parent_path())) {
+  const std::filesystem::path folder = std::filesystem::absolute(target, error).parent_path();
+  for (const auto& draft : drafts_in(folder)) {
     const std::string name = draft.stem().string();
     const std::size_t dash = name.rfind('-');
     if (!name.starts_with(start) || dash == std::string::npos || dash < start.size()) continue;

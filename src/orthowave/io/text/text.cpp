@@ -56,12 +56,13 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t max_bytes)
   if (!file) throw refusal(fmt::format("cannot open the file: {}", std::strerror(errno)));
   std::string bytes;
   std::array<char, 1 << 16> chunk;
-  for (int count = 0; (count = gzread(file.get(), chunk.data(), chunk.size())) > 0;) {
+  int status = Z_OK;
+  for (int count = 1; count > 0 && status == Z_OK;) {
+    count = std::max(gzread(file.get(), chunk.data(), chunk.size()), 0);
+    gzerror(file.get(), &status);  // which the next read would clear
     if (bytes.size() + count > max_bytes) throw refusal(too_large);
     bytes.append(chunk.data(), count);
   }
-  int status = Z_OK;
-  gzerror(file.get(), &status);
   if (status == Z_ERRNO) throw refusal(std::strerror(errno));
   if (status != Z_OK) throw refusal("the gzip data is damaged or cut short");
   return bytes;

@@ -36,8 +36,8 @@ class Minimization {
       if (has_own_metric_) hooks_ = metric.adapted(hooks_);
       const bool escapes = options_.escape_saddles.value_or(is_careful && has_tolerance());
       // Any ordinary start is nearly orthogonal to the directions that such a metric shrinks.
-      const bool searches =
-          options_.escape_saddles.value_or(condition > 1e6 && !hooks_.preconditioner);
+      const bool searches = options_.escape_saddles.value_or(
+          (condition > 1e6 && !hooks_.preconditioner) || is_greedy(manifold_));
       for (bool goes_on = true; goes_on;) {
         const bool is_perturbed = escapes && perturbation_.draw(result.x, has_own_metric_);
         const bool has_strayed = co_await descend(result, options_, is_perturbed);

@@ -30,6 +30,12 @@ bool use_own_metric(M& manifold, bool on) {
   return false;
 }
 
+template <class M>
+bool is_greedy(M& manifold) {
+  if constexpr (requires { manifold.is_greedy(); }) return manifold.is_greedy();
+  return false;
+}
+
 template <class M, class Point>
 void lower(M& manifold, Point& vector) {
   if constexpr (requires { manifold.lower(vector); }) manifold.lower(vector);

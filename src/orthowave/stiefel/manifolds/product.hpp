@@ -99,6 +99,10 @@ class Factorwise {
     return sum([=](auto& m) { return detail::anywhere(m, here); }) > 0;
   }
 
+  bool is_greedy() {
+    return sum([](auto& m) { return detail::is_greedy(m); }) > 0;
+  }
+
   bool use_own_metric(bool on) {
     return sum([=](auto& m) { return detail::use_own_metric(m, on); }) > 0;
   }

@@ -24,6 +24,8 @@ class RankTwoStiefel : public Stiefel<Scalar> {
     if (r < 1) throw std::invalid_argument("a direction of rank 2r needs r >= 1");
   }
 
+  static bool is_greedy() { return true; }
+
   double aim(const Point& x, const Point& gradient, Point& /*direction*/) {
     // With M = X*G, ∇F = X(M − M*) − W, and ⟨G, D^(i)⟩ = ‖W_i‖² + ⟨M_i, (M − M*)_i⟩.
     const auto& algebra = this->algebra();
