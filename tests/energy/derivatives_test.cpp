@@ -146,18 +146,19 @@ TEST_CASE("each term's gradient, forces and stress are derivatives of its energy
                        },
                        2e-6)));
 
-    Forces shift = Forces::Random(3, 2);
+    // Along the forces, since a relative bound means nothing for a slope whose parts cancel.
+    Forces shift = Forces::Random(3, 2).cwiseAbs();
+    shift = (forces.array() < 0).select(-shift, shift);
     // The field's jump follows the atoms' middle, and random orbitals leave no vacuum there.
     if (term->reported_as == &EnergyTerms::field) shift.col(1) = -shift.col(0);
-    const auto energy_moved = [&](double t) {
-      Calculation moved = calculation;
-      for (int a = 0; a < 2; ++a) moved.structure.atoms[a].position += t * shift.col(a);
-      return TermAlone(moved, spins, *term).energy(x);
-    };
-    // Richardson's step removes the error of second order.
     CHECK(-forces.cwiseProduct(shift).sum() ==
-          agrees((4 * test::derivative(energy_moved, 1e-5) - test::derivative(energy_moved, 2e-5)) /
-                 3));
+          agrees(test::derivative(
+              [&](double t) {
+                Calculation moved = calculation;
+                for (int a = 0; a < 2; ++a) moved.structure.atoms[a].position += t * shift.col(a);
+                return TermAlone(moved, spins, *term).energy(x);
+              },
+              1e-5)));
 
     if (!has_stress) continue;
     Matrix3 strain = Matrix3::Random().selfadjointView<Eigen::Upper>();

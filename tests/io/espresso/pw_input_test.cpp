@@ -1,6 +1,6 @@
 #include "io/reader_support.hpp"
 #include "orthowave/io/decks/deck_draft.hpp"
-#include "orthowave/io/espresso/pw_lattice.hpp"
+#include "orthowave/io/espresso/geometry/pw_lattice.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/units.hpp"
 

@@ -2,8 +2,8 @@
 #include <sstream>
 
 #include "io/reader_support.hpp"
+#include "orthowave/io/espresso/geometry/pw_lattice.hpp"
 #include "orthowave/io/espresso/namelist.hpp"
-#include "orthowave/io/espresso/pw_lattice.hpp"
 #include "orthowave/io/espresso/pw_settings.hpp"
 #include "orthowave/io/text/text.hpp"
 

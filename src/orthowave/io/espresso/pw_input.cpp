@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "orthowave/io/espresso/pw_lattice.hpp"
+#include "orthowave/io/espresso/geometry/pw_lattice.hpp"
+#include "orthowave/io/espresso/geometry/pw_structure.hpp"
 #include "orthowave/io/espresso/pw_settings.hpp"
-#include "orthowave/io/espresso/pw_structure.hpp"
 #include "orthowave/io/names.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"

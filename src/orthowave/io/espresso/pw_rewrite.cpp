@@ -7,7 +7,7 @@
 
 #include "orthowave/basis/brillouin_zone.hpp"
 #include "orthowave/io/decks/toml/toml_writer.hpp"
-#include "orthowave/io/espresso/pw_lattice.hpp"
+#include "orthowave/io/espresso/geometry/pw_lattice.hpp"
 #include "orthowave/io/espresso/pw_settings.hpp"
 #include "orthowave/io/names.hpp"
 #include "orthowave/io/text/text.hpp"

@@ -5,9 +5,9 @@
 #include <string>
 
 #include "orthowave/io/decks/deck_draft.hpp"
+#include "orthowave/io/espresso/geometry/pw_structure.hpp"
 #include "orthowave/io/espresso/namelist.hpp"
 #include "orthowave/io/espresso/pw_cards.hpp"
-#include "orthowave/io/espresso/pw_structure.hpp"
 #include "orthowave/structure/cell.hpp"
 
 namespace orthowave::detail {

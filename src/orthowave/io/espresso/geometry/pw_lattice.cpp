@@ -1,4 +1,4 @@
-#include "orthowave/io/espresso/pw_lattice.hpp"
+#include "orthowave/io/espresso/geometry/pw_lattice.hpp"
 
 #include <Eigen/LU>
 #include <cmath>

@@ -1,7 +1,7 @@
 // pw.x's space_group, and ATOMIC_POSITIONS crystal_sg.
 #pragma once
 
-#include "orthowave/io/espresso/pw_structure.hpp"
+#include "orthowave/io/espresso/geometry/pw_structure.hpp"
 
 namespace orthowave::detail {
 

@@ -1,10 +1,10 @@
-#include "orthowave/io/espresso/pw_space_group.hpp"
+#include "orthowave/io/espresso/geometry/pw_space_group.hpp"
 
 #include <fmt/format.h>
 
 #include <Eigen/LU>
 
-#include "orthowave/io/espresso/pw_lattice.hpp"
+#include "orthowave/io/espresso/geometry/pw_lattice.hpp"
 #include "orthowave/io/text/text.hpp"
 #include "orthowave/structure/error.hpp"
 #include "orthowave/structure/wyckoff.hpp"

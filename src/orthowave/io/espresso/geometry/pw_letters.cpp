@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "orthowave/io/espresso/pw_lattice.hpp"
+#include "orthowave/io/espresso/geometry/pw_lattice.hpp"
 
 namespace orthowave::detail {
 namespace {

@@ -1,11 +1,11 @@
-#include "orthowave/io/espresso/pw_structure.hpp"
+#include "orthowave/io/espresso/geometry/pw_structure.hpp"
 
 #include <fmt/format.h>
 
 #include <cstdlib>
 
-#include "orthowave/io/espresso/pw_lattice.hpp"
-#include "orthowave/io/espresso/pw_space_group.hpp"
+#include "orthowave/io/espresso/geometry/pw_lattice.hpp"
+#include "orthowave/io/espresso/geometry/pw_space_group.hpp"
 #include "orthowave/io/pseudopotentials.hpp"
 #include "orthowave/io/structures/atom_lines.hpp"
 #include "orthowave/io/text/text.hpp"
