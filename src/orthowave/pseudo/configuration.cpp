@@ -95,11 +95,12 @@ int term_degeneracy(int element, int charge, int multiplicity) {
       valence_shells(element - std::min(charge, 0), element - std::min(charge, 0));
   double missing = std::max(charge, 0);
   int momentum = 0, unpaired = multiplicity - 1;
-  for (auto shell = shells.rbegin(); shell != shells.rend(); ++shell) {
-    const double lost = std::min(missing, shell->occupation);
+  std::ranges::reverse(shells);
+  for (const Shell& shell : shells) {
+    const double lost = std::min(missing, shell.occupation);
     missing -= lost;
-    const int size = 2 * shell->l + 1, electrons = static_cast<int>(shell->occupation - lost);
-    if (shell->l == 0) continue;
+    const int size = 2 * shell.l + 1, electrons = static_cast<int>(shell.occupation - lost);
+    if (shell.l == 0) continue;
     // By Hund's rules, each spin fills the highest m first.
     const int up = std::min({size, electrons, (electrons + std::max(unpaired, 1)) / 2}),
               down = electrons - up;
